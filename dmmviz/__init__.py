@@ -1,0 +1,28 @@
+"""The solvable–unsolvable transition of digital memcomputing machines."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dmmviz.experiments.api import sweep
+    from dmmviz.experiments.results import load_study
+    from dmmviz.theory.percolation import permeable_ratio
+
+__all__ = ["load_study", "permeable_ratio", "sweep"]
+
+# Imported on first use, so that the command line starts without numba, SciPy or pandas.
+_HOMES = {
+    "load_study": "dmmviz.experiments.results",
+    "permeable_ratio": "dmmviz.theory.percolation",
+    "sweep": "dmmviz.experiments.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dmmviz' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

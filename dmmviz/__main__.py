@@ -1,0 +1,5 @@
+import sys
+
+from dmmviz.cli import main
+
+sys.exit(main())

@@ -1,0 +1,45 @@
+"""The `dmmviz` command. Subcommands import what they need only when they run."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from dmmviz.cli import bench, export, serve, solve, study, sweep
+from dmmviz.cli.common import Parser, fail
+from dmmviz.experiments.setup import SettingError
+
+_COMMANDS = (serve, sweep, solve, study, export, bench)
+
+
+def _parser() -> Parser:
+    parser = Parser(
+        prog="dmmviz",
+        description="The solvable–unsolvable transition of digital memcomputing machines.",
+    )
+    parser.add_argument("--version", action="version", version=f"dmmviz {version('dmmviz')}")
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for command in _COMMANDS:
+        name = command.__name__.rpartition(".")[2]
+        subparser = subparsers.add_parser(name, help=command.__doc__, description=command.__doc__)
+        command.add_arguments(subparser)
+        subparser.set_defaults(run=command.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # Greek letters must not crash a legacy console
+            stream.reconfigure(errors="replace")
+    options = _parser().parse_args(arguments)
+    try:
+        status = options.run(options)
+        sys.stdout.flush()
+        return status
+    except SettingError as error:
+        return fail(f"--{error.setting.replace('_', '-')} {error.problem}", 2)
+    except KeyboardInterrupt:
+        return fail("interrupted", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again
+        return 141

@@ -1,0 +1,22 @@
+"""Time the kernel against a plain scalar solver, as ratios within one run."""
+
+import argparse
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--quick", action="store_true", help="small sizes and a tenth of the sweep")
+
+
+def run(options: argparse.Namespace) -> int:
+    from dmmviz.experiments.benchmark import describe_machine, measure
+
+    print(describe_machine(), end="\n\n")
+    print(f"| {'Work':<42} | {'Measured':>9} | {'Target':>8} | {'Met':<3} | Detail")
+    print(f"|{'-' * 44}|{'-' * 10}:|{'-' * 9}:|-----|-------")
+    for row in measure(quick=options.quick):
+        met = "yes" if row.met else "no"
+        print(
+            f"| {row.work:<42} | {row.measured:>9} | {row.target:>8} | {met:<3} | {row.detail}",
+            flush=True,
+        )
+    return 0

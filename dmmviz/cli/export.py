@@ -1,0 +1,32 @@
+"""Print a study's trials as CSV."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from dmmviz.cli.common import fail
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", type=Path, nargs="?", metavar="FILE", help="a study (default: the shipped results)"
+    )
+    parser.add_argument(
+        "--compact", action="store_true", help="print the text format of the shipped results"
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    from dmmviz.experiments.results import SHIPPED, read_results, to_text, trial_tables
+    from dmmviz.experiments.study_spec import StudyError
+
+    try:
+        results = read_results(options.file or SHIPPED)
+    except StudyError as error:
+        return fail(error, 1)
+    if options.compact:
+        sys.stdout.writelines(to_text(results))
+    else:
+        for number, table in enumerate(trial_tables(results)):
+            table.to_csv(sys.stdout, header=number == 0, index=False, lineterminator="\n")
+    return 0

@@ -1,0 +1,49 @@
+"""Serve the dashboard."""
+
+import argparse
+from dataclasses import fields, replace
+from pathlib import Path
+
+from dmmviz.cli.common import add_setting, checked, fail
+from dmmviz.experiments.limits import LimitError, Limits
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_setting(parser, "port", 5006, "port to listen on")
+    parser.add_argument(
+        "--address", default="127.0.0.1", help="address to listen on (default: this machine only)"
+    )
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME[:PORT]",
+        help="a name or address under which browsers reach the server; may be repeated",
+    )
+    parser.add_argument("--results", type=Path, metavar="FILE", help="show this study in Scaling")
+    group = parser.add_argument_group("limits")
+    for limit in fields(Limits):
+        group.add_argument(
+            f"--{limit.name.replace('_', '-')}",
+            type=checked("limit"),
+            metavar="K",
+            help=f"{limit.metadata['meaning']} (default: {limit.default})",
+        )
+
+
+def run(options: argparse.Namespace) -> int:
+    from dmmviz.experiments.study_spec import StudyError
+    from dmmviz.ui.host import Host
+    from dmmviz.ui.server import serve
+
+    flags = {f.name: value for f in fields(Limits) if (value := getattr(options, f.name))}
+    try:
+        host = Host(replace(Limits.from_environment(), **flags), options.results)
+    except (LimitError, StudyError) as error:
+        return fail(error, 2)
+    try:
+        serve(host, options.address, options.port, options.allow_host)
+    except OSError as error:
+        where = f"--address {options.address} --port {options.port}"
+        return fail(f"cannot listen on {where}: {error.strerror}", 1)
+    return 0

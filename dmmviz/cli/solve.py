@@ -1,0 +1,74 @@
+"""Search for a solution of a DIMACS CNF file."""
+
+import argparse
+import math
+import sys
+
+import numpy as np
+
+from dmmviz.cli.common import add_constants, add_setting, constants_of, fail
+from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.experiments.setup import Setup
+from dmmviz.sat.cnf import Cnf
+from dmmviz.sat.dimacs import read_dimacs, write_solution
+from dmmviz.sat.text_input import InputError
+
+# Exit statuses of the SAT competition.
+_UNKNOWN, _BAD_FILE, _SATISFIABLE, _UNSATISFIABLE = 0, 1, 10, 20
+_DEFAULT_SECONDS = 60
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="plain, .gz, .xz or .bz2; - for standard input"
+    )
+    add_setting(parser, "dt", 0.1, "time step")
+    add_setting(parser, "integrator", Setup.integrator, " | ".join(INTEGRATORS))
+    add_setting(parser, "max_steps", None, "steps for each start (default: grows with the size)")
+    add_setting(parser, "seed", Setup.seed, "fixes the starts")
+    meaning = f"seconds to search (default: {_DEFAULT_SECONDS}, or no limit with --max-steps)"
+    add_setting(parser, "timeout", None, meaning)
+    add_constants(parser)
+
+
+def read_file(name: str) -> Cnf:
+    try:
+        if name == "-":
+            return read_dimacs(sys.stdin.buffer)
+        with open(name, "rb") as stream:
+            return read_dimacs(stream)
+    except OSError as error:
+        raise InputError(error.strerror) from error
+
+
+def run(options: argparse.Namespace) -> int:
+    try:
+        cnf = read_file(options.file)
+    except InputError as error:
+        return fail(f"{options.file}: {error}", _BAD_FILE)
+    for warning in cnf.warnings:
+        print(f"c warning: {warning}")
+    if cnf.empty_clause_line:
+        print(f"c line {cnf.empty_clause_line} has an empty clause\ns UNSATISFIABLE")
+        return _UNSATISFIABLE
+
+    solution = np.zeros(0, dtype=np.bool_)
+    if cnf.formula.n_clauses:
+        from dmmviz.experiments.solve import find_solution
+
+        setup = Setup(
+            formula=cnf.formula,
+            integrator=options.integrator,
+            max_steps=options.max_steps,
+            seed=options.seed,
+            constants=constants_of(options),
+        )
+        seconds = options.timeout or (math.inf if options.max_steps else _DEFAULT_SECONDS)
+        search = find_solution(setup, options.dt, seconds)
+        print(f"c {search.account}")
+        if search.solution is None:
+            print("s UNKNOWN")
+            return _UNKNOWN
+        solution = search.solution
+    print(write_solution(cnf.assignment_from(solution)), end="")
+    return _SATISFIABLE

@@ -1,0 +1,41 @@
+"""Run a grid of sweeps from a TOML spec; the same command resumes it."""
+
+import argparse
+import contextlib
+from pathlib import Path
+
+from dmmviz.cli.common import add_setting, fail, progress_bar
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("spec", type=Path, metavar="SPEC.toml")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="an SQLite file")
+    where = parser.add_mutually_exclusive_group()
+    add_setting(where, "workers", None, "threads (default and most: one for each core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def run(options: argparse.Namespace) -> int:
+    from dmmviz.experiments.cluster import connect
+    from dmmviz.experiments.pool import shared_pool
+    from dmmviz.experiments.store import open_store
+    from dmmviz.experiments.study import Runner, run_study
+    from dmmviz.experiments.study_spec import StudyError, read_spec
+
+    try:
+        cells = read_spec(options.spec)
+    except StudyError as error:
+        return fail(error, 2)
+    try:
+        with contextlib.ExitStack() as stack:
+            runner: Runner = shared_pool().queue(options.workers)
+            if options.scheduler:
+                runner = stack.enter_context(connect(options.scheduler))
+            store = stack.enter_context(open_store(options.out, create=True))
+            run_study(cells, store, runner, stack.enter_context(progress_bar("study")))
+    except StudyError as error:
+        return fail(error, 1)
+    except KeyboardInterrupt:
+        return fail("interrupted; finished trials are stored, and the same command resumes", 130)
+    print(f"Done. To see it: dmmviz serve --results {options.out}")
+    return 0

@@ -1,0 +1,96 @@
+"""Measure the share of trials solved against the time step."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dmmviz.cli.common import (
+    add_constants,
+    add_setting,
+    checked,
+    constants_of,
+    fail,
+    progress_bar,
+)
+from dmmviz.cli.solve import read_file
+from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.experiments.setup import Setup
+from dmmviz.sat.text_input import InputError
+
+if TYPE_CHECKING:
+    from dmmviz.experiments.sweeps import Sweep
+
+_SETTINGS = {
+    "n": "variables",
+    "alpha_r": "clauses per variable",
+    "integrator": " | ".join(INTEGRATORS),
+    "instances": "random formulas",
+    "starts": "starts on each instance",
+    "max_steps": "steps for one trial (default: grows with N and with 1/dt)",
+    "seed": "fixes instances and starts",
+    "p0": "share of clauses with three true literals in the planted solution",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    for name, meaning in _SETTINGS.items():
+        add_setting(parser, name, getattr(Setup, name), meaning)
+    parser.add_argument(
+        "--dt",
+        type=lambda text: tuple(map(checked("dt"), text.split(","))),
+        default=(),
+        help="time steps, separated by commas (default: find the transition)",
+    )
+    parser.add_argument("--cnf", metavar="FILE", help="use this formula, not planted instances")
+    add_setting(parser, "workers", None, "threads (default and most: one for each core)")
+    parser.add_argument(
+        "--no-early-stop", action="store_true", help="run absorbed trials to their budget"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    add_constants(parser)
+
+
+def _table(sweep: "Sweep") -> str:
+    setup, columns = sweep.setup, "{:>8} {:>8} {:>8} {:>9} {:>13} {:>16} {:>13}"
+    lines = [
+        f"N = {setup.n_variables}, alpha_r = {setup.n_clauses / setup.n_variables:.4g}, "
+        f"{setup.integrator}, seed {setup.seed}",
+        columns.format("dt", "trials", "solved", "absorbed", "out of steps", "A", "median steps"),
+    ]
+    for point in sweep.points:
+        (low, high), median = point.interval, point.median_solved_steps
+        counts = point.trials, point.solved, point.absorbed, point.out_of_steps
+        fraction = f"{point.fraction:.3f} ± {(high - low) / 2:.3f}"
+        lines.append(columns.format(point.dt, *counts, fraction, "-" if median is None else median))
+    if fit := sweep.fit:
+        lines.append(f"dt_c = {fit.critical}, steepness = {fit.steepness:.1f}")
+    else:
+        lines.append(str(sweep.why_no_fit))
+    if sweep.warning:
+        lines.append(f"{sweep.warning} For a longer run, raise --max-steps.")
+    return "\n".join(lines)
+
+
+def run(options: argparse.Namespace) -> int:
+    try:
+        formula = read_file(options.cnf).searchable_formula() if options.cnf else None
+    except InputError as error:
+        return fail(f"--cnf {Path(options.cnf).name}: {error}", 2)
+    setup = Setup(
+        **{name: getattr(options, name) for name in _SETTINGS},
+        constants=constants_of(options),
+        early_stop=not options.no_early_stop,
+        formula=formula,
+    )
+    from dmmviz.experiments.api import run_sweep
+    from dmmviz.experiments.sweep_job import SweepRequest
+
+    with progress_bar("sweep") as progress:
+        job = run_sweep(SweepRequest(setup, options.dt), options.workers, progress)
+    sweep = job.snapshot().sweep
+    if options.json:
+        print(json.dumps(sweep.to_dict() | {"lane_use": job.lane_use}, indent=2))
+    else:
+        print(f"{_table(sweep)}\nlane use {job.lane_use:.0%}")
+    return 0

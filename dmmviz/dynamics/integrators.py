@@ -1,0 +1,46 @@
+"""Explicit Runge-Kutta methods, as tableaux."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Integrator:
+    """A tableau in which each stage builds on the slope of the one before.
+
+    `subdiagonal[j]` is the coefficient of slope j in stage j + 1.
+    """
+
+    label: str
+    order: int
+    subdiagonal: tuple[float, ...]
+    weights: tuple[float, ...]
+
+    @property
+    def stages(self) -> int:
+        return len(self.weights)
+
+    def step(
+        self,
+        flow: Callable[[Vector], Vector],
+        state: Vector,
+        dt: float,
+        clip: Callable[[Vector], Vector] = np.asarray,
+    ) -> Vector:
+        """One step, with `clip` applied to every stage and to the result."""
+        slopes = [flow(state)]
+        for coefficient in self.subdiagonal:
+            slopes.append(flow(clip(state + dt * coefficient * slopes[-1])))
+        return clip(state + dt * sum(w * k for w, k in zip(self.weights, slopes, strict=True)))
+
+
+INTEGRATORS = {
+    "euler": Integrator("Euler", 1, (), (1.0,)),
+    "trapezoid": Integrator("Trapezoid", 2, (1.0,), (1 / 2, 1 / 2)),
+    "rk4": Integrator("RK4", 4, (1 / 2, 1 / 2, 1.0), (1 / 6, 1 / 3, 1 / 3, 1 / 6)),
+}

@@ -1,0 +1,146 @@
+"""The compiled loop: step all lanes, end their trials, and refill them from a queue."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from dmmviz.dynamics import passes, vector
+from dmmviz.dynamics.outcome import Outcome
+from dmmviz.dynamics.passes import (
+    Floats,
+    State,
+    System,
+    Vec,
+    clause_pass,
+    internal,
+    restart_lanes,
+    variable_pass,
+)
+from dmmviz.dynamics.vector import LANES, lane_of, load
+
+IDLE = -1
+# Indices into `Lanes.counters`.
+NEXT_TRIAL, SOLUTIONS_HELD, LANE_STEPS, BUSY_LANE_STEPS = range(4)
+_SOLVED, _ABSORBED, _OUT_OF_STEPS = map(
+    int, (Outcome.SOLVED, Outcome.ABSORBED, Outcome.OUT_OF_STEPS)
+)
+
+
+class Queue(NamedTuple):
+    """Trials in the order in which they take lanes, and what became of them."""
+
+    starts: Floats
+    start_index: NDArray[np.int64]
+    dt: Floats
+    budget: NDArray[np.int64]
+    outcomes: NDArray[np.int8]
+    steps: NDArray[np.int64]
+    solutions: NDArray[np.bool_]  # a buffer that the caller empties
+    patience: int
+    stops_early: bool
+
+
+class Lanes(NamedTuple):
+    trial: NDArray[np.int64]
+    # Up by 1 for each step that throws half the voltages, down by 2 for any other.
+    absorption_score: NDArray[np.int64]
+    counters: NDArray[np.int64]
+    fresh: Floats  # 1 in the lanes that were just refilled
+
+
+@internal
+def _refill(system: System, state: State, queue: Queue, lanes: Lanes) -> int:
+    """Give waiting trials to idle lanes. Return the number of busy lanes."""
+    busy = refilled = 0
+    for lane in range(LANES):
+        trial = lanes.counters[NEXT_TRIAL]
+        lanes.fresh[lane] = 0
+        if lanes.trial[lane] == IDLE and trial < len(queue.dt):
+            lanes.counters[NEXT_TRIAL] = trial + 1
+            lanes.trial[lane] = trial
+            lanes.absorption_score[lane] = 0
+            lanes.fresh[lane] = 1
+            state.dt[lane] = queue.dt[trial]
+            for i in range(len(state.voltages)):
+                state.voltages[i, lane] = queue.starts[queue.start_index[trial], i]
+            refilled += 1
+        busy += lanes.trial[lane] != IDLE
+    if refilled:
+        restart_lanes(system, state, load(lanes.fresh, 0))
+    return busy
+
+
+@internal
+def _judge(state: State, queue: Queue, lanes: Lanes, worst_clause: Vec) -> None:
+    """End the trials that are solved, absorbed or out of steps; count a step for the others."""
+    for lane in range(LANES):
+        trial = lanes.trial[lane]
+        if trial == IDLE:
+            continue
+        absorbed = lanes.absorption_score[lane] >= queue.patience
+        if lane_of(worst_clause, lane) < 0.5:
+            queue.outcomes[trial] = _SOLVED
+            row = lanes.counters[SOLUTIONS_HELD]
+            lanes.counters[SOLUTIONS_HELD] = row + 1
+            for i in range(len(state.voltages)):
+                queue.solutions[row, i] = state.voltages[i, lane] > 0
+        elif queue.steps[trial] >= queue.budget[trial] or (absorbed and queue.stops_early):
+            queue.outcomes[trial] = _ABSORBED if absorbed else _OUT_OF_STEPS
+        else:
+            queue.steps[trial] += 1
+            continue
+        lanes.trial[lane] = IDLE
+        state.dt[lane] = 0
+
+
+@internal
+def _score_absorption(state: State, queue: Queue, lanes: Lanes, thrown: Vec) -> None:
+    for lane in range(LANES):
+        score = lanes.absorption_score[lane]
+        if 2 * lane_of(thrown, lane) >= len(state.voltages):
+            lanes.absorption_score[lane] = score + (score < 2 * queue.patience)
+        else:
+            lanes.absorption_score[lane] = score - 2 if score > 2 else 0
+
+
+def _build(fingerprint: int) -> Callable[[System, State, Queue, Lanes, int], int]:
+    # numba's cache watches only this file, but its key holds the values of a closure.
+    def advance(system: System, state: State, queue: Queue, lanes: Lanes, steps: int) -> int:
+        for step in range(steps + 1):
+            busy = _refill(system, state, queue, lanes)
+            is_full = lanes.counters[SOLUTIONS_HELD] + LANES > len(queue.solutions)
+            if step == steps or busy == 0 or is_full:
+                break
+            lanes.counters[LANE_STEPS] += LANES
+            lanes.counters[BUSY_LANE_STEPS] += busy
+            for stage in range(len(system.weights)):
+                worst_clause = clause_pass(system, state, stage)
+                if stage == 0:
+                    _judge(state, queue, lanes, worst_clause)
+                thrown = variable_pass(system, state, stage)
+                if stage == 0:
+                    _score_absorption(state, queue, lanes, thrown)
+        return fingerprint
+
+    options = {"nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
+    try:
+        return njit(cache=True, **options)(advance)
+    except RuntimeError:  # Neither the install nor the user's cache folder can be written.
+        return njit(**options)(advance)
+
+
+def _fingerprint() -> int:
+    sources = b"".join(Path(str(module.__file__)).read_bytes() for module in (passes, vector))
+    return int.from_bytes(hashlib.sha256(sources + bytes([LANES])).digest()[:7], "little")
+
+
+advance = _build(_fingerprint())
+
+
+def is_compiled() -> bool:
+    return bool(advance.overloads)  # type: ignore[attr-defined]

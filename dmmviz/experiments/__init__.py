@@ -1,0 +1,1 @@
+"""Trials, sweeps and studies, and the pool that runs them."""

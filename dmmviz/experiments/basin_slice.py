@@ -1,0 +1,116 @@
+"""A plane of starting voltages, and how the trial from each of its points ends."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dmmviz.dynamics.outcome import AbsorptionRule
+from dmmviz.experiments import costs
+from dmmviz.experiments.jobs import Job
+from dmmviz.experiments.limits import Limits
+from dmmviz.experiments.setup import Setup
+from dmmviz.experiments.trials import STARTS_PER_TASK, start_batch
+from dmmviz.sat.planted import hidden_assignment
+from dmmviz.sat.streams import Purpose, Stream
+
+REACH = 1.0  # the plane spans ±REACH in each direction
+_SIDES = (41, 21, 11)
+_AIMED_SECONDS = 6
+
+
+def watching_rule(setup: Setup) -> AbsorptionRule:
+    """More patient than a sweep's, so that the viewer sees absorption last."""
+    rule = setup.absorption_rule
+    return AbsorptionRule(3 * rule.patience if rule.stops_early else 200, setup.early_stop)
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Through one start: x moves every voltage towards the planted solution, y at random.
+
+    A user's formula has no known solution, so there both directions are random.
+    """
+
+    setup: Setup
+    instance: int = 0
+    start: int = 0
+
+    def voltages(self, positions: NDArray[np.float64]) -> NDArray[np.float32]:
+        setup, n = self.setup, self.setup.n_variables
+        signs = Stream(Purpose.PLANE, setup.seed, n).uniform(2 * n).reshape(2, n) < 0.5
+        if not setup.formula:
+            signs[0] = hidden_assignment(n, setup.alpha_r, seed=setup.seed, index=self.instance)
+        x, y = (2 * signs - 1).astype(np.float32)
+        along, across = positions.astype(np.float32).T[:, :, None]
+        centre = setup.start_voltages(self.instance, range(self.start, self.start + 1))
+        return (centre + along * x + across * y).clip(-1, 1)
+
+
+def slice_axis(side: int) -> NDArray[np.float64]:
+    return np.linspace(-REACH, REACH, side).round(3)
+
+
+class Patch(NamedTuple):
+    cells: NDArray[np.int64]
+    outcomes: NDArray[np.int8]
+    steps: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class _PatchWork:
+    request: "SliceRequest"
+    side: int
+    cells: NDArray[np.int64]  # row by row, x first
+
+    @property
+    def memory(self) -> int:
+        return costs.batch_bytes(self.request.plane.setup, len(self.cells))
+
+    def slices(self) -> Generator[None, None, Patch]:
+        plane, axis = self.request.plane, slice_axis(self.side)
+        machine = plane.setup.machine(plane.instance)
+        yield
+        starts = plane.voltages(
+            np.stack([axis[self.cells % self.side], axis[self.cells // self.side]], 1)
+        )
+        yield
+        batch = start_batch(
+            plane.setup, machine, starts, [self.request.dt], watching_rule(plane.setup)
+        )
+        while not batch.done:
+            yield
+            batch.advance()
+        return Patch(self.cells, batch.outcomes, batch.steps)
+
+
+@dataclass(frozen=True)
+class SliceRequest:
+    plane: Plane
+    dt: float
+
+    @property
+    def result_bytes(self) -> int:
+        return 40 * _SIDES[0] ** 2 + costs.setup_bytes(self.plane.setup)
+
+    def _seconds(self, side: int) -> float:
+        patch = costs.batch_seconds(self.plane.setup, (self.dt,), STARTS_PER_TASK)
+        return patch * side**2 / STARTS_PER_TASK
+
+    def side(self, limits: Limits) -> int:
+        """Cells along an edge: fewer where trials are slow, or the host allows few."""
+        affordable = (
+            s for s in _SIDES if self._seconds(s) < _AIMED_SECONDS and s**2 <= limits.max_trials
+        )
+        return next(affordable, _SIDES[-1])
+
+    def job(self, limits: Limits) -> Job:
+        side = self.side(limits)
+        # Scattered, so that a half-filled picture already shows the whole plane.
+        order = np.argsort(Stream(Purpose.PLANE, 0).uniform(side**2))
+        groups = np.split(order, range(STARTS_PER_TASK, side**2, STARTS_PER_TASK))
+        works = [_PatchWork(self, side, cells) for cells in groups]
+        limits.admit(self.plane.setup, trials=side**2, dt=self.dt, memory=works[0].memory)
+        return Job(works, self._seconds(side))

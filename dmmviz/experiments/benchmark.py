@@ -1,0 +1,148 @@
+"""The measurements of `dmmviz bench`. docs/performance.md explains the method."""
+
+import platform
+import re
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from dmmviz.dynamics.baseline import ScalarSolver
+from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.dynamics.outcome import AbsorptionRule
+from dmmviz.dynamics.vector import LANES
+from dmmviz.experiments.api import run_sweep
+from dmmviz.experiments.pool import shared_pool
+from dmmviz.experiments.setup import Setup
+from dmmviz.experiments.sweep_job import SweepRequest
+from dmmviz.experiments.trials import start_batch
+
+_REPEATS = 9
+_SWEEP_DTS = tuple(np.linspace(0.15, 0.7, 12).round(2).tolist())
+_SWEEP_BUDGET = 3000
+_PEAK_MEMORY_SCRIPT = """
+import resource, sys, dmmviz
+dmmviz.sweep(100_000, 8, "rk4", dt=0.3, workers=2, **{settings})
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+"""
+
+
+class Row(NamedTuple):
+    work: str
+    measured: str
+    target: str
+    met: bool
+    detail: str
+
+
+def _ratio_row(work: str, ratio: float, target: float, detail: str) -> Row:
+    digits = 2 if ratio < 3 else 1
+    return Row(work, f"{ratio:.{digits}f}×", f"≥ {target:g}×", ratio >= target, detail)
+
+
+def describe_machine() -> str:
+    from llvmlite.binding import get_host_cpu_name
+
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return (
+        f"CPU: {model[1] if model else platform.processor()} ({get_host_cpu_name()}), "
+        f"{shared_pool().size} cores; {LANES} lanes; "
+        f"Python {platform.python_version()}, numba {numba.__version__}"
+    )
+
+
+def _seconds(action: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    action()
+    return time.perf_counter() - began
+
+
+def _step_times(setup: Setup, trials: int) -> tuple[float, float]:
+    """Seconds for one trial-step of the baseline and of the kernel: medians of alternating runs.
+
+    Both go on from the same start in mid-search, so that neither times a solved, quiet state.
+    """
+    machine, dt = setup.machine(0), 0.1
+    starts = setup.start_voltages(0, range(trials))
+    steps = int(np.clip(2_000_000 // (setup.n_clauses * setup.stages), 2, 40))
+    rounds = max(1, 2_000_000 // (steps * setup.n_clauses * setup.stages))
+    solver = ScalarSolver(machine, INTEGRATORS[setup.integrator])
+    times = []
+    for _ in range(_REPEATS if setup.n < 100_000 else 3):
+        baseline = kernel = 0.0
+        kernel_steps = 0
+        for _ in range(rounds):
+            state = machine.start(starts[0].astype(np.float64))
+            batch = start_batch(setup, machine, starts, [dt], AbsorptionRule())
+            solver.run(state, dt, 5)
+            baseline += _seconds(lambda: solver.run(state, dt, steps))  # noqa: B023
+            batch.advance(5)
+            before = batch.lane_steps
+            kernel += _seconds(lambda: batch.advance(steps))  # noqa: B023
+            kernel_steps += (batch.lane_steps - before) // LANES * trials
+        times.append((baseline / (rounds * steps), kernel / kernel_steps))
+    baselines, kernels = zip(*times, strict=True)
+    return statistics.median(baselines), statistics.median(kernels)
+
+
+def _step_row(work: str, setup: Setup, trials: int, target: float) -> Row:
+    baseline, kernel = _step_times(setup, trials)
+    baseline_ns, kernel_ns = (
+        1e9 * t / (setup.n_clauses * setup.stages) for t in (baseline, kernel)
+    )
+    detail = f"{kernel_ns:.2f} against {baseline_ns:.1f} ns a clause and stage"
+    label = f"{work}, {INTEGRATORS[setup.integrator].label}, N = {setup.n:,}"
+    return _ratio_row(label, baseline / kernel, target, detail)
+
+
+def _sweep_rows(instances: int) -> Iterator[Row]:
+    setup = Setup(n=1000, instances=instances, starts=10, max_steps=_SWEEP_BUDGET)
+    machine = setup.machine(0)
+    solver = ScalarSolver(machine, INTEGRATORS["euler"])
+    start = machine.start(setup.start_voltages(0, range(1))[0].astype(np.float64))
+    sample = _seconds(lambda: [solver.run(start.copy(), dt, _SWEEP_BUDGET) for dt in _SWEEP_DTS])
+    baseline = sample * setup.trials
+
+    request = SweepRequest(setup, _SWEEP_DTS)
+    began = time.perf_counter()
+    lane_use = run_sweep(request, workers=1).lane_use
+    one = time.perf_counter() - began
+    detail = f"{one:.1f} s against {baseline:,.0f} s; lane use {lane_use:.0%}"
+    yield _ratio_row(
+        f"sweep of {setup.trials * len(_SWEEP_DTS):,} trials", baseline / one, 60, detail
+    )
+    if shared_pool().size > 1:
+        two = _seconds(lambda: run_sweep(request, workers=2))
+        yield _ratio_row("the same on two threads, against one", one / two, 1.8, f"{two:.1f} s")
+
+
+def _peak_gigabytes(**settings: int) -> float:
+    command = [sys.executable, "-c", _PEAK_MEMORY_SCRIPT.format(settings=settings)]
+    return int(subprocess.run(command, capture_output=True, check=True).stdout) / 1e9
+
+
+def _memory_row() -> Row:
+    peak = _peak_gigabytes(instances=2, starts=10, max_steps=3)
+    longer = _peak_gigabytes(instances=8, starts=10, max_steps=12)
+    detail = f"{longer:.2f} GB with 4 times the trials and steps"
+    work = "peak memory, RK4, N = 100,000, two threads"
+    return Row(work, f"{peak:.2f} GB", "< 1.5 GB", max(peak, longer) < 1.5, detail)
+
+
+def measure(*, quick: bool) -> Iterator[Row]:
+    sizes = (100, 1000) if quick else (100, 1000, 10_000, 100_000)
+    for n in sizes:
+        for name in INTEGRATORS:
+            yield _step_row("kernel", Setup(n=n, integrator=name), LANES, 12 if n < 100_000 else 8)
+    yield from _sweep_rows(10 if quick else 100)
+    for n in sizes:
+        yield _step_row("one trial alone", Setup(n=n), 1, 1)
+    if not quick and sys.platform != "win32":
+        yield _memory_row()

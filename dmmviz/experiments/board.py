@@ -1,0 +1,63 @@
+"""Jobs by request, so that equal work is done once and remembered for a while."""
+
+from collections import Counter, OrderedDict
+from collections.abc import Hashable
+from typing import Protocol
+
+from dmmviz.experiments.jobs import Job
+from dmmviz.experiments.limits import Limits
+from dmmviz.experiments.pool import Pool
+from dmmviz.sat.text_input import MEGABYTE
+
+MAX_KEPT_JOBS = 200
+
+
+class Request(Hashable, Protocol):
+    @property
+    def result_bytes(self) -> int: ...
+
+    def job(self, limits: Limits) -> Job:
+        """Not yet started. May raise LimitError."""
+
+
+class Board:
+    """For one thread, the server's event loop. A job runs while anyone follows it."""
+
+    def __init__(self, pool: Pool, limits: Limits) -> None:
+        self.pool = pool
+        self.limits = limits
+        self._kept_bytes = limits.max_memory_mb * MEGABYTE // 40
+        pool.memory_limit = limits.max_memory_mb * MEGABYTE
+        self._jobs: OrderedDict[Request, Job] = OrderedDict()
+        self._followers: Counter[Request] = Counter()
+
+    def seconds_needed(self, request: Request) -> float:
+        """Of one core: little for work that is done or under way. May raise LimitError."""
+        job = self._find(request) or request.job(self.limits)
+        return 0.0 if self._followers[request] else job.seconds * (1 - job.fraction_done)
+
+    def _find(self, request: Request) -> Job | None:
+        job = self._jobs.get(request)
+        return None if job is None or job.error else job
+
+    def follow(self, request: Request) -> Job:
+        known = self._find(request)
+        job = self._jobs[request] = known or request.job(self.limits)
+        self._jobs.move_to_end(request)
+        if not (known and self._followers[request]):
+            job.start(self.pool)
+        self._followers[request] += 1
+        return job
+
+    def leave(self, request: Request) -> None:
+        self._followers[request] -= 1
+        if self._followers[request]:
+            return
+        del self._followers[request]
+        self._jobs[request].stop()
+        idle = [kept for kept in self._jobs if kept not in self._followers]
+        size = sum(kept.result_bytes for kept in idle)
+        while idle and (size > self._kept_bytes or len(idle) > MAX_KEPT_JOBS):
+            oldest = idle.pop(0)
+            size -= oldest.result_bytes
+            del self._jobs[oldest]

@@ -1,0 +1,48 @@
+"""Rough forecasts of time and memory. They order and gate work, and never enter a result."""
+
+import numpy as np
+
+from dmmviz.dynamics.vector import LANES
+from dmmviz.experiments.setup import Setup
+
+_TASK_OVERHEAD_SECONDS = 1e-3
+
+
+def typical_steps(setup: Setup, dt: float) -> float:
+    """Until a trial solves or is absorbed, whichever tends to come first."""
+    ratio = setup.n_clauses / setup.n_variables
+    ratios = [3, 3.6, 4.3, 5, 6, 8, 10]
+    at_100 = np.interp(ratio, ratios, [15, 40, 200, 110, 55, 27, 20])
+    exponent = np.interp(ratio, ratios, [0.25, 0.5, 1.2, 0.8, 0.5, 0.3, 0.25])
+    to_solve = at_100 * (setup.n_variables / 100) ** exponent / dt
+    onset = np.interp(ratio, ratios, [200, 150, 120, 70, 45, 32, 25]) * setup.stages**0.7
+    stops_early = setup.absorption_rule.stops_early
+    if dt > setup.typical_dt_c and not stops_early:
+        return setup.budget(dt)
+    return float(min(to_solve, onset / dt**2 + 20 if stops_early else np.inf, setup.budget(dt)))
+
+
+def step_seconds(setup: Setup) -> float:
+    """One step of all lanes, on a modest core."""
+    nanoseconds = np.interp(np.log10(setup.n_variables), [3, 4, 5], [1.9, 2.4, 3.8])
+    return float(nanoseconds) * 1e-9 * LANES * setup.n_clauses * setup.stages
+
+
+def batch_seconds(setup: Setup, dts: tuple[float, ...], starts: int) -> float:
+    steps = [typical_steps(setup, dt) for dt in dts]
+    # Lanes idle while the slowest trial ends.
+    lane_steps = sum(steps) * starts / LANES + 0.6 * max(steps)
+    return lane_steps * step_seconds(setup) + _TASK_OVERHEAD_SECONDS
+
+
+def batch_bytes(setup: Setup, starts: int) -> int:
+    """The peak, temporaries included."""
+    memory_vectors = 2 * min(setup.stages, 3)
+    per_clause = 4 * LANES * memory_vectors + 110
+    per_variable = 4 * LANES * 4 + 90 + 24 * starts
+    return per_clause * setup.n_clauses + per_variable * setup.n_variables
+
+
+def setup_bytes(setup: Setup) -> int:
+    """What keeping a job of this setup costs, before its results."""
+    return 50_000 + (setup.formula.clauses.nbytes if setup.formula else 0)

@@ -1,0 +1,168 @@
+"""Plans: generators that ask for rounds of tasks and are sent the points that came of them.
+
+A plan looks at whole rounds only, so what it asks for next never depends on timing.
+"""
+
+from collections.abc import Generator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dmmviz.experiments.costs import batch_seconds
+from dmmviz.experiments.point import Point
+from dmmviz.experiments.setup import RANGES, Setup, round_to_digits
+from dmmviz.experiments.trials import Task, TaskResult, gather, tasks_for
+from dmmviz.theory.sigmoid import logistic_regression
+
+Plan = Generator[list[Task], list[Point], None]
+
+DEFAULT_POINTS = 10
+_SEARCH_FLOOR = 0.01
+_SCOUT_SPACING = 1.18
+_SCOUT_POINTS = 8
+_LOGIT_SPAN = 4.0  # points reach from A = 0.98 to 0.02
+_MAX_EXTENSIONS = 3
+
+
+def _tidy(dts: np.ndarray) -> list[float]:
+    """Short decimals, which a user can type again."""
+    kept = dts.clip(_SEARCH_FLOOR, RANGES["dt"].high)
+    digits = 2 if np.diff(np.log(np.sort(dts))).min(initial=1) > 0.07 else 3
+    return sorted({round_to_digits(dt, digits + (dt >= 1)) for dt in kept})
+
+
+def _survival(point: Point) -> float:
+    """The search follows absorption: trials out of steps would mimic a transition."""
+    return 1 - point.absorbed / point.trials
+
+
+def _scout_tasks(setup: Setup, centre: float) -> list[Task]:
+    few = replace(setup, instances=4 if setup.n_variables <= 20_000 else 2, starts=2)
+    offsets = np.arange(_SCOUT_POINTS) - (_SCOUT_POINTS - 1) / 2
+    return tasks_for(few, _tidy(centre * _SCOUT_SPACING**offsets), scouting=True)
+
+
+def _scout(setup: Setup) -> Generator[list[Task], list[Point], list[Point]]:
+    """Slide a window of Δt, with a few trials a point, until it holds the transition."""
+    centre = setup.typical_dt_c
+    seen: dict[float, Point] = {}
+    while True:
+        for point in (yield _scout_tasks(setup, centre)):
+            seen[point.dt] = point
+        low, high = min(seen), max(seen)
+        half_window = _SCOUT_SPACING ** ((_SCOUT_POINTS + 1) / 2)
+        if _survival(seen[high]) > 0.3 and high < RANGES["dt"].high:
+            centre = high * half_window
+        elif _survival(seen[low]) < 0.7 and low > _SEARCH_FLOOR:
+            centre = low / half_window
+        else:
+            return [seen[dt] for dt in sorted(seen)]
+
+
+def _spread(centre: float, slope: float, count: int) -> list[float]:
+    return _tidy(centre * np.exp(np.linspace(-_LOGIT_SPAN, _LOGIT_SPAN, count) / slope))
+
+
+def _place_points(scouted: list[Point], count: int) -> list[float]:
+    dts = np.array([point.dt for point in scouted])
+    survival = np.array([_survival(point) for point in scouted])
+    if survival.min() > 0.5 or survival.max() < 0.5:
+        return _tidy(np.geomspace(dts[0], dts[-1], count))
+    trials = np.array([[float(point.trials) for point in scouted]])
+    middle = np.log(dts[min(round(survival.sum()), len(dts) - 1)])
+    # The ridge tempers the slope, which so few trials tend to overstate.
+    fit, _ = logistic_regression(np.log(dts) - middle, survival * trials, trials, ridge=0.02)
+    intercept, slope = fit[0, 0], min(fit[0, 1], -1.0)
+    centre = np.clip(np.exp(middle - intercept / slope), dts[0], dts[-1])
+    return _spread(centre, max(-slope, 4.0), count)
+
+
+def fixed_plan(setup: Setup, dts: Sequence[float]) -> Plan:
+    yield tasks_for(setup, dts)
+
+
+def search_plan(setup: Setup, count: int = DEFAULT_POINTS) -> Plan:
+    """Find the transition, put `count` points across it, and add more where an end falls short."""
+    scouted = yield from _scout(setup)
+    points = yield tasks_for(setup, _place_points(scouted, count))
+    spacing = (points[-1].dt / points[0].dt) ** (1.5 / (len(points) - 1))
+    for _ in range(_MAX_EXTENSIONS):
+        wanted = [points[0].dt / spacing] if _survival(points[0]) < 0.93 else []
+        wanted += [points[-1].dt * spacing] if _survival(points[-1]) > 0.07 else []
+        new = set(_tidy(np.array(wanted))) - {point.dt for point in points}
+        if not new:
+            return
+        points = sorted(points + (yield tasks_for(setup, new)), key=lambda point: point.dt)
+
+
+def sweep_plan(setup: Setup, dts: Sequence[float] | None, count: int = DEFAULT_POINTS) -> Plan:
+    return fixed_plan(setup, dts) if dts else search_plan(setup, count)
+
+
+def forecast_seconds(
+    setup: Setup, dts: Sequence[float] | None, count: int = DEFAULT_POINTS
+) -> float:
+    """Of one core, for `sweep_plan`."""
+    if dts:
+        return batch_seconds(setup, tuple(dts), setup.starts) * setup.instances
+    centre = setup.typical_dt_c
+    scouting = sum(task.seconds for task in _scout_tasks(setup, centre))
+    return scouting + forecast_seconds(setup, _spread(centre, 8.0, count))
+
+
+class Progression:
+    """A plan under way: the present round's tasks, and the points so far."""
+
+    def __init__(self, plan: Plan, forecast: float) -> None:
+        self._plan = plan
+        self._forecast = forecast
+        self._seconds_done = 0.0
+        self._ended: list[Point] = []
+        self._scouted: list[Point] = []
+        self._begin(next(plan))
+
+    def _begin(self, tasks: list[Task]) -> None:
+        self.tasks = tasks
+        self.results: dict[int, TaskResult] = {}
+        self._task_seconds = tasks[0].seconds if tasks else 0.0
+        if tasks and not tasks[0].scouting:
+            self._forecast = self._seconds_done + len(tasks) * self._task_seconds
+
+    @property
+    def done(self) -> bool:
+        return not self.tasks
+
+    @property
+    def scouting(self) -> bool:
+        return not self.done and self.tasks[0].scouting
+
+    @property
+    def fraction_done(self) -> float:
+        return 1.0 if self.done else min(self._seconds_done / self._forecast, 0.99)
+
+    def accept(self, index: int, result: TaskResult) -> bool:
+        """Take the result of `tasks[index]`. Return whether that ended the round."""
+        self.results[index] = result
+        self._seconds_done += self._task_seconds
+        if len(self.results) < len(self.tasks):
+            return False
+        points = self._round_so_far()
+        (self._scouted if self.scouting else self._ended).extend(points)
+        try:
+            self._begin(self._plan.send(points))
+        except StopIteration:
+            self._begin([])
+        return True
+
+    def _round_so_far(self) -> list[Point]:
+        # Only an unbroken run of whole tasks counts: successes end sooner than failures, so
+        # counting whatever has ended would flatter a point.
+        unbroken: list[TaskResult] = []
+        while len(unbroken) in self.results:
+            unbroken.append(self.results[len(unbroken)])
+        return gather(self.tasks, unbroken)
+
+    def points(self, *, scouting: bool = False) -> tuple[Point, ...]:
+        earlier = self._scouted if scouting else self._ended
+        present = self._round_so_far() if scouting == self.scouting else []
+        return tuple(sorted(earlier + present, key=lambda point: point.dt))

@@ -1,0 +1,88 @@
+"""All trials at one Δt, and the numbers that sum them up."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dmmviz.dynamics.outcome import Outcome
+from dmmviz.theory.errors import Estimate, fraction_interval, percentile
+
+# Shares of trials out of steps from which we warn, and from which a point is left out of fits.
+WARN_SHARE = 0.02
+CENSORED_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """Arrays are indexed [instance, start]. Pending trials count for nothing."""
+
+    dt: float
+    budget: int
+    outcomes: NDArray[np.int8] = field(repr=False)
+    steps: NDArray[np.int64] = field(repr=False)
+    _percentiles: dict[int, Estimate] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def _counts(self) -> list[int]:
+        return np.bincount(self.outcomes.ravel(), minlength=len(Outcome)).tolist()
+
+    @property
+    def trials(self) -> int:
+        return self.outcomes.size - self._counts[Outcome.PENDING]
+
+    @property
+    def solved(self) -> int:
+        return self._counts[Outcome.SOLVED]
+
+    @property
+    def absorbed(self) -> int:
+        return self._counts[Outcome.ABSORBED]
+
+    @property
+    def out_of_steps(self) -> int:
+        return self._counts[Outcome.OUT_OF_STEPS]
+
+    @property
+    def fraction(self) -> float:
+        """A, the share of trials solved."""
+        return self.solved / self.trials
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.out_of_steps >= WARN_SHARE * self.trials
+
+    @property
+    def is_censored(self) -> bool:
+        return self.out_of_steps >= CENSORED_SHARE * self.trials
+
+    @cached_property
+    def solved_by_instance(self) -> NDArray[np.int64]:
+        return (self.outcomes == Outcome.SOLVED).sum(axis=1)
+
+    @cached_property
+    def trials_by_instance(self) -> NDArray[np.int64]:
+        return (self.outcomes != Outcome.PENDING).sum(axis=1)
+
+    @cached_property
+    def interval(self) -> tuple[float, float]:
+        """One standard error around A."""
+        return fraction_interval(self.solved_by_instance, self.trials_by_instance)
+
+    @property
+    def median_solved_steps(self) -> float | None:
+        solved = self.steps[self.outcomes == Outcome.SOLVED]
+        return float(np.median(solved)) if len(solved) else None
+
+    @property
+    def steps_to_solve(self) -> NDArray[np.float64]:
+        """Infinite for trials that did not solve, NaN for those pending."""
+        steps = np.where(self.outcomes == Outcome.SOLVED, self.steps, np.inf)
+        return np.where(self.outcomes == Outcome.PENDING, np.nan, steps)
+
+    def steps_percentile(self, percent: int) -> Estimate:
+        """Steps until `percent` of all trials are solved: infinite if that many never are."""
+        if percent not in self._percentiles:
+            self._percentiles[percent] = percentile(self.steps_to_solve, percent)
+        return self._percentiles[percent]

@@ -1,0 +1,193 @@
+"""The process's one pool of threads, shared fairly between queues of sliced work."""
+
+import atexit
+import contextlib
+import os
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, Protocol
+
+# A new queue goes ahead of the others for this long, which brings its first results forward.
+_HEAD_START_SECONDS = 0.1
+_HELD_UP_SECONDS = 0.3
+
+
+class Work(Protocol):
+    @property
+    def memory(self) -> int: ...
+
+    def slices(self) -> Generator[Any, None, Any]:
+        """Yield a report, or None, every few milliseconds; return the result."""
+
+
+def run_to_end(work: Work) -> Any:
+    """In the calling thread."""
+    slices = work.slices()
+    while True:
+        try:
+            next(slices)
+        except StopIteration as end:
+            return end.value
+
+
+@dataclass(eq=False)
+class _Item:
+    work: Work
+    report: Callable[[Any], None] | None
+    future: Future[Any] = field(default_factory=Future)
+    slices: Generator[Any, None, Any] | None = None
+
+
+class WorkQueue:
+    """One client's work, started in the order given, `width` pieces at a time."""
+
+    def __init__(self, pool: "Pool", width: int) -> None:
+        self._pool = pool
+        self.width = width
+        self.waiting: deque[_Item] = deque()
+        self.paused: deque[_Item] = deque()
+        self.running = 0
+        self.seconds_used = 0.0
+        self.last_served = time.monotonic()
+        self.cancelled = False
+
+    @property
+    def is_held_up(self) -> bool:
+        return not self.running and time.monotonic() - self.last_served > _HELD_UP_SECONDS
+
+    def submit(self, work: Work, report: Callable[[Any], None] | None = None) -> Future[Any]:
+        item = _Item(work, report)
+        self._pool.enqueue(self, item)
+        return item.future
+
+    def cancel(self) -> None:
+        """Drop all work, at the latest when the running slices end. Futures stay unresolved."""
+        self._pool.cancel(self)
+
+
+class Pool:
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.memory_limit = sys.maxsize
+        self._memory_used = 0
+        self._queues: list[WorkQueue] = []
+        self._changed = threading.Condition()
+        self._threads: list[threading.Thread] = []
+        self._closed = False
+
+    def queue(self, width: int | None = None) -> WorkQueue:
+        return WorkQueue(self, min(width or self.size, self.size))
+
+    def enqueue(self, queue: WorkQueue, item: _Item) -> None:
+        with self._changed:
+            if queue.cancelled:
+                return
+            if queue not in self._queues:
+                least = min((other.seconds_used for other in self._queues), default=0.0)
+                queue.seconds_used = least - _HEAD_START_SECONDS
+                self._queues.append(queue)
+            queue.waiting.append(item)
+            if len(self._threads) < self.size:
+                self._threads.append(
+                    threading.Thread(target=self._serve, name="dmmviz", daemon=True)
+                )
+                self._threads[-1].start()
+            self._changed.notify()
+
+    def cancel(self, queue: WorkQueue) -> None:
+        with self._changed:
+            queue.cancelled = True
+            queue.waiting.clear()
+            self._memory_used -= sum(item.work.memory for item in queue.paused)
+            queue.paused.clear()
+            self._retire_if_empty(queue)
+            self._changed.notify_all()
+
+    def close(self) -> None:
+        """Let running slices end, since the interpreter must not unload code under them."""
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        deadline = time.monotonic() + 1
+        for thread in self._threads:
+            thread.join(max(0, deadline - time.monotonic()))
+
+    def _retire_if_empty(self, queue: WorkQueue) -> None:
+        if queue in self._queues and not (queue.waiting or queue.paused or queue.running):
+            self._queues.remove(queue)
+
+    def _can_start(self, queue: WorkQueue) -> bool:
+        if not queue.waiting or queue.running >= queue.width:
+            return False
+        # A second piece of one queue may not take the memory that another's first would need.
+        allowed = self.memory_limit // 2 if queue.running else self.memory_limit
+        return not self._memory_used or self._memory_used + queue.waiting[0].work.memory <= allowed
+
+    def _take(self) -> tuple[WorkQueue, _Item] | None:
+        with self._changed:
+            while not self._closed:
+                if ready := [q for q in self._queues if q.paused or self._can_start(q)]:
+                    queue = min(ready, key=lambda q: q.seconds_used)
+                    # One that had to wait for memory may not bank that time against the others.
+                    for other in self._queues:
+                        other.seconds_used = max(other.seconds_used, queue.seconds_used - 1)
+                    if queue.paused:
+                        item = queue.paused.popleft()
+                    else:
+                        item = queue.waiting.popleft()
+                        self._memory_used += item.work.memory
+                    queue.running += 1
+                    return queue, item
+                self._changed.wait()
+            return None
+
+    def _run_slice(self, queue: WorkQueue, item: _Item) -> None:
+        began = time.perf_counter()
+        ended = True
+        try:
+            item.slices = item.slices or item.work.slices()
+            report = next(item.slices)
+            if report is not None and item.report:
+                item.report(report)
+            ended = False
+        except StopIteration as end:
+            item.future.set_result(end.value)
+        except Exception as error:
+            item.future.set_exception(error)
+        with self._changed:
+            queue.running -= 1
+            queue.last_served = time.monotonic()
+            queue.seconds_used += time.perf_counter() - began
+            if ended or queue.cancelled:
+                item.slices = None
+                self._memory_used -= item.work.memory
+                self._retire_if_empty(queue)
+                self._changed.notify_all()
+            else:
+                # The oldest piece goes on first: results count only in order.
+                queue.paused.appendleft(item)
+
+    def _serve(self) -> None:
+        if sys.platform == "linux":  # where each thread has a priority: pages come before solves
+            with contextlib.suppress(OSError):
+                os.nice(5)
+        while taken := self._take():
+            self._run_slice(*taken)
+            del taken
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def shared_pool() -> Pool:
+    pool = Pool(usable_cores())
+    atexit.register(pool.close)
+    return pool

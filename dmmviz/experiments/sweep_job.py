@@ -1,0 +1,87 @@
+"""A sweep as a job: its plan runs round by round, and can be read at any moment."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dmmviz.experiments import costs
+from dmmviz.experiments.jobs import Job
+from dmmviz.experiments.limits import Limits
+from dmmviz.experiments.plans import DEFAULT_POINTS, Progression, forecast_seconds, sweep_plan
+from dmmviz.experiments.point import Point
+from dmmviz.experiments.setup import Setup
+from dmmviz.experiments.sweeps import Sweep
+from dmmviz.experiments.trials import TaskResult
+
+
+class SweepSnapshot(NamedTuple):
+    sweep: Sweep
+    scouted: tuple[Point, ...]  # the search's rough points
+
+
+class SweepJob(Job):
+    def __init__(self, request: "SweepRequest", limits: Limits | None) -> None:
+        self.setup = request.setup
+        self._limits = limits
+        seconds = forecast_seconds(request.setup, request.dts)
+        self._progression = Progression(sweep_plan(request.setup, request.dts), seconds)
+        super().__init__([], seconds)
+        self._lane_steps = self._busy_lane_steps = 0
+        self._snapshot: SweepSnapshot | None = None
+        self._begin_round()
+
+    @property
+    def done(self) -> bool:
+        return self._progression.done
+
+    @property
+    def fraction_done(self) -> float:
+        return self._progression.fraction_done
+
+    @property
+    def lane_use(self) -> float:
+        """The share of the kernel's lane-steps that a trial occupied."""
+        return self._busy_lane_steps / self._lane_steps
+
+    def _begin_round(self) -> None:
+        tasks = self._progression.tasks
+        if self._limits and tasks:
+            first = tasks[0]
+            self._limits.admit(
+                self.setup, trials=self.setup.trials, dt=first.dts[0], memory=first.memory
+            )
+        self.works, self.results, self.reports = tasks, self._progression.results, {}
+
+    def _accept(self, index: int, result: TaskResult) -> None:
+        self._lane_steps += result.lane_steps
+        self._busy_lane_steps += result.busy_lane_steps
+        self._snapshot = None
+        if self._progression.accept(index, result):
+            self._begin_round()
+            self._submit_missing()
+
+    def snapshot(self) -> SweepSnapshot:
+        """The same object until more trials end, so that tabs share one fit."""
+        with self.lock:
+            if self._snapshot is None:
+                sweep = Sweep(self.setup, self._progression.points())
+                self._snapshot = SweepSnapshot(sweep, self._progression.points(scouting=True))
+            return self._snapshot
+
+
+@dataclass(frozen=True)
+class SweepRequest:
+    """Without `dts`, the sweep finds the transition."""
+
+    setup: Setup
+    dts: tuple[float, ...] = ()
+
+    @property
+    def result_bytes(self) -> int:
+        return 20 * self.setup.trials * (len(self.dts) or DEFAULT_POINTS + 3) + costs.setup_bytes(
+            self.setup
+        )
+
+    def job(self, limits: Limits | None = None) -> SweepJob:
+        if limits:  # before the plan makes a task for each instance
+            limits.require("max_trials", self.setup.trials)
+        return SweepJob(self, limits)

@@ -1,0 +1,111 @@
+"""A sweep's points together with their fit."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dmmviz.experiments.point import Point
+from dmmviz.experiments.setup import Setup
+from dmmviz.theory.sigmoid import Floats, NoFitError, SigmoidFit, fit_sigmoid
+
+if TYPE_CHECKING:
+    from dmmviz.theory.percolation_fit import PercolationFit
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    setup: Setup
+    points: tuple[Point, ...]
+
+    @property
+    def trials(self) -> int:
+        return sum(point.trials for point in self.points)
+
+    @property
+    def fitted_points(self) -> list[Point]:
+        return [point for point in self.points if not point.is_censored]
+
+    def _fitted_counts(self) -> tuple[Floats, Floats, Floats]:
+        """Δt by point; solved trials and all trials by point and instance."""
+        points = self.fitted_points
+        if not points:
+            raise NoFitError("No trials have ended yet.")
+        counts = np.zeros((2, len(points), max(len(point.outcomes) for point in points)))
+        for row, point in enumerate(points):
+            counts[:, row, : len(point.outcomes)] = (
+                point.solved_by_instance,
+                point.trials_by_instance,
+            )
+        return np.array([point.dt for point in points]), counts[0], counts[1]
+
+    @cached_property
+    def _fit_or_reason(self) -> SigmoidFit | str:
+        try:
+            return fit_sigmoid(*self._fitted_counts())
+        except NoFitError as reason:
+            if len(self.fitted_points) < len(self.points):
+                return "No fit: too many trials ran out of steps to tell where the transition is."
+            return str(reason)
+
+    @cached_property
+    def percolation_fit(self) -> "PercolationFit | None":
+        from dmmviz.theory.percolation_fit import fit_percolation  # SciPy is slow to import
+
+        if self.fit is None:
+            return None
+        try:
+            return fit_percolation(self.setup.n_variables, *self._fitted_counts(), self.fit)
+        except NoFitError:
+            return None
+
+    @property
+    def fit(self) -> SigmoidFit | None:
+        return self._fit_or_reason if isinstance(self._fit_or_reason, SigmoidFit) else None
+
+    @property
+    def why_no_fit(self) -> str | None:
+        return self._fit_or_reason if isinstance(self._fit_or_reason, str) else None
+
+    @property
+    def warning(self) -> str | None:
+        """Set when trials that ran out of steps could change the picture."""
+        if not any(point.is_doubtful for point in self.points):
+            return None
+        count = sum(point.out_of_steps for point in self.points)
+        text = f"{count:,} of {self.trials:,} trials ran out of steps and might yet solve"
+        if self.fit and (left_out := len(self.points) - len(self.fitted_points)):
+            text += f"; the fit leaves out {left_out} point{'s' * (left_out > 1)}"
+        return text + "."
+
+    def rows(self) -> list[dict[str, Any]]:
+        setup = self.setup
+        return [
+            {
+                "n": setup.n_variables,
+                "alpha_r": setup.n_clauses / setup.n_variables if setup.formula else setup.alpha_r,
+                "integrator": setup.integrator,
+                "dt": point.dt,
+                "trials": point.trials,
+                "solved": point.solved,
+                "absorbed": point.absorbed,
+                "out_of_steps": point.out_of_steps,
+                "median_solved_steps": point.median_solved_steps,
+                "max_steps": point.budget,
+                "solved_fraction": point.fraction,
+                "solved_fraction_low": point.interval[0],
+                "solved_fraction_high": point.interval[1],
+            }
+            for point in self.points
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `dmmviz sweep --json` prints."""
+        return {
+            "points": self.rows(),
+            "fit": asdict(self.fit) if self.fit else None,
+            "why_no_fit": self.why_no_fit,
+            "warning": self.warning,
+            "seed": self.setup.seed,
+        }

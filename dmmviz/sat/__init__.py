@@ -1,0 +1,1 @@
+"""Formulas: the type, planted instances and DIMACS files."""

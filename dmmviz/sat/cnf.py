@@ -1,0 +1,86 @@
+"""A formula with clauses of any length, and its reduction to three literals a clause."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dmmviz.sat.formula import Formula
+from dmmviz.sat.text_input import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Cnf:
+    """`literals` holds the clauses end to end; `lengths` says how many each takes."""
+
+    n_variables: int
+    literals: NDArray[np.int32]
+    lengths: NDArray[np.int64]
+    warnings: tuple[str, ...] = ()
+    empty_clause_line: int | None = None  # of the first, which makes the formula unsatisfiable
+
+    def _clause_of_literal(self) -> NDArray[np.int64]:
+        return np.repeat(np.arange(len(self.lengths)), self.lengths)
+
+    def satisfied_by(self, assignment: NDArray[np.bool_]) -> bool:
+        is_true = assignment[np.abs(self.literals) - 1] == (self.literals > 0)
+        return bool(np.bincount(self._clause_of_literal(), is_true, len(self.lengths)).all())
+
+    def _simplified(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+        """Literals and lengths without repeated literals, and without clauses that always hold."""
+        keys = self._clause_of_literal() << 32 | 2 * np.abs(self.literals) + (self.literals < 0)
+        keys.sort(kind="stable")
+        keys = keys[np.diff(keys, prepend=-1) != 0]
+        always_true = np.zeros(len(self.lengths), dtype=np.bool_)
+        always_true[keys[1:][np.diff(keys >> 1) == 0] >> 32] = True
+        keys = keys[~always_true[keys >> 32]]
+        lengths = np.bincount(keys >> 32)
+        literals = ((keys & 0xFFFFFFFF) >> 1) * (1 - 2 * (keys & 1))
+        return literals.astype(np.int32), lengths[lengths > 0]
+
+    @cached_property
+    def _reduction(self) -> tuple[Formula, NDArray[np.bool_]]:
+        literals, lengths = self._simplified()
+        used = np.bincount(np.abs(literals), minlength=self.n_variables + 1) > 0
+        literals = np.sign(literals) * np.cumsum(used, dtype=np.int32)[np.abs(literals)]
+
+        # (a b c d e) becomes the chain (a b y), (-y c z), (-z d e).
+        rows = np.maximum(lengths - 2, 1)
+        first_row = np.cumsum(rows) - rows
+        clause = np.repeat(np.arange(len(lengths)), lengths)
+        position = np.arange(len(literals)) - (np.cumsum(lengths) - lengths)[clause]
+        link = np.clip(position - 1, 0, rows[clause] - 1)
+        clauses = np.zeros((rows.sum(), 3), dtype=np.int32)
+        clauses[first_row[clause] + link, position - link] = literals
+
+        continues = np.ones(len(clauses), dtype=np.bool_)
+        continues[first_row] = False
+        linked = np.flatnonzero(continues)
+        helpers = used.sum() + 1 + np.arange(len(linked))
+        clauses[linked - 1, 2], clauses[linked, 0] = helpers, -helpers
+        return Formula(int(used.sum()) + len(linked), clauses), used[1:]
+
+    @property
+    def formula(self) -> Formula:
+        """Over the variables in use, renumbered, and then the helpers that split long clauses."""
+        return self._reduction[0]
+
+    def searchable_formula(self) -> Formula:
+        """`formula`, unless the answer is plain without a search, which is an InputError."""
+        if self.empty_clause_line:
+            raise InputError(
+                f"line {self.empty_clause_line}: an empty clause, so it is unsatisfiable"
+            )
+        if not self.formula.n_clauses:
+            raise InputError("every assignment satisfies it, so there is nothing to search for")
+        return self.formula
+
+    def assignment_from(self, solution: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """A solution of `formula` over this formula's own variables, checked against its clauses."""
+        used = self._reduction[1]
+        assignment = np.zeros(self.n_variables, dtype=np.bool_)
+        assignment[used] = solution[: used.sum()]
+        if not self.satisfied_by(assignment):
+            raise RuntimeError("an assignment fails a clause of the file")
+        return assignment

@@ -1,0 +1,32 @@
+"""Random numbers that a seed fixes for good.
+
+NumPy keeps the raw output of its bit generators the same from version to version, but not that
+of its distributions. Links and stored studies depend on the numbers, so we use the raw output.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Purpose(IntEnum):
+    INSTANCE = 0
+    STARTS = 1
+    PLANE = 2
+    CONES = 3
+
+
+class Stream:
+    def __init__(self, purpose: Purpose, seed: int, *key: int) -> None:
+        self._bits = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(purpose, *key)))
+
+    def skip(self, count: int) -> None:
+        self._bits.advance(count)
+
+    def uniform(self, count: int) -> NDArray[np.float64]:
+        """Numbers in [0, 1)."""
+        return (self._bits.random_raw(count) >> np.uint64(11)).view(np.int64) * 2.0**-53
+
+    def below(self, bound: int, count: int) -> NDArray[np.int32]:
+        return (self.uniform(count) * bound).astype(np.int32)

@@ -1,0 +1,1 @@
+"""The percolation model and the fits, as pure functions."""
