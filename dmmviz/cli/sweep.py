@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _table(sweep: "Sweep") -> str:
     setup, columns = sweep.setup, "{:>8} {:>8} {:>8} {:>9} {:>13} {:>16} {:>13}"
     lines = [
-        f"N = {setup.n_variables}, alpha_r = {setup.n_clauses / setup.n_variables:.4g}, "
+        f"N = {setup.n_variables}, alpha_r = {setup.ratio:.4g}, "
         f"{setup.integrator}, seed {setup.seed}",
         columns.format("dt", "trials", "solved", "absorbed", "out of steps", "A", "median steps"),
     ]

@@ -32,9 +32,11 @@ class Board:
         self._followers: Counter[Request] = Counter()
 
     def seconds_needed(self, request: Request) -> float:
-        """Of one core: little for work that is done or under way. May raise LimitError."""
+        """On an idle server; none for work that is done or under way. May raise LimitError."""
         job = self._find(request) or request.job(self.limits)
-        return 0.0 if self._followers[request] else job.seconds * (1 - job.fraction_done)
+        if job.done or (self._followers[request] and not job.error):
+            return 0.0
+        return job.seconds * (1 - job.fraction_done) / min(self.pool.size, len(job.works))
 
     def _find(self, request: Request) -> Job | None:
         job = self._jobs.get(request)

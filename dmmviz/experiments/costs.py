@@ -10,7 +10,7 @@ _TASK_OVERHEAD_SECONDS = 1e-3
 
 def typical_steps(setup: Setup, dt: float) -> float:
     """Until a trial solves or is absorbed, whichever tends to come first."""
-    ratio = setup.n_clauses / setup.n_variables
+    ratio = setup.ratio
     ratios = [3, 3.6, 4.3, 5, 6, 8, 10]
     at_100 = np.interp(ratio, ratios, [15, 40, 200, 110, 55, 27, 20])
     exponent = np.interp(ratio, ratios, [0.25, 0.5, 1.2, 0.8, 0.5, 0.3, 0.25])

@@ -22,9 +22,10 @@ class Plateau:
     unsolved: NDArray[np.int64]
     trials: int
     spread: NDArray[np.float64]  # one standard deviation of the unsolved share over instances
+    is_whole: bool  # false while it shows trials that are still running
 
 
-def plateau_of(setup: Setup, point: Point, last_step: int) -> Plateau:
+def plateau_of(setup: Setup, point: Point, last_step: int, *, is_whole: bool = True) -> Plateau:
     steps = np.unique(np.geomspace(1, max(last_step, 1), _SAMPLES).round())
     times = point.steps_to_solve
     counted = ~np.isnan(times)
@@ -34,7 +35,7 @@ def plateau_of(setup: Setup, point: Point, last_step: int) -> Plateau:
     trials = counted.sum(axis=1, keepdims=True)
     unsolved = trials - solving.cumsum(axis=1)[:, :-1]
     spread = (unsolved / trials).std(axis=0)
-    return Plateau(setup, point, steps, unsolved.sum(axis=0), int(trials.sum()), spread)
+    return Plateau(setup, point, steps, unsolved.sum(axis=0), int(trials.sum()), spread, is_whole)
 
 
 def live_plateau(job: SweepJob, dt: float) -> Plateau | None:
@@ -49,4 +50,6 @@ def live_plateau(job: SweepJob, dt: float) -> Plateau | None:
         return None
     outcomes, steps = report.outcomes[:, :LANES], report.steps[:, :LANES]
     running = np.where(outcomes == Outcome.PENDING, np.int8(Outcome.OUT_OF_STEPS), outcomes)
-    return plateau_of(job.setup, Point(dt, budget, running, steps), int(steps.max()))
+    return plateau_of(
+        job.setup, Point(dt, budget, running, steps), int(steps.max()), is_whole=False
+    )

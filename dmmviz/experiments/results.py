@@ -8,7 +8,6 @@ and "p" pending.
 import json
 import os
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -85,11 +84,6 @@ def read_results(path: Path) -> list[CellResult]:
     with open_store(path) as store:
         sweeps = [(cell, store.points(number)) for number, cell in enumerate(store.cells())]
     return [CellResult(cell, Sweep(cell.setup, points)) for cell, points in sweeps if points]
-
-
-@cache
-def shipped_results() -> list[CellResult]:
-    return read_results(SHIPPED)
 
 
 def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:

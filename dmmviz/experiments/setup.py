@@ -31,6 +31,14 @@ class Range(NamedTuple):
     high: float
     whole: bool = False
 
+    def check(self, setting: str, value: Any) -> None:
+        kind, words = (Integral, "a whole number") if self.whole else (Real, "a number")
+        if isinstance(value, bool) or not (
+            isinstance(value, kind) and self.low <= value <= self.high
+        ):
+            span = f"from {self.low:,} to {self.high:,}"
+            raise SettingError(setting, f"must be {words} {span}, not {value!r:.60}")
+
 
 RANGES = {
     "n": Range(20, 100_000, whole=True),
@@ -65,11 +73,7 @@ def check(setting: str, value: object) -> None:
         if not isinstance(value, bool):
             raise SettingError(setting, f"must be true or false, not {value!r}")
     else:
-        low, high, whole = RANGES[setting]
-        is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-        if not (is_number and low <= value <= high):  # type: ignore[operator]
-            kind = "a whole number" if whole else "a number"
-            raise SettingError(setting, f"must be {kind} from {low:,} to {high:,}, not {value!r}")
+        RANGES[setting].check(setting, value)
 
 
 def parse_number(text: str) -> int | float | str:
@@ -143,6 +147,11 @@ class Setup:
     @property
     def n_clauses(self) -> int:
         return self.formula.n_clauses if self.formula else clause_count(self.n, self.alpha_r)
+
+    @property
+    def ratio(self) -> float:
+        """Clauses per variable."""
+        return self.n_clauses / self.n_variables if self.formula else self.alpha_r
 
     @property
     def stages(self) -> int:

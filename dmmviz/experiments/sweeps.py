@@ -84,7 +84,7 @@ class Sweep:
         return [
             {
                 "n": setup.n_variables,
-                "alpha_r": setup.n_clauses / setup.n_variables if setup.formula else setup.alpha_r,
+                "alpha_r": setup.ratio,
                 "integrator": setup.integrator,
                 "dt": point.dt,
                 "trials": point.trials,

@@ -1,0 +1,93 @@
+// What the page does in the browser alone: theme, links, uploads and downloads.
+const dmmviz = (window.dmmviz = {})
+
+dmmviz.views = function* (views = Bokeh.index.roots) {
+  for (const view of views) {
+    yield view
+    if (view.child_views) yield* dmmviz.views(view.child_views)
+  }
+}
+
+{
+  const stored = () => { try { return localStorage.getItem("dmmviz-theme") } catch { return null } }
+  const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light"
+  document.documentElement.dataset.theme = stored() ?? preferred
+}
+
+dmmviz.toggleTheme = () => {
+  const theme = document.documentElement.dataset.theme == "dark" ? "light" : "dark"
+  document.documentElement.dataset.theme = theme
+  try { localStorage.setItem("dmmviz-theme", theme) } catch { /* private mode: for this visit only */ }
+  for (const view of dmmviz.views()) {
+    if (!view.request_repaint) continue
+    // Legends are HTML, and read their colours only when they render.
+    for (const part of view.renderer_views.values()) if (part.model.type == "Legend") part.rerender()
+    view.request_repaint()
+  }
+}
+
+dmmviz.toggleSettings = (button) => {
+  button.setAttribute("aria-expanded", document.body.classList.toggle("settings-open"))
+}
+
+// Bokeh gives a slider's handle no name for screen readers. Sliders come and go, so name them late.
+dmmviz.nameSliders = () => {
+  for (const view of dmmviz.views()) {
+    view.slider_el?.querySelector(".noUi-handle").setAttribute("aria-label", view.model.title)
+  }
+}
+addEventListener("keyup", (event) => event.key == "Tab" && window.Bokeh && dmmviz.nameSliders())
+
+dmmviz.ready = () => {
+  document.getElementById("loading").remove()
+  dmmviz.nameSliders()
+  document.body.classList.add("ready")
+}
+
+dmmviz.connectionLost = () => {
+  document.getElementById("connection-lost").hidden = false
+  document.body.classList.add("disconnected")
+}
+
+{
+  // Browsers refuse more than a few dozen changes of address in a row, as a drag would make.
+  let timer
+  dmmviz.showLink = (query) => {
+    clearTimeout(timer)
+    timer = setTimeout(() => history.replaceState(null, "", `?${query}`), 100)
+  }
+}
+
+dmmviz.copyLink = async (button) => {
+  // The clipboard is closed to pages served over plain HTTP, as in a classroom.
+  try { await navigator.clipboard.writeText(location.href) } catch { return prompt("Copy this link:", location.href) }
+  button.textContent = "Copied"
+  setTimeout(() => (button.textContent = "Copy link"), 1500)
+}
+
+dmmviz.save = (name, blob) => {
+  const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) })
+  link.click()
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
+}
+
+dmmviz.receiveDownload = (outbox) => {
+  if (outbox.tags.length == 0) return
+  const [name, text] = outbox.tags
+  outbox.tags = []
+  dmmviz.save(name, new Blob([text], { type: "text/plain;charset=utf-8" }))
+}
+
+dmmviz.upload = (input, limit) => {
+  const file = input.files[0]
+  if (!file) return
+  const send = (content) => {
+    Bokeh.documents[0].get_model_by_name("uploads").tags = [file.name, file.size, content]
+    input.value = ""
+  }
+  // Sending too much would close the connection, so the server hears only the size.
+  if (file.size > limit) return send("")
+  const reader = new FileReader()
+  reader.onload = () => send(reader.result.split(",")[1] ?? "")
+  reader.readAsDataURL(file)
+}

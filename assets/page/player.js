@@ -1,0 +1,87 @@
+// Playback of two recorded runs. The scrubber runs from 0 to 1 over the longer of them.
+{
+  const SECONDS_AT_NORMAL_SPEED = 12, FRAME_MS = 50, TOLERANCE = 1e-7
+
+  class Player {
+    constructor(parts) {
+      Object.assign(this, parts)
+      this.timer = null
+    }
+
+    times(side) { return this.series[side].data.t }
+    get duration() { return Math.max(0, ...this.times(0).slice(-1), ...this.times(1).slice(-1)) }
+    get time() { return this.scrubber.value * this.duration }
+
+    seek(fraction) {
+      this.scrubber.value = Math.min(1, Math.max(0, fraction))
+      this.draw()
+    }
+
+    load() {
+      const autoplay = this.cue.tags[1]
+      this.pause()
+      this.seek(1)
+      if (autoplay) this.toggle()
+    }
+
+    pause() {
+      clearInterval(this.timer)
+      this.timer = null
+      this.play.label = "Play"
+    }
+
+    toggle() {
+      if (this.timer != null || this.duration == 0) return this.pause()
+      if (this.scrubber.value >= 1) this.seek(0)
+      this.play.label = "Pause"
+      let last = performance.now()
+      this.timer = setInterval(() => {
+        const seconds = (performance.now() - last) / 1000
+        last = performance.now()
+        this.seek(this.scrubber.value + (this.speeds[this.speed.active] * seconds) / SECONDS_AT_NORMAL_SPEED)
+        const hidden = [...dmmviz.views()].find((view) => view.model == this.play).el.offsetWidth == 0
+        if (this.scrubber.value >= 1 || hidden) this.pause()
+      }, FRAME_MS)
+    }
+
+    // To the next or the previous recorded step of either run. From the end, forward is the start.
+    step(direction) {
+      this.pause()
+      const gaps = [...this.times(0), ...this.times(1)].map((t) => direction * (t - this.time))
+      const gap = Math.min(...gaps.filter((value) => value > TOLERANCE))
+      this.seek(Number.isFinite(gap) ? (this.time + direction * gap) / this.duration : 0)
+    }
+
+    draw() {
+      this.veil.left = this.scrubber.value >= 1 ? 1e9 : this.time
+      this.clock.text = `t = ${this.time.toFixed(1)}`
+      for (const side of [0, 1]) {
+        const data = this.series[side].data
+        const frame = this.times(side).findLastIndex((t) => t <= this.time + TOLERANCE)
+        const count = data.unsatisfied[frame]
+        this.readouts[side].text =
+          frame < 0 ? "" : `Step ${data.step[frame]}: ${count || "no"} ${count == 1 ? "clause is" : "clauses are"} false`
+        this.clauses[side].text = frame < 0 ? "" : this.clauseGrid(side, frame)
+      }
+    }
+
+    clauseGrid(side, frame) {
+      const clauses = this.cue.tags[2] ?? []
+      const voltages = this.images[side].data.image[0]
+      if (clauses.length == 0 || !voltages) return ""
+      const holds = (literal) => (voltages[(Math.abs(literal) - 1) * voltages.shape[1] + frame] > 0) == (literal > 0)
+      const chips = clauses.map((clause) => {
+        const literals = clause.filter((literal) => literal != 0)
+        const words = literals.map((literal) => {
+          const tag = holds(literal) ? "b" : "span"
+          return `<${tag} class="${literal < 0 ? "negated" : ""}">${Math.abs(literal)}</${tag}>`
+        })
+        return `<div class="clause ${literals.some(holds)}">${words.join(" ")}</div>`
+      })
+      return `<div class="clause-grid">${chips.join("")}</div>`
+    }
+  }
+
+  let player
+  dmmviz.player = (parts) => (player ??= new Player(parts))
+}

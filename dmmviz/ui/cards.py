@@ -1,0 +1,98 @@
+"""A plot with its question, its note, and downloads of its data and picture."""
+
+import csv
+import io
+import math
+from collections.abc import Callable, Iterable, Mapping
+from html import escape
+from typing import Any
+
+from bokeh.models import CustomJS, LayoutDOM, Plot
+
+from dmmviz.experiments.setup import Setup
+from dmmviz.ui.widgets import Kit, subscripts
+
+Rows = Iterable[Mapping[str, Any]]
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float) and math.isnan(value):
+        return ""
+    # A spreadsheet would run text that starts like a formula.
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + value
+    return value
+
+
+def to_csv(rows: Rows) -> str:
+    table = [{key: _cell(value) for key, value in row.items()} for row in rows]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list({key: None for row in table for key in row}))
+    writer.writeheader()
+    writer.writerows(table)
+    return text.getvalue()
+
+
+def columns_to_rows(shared: Mapping[str, Any], **columns: Iterable[Any]) -> Rows:
+    return (
+        {**shared, **dict(zip(columns, row, strict=True))}
+        for row in zip(*columns.values(), strict=True)
+    )
+
+
+def setup_columns(setup: Setup, file_name: str | None = None) -> dict[str, Any]:
+    """The settings that stand in every row of a download."""
+    problem: dict[str, Any] = {"n": setup.n_variables, "alpha_r": setup.ratio}
+    problem |= {"file": file_name} if setup.formula else {"p0": setup.p0}
+    names = ("integrator", "instances", "starts", "seed", "early_stop")
+    return problem | {name: getattr(setup, name) for name in names} | setup.constants._asdict()
+
+
+class Card:
+    def __init__(
+        self,
+        kit: Kit,
+        name: str,
+        title: str,
+        rows: Callable[[], Rows],
+        *plots: Plot,
+        classes: str = "",
+        actions: Iterable[LayoutDOM] = (),
+        above: Iterable[LayoutDOM] = (),
+        below: Iterable[LayoutDOM] = (),
+    ) -> None:
+        self._kit = kit
+        self._title = kit.html("card-title")
+        self._note = kit.html("note")
+        self._frame = kit.box("frame")
+        self.set_title(title)
+        self.show(*plots)
+
+        def download() -> None:
+            if table := list(rows()):
+                kit.tab.download(f"dmmviz-{name}.csv", to_csv(table))
+            else:
+                kit.tab.notify("This plot has no data to download yet.")
+
+        save_image = CustomJS(
+            args={"frame": self._frame, "title": self._title, "note": self._note, "name": name},
+            code="dmmviz.saveImage(frame, title, note, name)",
+        )
+        buttons = kit.button("CSV", download, "quiet"), kit.button("PNG", save_image, "quiet")
+        head = kit.box("card-head", self._title, *actions, *buttons)
+        foot = kit.box("card-foot", self._note, *below)
+        self.view = kit.box(f"card {classes}", head, *above, self._frame, foot, name=f"card_{name}")
+
+    def show(self, *plots: Plot) -> None:
+        for plot in plots:
+            if self._kit.tab.touch:  # a finger must be able to scroll the page
+                plot.toolbar.active_drag = None
+        self._frame.children = list(plots)
+
+    def set_title(self, title: str, finding: str = "") -> None:
+        result = f' <span class="finding">{escape(finding)}</span>' if finding else ""
+        self._title.text = subscripts(f"<h2>{escape(title)}{result}</h2>")
+
+    def set_note(self, note: str, warning: str | None = None) -> None:
+        alert = f'<span class="warning">{escape(warning)}</span> ' if warning else ""
+        self._note.text = subscripts(alert + escape(note))

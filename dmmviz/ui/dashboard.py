@@ -1,0 +1,113 @@
+"""The whole page: header, settings, run bar, tour and the screen in view."""
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.models import CustomJS, LayoutDOM
+
+from dmmviz.resources import ASSETS
+from dmmviz.ui.host import Host
+from dmmviz.ui.links import apply_query, to_query
+from dmmviz.ui.run_bar import RunBar
+from dmmviz.ui.screen import Screen
+from dmmviz.ui.screens.explore import ExploreScreen
+from dmmviz.ui.screens.percolation import PercolationScreen
+from dmmviz.ui.screens.scaling import ScalingScreen
+from dmmviz.ui.screens.trajectory import TrajectoryScreen
+from dmmviz.ui.settings import Settings
+from dmmviz.ui.tab import Tab
+from dmmviz.ui.tour_panel import TourPanel
+from dmmviz.ui.uploads import receive_uploads
+from dmmviz.ui.widgets import Kit
+
+SCREENS: dict[str, type[Screen]] = {
+    "explore": ExploreScreen,
+    "trajectory": TrajectoryScreen,
+    "scaling": ScalingScreen,
+    "percolation": PercolationScreen,
+}
+
+
+def _page_file(name: str) -> str:
+    return (ASSETS / "page" / name).read_text(encoding="utf-8")
+
+
+_TEMPLATE = _page_file("page.html")
+_INLINED = {
+    "page_css": _page_file("page.css"),
+    "page_js": "\n".join(_page_file(name) for name in ("page.js", "image.js", "player.js")),
+}
+
+
+class Dashboard:
+    def __init__(self, host: Host, document: Document, query: dict[str, str], touch: bool) -> None:
+        tab = self._tab = Tab(host, document, touch=touch)
+        self._settings = tab.settings
+        tab.notify(*apply_query(tab.settings, query))
+        kit = self._kit = Kit(tab)
+        self._screens: dict[str, Screen] = {}
+        self._run_bar = RunBar(kit, self._reset)
+        self._controls, self._views = kit.box("stack"), kit.box("screens")
+        self._link = kit.html(visible=False, name="link")
+        self._link.js_on_change("tags", CustomJS(code="dmmviz.showLink(cb_obj.tags[0])"))
+        tour = TourPanel(kit, self._clear)
+        top = kit.box("top", self._run_bar.view, tour.invitation)
+        unseen = self._link, tab.downloads, receive_uploads(kit)
+        self.roots: dict[str, LayoutDOM] = {
+            "navigation": kit.choice("screen", "navigation"),
+            "sidebar": self._controls,
+            "main": kit.box("main", top, tab.notices, tour.view, self._views, *unseen),
+        }
+        self._show_screen()
+        document.js_on_event("document_ready", CustomJS(code="dmmviz.ready()"))
+        document.js_on_event("connection_lost", CustomJS(code="dmmviz.connectionLost()"))
+
+    def start(self) -> None:
+        """Once the page is ready: no work is done for a request that never opens it."""
+        self._tab.watch([*Settings.names(), "upload"], self._update)
+
+    def _show_screen(self) -> Screen:
+        name = self._settings.screen
+        if name not in self._screens:
+            screen = self._screens[name] = SCREENS[name](self._kit)
+            self._controls.children = [
+                *self._controls.children,
+                self._kit.box("stack", screen.controls),
+            ]
+            self._views.children = [*self._views.children, self._kit.box("screen", screen.view)]
+        holders = zip(self._screens, self._controls.children, self._views.children, strict=True)
+        for held, controls, view in holders:
+            controls.visible = view.visible = held == name
+        return self._screens[name]
+
+    def _update(self) -> None:
+        screen = self._show_screen()
+        self._run_bar.follow(screen)
+        screen.refresh()
+        self._link.tags = [to_query(self._settings)]
+
+    def _clear(self) -> None:
+        for screen in self._screens.values():
+            screen.clear()
+
+    def _reset(self) -> None:
+        self._settings.reset(screen=self._settings.screen)
+        self._tab.notify()
+        self._clear()
+
+
+def build_page(host: Host) -> pn.Template:
+    """For the session that is being opened."""
+    pn.extension("katex")
+    query = {
+        key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
+    }
+    touch = "Mobi" in pn.state.headers.get("User-Agent", "")
+    dashboard = Dashboard(host, pn.state.curdoc, query, touch)
+    page = pn.Template(_TEMPLATE)
+    page.location = False
+    for name, value in _INLINED.items():
+        page.add_variable(name, value)
+    for name, root in dashboard.roots.items():
+        page.add_panel(name, pn.pane.Bokeh(root))
+    pn.state.onload(dashboard.start)
+    return page

@@ -1,0 +1,126 @@
+"""HoloViews figures of finished data: points with error bars, and curves through them."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+import numpy as np
+from bokeh.document import Document
+from bokeh.models import Legend, LegendItem, Plot
+
+from dmmviz.ui import theme
+
+# HoloViews keeps options in one store for the whole process.
+RENDERING = threading.Lock()
+
+
+class Dot(NamedTuple):
+    x: float
+    y: float
+    low: float
+    high: float
+    trials: int
+    source: str  # "precomputed" or "live"
+    columns: Mapping[str, Any]  # its row in a download
+
+
+class Group(NamedTuple):
+    """One entry of the legend."""
+
+    label: str
+    colour: str
+    marker: str
+    dots: Sequence[Dot]
+    curves: Sequence[tuple[np.ndarray, np.ndarray]] = ()
+    dash: str = "solid"
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    note: str
+    x_label: str
+    y_label: str
+    groups: Sequence[Group]
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def rows(self) -> list[Mapping[str, Any]]:
+        return [
+            {**dot.columns, "source": dot.source} for group in self.groups for dot in group.dots
+        ]
+
+    def render(self) -> Plot | None:
+        groups = [group for group in self.groups if group.dots]
+        if not groups:
+            return None
+        dots = [(group, dot) for group in groups for dot in group.dots]
+        points = hv.Points(
+            [
+                (d.x, d.y, g.label, g.colour, g.marker, d.trials, d.source, int(d.source != "live"))
+                for g, d in dots
+            ],
+            ["x", "y"],
+            ["series", "colour", "marker", "trials", "source", "fill"],
+        )
+        bars = hv.Segments(
+            [(d.x, d.low, d.x, d.high, g.colour) for g, d in dots], ["x", "y", "x1", "y1"], "colour"
+        )
+        curves = hv.Contours(
+            [
+                {"x": x, "y": y, "colour": g.colour, "dash": g.dash}
+                for g in self.groups
+                for x, y in g.curves
+            ],
+            vdims=["colour", "dash"],
+        )
+        with RENDERING:
+            layers = [
+                curves.opts(
+                    color="colour",
+                    line_dash="dash",
+                    line_width=2,
+                    show_legend=False,
+                    backend="bokeh",
+                ),
+                bars.opts(color="colour", line_width=1.5, backend="bokeh"),
+                points.opts(
+                    color="colour",
+                    marker="marker",
+                    fill_alpha="fill",
+                    size=8,
+                    line_width=1.5,
+                    backend="bokeh",
+                ),
+            ]
+            options = {
+                "xlabel": self.x_label,
+                "ylabel": self.y_label,
+                "padding": 0.06,
+                **self.options,
+            }
+            plot = to_bokeh(hv.Overlay(layers[0 if len(curves) else 1 :]), **options)
+        markers = plot.renderers[-1]
+        tips = {
+            "series": "@series",
+            self.x_label: "@x{%.4g}",
+            self.y_label: "@y{%.4g}",
+            "trials": "@trials, @source",
+        }
+        theme.add_hover(plot, [markers], tips, formatters={"@x": "printf", "@y": "printf"})
+        firsts = np.cumsum([0] + [len(group.dots) for group in groups]).tolist()
+        items = [
+            LegendItem(label=g.label, renderers=[markers], index=i)
+            for g, i in zip(groups, firsts, strict=False)
+        ]
+        columns = 3 if max(len(group.label) for group in groups) < 12 else 2
+        plot.add_layout(Legend(items=items, ncols=columns, location="center"), "below")
+        return theme.style(plot)
+
+
+def to_bokeh(element: Any, **options: Any) -> Plot:
+    shared = {"show_grid": True, "show_legend": False, "responsive": True, "default_tools": []}
+    element = element.opts(**shared, **options, backend="bokeh")
+    return hv.renderer("bokeh").get_plot(element, doc=Document()).state

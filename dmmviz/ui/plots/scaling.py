@@ -1,0 +1,210 @@
+"""What each figure of the Scaling screen shows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.experiments import scaling
+from dmmviz.experiments.results import CellResult
+from dmmviz.experiments.scaling import Series
+from dmmviz.experiments.setup import Setup
+from dmmviz.theory.sigmoid import logistic
+from dmmviz.ui import theme
+from dmmviz.ui.cards import setup_columns
+from dmmviz.ui.plots.composed import Chart, Dot, Group
+from dmmviz.ui.plots.phase import PhaseChart
+
+_SHARE = "Share solved, A"
+_SHARE_AXIS = {"ylim": (-0.04, 1.05)}
+_LOG_LOG = {"logx": True, "logy": True}
+
+
+def _source(result: CellResult) -> str:
+    return "live" if result.is_live else "precomputed"
+
+
+def _look(integrator: str) -> tuple[str, str]:
+    slot = list(INTEGRATORS).index(integrator) % len(theme.CATEGORIES)
+    return theme.CATEGORIES[slot], theme.MARKERS[slot]
+
+
+def _trial_counts(dots: Sequence[Dot]) -> str:
+    parts = []
+    for source, name in (("precomputed", "Precomputed"), ("live", "Hollow: live")):
+        if counts := [dot.trials for dot in dots if dot.source == source]:
+            span = f"{min(counts):,}" + (
+                f" to {max(counts):,}" if max(counts) > min(counts) else ""
+            )
+            parts.append(f"{name}, {span} trials a point.")
+    return " ".join(parts)
+
+
+def _chart(
+    title: str, note: str, labels: tuple[str, str], groups: list[Group], **options: object
+) -> Chart:
+    dots = [dot for group in groups for dot in group.dots]
+    note = (
+        f"{note} {_trial_counts(dots)}"
+        if dots
+        else "No data here yet. Add live sizes to measure it."
+    )
+    return Chart(title, note, *labels, groups, options)
+
+
+def _basin_dots(result: CellResult, x_of: Callable[[float], float]) -> list[Dot]:
+    """Points that too many trials left undecided are not drawn, as they are not fitted."""
+    shared = setup_columns(result.cell.setup)
+    return [
+        Dot(
+            x_of(p.dt),
+            p.fraction,
+            *p.interval,
+            p.trials,
+            _source(result),
+            shared | row | {"x": x_of(p.dt)},
+        )
+        for p, row in zip(result.sweep.points, result.sweep.rows(), strict=True)
+        if not p.is_censored
+    ]
+
+
+def _law_group(
+    series: Series, quantity: str, suffix: str = "", factor: int = 1, dash: str = "solid"
+) -> Group:
+    dots = []
+    for result, estimate in zip(series.results, series.values, strict=True):
+        value, error = factor * estimate.value, factor * estimate.error
+        point = result.sweep.points[0]
+        columns = setup_columns(result.cell.setup) | (
+            {"dt": point.dt} if result.cell.kind == "steps" else {}
+        )
+        columns |= {"quantity": quantity, "value": value, "error": error}
+        bar = min(error, 0.9 * value)  # a logarithmic axis has no room for more
+        n = result.cell.setup.n
+        dots.append(Dot(n, value, value - bar, value + bar, point.trials, _source(result), columns))
+    label, curves = INTEGRATORS[series.integrator].label + suffix, []
+    if law := series.law:
+        ends = np.array([min(series.sizes), max(series.sizes)], dtype=np.float64)
+        label, curves = f"{label}: {law.exponent}", [(ends, factor * law(ends))]
+    colour, marker = _look(series.integrator)
+    return Group(label, colour, marker if dash == "solid" else "diamond", dots, curves, dash)
+
+
+@dataclass(frozen=True)
+class Charts:
+    results: Sequence[CellResult]
+    alpha_r: float
+    integrators: Sequence[str]
+
+    def _sweeps(self, integrator: str) -> list[CellResult]:
+        return scaling.select(self.results, "sweep", self.alpha_r, integrator)
+
+    def _by_size(self, integrator: str, *, percolation: bool) -> list[Group]:
+        groups, sweeps = [], self._sweeps(integrator)
+        for index, result in enumerate(sweeps):
+            n, sweep = result.cell.setup.n, result.sweep
+            x_of = (lambda dt, n=n: 1 / (n * dt)) if percolation else (lambda dt: dt)
+            dts = np.linspace(0.9 * sweep.points[0].dt, 1.1 * sweep.points[-1].dt, 80)
+            fit = sweep.percolation_fit if percolation else sweep.fit
+            colour, marker = (
+                theme.ramp(index / max(len(sweeps) - 1, 1)),
+                theme.MARKERS[index % len(theme.MARKERS)],
+            )
+            curves = [(x_of(dts), fit(dts))] if fit else []
+            groups.append(Group(f"N = {n:,}", colour, marker, _basin_dots(result, x_of), curves))
+        return groups
+
+    def sigmoids(self, integrator: str) -> Chart:
+        groups = self._by_size(integrator, percolation=False)
+        return _chart(
+            INTEGRATORS[integrator].label,
+            "Paper's Fig. 2.",
+            ("Time step Δt", _SHARE),
+            groups,
+            **_SHARE_AXIS,
+        )
+
+    def percolation_fits(self, integrator: str) -> Chart:
+        groups, title = self._by_size(integrator, percolation=True), INTEGRATORS[integrator].label
+        note = "Lines: r(p, D), as in Fig. 7."
+        return _chart(title, note, ("1/(N·Δt)", _SHARE), groups, logx=True, **_SHARE_AXIS)
+
+    def critical(self) -> Chart:
+        series = [scaling.critical_series(self.results, self.alpha_r, i) for i in self.integrators]
+        return _chart(
+            "How fast must Δt shrink?",
+            "Power laws, with their exponents (Figs. 3 and 9).",
+            ("Variables N", "Critical time step"),
+            [_law_group(s, "dt_c") for s in series],
+            **_LOG_LOG,
+        )
+
+    def collapse(self) -> Chart:
+        groups = []
+        for integrator in self.integrators:
+            dots = []
+            for result in self._sweeps(integrator):
+                if fit := result.sweep.fit:
+                    dots += _basin_dots(result, lambda dt, fit=fit: fit.steepness * (dt - fit.dt_c))
+            groups.append(Group(INTEGRATORS[integrator].label, *_look(integrator), dots))
+        x = np.linspace(-6, 8, 100)
+        groups.append(Group("", theme.GREY, "", [], [(x, logistic(-x))]))
+        return _chart(
+            "Is it one curve?",
+            "All sizes, shifted by Δt_c and scaled by their steepness. Grey: the sigmoid.",
+            ("Steepness × (Δt − critical Δt)", _SHARE),
+            groups,
+            **_SHARE_AXIS,
+        )
+
+    def cost(self, *, evaluations: bool) -> Chart:
+        what = "evaluations" if evaluations else "steps"
+        groups = [
+            _law_group(
+                scaling.steps_series(self.results, self.alpha_r, name, percent),
+                f"{what}_{percent}",
+                f" {percent}%",
+                INTEGRATORS[name].stages if evaluations else 1,
+                "solid" if percent == 50 else "dashed",
+            )
+            for name in self.integrators
+            for percent in scaling.PERCENTILES
+        ]
+        note = (
+            f"{what.title()} until 50% (solid) and 90% (dashed) of all trials are solved, with "
+            "exponents. Δt is 0.6 of that at which A = 0.95 (Figs. 4 and 10)."
+        )
+        label = "Function evaluations" if evaluations else "Integration steps"
+        return _chart(
+            f"Which needs the fewest {what}?", note, ("Variables N", label), groups, **_LOG_LOG
+        )
+
+    def percolation_parameter(self, parameter: str) -> Chart:
+        series = [
+            scaling.percolation_series(self.results, self.alpha_r, i, parameter)
+            for i in self.integrators
+        ]
+        title = {"b": "The threshold b", "D": "The dimension D"}[parameter]
+        note = "From δ = 5·(1/(N·Δt) − b), with exponents (Fig. 8)."
+        groups = [_law_group(s, parameter) for s in series]
+        return _chart(title, note, ("Variables N", f"Fitted {parameter}"), groups, **_LOG_LOG)
+
+    def phase(self, integrator: str, open_cell: Callable[[Setup, float], None]) -> PhaseChart:
+        """At the largest N that has one."""
+        cells = [
+            r
+            for r in self.results
+            if (r.cell.kind, r.cell.setup.integrator) == ("phase", integrator)
+        ]
+        title = INTEGRATORS[integrator].label
+        if not cells:
+            return PhaseChart(title, 'These results have no part of kind "phase".', [], open_cell)
+        n = max(result.cell.setup.n for result in cells)
+        cells = [result for result in cells if result.cell.setup.n == n]
+        note = (
+            f"Precomputed, {cells[0].cell.setup.trials:,} trials a cell. ×: a tenth or more ran "
+            "out of steps, so A may be higher. Click a cell to open it in Explore."
+        )
+        return PhaseChart(f"{title}, N = {n:,}", note, cells, open_cell)

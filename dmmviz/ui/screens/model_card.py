@@ -1,0 +1,117 @@
+"""The percolation model beside the basin, and its fit to the user's points."""
+
+from dataclasses import replace
+
+import panel as pn
+
+from dmmviz.experiments.setup import round_to_digits
+from dmmviz.experiments.sweeps import Sweep
+from dmmviz.theory.errors import Estimate
+from dmmviz.theory.percolation import lowest_valid_p
+from dmmviz.theory.percolation_fit import PercolationFit
+from dmmviz.ui.cards import Card, Rows, columns_to_rows
+from dmmviz.ui.plots.basin import BasinPlot
+from dmmviz.ui.plots.ratio import RatioPlot
+from dmmviz.ui.settings import Settings
+from dmmviz.ui.widgets import Kit
+
+_STORY = (
+    "The paper pictures the search as paths through a D-dimensional lattice whose bonds are open "
+    "with chance p. A larger Δt closes bonds, and below p_c = e/D few paths get through."
+)
+_FORMULA = (
+    r"$\displaystyle r^{-1}=1+\frac{Dp}{2}\Big(\frac{1-p}{\ln Dp}\Big)^{D}"
+    r"\operatorname{erfc}\frac{\sqrt{D}\,(1-\ln Dp)}{\sqrt{2\ln Dp}}$"
+)
+
+
+class ModelCard:
+    """While the setting `fit` is on, each finished sweep is fitted and sets D."""
+
+    def __init__(self, kit: Kit, basin: BasinPlot) -> None:
+        self._kit, self._settings, self._basin = kit, kit.settings, basin
+        self._sweep: Sweep | None = None
+        self._final = False
+        self._fitted: tuple[Sweep, PercolationFit] | None = None
+        self._fitted_dimension: float | None = None
+        self._shown: object = None
+        self._plot = RatioPlot()
+        self._result = kit.html("fit-result", name="fit_result")
+        formula = pn.pane.LaTeX(_FORMULA, renderer="katex", margin=0, css_classes=["formula"])
+        buttons = kit.choice("axis"), kit.button("Fit to my data", self._fit_now, "strong")
+        self._card = Card(
+            kit,
+            "percolation",
+            "Why so sudden? A percolation model",
+            self._rows,
+            *self._plot.figures.values(),
+            classes="tall",
+            above=[
+                kit.html("story", _STORY),
+                formula.get_root(kit.tab.document),
+                kit.slider("dimension"),
+                kit.box("row spread", *buttons),
+                self._result,
+            ],
+        )
+        self.view = self._card.view
+
+    def follow(self, sweep: Sweep | None, *, final: bool) -> None:
+        self._sweep, self._final = sweep, final
+        if sweep is None:
+            self._fitted = None
+        self.refresh()
+
+    def _fit_now(self) -> None:
+        if not self._fit():
+            reason = self._sweep.why_no_fit if self._sweep else "No trials have ended yet."
+            why = reason or "The formula does not describe these points."
+            self._kit.tab.notify(f"The percolation fit needs a measured transition. {why}")
+
+    def _fit(self) -> bool:
+        if not (self._sweep and (fit := self._sweep.percolation_fit)):
+            return False
+        low, high = Settings.param.dimension.bounds
+        self._fitted = self._sweep, fit
+        self._fitted_dimension = min(max(round_to_digits(fit.D.value, 3), low), high)
+        self._settings.param.update(fit=True, dimension=self._fitted_dimension)
+        self.refresh()
+        return True
+
+    def refresh(self) -> None:
+        settings = self._settings
+        is_current = self._fitted is not None and self._fitted[0] is self._sweep
+        if settings.fit and self._final and not is_current and self._fit():
+            return
+        if settings.fit and self._fitted and settings.dimension != self._fitted_dimension:
+            settings.fit = False  # the user has taken the slider over
+        shown = settings.dimension, settings.axis, self._fitted
+        if shown != self._shown:
+            self._shown = shown
+            self._draw()
+
+    def _draw(self) -> None:
+        D = self._settings.dimension
+        self._plot.show(D, self._settings.axis)
+        edge = D * lowest_valid_p(D)
+        self._card.set_note(
+            f"Dotted: p_c for D = {D:,g}. Grey: below D·p = {edge:.2f} the formula fails, so it is left out."
+        )
+        if self._fitted is None:
+            self._basin.show_model(None)
+            self._result.text = ""
+            return
+        sweep, fit = self._fitted
+        moved = self._fitted_dimension != D
+        self._basin.show_model((sweep, replace(fit, D=Estimate(D, 0)) if moved else fit))
+        self._result.text = (
+            f"Dashed on the basin: δ = 5·(1/(N·Δt) − b){', with your D' * moved}. "
+            f"Best fit: <b>b = {fit.b}</b>, <b>D = {fit.D}</b>."
+        )
+
+    def _rows(self) -> Rows:
+        shared: dict[str, float] = {"D": self._settings.dimension}
+        if self._fitted:
+            fit = self._fitted[1]
+            shared |= {"n": fit.n, "fitted_b": fit.b.value, "fitted_D": fit.D.value}
+        return columns_to_rows(shared, **self._plot.curve.data)

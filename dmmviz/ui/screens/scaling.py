@@ -1,0 +1,183 @@
+"""The paper's scaling laws: precomputed results, with the user's live sizes on top."""
+
+from collections.abc import Generator, Hashable
+from html import escape
+from typing import Any
+
+from bokeh.models import LayoutDOM
+
+from dmmviz.experiments import scaling
+from dmmviz.experiments.board import Request
+from dmmviz.experiments.jobs import Job
+from dmmviz.experiments.protocol import protocol_dt
+from dmmviz.experiments.results import CellResult
+from dmmviz.experiments.setup import Setup
+from dmmviz.experiments.study_spec import Cell
+from dmmviz.experiments.sweep_job import SweepJob, SweepRequest
+from dmmviz.theory.sigmoid import NoFitError
+from dmmviz.ui.cards import Card
+from dmmviz.ui.plots.composed import Chart
+from dmmviz.ui.plots.exponents import exponent_rows, exponent_summary, exponent_table
+from dmmviz.ui.plots.phase import PhaseChart
+from dmmviz.ui.plots.scaling import Charts
+from dmmviz.ui.screen import Screen
+from dmmviz.ui.settings import MAX_LIVE_SIZES
+from dmmviz.ui.widgets import Kit
+
+_EXPONENTS_TITLE = "Do our exponents match the paper's?"
+
+
+class ScalingScreen(Screen):
+    def __init__(self, kit: Kit) -> None:
+        super().__init__(kit)
+        self._stored = kit.tab.host.results
+        self._live: dict[Hashable, CellResult] = {}
+        self._shown: object = None
+        self._figures = kit.box("charts")
+        self.view = kit.box("stack fill", kit.choice("section", "choice sections"), self._figures)
+        self._sizes = kit.html("hint")
+        self._add = kit.button("", self._add_size, "strong")
+        self._remove = kit.button("Remove live sizes", lambda: self.settings.param.update(sizes=[]))
+        self.controls = kit.box(
+            "stack",
+            kit.html("lead", self._introduction()),
+            kit.slider("alpha_r", step=0.1, hint=self._ratios_hint()),
+            kit.labelled_choice("integrators"),
+            kit.slider("n", hint="Measure any size now, on top."),
+            kit.box("control", self._add, self._sizes),
+            self._remove,
+            kit.more_settings("instances", "starts"),
+        )
+
+    def _introduction(self) -> str:
+        name = self.kit.tab.host.results_name
+        trials = sum(result.sweep.trials for result in self._stored)
+        origin = f"in <b>{escape(name)}</b>" if name else "with this program's own solver"
+        return f"How does the transition move as problems grow? From {trials:,} trials <b>precomputed</b> {origin}."
+
+    def _ratios_hint(self) -> str:
+        ratios = sorted({r.cell.setup.alpha_r for r in self._stored if r.cell.kind != "phase"})
+        return f"Precomputed at {', '.join(f'{r:g}' for r in ratios) or 'none'}."
+
+    def _add_size(self) -> None:
+        if len(self.settings.sizes) >= MAX_LIVE_SIZES:
+            self.kit.tab.notify(
+                f"There is room for {MAX_LIVE_SIZES} live sizes; remove them first."
+            )
+        else:
+            self.settings.sizes = sorted({*self.settings.sizes, self.settings.n})
+
+    def _open_cell(self, setup: Setup, dt: float) -> None:
+        """With the cell's own trials, so that Explore shows the same number."""
+        names = ("n", "alpha_r", "integrator", "instances", "starts", "max_steps", "seed", "p0")
+        values = {name: getattr(setup, name) for name in names} | setup.constants._asdict()
+        self.settings.param.update(screen="explore", dt=dt, upload=None, **values)
+
+    def _results(self) -> list[CellResult]:
+        return [*self._stored, *self._live.values()]
+
+    def requests(self) -> dict[Hashable, Request]:
+        """A sweep for each live size; once all are in, step counts at the Δt that they imply."""
+        wanted: dict[Hashable, Request] = {}
+        for name in self.settings.integrators:
+            setups = [
+                self.settings.planted_setup(n=n, integrator=name) for n in self.settings.sizes
+            ]
+            wanted |= {("sweep", setup): SweepRequest(setup) for setup in setups}
+            if not all(("sweep", setup) in self._live for setup in setups):
+                continue
+            counting = Cell("steps", setups[0]) if setups else None
+            known = [*self._stored, *(self._live["sweep", setup] for setup in setups)]
+            sweeps = [r.sweep for r in known if counting and r.cell.informs(counting)]
+            try:
+                for setup in setups:
+                    wanted["steps", setup] = SweepRequest(setup, (protocol_dt(sweeps, setup.n),))
+            except NoFitError:
+                continue
+        return wanted
+
+    def draw(self, key: Any, job: Job) -> None:
+        assert isinstance(job, SweepJob)
+        if job.done:
+            self._live[key] = CellResult(Cell(*key), job.snapshot().sweep, is_live=True)
+            self.refresh()
+
+    def forget(self, key: Hashable) -> None:
+        self._live.pop(key, None)
+
+    def refresh(self) -> None:
+        settings = self.settings
+        self._add.label = f"Add N = {settings.n:,} live"
+        self._remove.visible = bool(settings.sizes)
+        listed = ", ".join(f"{n:,}" for n in settings.sizes)
+        self._sizes.text = f"Live: N = {listed}." if listed else "Fits then include it."
+        shown = (
+            settings.section,
+            settings.alpha_r,
+            tuple(settings.integrators),
+            tuple(self._live.values()),
+        )
+        if shown != self._shown:
+            self._shown = shown
+            self._figures.css_classes = ["box", "charts", "stale"]
+            charts = Charts(self._results(), settings.alpha_r, tuple(settings.integrators))
+            self.kit.tab.in_background(
+                "scaling", self._compose(charts, settings.section), self._mount
+            )
+
+    def _mount(self, cards: list[LayoutDOM]) -> None:
+        self._figures.update(children=cards, css_classes=["box", "charts"])
+
+    def _compose(self, charts: Charts, section: str) -> Generator[None, None, list[LayoutDOM]]:
+        """On the pool: fits and HoloViews take too long for the event loop that all tabs share."""
+        if not charts.integrators:
+            return [self.kit.html("empty", "Choose at least one integrator.")]
+        if section == "exponents":
+            return [self._exponents_card(charts)]
+        cards = []
+        for row in self._layout(charts, section):
+            for name, chart in row.items():
+                yield
+                plots = [plot] if (plot := chart.render()) else []
+                card = Card(
+                    self.kit, name, chart.title, chart.rows, *plots, classes=f"one-of-{len(row)}"
+                )
+                card.set_note(chart.note)
+                cards.append(card.view)
+        return cards
+
+    def _layout(self, charts: Charts, section: str) -> list[dict[str, Chart | PhaseChart]]:
+        names = charts.integrators
+        if section == "transition":
+            return [
+                {f"sigmoids-{name}": charts.sigmoids(name) for name in names},
+                {"critical-dt": charts.critical(), "collapse": charts.collapse()},
+            ]
+        if section == "cost":
+            return [
+                {
+                    "steps": charts.cost(evaluations=False),
+                    "evaluations": charts.cost(evaluations=True),
+                }
+            ]
+        if section == "fit":
+            return [
+                {f"percolation-fit-{name}": charts.percolation_fits(name) for name in names},
+                {f"fitted-{key}": charts.percolation_parameter(key) for key in ("b", "D")},
+            ]
+        return [{f"phase-{name}": charts.phase(name, self._open_cell) for name in names}]
+
+    def _exponents_card(self, charts: Charts) -> LayoutDOM:
+        rows = scaling.compare_exponents(charts.results, charts.alpha_r, charts.integrators)
+        card = Card(
+            self.kit,
+            "exponents",
+            "",
+            lambda: exponent_rows(rows, charts.alpha_r),
+            classes="one-of-1 table",
+            above=[self.kit.html("exponents", exponent_table(rows))],
+        )
+        finding, note = exponent_summary(rows, charts.alpha_r)
+        card.set_title(_EXPONENTS_TITLE, finding)
+        card.set_note(note)
+        return card.view

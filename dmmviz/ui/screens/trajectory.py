@@ -1,0 +1,211 @@
+"""One machine, watched at two time steps, and the plane of starts around it."""
+
+from collections.abc import Hashable
+from functools import partial
+
+import numpy as np
+
+from dmmviz.dynamics.outcome import Outcome
+from dmmviz.experiments.basin_slice import Patch, Plane, SliceRequest, slice_axis
+from dmmviz.experiments.board import Request
+from dmmviz.experiments.jobs import Job
+from dmmviz.experiments.trajectory import Comparison, TrajectoryRequest
+from dmmviz.ui.cards import Card, Rows, columns_to_rows, setup_columns
+from dmmviz.ui.player import Player
+from dmmviz.ui.plots.basin_slice import SlicePlot
+from dmmviz.ui.plots.runs import RunPlots
+from dmmviz.ui.screen import Screen
+from dmmviz.ui.uploads import download_solution, instance_button, problem_controls, upload_button
+from dmmviz.ui.widgets import Kit
+
+_INTRODUCTION = "One formula and one start, at two time steps. Each voltage is a variable: +1 is true, −1 false."
+_SLICE_TITLE = "Which starts solve?"
+# By quantity: the card's title, the axis label, its scale, and the note.
+_QUANTITY_CARDS = {
+    "unsatisfied": ("False clauses", "Count", "linear", "Solved when none is left."),
+    "distance": ("Path error", "RMS of v − v(ref.)", "linear", ""),
+    "short_memory": ("Short memory", "Mean s", "linear", "Up while a clause is false."),
+    "long_memory": ("Long memory", "Mean l", "log", "The force of stubborn clauses."),
+}
+_ENDINGS = {
+    Outcome.PENDING: "running, step",
+    Outcome.SOLVED: "solved at step",
+    Outcome.ABSORBED: "absorbed by step",
+    Outcome.OUT_OF_STEPS: "out of steps at",
+}
+
+
+class TrajectoryScreen(Screen):
+    def __init__(self, kit: Kit) -> None:
+        super().__init__(kit)
+        self._comparison: Comparison | None = None
+        self._patches: list[Patch] = []
+        self._side = 2
+        self._play_when_ready = False
+        self._plots, self._slice_plot = RunPlots(), SlicePlot(self._play_from)
+        self._player = Player(kit, self._plots)
+        self._run_cards = [self._run_card(side) for side in range(2)]
+        self._slice_card = Card(
+            kit, "slice", _SLICE_TITLE, self._slice_rows, self._slice_plot.figure, classes="wide"
+        )
+        self._quantity_cards = {}
+        for key, (title, label, scale, note) in _QUANTITY_CARDS.items():
+            plot = self._plots.quantity(key, label, scale)
+            card = Card(kit, key, title, partial(self._quantity_rows, key), plot, classes="small")
+            card.set_note(note)
+            self._quantity_cards[key] = card
+        upper = [card.view for card in (*self._run_cards, self._slice_card)]
+        lower = [card.view for card in self._quantity_cards.values()]
+        self.view = kit.box("stack fill", self._player.view, kit.box("trajectory", *upper, *lower))
+
+        self._solution_button = kit.button("Download the solution", self._download_solution)
+        tiny = partial(self.settings.param.update, n=20, alpha_r=4.3, upload=None)
+        self.controls = kit.box(
+            "stack",
+            kit.html("lead", _INTRODUCTION),
+            problem_controls(kit),
+            kit.labelled_choice("integrator"),
+            kit.number("dt_left"),
+            kit.number("dt_right"),
+            kit.dt_slider(
+                label="Δt of the plane of starts", hint="Raise it, and the basin erodes."
+            ),
+            kit.button("Show a tiny formula's clauses", tiny),
+            kit.more_settings("instance", "start"),
+            upload_button(kit),
+            instance_button(kit),
+            self._solution_button,
+        )
+        self._draw_runs()
+        self._draw_slice()
+        self.refresh()
+
+    def _run_card(self, side: int) -> Card:
+        return Card(
+            self.kit,
+            f"voltages-{side + 1}",
+            "",
+            partial(self._voltage_rows, side),
+            self._plots.heat_map(side),
+            self._plots.traces(side),
+            classes=f"wide run run-{side}",
+            above=[self._player.readouts[side], self._player.clauses[side]],
+        )
+
+    def _plane(self) -> Plane:
+        settings = self.settings
+        return Plane(settings.single_trial_setup(), settings.instance, settings.start)
+
+    def requests(self) -> dict[Hashable, Request]:
+        settings, plane = self.settings, self._plane()
+        dts = settings.dt_left, settings.dt_right
+        return {
+            "runs": TrajectoryRequest(plane, (settings.x, settings.y), dts),
+            "slice": SliceRequest(plane, settings.dt),
+        }
+
+    def refresh(self) -> None:
+        self._slice_plot.mark(self.settings.x, self.settings.y, planted=not self.settings.upload)
+
+    def draw(self, key: Hashable, job: Job) -> None:
+        with job.lock:
+            latest, results, done = job.latest, list(job.results.values()), job.done
+        if key == "runs":
+            self._comparison = latest
+            self._draw_runs(play=done and self._play_when_ready)
+            self._play_when_ready &= not done
+        else:
+            self._patches = results
+            self._side = SliceRequest(self._plane(), self.settings.dt).side(
+                self.kit.tab.host.limits
+            )
+            self._draw_slice()
+
+    def forget(self, key: Hashable) -> None:
+        if key == "runs":
+            self._comparison = None
+            self._draw_runs()
+        else:
+            self._patches = []
+            self._draw_slice()
+
+    def _play_from(self, x: float, y: float) -> None:
+        settings = self.settings
+        if (settings.x, settings.y, settings.dt_right) == (x, y, settings.dt):
+            self._player.load(self._comparison, play=True)
+        else:
+            self._play_when_ready = True
+            settings.param.update(x=x, y=y, dt_right=settings.dt)
+
+    def _solutions(self) -> list[np.ndarray]:
+        runs = self._comparison.runs if self._comparison else ()
+        return [run.solution for run in runs if run.solution is not None]
+
+    def _download_solution(self) -> None:
+        if solutions := self._solutions():
+            download_solution(self.kit, solutions[0])
+
+    def _draw_runs(self, *, play: bool = False) -> None:
+        comparison = self._comparison
+        self._plots.show(comparison.runs if comparison else ())
+        self._player.load(comparison, play=play)
+        self._solution_button.disabled = not self._solutions()
+        for side, card in enumerate(self._run_cards):
+            card.set_note("Voltages: green is true, purple false.")
+            if comparison:
+                run = comparison.runs[side]
+                card.set_title(
+                    f"Δt = {run.dt:g}", f"{_ENDINGS[run.outcome]} {run.frames[-1].step:,}"
+                )
+            else:
+                card.set_title(("First run", "Second run")[side])
+        reference = f"Δt = {comparison.reference_dt:g}" if comparison else "a tiny Δt"
+        self._quantity_cards["distance"].set_note(f"From a run with {reference}.")
+
+    def _draw_slice(self) -> None:
+        self._slice_plot.show(self._patches, self._side)
+        outcomes = np.concatenate([patch.outcomes for patch in self._patches] or [[]])
+        share = f"{np.mean(outcomes == Outcome.SOLVED):.0%}" if len(outcomes) else ""
+        self._slice_card.set_title(_SLICE_TITLE, share)
+        grey = ", grey out of steps" * bool((outcomes == Outcome.OUT_OF_STEPS).any())
+        self._slice_card.set_note(
+            f"At Δt = {self.settings.dt:g}. Blue solves, orange is absorbed{grey}. "
+            "Click a start to play it as the second run."
+        )
+
+    def _shared_columns(self) -> dict[str, object]:
+        settings = self.settings
+        columns = setup_columns(settings.single_trial_setup(), settings.file_name)
+        del columns["instances"], columns["starts"]
+        return columns | {"instance": settings.instance, "start": settings.start}
+
+    def _run_rows(self, side: int, **columns: np.ndarray) -> Rows:
+        assert self._comparison
+        run = self._comparison.runs[side]
+        own = {
+            "x": self.settings.x,
+            "y": self.settings.y,
+            "dt": run.dt,
+            "outcome": run.outcome.label,
+        }
+        shared = self._shared_columns() | own | {"reference_dt": self._comparison.reference_dt}
+        return columns_to_rows(
+            shared, step=run.column("step").astype(int), time=run.times, **columns
+        )
+
+    def _quantity_rows(self, key: str) -> Rows:
+        for side, run in enumerate(self._comparison.runs if self._comparison else ()):
+            yield from self._run_rows(side, **{key: run.column(key)})
+
+    def _voltage_rows(self, side: int) -> Rows:
+        if not self._comparison:
+            return []
+        voltages = self._comparison.runs[side].column("voltages").round(6)
+        return self._run_rows(side, **{f"v{i + 1}": column for i, column in enumerate(voltages.T)})
+
+    def _slice_rows(self) -> Rows:
+        axis, shared = slice_axis(self._side), self._shared_columns() | {"dt": self.settings.dt}
+        for cells, outcomes, steps in self._patches:
+            labels = [Outcome(outcome).label for outcome in outcomes]
+            x, y = axis[cells % self._side], axis[cells // self._side]
+            yield from columns_to_rows(shared, x=x, y=y, outcome=labels, steps=steps)

@@ -1,0 +1,145 @@
+"""One browser tab: its settings, its clock, and its line to the browser.
+
+The clock ticks only while something is under way, so an idle tab costs nothing.
+"""
+
+import logging
+from collections.abc import Callable, Generator, Iterable
+from html import escape
+from typing import Any
+
+from bokeh.document import Document
+from bokeh.models import CustomJS, Div, InlineStyleSheet
+
+from dmmviz.experiments.jobs import Job
+from dmmviz.resources import ASSETS
+from dmmviz.ui.host import Host
+from dmmviz.ui.settings import Settings
+
+_WIDGET_CSS = (ASSETS / "page" / "widgets.css").read_text(encoding="utf-8")
+# All tabs draw on one event loop, so each draws less often when many are busy.
+_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 45
+
+log = logging.getLogger("dmmviz")
+
+
+class _Chore:
+    """Private work, which is neither shared nor kept."""
+
+    def __init__(self, slices: Generator[Any, None, Any], memory: int) -> None:
+        self._slices = slices
+        self.memory = memory
+
+    def slices(self) -> Generator[Any, None, Any]:
+        return self._slices
+
+
+def describe_failure(error: BaseException) -> str:
+    """Our own refusals are ValueErrors worded for the user; anything else is logged too."""
+    if isinstance(error, ValueError) and type(error).__module__.startswith("dmmviz"):
+        return str(error)
+    log.error("work failed", exc_info=error)
+    return f"Something went wrong: {str(error) or type(error).__name__}."
+
+
+class Tab:
+    def __init__(self, host: Host, document: Document, *, touch: bool = False) -> None:
+        self.host = host
+        self.document = document
+        self.touch = touch
+        self.settings = Settings()
+        self.stylesheet = InlineStyleSheet(css=_WIDGET_CSS)
+        self.notices = Div(
+            css_classes=["notices"], stylesheets=[self.stylesheet], disable_math=True
+        )
+        self._notice_count = 0
+        self.downloads = Div(visible=False)
+        self.downloads.js_on_change("tags", CustomJS(code="dmmviz.receiveDownload(cb_obj)"))
+        self.on_tick: Callable[[], bool] = lambda: False  # returns whether to tick again
+        self.on_close: Callable[[], None] = lambda: None
+        self._chores: dict[str, tuple[Job, Callable[[Any], None], str]] = {}
+        self._ticking = False
+        document.on_session_destroyed(lambda _: self._close())
+
+    def notify(self, *messages: str) -> None:
+        """Replace the notices. The text is shown as text."""
+        self._notice_count += 1  # or the same notice would not come back once dismissed
+        lines = "".join(f"<p>{escape(message)}</p>" for message in messages)
+        close = '<button aria-label="Dismiss" onclick="this.parentNode.remove()">×</button>'
+        box = f'<div class="notice" role="alert" data-n="{self._notice_count}">{close}{lines}</div>'
+        self.notices.text = box if messages else ""
+
+    def download(self, file_name: str, text: str) -> None:
+        self.downloads.tags = [file_name, text]
+
+    def in_background(
+        self,
+        purpose: str,
+        slices: Generator[Any, None, Any],
+        then: Callable[[Any], None],
+        *,
+        memory: int = 0,
+        subject: str = "",
+    ) -> None:
+        """Run on the pool, in place of earlier work of the same purpose, and hand over the result."""
+        self.cancel(purpose)
+        job = Job([_Chore(slices, memory)])
+        self._chores[purpose] = job, then, subject
+        job.start(self.host.board.pool)
+        self.wake()
+
+    def cancel(self, purpose: str) -> None:
+        if chore := self._chores.pop(purpose, None):
+            chore[0].stop()
+
+    def watch(self, names: Iterable[str], react: Callable[[], None]) -> None:
+        """Call `react` now, and whenever one of these settings changes."""
+        self.settings.param.watch(lambda *_: react(), list(names))
+        react()
+
+    def wake(self) -> None:
+        if not self._ticking:
+            self._ticking = True
+            self.host.busy_tabs.add(id(self))
+            self._schedule(_TICK_MS // 2)
+
+    def _schedule(self, milliseconds: int) -> None:
+        self.document.add_timeout_callback(self._tick, milliseconds)
+
+    def _is_gone(self) -> bool:
+        """Known at once, while the hook for a destroyed session fires many seconds later."""
+        session = getattr(self.document.session_context, "session", None)
+        return session is not None and not session.connection_count
+
+    def _tick(self) -> None:
+        again = False
+        try:
+            if self._is_gone():
+                self._close()
+                return
+            self._collect_chores()
+            again = self.on_tick() or bool(self._chores)
+        except Exception as error:
+            self.notify(describe_failure(error))
+            self.on_close()
+        finally:
+            self._ticking = again
+            if again:
+                self._schedule(_TICK_MS + _TICK_MS_PER_OTHER_TAB * (len(self.host.busy_tabs) - 1))
+            else:
+                self.host.busy_tabs.discard(id(self))
+
+    def _collect_chores(self) -> None:
+        for purpose, (job, then, subject) in list(self._chores.items()):
+            if job.ended.is_set() and self._chores.get(purpose, [None])[0] is job:
+                del self._chores[purpose]
+                if job.error:
+                    self.notify(subject + describe_failure(job.error))
+                else:
+                    then(job.latest)
+
+    def _close(self) -> None:
+        self.host.busy_tabs.discard(id(self))
+        for purpose in list(self._chores):
+            self.cancel(purpose)
+        self.on_close()

@@ -1,0 +1,137 @@
+"""The user's own formula coming in, and instances and solutions going out."""
+
+import base64
+import io
+from collections.abc import Generator
+from html import escape
+from typing import Any
+
+import numpy as np
+from bokeh.models import Div, LayoutDOM
+from numpy.typing import NDArray
+
+from dmmviz.experiments import costs
+from dmmviz.experiments.limits import Limits
+from dmmviz.experiments.setup import Setup
+from dmmviz.sat.cnf import Cnf
+from dmmviz.sat.dimacs import read_dimacs, write_dimacs, write_solution
+from dmmviz.sat.text_input import MEGABYTE
+from dmmviz.ui.settings import Upload
+from dmmviz.ui.widgets import Kit
+
+_MAX_NAME = 80
+_READING_BYTES_PER_BYTE = 25
+
+
+def _read(encoded: str, limits: Limits) -> Generator[None, None, Cnf]:
+    cnf = read_dimacs(io.BytesIO(base64.b64decode(encoded)), limits.upload)
+    yield
+    formula = cnf.searchable_formula()
+    limits.require("max_n", formula.n_variables)
+    hash(formula)  # computed here, not on the event loop
+    return cnf
+
+
+def receive_uploads(kit: Kit) -> Div:
+    """An unseen model, whose tags the browser sets to a file's name, size and base64 content."""
+    tab, limits = kit.tab, kit.tab.host.limits
+    inbox = kit.html(visible=False, name="uploads")
+
+    def receive(_: str, __: Any, tags: list[Any]) -> None:
+        if not tags:
+            return
+        name, size, encoded = tags
+        name = "".join(filter(str.isprintable, str(name)))[:_MAX_NAME]
+        tab.document.add_next_tick_callback(lambda: inbox.update(tags=[]))
+        if size > limits.upload.bytes:
+            size_mb = f"{size / MEGABYTE:,.1f} MB"
+            tab.notify(
+                f"{name} has {size_mb}; this server allows uploads of {limits.max_upload_mb} MB."
+            )
+            return
+
+        def use(cnf: Cnf) -> None:
+            tab.notify(*(f"{name}: {warning}." for warning in cnf.warnings))
+            tab.settings.param.update(upload=Upload(name, cnf), x=0, y=0)
+
+        tab.notify(f"Reading {name}.")
+        memory = _READING_BYTES_PER_BYTE * len(encoded)
+        tab.in_background("upload", _read(encoded, limits), use, memory=memory, subject=f"{name}: ")
+
+    inbox.on_change("tags", receive)
+    return inbox
+
+
+def problem_controls(kit: Kit) -> LayoutDOM:
+    """N and α_r, or in their place the uploaded formula."""
+    settings = kit.settings
+    planted = kit.box("stack", kit.slider("n"), kit.slider("alpha_r", step=0.1))
+    summary = kit.html("upload-summary")
+    remove = kit.button("Back to random formulas", lambda: settings.param.update(upload=None))
+    own = kit.box("stack", summary, remove)
+
+    def show() -> None:
+        planted.visible, own.visible = settings.upload is None, settings.upload is not None
+        if upload := settings.upload:
+            cnf, formula = upload.cnf, upload.cnf.formula
+            text = f"{cnf.n_variables:,} variables, {len(cnf.lengths):,} clauses"
+            if (formula.n_variables, formula.n_clauses) != (cnf.n_variables, len(cnf.lengths)):
+                text += (
+                    f" ({formula.n_variables:,} and {formula.n_clauses:,} as the machine has them)"
+                )
+            summary.text = f"<b>{escape(upload.name)}</b><br>{text}"
+
+    kit.tab.watch(["upload"], show)
+    return kit.box("stack", planted, own)
+
+
+def upload_button(kit: Kit) -> LayoutDOM:
+    limits = kit.tab.host.limits
+    chooser = f'<input type="file" onchange="dmmviz.upload(this, {limits.upload.bytes})">'
+    hint = f"DIMACS, up to {limits.max_upload_mb} MB; may be packed."
+    button = kit.html("", f'<label class="file">Upload your own formula{chooser}</label>')
+    return kit.box("control", button, kit.html("hint", hint))
+
+
+def _instance_text(setup: Setup, instance: int) -> Generator[None, None, str]:
+    comment = (
+        f"planted 3-SAT from dmmviz: n={setup.n} alpha_r={setup.alpha_r:g} p0={setup.p0:g} "
+        f"seed={setup.seed} instance={instance}"
+    )
+    pieces = []
+    for piece in write_dimacs(setup.machine(instance).formula, comment):
+        pieces.append(piece)
+        yield
+    return "".join(pieces)
+
+
+def instance_button(kit: Kit) -> LayoutDOM:
+    """Downloads the generated instance whose number is in the settings."""
+    tab, settings = kit.tab, kit.settings
+
+    def download() -> None:
+        name = f"planted-n{settings.n}-seed{settings.seed}-{settings.instance}.cnf"
+
+        def write() -> Generator[None, None, str]:
+            tab.host.limits.require("max_n", setup.n)
+            return (yield from _instance_text(setup, settings.instance))
+
+        setup = settings.single_trial_setup()
+        memory = costs.batch_bytes(setup, 0)
+        tab.in_background("instance", write(), lambda text: tab.download(name, text), memory=memory)
+
+    button = kit.button("", download)
+
+    def show() -> None:
+        button.update(
+            visible=not settings.upload, label=f"Download instance {settings.instance} (CNF)"
+        )
+
+    tab.watch(["upload", "instance"], show)
+    return button
+
+
+def download_solution(kit: Kit, solution: NDArray[np.bool_]) -> None:
+    upload = kit.settings.upload
+    assignment = upload.cnf.assignment_from(solution) if upload else solution
+    kit.tab.download("solution.txt", write_solution(assignment))

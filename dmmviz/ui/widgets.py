@@ -1,0 +1,196 @@
+"""Boxes, text and controls in the page's style, each control tied to one setting.
+
+These are Bokeh's own models: a page of them opens several times faster than one of wrappers.
+"""
+
+import math
+import re
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import param
+from bokeh.models import (
+    Button,
+    Checkbox,
+    CheckboxButtonGroup,
+    Column,
+    CustomJS,
+    Div,
+    LayoutDOM,
+    RadioButtonGroup,
+    Slider,
+    TextInput,
+    Toggle,
+)
+
+from dmmviz.dynamics.equations import Constants
+from dmmviz.experiments.setup import SettingError, round_to_digits
+from dmmviz.ui.settings import Settings
+from dmmviz.ui.tab import Tab
+
+_LOG_SLIDER_STEP = 0.02  # in decades
+
+
+def subscripts(html: str) -> str:
+    return re.sub(r"(α|Δt|p)_([a-z])\b", r"\1<sub>\2</sub>", html)
+
+
+class Kit:
+    def __init__(self, tab: Tab) -> None:
+        self.tab = tab
+        self.settings = tab.settings
+
+    def styled(self, kind: type, classes: str = "", **options: Any) -> Any:
+        sheets = [self.tab.stylesheet]
+        return kind(css_classes=classes.split(), stylesheets=sheets, margin=0, **options)
+
+    def box(self, classes: str, *children: LayoutDOM, **options: Any) -> Column:
+        """The classes, in assets/page/widgets.css, decide how the children are laid out."""
+        return self.styled(Column, f"box {classes}", children=list(children), **options)
+
+    def html(self, classes: str = "", text: str = "", **options: Any) -> Div:
+        """The caller escapes any text that comes from a user."""
+        return self.styled(Div, classes, text=subscripts(text), disable_math=True, **options)
+
+    def button(
+        self, label: str, action: Callable[[], object] | CustomJS, classes: str = ""
+    ) -> Button:
+        button = self.styled(Button, classes, label=label)
+        if isinstance(action, CustomJS):
+            button.js_on_click(action)
+        else:
+            button.on_click(lambda _: action())
+        return button
+
+    def fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
+        """What is inside is built when it is first opened."""
+        body = self.box("stack", visible=False)
+        toggle = self.styled(Toggle, "fold", label=label)
+        toggle.on_change(
+            "active",
+            lambda attr, old, new: body.update(children=body.children or build(), visible=new),
+        )
+        return self.box("stack", toggle, body)
+
+    def _hint(self, name: str, hint: str | None = None) -> Div:
+        return self.html("hint", escape(hint or Settings.param[name].doc))
+
+    def _entry(self, name: str, label: str | None = None) -> TextInput:
+        title = label or Settings.param[name].label.replace("α_r", "αᵣ")
+        placeholder = "auto" if Settings.param[name].allow_None else ""
+        entry = self.styled(TextInput, "entry", title=title, placeholder=placeholder)
+
+        def show() -> None:
+            entry.value = self.settings.text_of(name)
+
+        def read(_: str, __: str, text: str) -> None:
+            if text == self.settings.text_of(name):
+                return
+            try:
+                setattr(self.settings, name, Settings.parse(name, text))
+            except SettingError as error:
+                self.tab.notify(f"{title} {error.problem}.")
+            self.tab.document.add_next_tick_callback(show)
+
+        self.tab.watch([name], show)
+        entry.on_change("value", read)
+        return entry
+
+    def number(self, name: str) -> Column:
+        return self.box("control", self._entry(name), self._hint(name))
+
+    def slider(
+        self,
+        name: str,
+        *,
+        step: float | None = None,
+        span: tuple[float, float] | None = None,
+        label: str | None = None,
+        hint: str | None = None,
+    ) -> Column:
+        """A slider with a box to type in. Without a `step`, its scale is logarithmic."""
+        low, high = span or Settings.param[name].bounds
+
+        def position_of(value: float) -> float:
+            value = min(max(value, low), high)
+            return value if step else math.log10(value)
+
+        def value_at(position: float) -> Any:
+            position = min(max(position, slider.start), slider.end)
+            value = round(position, 6) if step else round_to_digits(10**position, 2)
+            return round(value) if isinstance(Settings.param[name], param.Integer) else value
+
+        entry = self._entry(name, label)
+        start, end = position_of(low), position_of(high)
+        slider = self.styled(
+            Slider, "slider", name=f"slider_{name}", start=start, end=end, value=start
+        )
+        # A whole number of steps, or the slider could not reach its end.
+        slider.step = step or (end - start) / round((end - start) / _LOG_SLIDER_STEP)
+        slider.update(title=entry.title, show_value=False, tooltips=False)
+        syncing = False
+
+        def once(change: Callable[[], None]) -> None:
+            # An echo would pull the handle back in mid-drag, and round a typed value.
+            nonlocal syncing
+            if not syncing:
+                syncing = True
+                try:
+                    change()
+                finally:
+                    syncing = False
+
+        def show() -> None:
+            slider.value = position_of(getattr(self.settings, name))
+
+        def read() -> None:
+            setattr(self.settings, name, value_at(slider.value))
+
+        self.tab.watch([name], lambda: once(show))
+        slider.on_change("value", lambda attr, old, new: once(read))
+        return self.box("control", entry, slider, self._hint(name, hint))
+
+    def dt_slider(self, **wording: str) -> Column:
+        return self.slider("dt", step=None, span=(0.02, 3), **wording)
+
+    def choice(self, name: str, classes: str = "choice") -> Any:
+        """Buttons, of which one is down, or several for a list."""
+        labels, options = map(list, zip(*Settings.param[name].names.items(), strict=True))
+        many = isinstance(getattr(self.settings, name), list)
+        group = self.styled(
+            CheckboxButtonGroup if many else RadioButtonGroup, classes, labels=labels
+        )
+
+        def show() -> None:
+            value = getattr(self.settings, name)
+            group.active = [options.index(v) for v in value] if many else options.index(value)
+
+        def read(_: str, __: Any, active: Any) -> None:
+            setattr(
+                self.settings,
+                name,
+                [options[i] for i in sorted(active)] if many else options[active],
+            )
+
+        self.tab.watch([name], show)
+        group.on_change("active", read)
+        return group
+
+    def labelled_choice(self, name: str) -> Column:
+        label = self.html("label", Settings.param[name].label)
+        return self.box("control", label, self.choice(name), self._hint(name))
+
+    def switch(self, name: str) -> Column:
+        box = self.styled(Checkbox, "switch", label=Settings.param[name].label)
+        self.tab.watch([name], lambda: box.update(active=getattr(self.settings, name)))
+        box.on_change("active", lambda attr, old, new: setattr(self.settings, name, new))
+        return self.box("control", box, self._hint(name))
+
+    def more_settings(self, *names: str) -> Column:
+        def controls() -> list[LayoutDOM]:
+            trials = map(self.number, (*names, "max_steps", "seed"))
+            model = map(self.number, ("p0", *Constants._fields))
+            return [*trials, self.switch("early_stop"), *model]
+
+        return self.fold("More settings", controls)
