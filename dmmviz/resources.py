@@ -4,3 +4,7 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+
+
+def page_file(name: str) -> str:
+    return (ASSETS / "page" / name).read_text(encoding="utf-8")

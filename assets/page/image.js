@@ -39,7 +39,7 @@
 
   dmmviz.saveImage = async (frame, title, note, name) => {
     const holder = [...dmmviz.views()].find((view) => view.model == frame)
-    const plots = holder.child_views.filter((view) => view.model.visible)
+    const plots = holder.element_views
     if (plots.length == 0 || dmmviz.savingImage) return
     dmmviz.savingImage = true
     const ratio = Object.getOwnPropertyDescriptor(window, "devicePixelRatio")
@@ -51,8 +51,10 @@
         --bk-axis-label-text-font-size: 18px; --bk-major-label-text-font-size: 16px;
         width: ${WIDTH - 2 * MARGIN}px; height: ${HEIGHT - HEAD - FOOT}px`
       await frames(3)
-      for (const plot of plots) plot.request_repaint()
-      await holder.root.ready
+      for (const plot of plots) {
+        plot.compute_layout()
+        plot.repaint()
+      }
       await frames(3)
 
       const canvas = Object.assign(document.createElement("canvas"), { width: SCALE * WIDTH, height: SCALE * HEIGHT })
@@ -74,7 +76,7 @@
       context.font = "14px system-ui, sans-serif"
       context.fillStyle = colour("--muted")
       const caption = plainText(note).replace(/ ?Click[^.]*\./, "")
-      wrap(context, `${caption} ${note.tags[0] ?? ""}`, WIDTH - 2 * MARGIN).forEach((line, index) => {
+      wrap(context, `${caption} ${dmmviz.caption}`, WIDTH - 2 * MARGIN).forEach((line, index) => {
         context.fillText(line, MARGIN, HEIGHT - FOOT + 16 + 18 * index)
       })
       canvas.toBlob((blob) => dmmviz.save(`dmmviz-${name}.png`, blob))

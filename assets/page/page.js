@@ -4,7 +4,7 @@ const dmmviz = (window.dmmviz = {})
 dmmviz.views = function* (views = Bokeh.index.roots) {
   for (const view of views) {
     yield view
-    if (view.child_views) yield* dmmviz.views(view.child_views)
+    yield* dmmviz.views([...(view.child_views ?? []), ...(view.element_views ?? [])])
   }
 }
 
@@ -18,12 +18,7 @@ dmmviz.toggleTheme = () => {
   const theme = document.documentElement.dataset.theme == "dark" ? "light" : "dark"
   document.documentElement.dataset.theme = theme
   try { localStorage.setItem("dmmviz-theme", theme) } catch { /* private mode: for this visit only */ }
-  for (const view of dmmviz.views()) {
-    if (!view.request_repaint) continue
-    // Legends are HTML, and read their colours only when they render.
-    for (const part of view.renderer_views.values()) if (part.model.type == "Legend") part.rerender()
-    view.request_repaint()
-  }
+  for (const view of dmmviz.views()) view.request_repaint?.()
 }
 
 dmmviz.toggleSettings = (button) => {
@@ -52,7 +47,8 @@ dmmviz.connectionLost = () => {
 {
   // Browsers refuse more than a few dozen changes of address in a row, as a drag would make.
   let timer
-  dmmviz.showLink = (query) => {
+  dmmviz.showLink = (query, caption) => {
+    dmmviz.caption = caption
     clearTimeout(timer)
     timer = setTimeout(() => history.replaceState(null, "", `?${query}`), 100)
   }

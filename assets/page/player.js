@@ -53,7 +53,7 @@
     }
 
     draw() {
-      this.veil.left = this.scrubber.value >= 1 ? 1e9 : this.time
+      this.veil.setv({ left: this.time, visible: this.scrubber.value < 1 })
       this.clock.text = `t = ${this.time.toFixed(1)}`
       for (const side of [0, 1]) {
         const data = this.series[side].data

@@ -12,7 +12,7 @@ from dmmviz.experiments.setup import SettingError
 _COMMANDS = (serve, sweep, solve, study, export, bench)
 
 
-def _parser() -> Parser:
+def build_parser() -> Parser:
     parser = Parser(
         prog="dmmviz",
         description="The solvable–unsolvable transition of digital memcomputing machines.",
@@ -31,7 +31,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # Greek letters must not crash a legacy console
             stream.reconfigure(errors="replace")
-    options = _parser().parse_args(arguments)
+    options = build_parser().parse_args(arguments)
     try:
         status = options.run(options)
         sys.stdout.flush()

@@ -17,7 +17,6 @@ class Integrator:
     """
 
     label: str
-    order: int
     subdiagonal: tuple[float, ...]
     weights: tuple[float, ...]
 
@@ -40,7 +39,7 @@ class Integrator:
 
 
 INTEGRATORS = {
-    "euler": Integrator("Euler", 1, (), (1.0,)),
-    "trapezoid": Integrator("Trapezoid", 2, (1.0,), (1 / 2, 1 / 2)),
-    "rk4": Integrator("RK4", 4, (1 / 2, 1 / 2, 1.0), (1 / 6, 1 / 3, 1 / 3, 1 / 6)),
+    "euler": Integrator("Euler", (), (1.0,)),
+    "trapezoid": Integrator("Trapezoid", (1.0,), (1 / 2, 1 / 2)),
+    "rk4": Integrator("RK4", (1 / 2, 1 / 2, 1.0), (1 / 6, 1 / 3, 1 / 3, 1 / 6)),
 }

@@ -23,8 +23,8 @@ _AIMED_SECONDS = 6
 
 def watching_rule(setup: Setup) -> AbsorptionRule:
     """More patient than a sweep's, so that the viewer sees absorption last."""
-    rule = setup.absorption_rule
-    return AbsorptionRule(3 * rule.patience if rule.stops_early else 200, setup.early_stop)
+    patience = 3 * setup.absorption_rule.patience if setup.is_papers_model else 200
+    return AbsorptionRule(patience, setup.early_stop)
 
 
 @dataclass(frozen=True)

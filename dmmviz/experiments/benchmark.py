@@ -29,7 +29,8 @@ _SWEEP_BUDGET = 3000
 _PEAK_MEMORY_SCRIPT = """
 import resource, sys, dmmviz
 dmmviz.sweep(100_000, 8, "rk4", dt=0.3, workers=2, **{settings})
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+unit = 1 if sys.platform == "darwin" else 1024
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
 """
 
 

@@ -45,6 +45,10 @@ class Point:
         return self._counts[Outcome.OUT_OF_STEPS]
 
     @property
+    def tally(self) -> str:
+        return f"{self.solved} solved, {self.absorbed} absorbed, {self.out_of_steps} out of steps"
+
+    @property
     def fraction(self) -> float:
         """A, the share of trials solved."""
         return self.solved / self.trials

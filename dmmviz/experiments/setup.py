@@ -158,11 +158,14 @@ class Setup:
         return INTEGRATORS[self.integrator].stages
 
     @property
+    def is_papers_model(self) -> bool:
+        return not self.formula and self.constants == Constants() and self.p0 == DEFAULT_P0
+
+    @property
     def absorption_rule(self) -> AbsorptionRule:
         """Stop early only where that was shown to be safe; see docs/model.md."""
-        papers_model = not self.formula and self.constants == Constants() and self.p0 == DEFAULT_P0
         # Below 40 variables, slamming between the rails now and then hits a solution by luck.
-        stops_early = self.early_stop and papers_model and self.n >= 40
+        stops_early = self.early_stop and self.is_papers_model and self.n >= 40
         return AbsorptionRule(16 if self.n_variables <= 10_000 else 64, stops_early)
 
     @property

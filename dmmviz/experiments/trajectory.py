@@ -19,7 +19,7 @@ from dmmviz.experiments.trials import start_batch
 
 MAX_FRAMES = 600
 SHOWN_VARIABLES = 60
-SHOWN_CLAUSES = 120  # a formula up to this size is shown clause by clause
+SHOWN_CLAUSES = 200  # a formula up to this size is shown clause by clause
 REFERENCE_DT = 0.01
 # Multiples of the typical Δt_c, in the order in which we would like to show them.
 _SOLVING_CHOICES = (0.6, 0.5, 0.7, 0.4, 0.3)

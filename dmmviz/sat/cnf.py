@@ -77,7 +77,7 @@ class Cnf:
         return self.formula
 
     def assignment_from(self, solution: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """A solution of `formula` over this formula's own variables, checked against its clauses."""
+        """A solution of `formula` over the file's own variables, checked against its clauses."""
         used = self._reduction[1]
         assignment = np.zeros(self.n_variables, dtype=np.bool_)
         assignment[used] = solution[: used.sum()]

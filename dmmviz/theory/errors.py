@@ -45,7 +45,7 @@ def fraction_interval(hits: NDArray[np.int64], trials: NDArray[np.int64]) -> tup
 
 
 def central_spread(resampled: NDArray[np.float64]) -> float:
-    """Half the width of the central 68%: a standard error that a few wild resamples do not spoil."""
+    """Half the width of the central 68%: a standard error that wild resamples do not spoil."""
     low, high = np.quantile(resampled, [0.1587, 0.8413], method="nearest")
     return float(high - low) / 2 if np.isfinite(high) else math.inf
 

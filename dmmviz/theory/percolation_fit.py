@@ -36,7 +36,7 @@ class PercolationFit:
 def fit_percolation(
     n: int, dts: Floats, solved: Floats, trials: Floats, guide: SigmoidFit
 ) -> PercolationFit:
-    """Least squares in b and ln D, on counts indexed [point, instance]; `guide` is their sigmoid."""
+    """Least squares in b and ln D, on counts by [point, instance]; `guide` is their sigmoid."""
     fractions = solved.sum(axis=1) / trials.sum(axis=1)
     b_unit = 1 / (n * guide.dt_c)
 

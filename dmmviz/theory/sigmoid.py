@@ -12,7 +12,7 @@ Floats = NDArray[np.float64]
 
 # A transition counts as bracketed by a point at least this high, and a later one this low.
 _HIGH, _LOW = 0.6, 0.4
-# Keeps a resample finite if it has no overlap of successes and failures; too weak to show otherwise.
+# Keeps a resample finite if successes and failures do not overlap; too weak to show otherwise.
 _RIDGE = 1e-6
 
 

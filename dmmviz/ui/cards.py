@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import Any
 
-from bokeh.models import CustomJS, LayoutDOM, Plot
+from bokeh.models import CustomJS, LayoutDOM, Pane, Plot
 
 from dmmviz.experiments.setup import Setup
 from dmmviz.ui.widgets import Kit, subscripts
@@ -64,7 +64,8 @@ class Card:
         self._kit = kit
         self._title = kit.html("card-title")
         self._note = kit.html("note")
-        self._frame = kit.box("frame")
+        # Not a layout, so that a change of text does not lay out every plot on the page again.
+        self._frame = Pane(css_classes=["frame"], stylesheets=[kit.tab.stylesheet])
         self.set_title(title)
         self.show(*plots)
 
@@ -87,7 +88,7 @@ class Card:
         for plot in plots:
             if self._kit.tab.touch:  # a finger must be able to scroll the page
                 plot.toolbar.active_drag = None
-        self._frame.children = list(plots)
+        self._frame.elements = list(plots)
 
     def set_title(self, title: str, finding: str = "") -> None:
         result = f' <span class="finding">{escape(finding)}</span>' if finding else ""

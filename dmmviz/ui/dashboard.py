@@ -4,7 +4,7 @@ import panel as pn
 from bokeh.document import Document
 from bokeh.models import CustomJS, LayoutDOM
 
-from dmmviz.resources import ASSETS
+from dmmviz.resources import page_file
 from dmmviz.ui.host import Host
 from dmmviz.ui.links import apply_query, to_query
 from dmmviz.ui.run_bar import RunBar
@@ -25,16 +25,13 @@ SCREENS: dict[str, type[Screen]] = {
     "scaling": ScalingScreen,
     "percolation": PercolationScreen,
 }
+_FILL = {"flex": "1", "align-self": "stretch", "min-width": "0", "height": "auto"}
 
 
-def _page_file(name: str) -> str:
-    return (ASSETS / "page" / name).read_text(encoding="utf-8")
-
-
-_TEMPLATE = _page_file("page.html")
+_TEMPLATE = page_file("page.html")
 _INLINED = {
-    "page_css": _page_file("page.css"),
-    "page_js": "\n".join(_page_file(name) for name in ("page.js", "image.js", "player.js")),
+    "page_css": page_file("page.css"),
+    "page_js": "\n".join(page_file(name) for name in ("page.js", "image.js", "player.js")),
 }
 
 
@@ -48,15 +45,18 @@ class Dashboard:
         self._run_bar = RunBar(kit, self._reset)
         self._controls, self._views = kit.box("stack"), kit.box("screens")
         self._link = kit.html(visible=False, name="link")
-        self._link.js_on_change("tags", CustomJS(code="dmmviz.showLink(cb_obj.tags[0])"))
+        self._link.js_on_change("tags", CustomJS(code="dmmviz.showLink(...cb_obj.tags)"))
         tour = TourPanel(kit, self._clear)
         top = kit.box("top", self._run_bar.view, tour.invitation)
         unseen = self._link, tab.downloads, receive_uploads(kit)
         self.roots: dict[str, LayoutDOM] = {
             "navigation": kit.choice("screen", "navigation"),
             "sidebar": self._controls,
-            "main": kit.box("main", top, tab.notices, tour.view, self._views, *unseen),
+            "main": kit.box(
+                "main", top, tab.notices, tour.view, self._views, *unseen, styles=_FILL
+            ),
         }
+        self.roots["sidebar"].styles = _FILL
         self._show_screen()
         document.js_on_event("document_ready", CustomJS(code="dmmviz.ready()"))
         document.js_on_event("connection_lost", CustomJS(code="dmmviz.connectionLost()"))
@@ -83,7 +83,7 @@ class Dashboard:
         screen = self._show_screen()
         self._run_bar.follow(screen)
         screen.refresh()
-        self._link.tags = [to_query(self._settings)]
+        self._link.tags = [to_query(self._settings), screen.caption()]
 
     def _clear(self) -> None:
         for screen in self._screens.values():
@@ -97,7 +97,6 @@ class Dashboard:
 
 def build_page(host: Host) -> pn.Template:
     """For the session that is being opened."""
-    pn.extension("katex")
     query = {
         key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
     }

@@ -36,5 +36,9 @@ class Screen:
     def refresh(self) -> None:
         """A setting has changed, or the screen has come into view. Must be quick."""
 
+    def caption(self) -> str:
+        """The settings that a saved picture should name."""
+        return ""
+
     def clear(self) -> None:
         """Drop the results that were kept for comparison."""

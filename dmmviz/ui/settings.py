@@ -40,9 +40,7 @@ class Settings(param.Parameterized):
         "Screen",
     )
     n = _number(300, "n", "Variables N", "The size of the logic problem.")
-    alpha_r = _number(
-        8, "alpha_r", "Clauses per variable α_r", "Hardest near 4.3; the paper uses 8."
-    )
+    alpha_r = _number(8, "alpha_r", "Clause ratio αᵣ", "Clauses per variable; 4.3 is hardest.")
     integrator = _choice(_INTEGRATORS, "Integrator", "1, 2 or 4 evaluations for each step.")
     dt = _number(0.42, "dt", "Time step Δt", "Larger is faster, until it fails.")
 
@@ -67,8 +65,8 @@ class Settings(param.Parameterized):
 
     instance = _number(0, Range(0, 99_999, True), "Instance", "Which random formula.")
     start = _number(0, Range(0, 99_999, True), "Start", "Which random first voltages.")
-    dt_left = _number(None, "dt", "Δt of the first run", "Empty: one that solves.")
-    dt_right = _number(None, "dt", "Δt of the second run", "Empty: one that is absorbed.")
+    dt_left = _number(None, "dt", "Δt, first run", "Empty: one that solves.")
+    dt_right = _number(None, "dt", "Δt, second run", "Empty: one that is absorbed.")
     x = _number(0, Range(-REACH, REACH), "Position x")
     y = _number(0, Range(-REACH, REACH), "Position y")
 
@@ -140,6 +138,10 @@ class Settings(param.Parameterized):
     @property
     def file_name(self) -> str | None:
         return self.upload.name if self.upload else None
+
+    def describe_machine(self) -> str:
+        problem = self.file_name or f"N = {self.n:,}, αᵣ = {self.alpha_r:g}"
+        return f"{problem}, {INTEGRATORS[self.integrator].label}, seed {self.seed}."
 
     def reset(self, **keeping: Any) -> None:
         defaults = {name: self.param[name].default for name in [*self.names(), "upload"]}

@@ -12,11 +12,11 @@ from bokeh.document import Document
 from bokeh.models import CustomJS, Div, InlineStyleSheet
 
 from dmmviz.experiments.jobs import Job
-from dmmviz.resources import ASSETS
+from dmmviz.resources import page_file
 from dmmviz.ui.host import Host
 from dmmviz.ui.settings import Settings
 
-_WIDGET_CSS = (ASSETS / "page" / "widgets.css").read_text(encoding="utf-8")
+_WIDGET_CSS = page_file("widgets.css")
 # All tabs draw on one event loop, so each draws less often when many are busy.
 _TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 45
 
@@ -81,7 +81,7 @@ class Tab:
         memory: int = 0,
         subject: str = "",
     ) -> None:
-        """Run on the pool, in place of earlier work of the same purpose, and hand over the result."""
+        """Run on the pool, in place of earlier work of that purpose; `then` gets the result."""
         self.cancel(purpose)
         job = Job([_Chore(slices, memory)])
         self._chores[purpose] = job, then, subject

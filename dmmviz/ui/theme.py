@@ -4,18 +4,20 @@ Axes, grids and text take their colours from CSS variables in assets/page/page.c
 dark switch in the browser alone. Colours of data read on both.
 """
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from bokeh.models import (
     BoxZoomTool,
+    ColorBar,
     CustomJSTickFormatter,
     HoverTool,
+    Label,
     LogAxis,
     PanTool,
     Plot,
     ResetTool,
-    WheelZoomTool,
+    Span,
 )
 from bokeh.palettes import interp_palette
 from bokeh.plotting import figure
@@ -30,17 +32,21 @@ BLUE, ORANGE, GREEN, PINK, SKY, AMBER = (
     "#d9a000",
 )
 GREY = "#8a929e"
-CATEGORIES = (BLUE, ORANGE, GREEN, PINK, AMBER, SKY, GREY)
-MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "star")
+CATEGORIES = (BLUE, ORANGE, PINK, AMBER, SKY, GREY)  # green is kept for the percolation model
+MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex")
 SOLVED, ABSORBED, OUT_OF_STEPS = BLUE, ORANGE, GREY
 _RAMP = interp_palette(["#56b4e9", BLUE, "#7a63c9", "#c4548f", ORANGE, "#e3a800"], 64)
 VOLTAGES = interp_palette(["#762a83", "#eeeeee", "#1b7837"], 65)
 
-# For a glyph or annotation that is drawn in the colour of the page's text, or of a card.
+# For an annotation that is drawn in the colour of the page's text, or of a card.
 INK = {"--bk-line-color": "var(--ink)", "--bk-text-color": "var(--ink)"}
 PAPER = {"--bk-fill-color": "var(--card)"}
 
 _FONT = "system-ui, sans-serif"
+_LEGEND_CSS = """
+:host { background: var(--card-glass) !important; }
+.bk-label { margin-right: 8px; color: var(--ink) !important; font-size: var(--small) !important; }
+"""
 _LOG_TICKS = """
 const power = Math.log10(tick), whole = Math.round(power)
 if (Math.abs(power - whole) > 1e-9 || Math.abs(whole) < 3) return String(+tick.toPrecision(4))
@@ -53,24 +59,26 @@ def ramp(position: float) -> str:
     return _RAMP[round(float(np.clip(position, 0, 1)) * (len(_RAMP) - 1))]
 
 
-def style(plot: Plot) -> Plot:
+def style(plot: Plot, zoom_along: Literal["both", "width"] = "both") -> Plot:
+    plot.output_backend = "canvas"
     plot.update(sizing_mode="stretch_both", toolbar_location="right", outline_line_color=None)
     plot.update(min_border_left=58, min_border_top=8, min_border_right=4, title=None)
     hovers = [tool for tool in plot.toolbar.tools if isinstance(tool, HoverTool)]
     for tool in hovers:
         tool.visible = False
-    zoom = BoxZoomTool()
+    zoom = BoxZoomTool(dimensions=zoom_along)
     plot.toolbar.update(
         logo=None,
-        tools=[zoom, PanTool(), WheelZoomTool(), ResetTool(), *hovers],
+        tools=[zoom, PanTool(), ResetTool(), *hovers],
         active_drag=zoom,
-        active_scroll=None,
     )
     for axis in plot.axis:
         axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT)
-        axis.update(axis_label_text_font_style="normal", minor_tick_line_alpha=0.5)
+        axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
         if isinstance(axis, LogAxis):
             axis.formatter = CustomJSTickFormatter(code=_LOG_TICKS)
+    for renderer in plot.renderers:  # nothing is ever selected, and each model slows a page
+        renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
     for grid in plot.grid:
         grid.level = "image"
     for legend in plot.legend:
@@ -78,8 +86,16 @@ def style(plot: Plot) -> Plot:
             title=None, label_text_font=_FONT, border_line_color=None, click_policy="none"
         )
         legend.update(padding=4, spacing=0, margin=4, glyph_height=16, label_height=16)
-        legend.styles = {"--bk-background-fill-color": "var(--card-glass)"}
+        legend.stylesheets = [_LEGEND_CSS]
     return plot
+
+
+def style_colour_bar(bar: ColorBar, title: str) -> None:
+    """Its text does not see the page's variables, so it is in a grey that reads on both themes."""
+    bar.update(title=title, width=10, padding=2, bar_line_color=None, major_tick_line_color=None)
+    bar.update(title_text_font_style="normal", background_fill_color=None)
+    for text in ("title", "major_label"):
+        bar.update(**{f"{text}_text_color": "#7c8594", f"{text}_text_font_size": "13px"})
 
 
 def new_figure(x_label: str | None, y_label: str, **options: Any) -> figure:
@@ -89,6 +105,29 @@ def new_figure(x_label: str | None, y_label: str, **options: Any) -> figure:
 
 def add_hover(plot: Plot, renderers: list[Any], tips: dict[str, str], **options: Any) -> None:
     plot.add_tools(HoverTool(renderers=renderers, tooltips=list(tips.items()), **options))
+
+
+def add_marker(plot: Plot) -> tuple[Span, Label]:
+    """A dotted vertical line with a label, to be placed by `move_marker`."""
+    line = Span(dimension="height", line_width=1.5, line_dash="dotted", styles=INK)
+    label = Label(x=1, y=0, text_font=_FONT, text_font_size="14px", styles=INK)
+    plot.add_layout(line)
+    plot.add_layout(label)
+    return line, label
+
+
+def move_marker(
+    marker: tuple[Span, Label], x: float, y: float, text: str, *, on_left: bool
+) -> None:
+    line, label = marker
+    line.location = x
+    label.update(
+        x=x,
+        y=y,
+        text=text,
+        text_align="right" if on_left else "left",
+        x_offset=-6 if on_left else 6,
+    )
 
 
 def anchor(plot: figure, x: list[float], y: list[float]) -> Any:

@@ -11,19 +11,16 @@ class TourPanel:
         self._kit, self._settings, self._clear_plots = kit, kit.settings, clear_plots
         self._lessons: list[Lesson] = []
         self.invitation = kit.button(
-            "New here? Take the 10-minute tour", lambda: self._go(1), "invite"
+            "", lambda: self._go(0 if self._settings.tour else 1), "invite"
         )
         self._story, self._predict, self._look = (kit.html("lesson") for _ in range(3))
         self._show = kit.button("Show me", self._apply, "primary")
         self._back = kit.button("Back", lambda: self._go(self._settings.tour - 1), "quiet")
         self._next = kit.button("Next", lambda: self._go(self._settings.tour + 1), "strong")
-        leave = kit.button("Close tour", lambda: self._go(0), "quiet")
         columns = kit.box(
             "tour",
             self._story,
-            kit.box(
-                "stack", self._predict, kit.box("row", self._show, self._back, self._next, leave)
-            ),
+            kit.box("stack", self._predict, kit.box("row", self._show, self._back, self._next)),
             self._look,
         )
         self.view = kit.box("stack", columns, name="tour")
@@ -52,7 +49,8 @@ class TourPanel:
             if self._lessons:
                 self._kit.tab.notify(f"The tour has {len(self._lessons)} steps, not {step}.")
             self._settings.tour = step = 0
-        self.view.visible, self.invitation.visible = bool(step), not step
+        self.view.visible = bool(step)
+        self.invitation.label = "Close the tour" if step else "New here? Take the 10-minute tour"
         if not step:
             return
         lesson, count = self._lessons[step - 1], len(self._lessons)

@@ -77,7 +77,7 @@ class Kit:
         return self.html("hint", escape(hint or Settings.param[name].doc))
 
     def _entry(self, name: str, label: str | None = None) -> TextInput:
-        title = label or Settings.param[name].label.replace("α_r", "αᵣ")
+        title = label or Settings.param[name].label
         placeholder = "auto" if Settings.param[name].allow_None else ""
         entry = self.styled(TextInput, "entry", title=title, placeholder=placeholder)
 

@@ -40,7 +40,7 @@ class FamilyPlot:
         self.curves = {}
         main = _ratio_figure("Bond probability p", x_axis_type="log", x_range=Range1d(1e-3, 1))
         inset = _ratio_figure("δ = D·p − e", "", x_range=Range1d(-0.6, 0.6))
-        main.add_layout(Legend(ncols=3, location="center"), "below")
+        main.add_layout(Legend(orientation="horizontal", location="center"), "below")
         for index, D in enumerate(_DIMENSIONS):
             deltas = sample_deltas(D)
             p = (np.e + deltas) / D
@@ -55,7 +55,7 @@ class FamilyPlot:
             theme.style(plot)
         inset.update(toolbar_location=None, min_border_left=30, css_classes=["inset"])
         inset.toolbar.active_drag = None
-        inset.xaxis.ticker = [-0.5, 0, 0.5]
+        inset.xaxis.ticker.desired_num_ticks = 3
         self.figures = main, inset
 
 

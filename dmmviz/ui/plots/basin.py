@@ -46,7 +46,7 @@ def _point_columns(marked: list[tuple[Point, str, int, float]]) -> dict[str, Any
             0 if point.is_censored else alpha,
             alpha,
             label,
-            f"{point.solved} solved, {point.absorbed} absorbed, {point.out_of_steps} out of steps",
+            point.tally,
         )
         for point, label, slot, alpha in marked
     ]
@@ -69,23 +69,21 @@ class BasinPlot:
         self._points = ColumnDataSource(name="basin_points")
         self._fits = ColumnDataSource(name="basin_fits")
         self._model = ColumnDataSource({"dt": [], "a": []}, name="basin_model")
-        self._chosen = ColumnDataSource({"dt": [], "label": []}, name="basin_chosen")
         self._anchor = theme.anchor(plot, [0.2, 0.7], [0, 0])
         self.show(None, [], ())
 
-        plot.vspan("dt", source=self._chosen, line_width=1.5, line_dash="dotted").styles = theme.INK
-        marker = {"x": "dt", "y": 0, "text": "label", "x_offset": -5, "text_align": "right"}
-        plot.text(**marker, source=self._chosen, text_font_size="13px").styles = theme.INK
+        self._marker = theme.add_marker(plot)
         plot.multi_line(
             "xs", "ys", source=self._fits, color="colour", line_width="width", alpha="alpha"
         )
-        model = plot.line("dt", "a", source=self._model, line_width=2.5, line_dash="dashed")
-        model.styles = theme.INK
+        plot.line(
+            "dt", "a", source=self._model, color=theme.GREEN, line_width=3, line_dash="dashed"
+        )
         bars = {"source": self._points, "color": "colour", "alpha": "alpha"}
         plot.segment("dt", "a", "dt", "could_be", line_width=1.5, line_dash="dotted", **bars)
         plot.segment("dt", "low", "dt", "high", line_width=2, **bars)
         dots = plot.scatter(
-            "dt", "a", marker="marker", size=9, fill_alpha="fill", legend_field="label", **bars
+            "dt", "a", marker="marker", size=7, fill_alpha="fill", legend_field="label", **bars
         )
         tips = {"series": "@label", "Δt": "@dt{0.[0000]}", "A": "@a{0.000}", "trials": "@tally"}
         theme.add_hover(plot, [dots], tips)
@@ -94,11 +92,12 @@ class BasinPlot:
         self.figure = theme.style(plot)
 
     def mark(self, dt: float, typical_dt_c: float) -> None:
-        self._chosen.data = {"dt": [dt], "label": [f"your Δt = {dt:g}"]}
-        self._anchor.data = {
-            "x": [min(0.55 * typical_dt_c, dt - 0.2 * typical_dt_c), 1.5 * typical_dt_c],
-            "y": [0, 0],
-        }
+        # The label goes where the present curve is not: under its top, or over its foot.
+        on_left = 0.8 * typical_dt_c < dt < 1.05 * typical_dt_c or dt > 1.3 * typical_dt_c
+        height = 0.02 if dt < 1.05 * typical_dt_c else 0.45
+        theme.move_marker(self._marker, dt, height, f"Δt = {dt:g}", on_left=on_left)
+        ends = [0.95 * min(0.55 * typical_dt_c, dt), 1.03 * max(1.5 * typical_dt_c, dt)]
+        self._anchor.data = {"x": ends, "y": [0, 0]}
 
     def show(
         self, present: BasinSeries | None, earlier: Sequence[BasinSeries], scouted: Sequence[Point]

@@ -8,7 +8,6 @@ from bokeh.models import (
     ColorBar,
     ColumnDataSource,
     LogColorMapper,
-    LogTicker,
     PrintfTickFormatter,
     Range1d,
 )
@@ -27,7 +26,7 @@ class SlicePlot:
         edge = 1.03 * REACH
         plot = theme.new_figure(
             "",
-            "Along a random direction",
+            "Random direction",
             x_range=Range1d(-edge, edge),
             y_range=Range1d(-edge, edge),
             name="slice",
@@ -56,10 +55,8 @@ class SlicePlot:
         theme.add_hover(
             plot, images[:1], {"start": "$x{0.00}, $y{0.00}", "ended at step": "@steps{0,0}"}
         )
-        bar = ColorBar(
-            color_mapper=steps, title="Steps to solve", width=10, padding=2, ticker=LogTicker()
-        )
-        bar.update(formatter=PrintfTickFormatter(format="%g"), title_text_font_style="normal")
+        bar = ColorBar(color_mapper=steps, formatter=PrintfTickFormatter(format="%g"))
+        theme.style_colour_bar(bar, "Steps to solve")
         plot.add_layout(bar, "right")
         plot.grid.visible = False
         plot.on_event(Tap, lambda tap: choose(self._nearest(tap.x), self._nearest(tap.y)))
@@ -72,7 +69,7 @@ class SlicePlot:
 
     def mark(self, x: float, y: float, *, planted: bool) -> None:
         self._chosen.data = {"x": [x], "y": [y]}
-        label = "Towards the planted solution →" if planted else "Along another random direction"
+        label = "Towards the planted solution →" if planted else "Another random direction"
         self.figure.xaxis.axis_label = label
 
     def show(self, patches: Sequence[Patch], side: int) -> None:

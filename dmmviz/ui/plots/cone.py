@@ -18,7 +18,7 @@ _PATH_COLOURS = {"permeable": theme.SOLVED, "absorbing": theme.ABSORBED}
 
 class ConePlot:
     def __init__(self) -> None:
-        plot = theme.new_figure(None, "Level: base above, apex below", name="cone")
+        plot = theme.new_figure(None, "Level", name="cone")
         plot.add_layout(Legend(ncols=3, location="center"), "below")
         self.bonds = {
             kind: ColumnDataSource(

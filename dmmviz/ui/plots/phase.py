@@ -55,7 +55,7 @@ class PhaseChart:
         boxes = []
         for setup, point in cells:
             (left, right), (bottom, top) = np.exp(across[np.log(point.dt)]), up[setup.alpha_r]
-            tally = f"{point.solved} solved, {point.absorbed} absorbed, {point.out_of_steps} out of steps"
+            tally = point.tally
             boxes.append((left, bottom, right, top, point.fraction, point.dt, setup.alpha_r, tally))
         censored = [(point.dt, setup.alpha_r) for setup, point in cells if point.is_censored]
         with RENDERING:
@@ -78,13 +78,7 @@ class PhaseChart:
         tips = {"Δt": "@dt{0.[000]}", "αᵣ": "@alpha_r{0.[00]}", "A": "@A{0.00}", "trials": "@tally"}
         theme.add_hover(plot, plot.renderers[:1], tips)
         for bar in plot.select(ColorBar):
-            bar.update(
-                title="Share solved, A",
-                title_text_font_style="normal",
-                width=10,
-                padding=2,
-                bar_line_color=None,
-            )
+            theme.style_colour_bar(bar, "Share solved, A")
 
         def open_clicked(tap: Tap) -> None:
             for (left, bottom, right, top, *_), (setup, point) in zip(boxes, cells, strict=True):

@@ -22,7 +22,7 @@ class PlateauPlot:
     def __init__(self) -> None:
         plot = theme.new_figure(
             "Integration step",
-            "Unsolved, per 100 trials",
+            "Unsolved per 100",
             x_axis_type="log",
             x_range=DataRange1d(range_padding=0),
             y_range=Range1d(-3, 104),

@@ -1,12 +1,12 @@
 """The paper's r(p, D) for one D, against p or against δ."""
 
 import numpy as np
-from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, Plot, Range, Range1d
+from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, Plot, Range1d
 
 from dmmviz.theory.percolation import Floats, lowest_valid_p, permeable_ratio
 from dmmviz.ui import theme
 
-RATIO_LABEL = "Share of paths that get through, r"
+_AXES = {"p": ("Chance p that a bond is open", "log"), "delta": ("δ = D·p − e", "linear")}
 
 
 def sample_deltas(D: float) -> Floats:
@@ -15,58 +15,53 @@ def sample_deltas(D: float) -> Floats:
     return 3 * np.sinh(np.linspace(*ends, 300)) / D
 
 
+class _RatioFigure:
+    def __init__(self, curve: ColumnDataSource, column: str, label: str, scale: str) -> None:
+        plot = theme.new_figure(
+            label,
+            "Share through, r",
+            x_range=DataRange1d(range_padding=0),
+            x_axis_type=scale,
+            y_range=Range1d(-0.04, 1.05),
+            name=f"ratio_{column}",
+        )
+        self._ends = theme.anchor(plot, [0.01, 1], [0, 0])
+        plot.x_range.renderers = list(plot.renderers)
+        self._invalid = BoxAnnotation(fill_color=theme.GREY, fill_alpha=0.16, line_alpha=0)
+        plot.add_layout(self._invalid)
+        self._marker = theme.add_marker(plot)
+        line = plot.line(column, "r", source=curve, line_width=3, color=theme.GREEN)
+        tips = {"p": "@p{%.4g}", "δ": "@delta{%.3g}", "r": "@r{0.000}"}
+        formats = {"@p": "printf", "@delta": "printf"}
+        theme.add_hover(plot, [line], tips, formatters=formats, line_policy="nearest")
+        self.figure = theme.style(plot)
+
+    def show(
+        self, ends: list[float], valid_from: float, critical: float, *, label_left: bool
+    ) -> None:
+        self._ends.data = {"x": ends, "y": [0, 0]}
+        self._invalid.right = valid_from
+        theme.move_marker(self._marker, critical, 0.45, "p = e/D", on_left=label_left)
+
+
 class RatioPlot:
     """Two figures, since an axis cannot change between logarithmic and linear."""
 
     def __init__(self) -> None:
         self.curve = ColumnDataSource({"p": [], "delta": [], "r": []}, name="ratio_curve")
-        self._marks = ColumnDataSource(
-            {key: [] for key in ("p", "delta", "left", "right", "label")}
-        )
-        self._invalid = {axis: BoxAnnotation(right=1e-9) for axis in ("p", "delta")}
-        self._dimension: float | None = None
-        self.figures = {
-            "p": self._figure("p", "Chance p that a bond is open", Range1d(5e-6, 1), "log"),
-            "delta": self._figure("delta", "δ = D·p − e", DataRange1d(range_padding=0), "linear"),
-        }
+        self._figures: dict[str, _RatioFigure] = {}
 
-    def _figure(self, axis: str, label: str, x_range: Range, scale: str) -> Plot:
-        plot = theme.new_figure(
-            label,
-            RATIO_LABEL,
-            x_range=x_range,
-            x_axis_type=scale,
-            y_range=Range1d(-0.04, 1.05),
-            name=f"ratio_{axis}",
-        )
-        invalid = self._invalid[axis]
-        invalid.update(fill_color=theme.GREY, fill_alpha=0.16, line_alpha=0, level="underlay")
-        plot.add_layout(invalid)
-        marks = {"source": self._marks, "text_font_size": "14px"}
-        plot.vspan(axis, source=self._marks, line_width=1.5, line_dash="dotted").styles = theme.INK
-        plot.text(axis, 0.45, text="label", x_offset=7, **marks).styles = theme.INK
-        line = plot.line(axis, "r", source=self.curve, line_width=3, color=theme.GREEN)
-        if isinstance(x_range, DataRange1d):
-            x_range.renderers = [plot.segment("left", 0, "right", 0, source=self._marks, alpha=0)]
-        tips = {"p": "@p{%.4g}", "δ": "@delta{%.3g}", "r": "@r{0.000}"}
-        formats = {"@p": "printf", "@delta": "printf"}
-        theme.add_hover(plot, [line], tips, formatters=formats, line_policy="nearest")
-        return theme.style(plot)
-
-    def show(self, D: float, axis: str) -> None:
-        if self._dimension != D:
-            self._dimension = D
-            deltas = sample_deltas(D)
-            p = (np.e + deltas) / D
-            self.curve.data = {"p": p, "delta": deltas, "r": permeable_ratio(p, D)}
-            self._invalid["p"].right, self._invalid["delta"].right = p[0], deltas[0]
-            reach = 5 / np.sqrt(D)  # narrows more slowly than the step does, which so sharpens
-            self._marks.data = {
-                "p": [np.e / D],
-                "delta": [0],
-                "left": [-reach],
-                "right": [reach],
-                "label": [f"e/D = {np.e / D:.2g}"],
-            }
-        for name, figure in self.figures.items():
-            figure.visible = name == axis
+    def show(self, D: float, axis: str) -> Plot:
+        """Return the figure for `axis`."""
+        deltas = sample_deltas(D)
+        p = (np.e + deltas) / D
+        self.curve.data = {"p": p, "delta": deltas, "r": permeable_ratio(p, D)}
+        if axis not in self._figures:
+            self._figures[axis] = _RatioFigure(self.curve, axis, *_AXES[axis])
+        shown = self._figures[axis]
+        if axis == "p":
+            shown.show([min(0.009, 0.3 / D), 1], p[0], np.e / D, label_left=D < 20)
+        else:
+            reach = 5 / np.sqrt(D)  # narrows more slowly than the step, which so sharpens
+            shown.show([-reach, reach], deltas[0], 0, label_left=False)
+        return shown.figure

@@ -27,7 +27,7 @@ class RunPlots:
         self.images = [ColumnDataSource(name=f"run_image_{side}") for side in range(2)]
         # It hides the future. The browser moves it, so that playing sends no messages.
         self.veil = BoxAnnotation(
-            left=1e9, fill_alpha=0.88, line_width=1.5, line_alpha=0.7, syncable=False
+            left=0, visible=False, fill_alpha=0.88, line_width=1.5, line_alpha=0.45, syncable=False
         )
         self.veil.update(level="annotation", styles=theme.INK | theme.PAPER)
         self._extent = ColumnDataSource(name="run_extent")
@@ -57,11 +57,11 @@ class RunPlots:
                 }
             self.images[side].data, self.series[side].data = image, columns
         end = max((run.times[-1] for run in runs), default=1)
-        self._extent.data = {"t": [0, max(end, 1)], "y": [1, 1]}
+        self._extent.data = {"t": [0, max(end, 1)]}
 
-    def _figure(self, x_label: str | None, y_label: str, **options: Any) -> Any:
+    def _figure(self, x_label: str | None, y_label: str, least_y: float = 1, **options: Any) -> Any:
         plot = theme.new_figure(x_label, y_label, x_range=self._time, **options)
-        plot.scatter("t", "y", source=self._extent, size=0, alpha=0)
+        plot.scatter("t", least_y, source=self._extent, size=0, alpha=0)
         plot.add_layout(self.veil)
         return plot
 
@@ -74,8 +74,9 @@ class RunPlots:
         theme.add_hover(
             plot, [image], {"time": "$x{0.0}", "variable": "$y{0}", "voltage": "@image{0.00}"}
         )
+        plot.yaxis.ticker.desired_num_ticks = 3
         plot.xaxis.visible = plot.grid.visible = False
-        return _without_toolbar(plot)
+        return theme.style(plot, "width")
 
     def traces(self, side: int) -> Plot:
         plot = self._figure("Time t = step × Δt", "v₁, v₂, v₃", y_range=Range1d(-1.15, 1.15))
@@ -85,11 +86,13 @@ class RunPlots:
         ]
         theme.add_hover(plot, lines, {"step": "@step", "voltage": "$snap_y{0.00}"})
         plot.yaxis.ticker = [-1, 0, 1]
-        return _without_toolbar(plot)
+        return theme.style(plot, "width")
 
     def quantity(self, key: str, label: str, scale: str = "linear") -> Plot:
         y_range = DataRange1d(start=0) if scale == "linear" else DataRange1d()
-        plot = self._figure("Time t", label, y_axis_type=scale, y_range=y_range)
+        plot = self._figure(
+            "Time t", label, 1 if scale == "log" else 0.01, y_axis_type=scale, y_range=y_range
+        )
         lines = [
             plot.line("t", key, source=source, color=colour, line_width=2)
             for source, colour in zip(self.series, RUN_COLOURS, strict=True)
@@ -97,10 +100,11 @@ class RunPlots:
         theme.add_hover(
             plot, lines, {"Δt": "@dt{0.[000]}", "step": "@step", label: f"@{key}{{0,0.[000]}}"}
         )
-        return theme.style(plot)
-
-
-def _without_toolbar(plot: Plot) -> Plot:
-    """All figures share their time axis, so any toolbar resets it."""
-    theme.style(plot).update(toolbar_location=None, min_border_right=8)
-    return plot
+        if scale == "log":
+            plot.yaxis.ticker = [m * 10**power for power in range(10) for m in (1, 3)]
+        else:
+            plot.yaxis.ticker.desired_num_ticks = 4
+        plot.xaxis.ticker.desired_num_ticks = 4
+        # All figures share their time axis, so the toolbars above reset this one too.
+        theme.style(plot, "width").toolbar_location = None
+        return plot

@@ -102,14 +102,16 @@ class Charts:
         return scaling.select(self.results, "sweep", self.alpha_r, integrator)
 
     def _by_size(self, integrator: str, *, percolation: bool) -> list[Group]:
-        groups, sweeps = [], self._sweeps(integrator)
-        for index, result in enumerate(sweeps):
+        sizes = sorted({r.cell.setup.n for name in self.integrators for r in self._sweeps(name)})
+        groups = []
+        for result in self._sweeps(integrator):
+            index = sizes.index(result.cell.setup.n)
             n, sweep = result.cell.setup.n, result.sweep
             x_of = (lambda dt, n=n: 1 / (n * dt)) if percolation else (lambda dt: dt)
             dts = np.linspace(0.9 * sweep.points[0].dt, 1.1 * sweep.points[-1].dt, 80)
             fit = sweep.percolation_fit if percolation else sweep.fit
             colour, marker = (
-                theme.ramp(index / max(len(sweeps) - 1, 1)),
+                theme.ramp(index / max(len(sizes) - 1, 1)),
                 theme.MARKERS[index % len(theme.MARKERS)],
             )
             curves = [(x_of(dts), fit(dts))] if fit else []
@@ -138,6 +140,7 @@ class Charts:
             "Power laws, with their exponents (Figs. 3 and 9).",
             ("Variables N", "Critical time step"),
             [_law_group(s, "dt_c") for s in series],
+            yticks=[0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5],
             **_LOG_LOG,
         )
 

@@ -92,7 +92,7 @@ class ExploreScreen(Screen):
             kit.more_settings("instances", "starts"),
             kit.fold("Download a formula", lambda: [kit.number("instance"), instance_button(kit)]),
             upload_button(kit),
-            kit.box("control", kit.html("label", "The same sweep from a terminal"), self._command),
+            kit.box("control", kit.html("label", "This sweep as a command"), self._command),
         )
 
     def requests(self) -> dict[Hashable, Request]:
@@ -106,6 +106,9 @@ class ExploreScreen(Screen):
             self._basin_plot.mark(marked[0], marked[1].typical_dt_c)
         self._command.text = f"<code>{escape(command_line(self.settings))}</code>"
         self._model.refresh()
+
+    def caption(self) -> str:
+        return self.settings.describe_machine()
 
     def draw(self, key: Hashable, job: Job) -> None:
         assert isinstance(job, SweepJob)

@@ -1,11 +1,11 @@
 """The percolation model beside the basin, and its fit to the user's points."""
 
+import math
 from dataclasses import replace
-
-import panel as pn
 
 from dmmviz.experiments.setup import round_to_digits
 from dmmviz.experiments.sweeps import Sweep
+from dmmviz.resources import page_file
 from dmmviz.theory.errors import Estimate
 from dmmviz.theory.percolation import lowest_valid_p
 from dmmviz.theory.percolation_fit import PercolationFit
@@ -19,10 +19,7 @@ _STORY = (
     "The paper pictures the search as paths through a D-dimensional lattice whose bonds are open "
     "with chance p. A larger Δt closes bonds, and below p_c = e/D few paths get through."
 )
-_FORMULA = (
-    r"$\displaystyle r^{-1}=1+\frac{Dp}{2}\Big(\frac{1-p}{\ln Dp}\Big)^{D}"
-    r"\operatorname{erfc}\frac{\sqrt{D}\,(1-\ln Dp)}{\sqrt{2\ln Dp}}$"
-)
+_FORMULA = page_file("formula.html")
 
 
 class ModelCard:
@@ -37,18 +34,16 @@ class ModelCard:
         self._shown: object = None
         self._plot = RatioPlot()
         self._result = kit.html("fit-result", name="fit_result")
-        formula = pn.pane.LaTeX(_FORMULA, renderer="katex", margin=0, css_classes=["formula"])
         buttons = kit.choice("axis"), kit.button("Fit to my data", self._fit_now, "strong")
         self._card = Card(
             kit,
             "percolation",
             "Why so sudden? A percolation model",
             self._rows,
-            *self._plot.figures.values(),
             classes="tall",
             above=[
                 kit.html("story", _STORY),
-                formula.get_root(kit.tab.document),
+                kit.html("formula", _FORMULA),
                 kit.slider("dimension"),
                 kit.box("row spread", *buttons),
                 self._result,
@@ -92,10 +87,11 @@ class ModelCard:
 
     def _draw(self) -> None:
         D = self._settings.dimension
-        self._plot.show(D, self._settings.axis)
+        self._card.show(self._plot.show(D, self._settings.axis))
         edge = D * lowest_valid_p(D)
         self._card.set_note(
-            f"Dotted: p_c for D = {D:,g}. Grey: below D·p = {edge:.2f} the formula fails, so it is left out."
+            f"Dotted: p_c = {math.e / D:.3g}. Grey: below D·p = {edge:.2f} an approximation in the "
+            "formula breaks down, so it is left out."
         )
         if self._fitted is None:
             self._basin.show_model(None)
@@ -105,7 +101,7 @@ class ModelCard:
         moved = self._fitted_dimension != D
         self._basin.show_model((sweep, replace(fit, D=Estimate(D, 0)) if moved else fit))
         self._result.text = (
-            f"Dashed on the basin: δ = 5·(1/(N·Δt) − b){', with your D' * moved}. "
+            f"Green dashes on the basin: δ = 5·(1/(N·Δt) − b){', with your D' * moved}. "
             f"Best fit: <b>b = {fit.b}</b>, <b>D = {fit.D}</b>."
         )
 

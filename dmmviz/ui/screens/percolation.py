@@ -35,22 +35,31 @@ class PercolationScreen(Screen):
             return columns_to_rows({"x": self.settings.poisson_mean}, **self._poisson.source.data)
 
         self._cone_card = Card(
-            kit, "cone", _CONE_TITLE, self._bond_rows, self._cone.figure, classes="half"
+            kit, "cone", _CONE_TITLE, self._bond_rows, self._cone.figure, classes="one-of-2"
         )
         self._counts_card = Card(
-            kit, "counts", _COUNTS_TITLE, self._count_rows, self._counts.figure, classes="half"
+            kit, "counts", _COUNTS_TITLE, self._count_rows, self._counts.figure, classes="one-of-2"
         )
         family = Card(
             kit,
             "family",
-            "The paper's r(p, D)",
+            "The paper's r(p, D), and a close-up of its step",
             self._family_rows,
             *self._family.figures,
-            classes="with-inset",
+            classes="one-of-1 with-inset",
         )
         family.set_note("Each curve steps at p_c = e/D, and starts where the formula holds.")
-        self._chain_card = Card(kit, "chain", "Four approximations", chain_rows, self._chain.figure)
-        poisson = Card(kit, "poisson", "The Gaussian step", poisson_rows, self._poisson.figure)
+        self._chain_card = Card(
+            kit, "chain", "Four approximations", chain_rows, self._chain.figure, classes="one-of-2"
+        )
+        poisson = Card(
+            kit,
+            "poisson",
+            "The Gaussian step",
+            poisson_rows,
+            self._poisson.figure,
+            classes="one-of-2",
+        )
         poisson.set_note("The closed form swaps xᵏe⁻ˣ/k! for a Gaussian.")
         cards = self._cone_card, self._counts_card, family, self._chain_card, poisson
         self.view = kit.box("percolation", *(card.view for card in cards))

@@ -53,7 +53,10 @@ class ScalingScreen(Screen):
         name = self.kit.tab.host.results_name
         trials = sum(result.sweep.trials for result in self._stored)
         origin = f"in <b>{escape(name)}</b>" if name else "with this program's own solver"
-        return f"How does the transition move as problems grow? From {trials:,} trials <b>precomputed</b> {origin}."
+        return (
+            "How does the transition move as problems grow? "
+            f"From {trials:,} trials <b>precomputed</b> {origin}."
+        )
 
     def _ratios_hint(self) -> str:
         ratios = sorted({r.cell.setup.alpha_r for r in self._stored if r.cell.kind != "phase"})
@@ -95,6 +98,9 @@ class ScalingScreen(Screen):
             except NoFitError:
                 continue
         return wanted
+
+    def caption(self) -> str:
+        return "" if self.settings.section == "phase" else f"αᵣ = {self.settings.alpha_r:g}."
 
     def draw(self, key: Any, job: Job) -> None:
         assert isinstance(job, SweepJob)

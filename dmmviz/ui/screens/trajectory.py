@@ -18,20 +18,17 @@ from dmmviz.ui.screen import Screen
 from dmmviz.ui.uploads import download_solution, instance_button, problem_controls, upload_button
 from dmmviz.ui.widgets import Kit
 
-_INTRODUCTION = "One formula and one start, at two time steps. Each voltage is a variable: +1 is true, −1 false."
+_INTRODUCTION = (
+    "One formula and one start, at two time steps. "
+    "Each variable is a voltage: +1 is true, −1 false."
+)
 _SLICE_TITLE = "Which starts solve?"
 # By quantity: the card's title, the axis label, its scale, and the note.
 _QUANTITY_CARDS = {
     "unsatisfied": ("False clauses", "Count", "linear", "Solved when none is left."),
-    "distance": ("Path error", "RMS of v − v(ref.)", "linear", ""),
+    "distance": ("Path error", "RMS Δv", "linear", ""),
     "short_memory": ("Short memory", "Mean s", "linear", "Up while a clause is false."),
     "long_memory": ("Long memory", "Mean l", "log", "The force of stubborn clauses."),
-}
-_ENDINGS = {
-    Outcome.PENDING: "running, step",
-    Outcome.SOLVED: "solved at step",
-    Outcome.ABSORBED: "absorbed by step",
-    Outcome.OUT_OF_STEPS: "out of steps at",
 }
 
 
@@ -67,9 +64,7 @@ class TrajectoryScreen(Screen):
             kit.labelled_choice("integrator"),
             kit.number("dt_left"),
             kit.number("dt_right"),
-            kit.dt_slider(
-                label="Δt of the plane of starts", hint="Raise it, and the basin erodes."
-            ),
+            kit.dt_slider(label="Δt, plane of starts", hint="Raise it, and the basin erodes."),
             kit.button("Show a tiny formula's clauses", tiny),
             kit.more_settings("instance", "start"),
             upload_button(kit),
@@ -106,6 +101,9 @@ class TrajectoryScreen(Screen):
 
     def refresh(self) -> None:
         self._slice_plot.mark(self.settings.x, self.settings.y, planted=not self.settings.upload)
+
+    def caption(self) -> str:
+        return self.settings.describe_machine()
 
     def draw(self, key: Hashable, job: Job) -> None:
         with job.lock:
@@ -154,9 +152,7 @@ class TrajectoryScreen(Screen):
             card.set_note("Voltages: green is true, purple false.")
             if comparison:
                 run = comparison.runs[side]
-                card.set_title(
-                    f"Δt = {run.dt:g}", f"{_ENDINGS[run.outcome]} {run.frames[-1].step:,}"
-                )
+                card.set_title(f"Δt = {run.dt:g}:", run.outcome.label)
             else:
                 card.set_title(("First run", "Second run")[side])
         reference = f"Δt = {comparison.reference_dt:g}" if comparison else "a tiny Δt"

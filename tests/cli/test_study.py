@@ -1,0 +1,200 @@
+import contextlib
+import io
+import resource
+import signal
+import sqlite3
+import subprocess
+import time
+
+import pandas as pd
+import pytest
+
+from dmmviz import load_study
+from dmmviz.cli import main
+
+SPEC = """
+alpha_r = 8
+integrator = ["euler", "rk4"]
+n = [60, 150]
+instances = 30
+starts = 4
+
+[[part]]
+kind = "sweep"
+
+[[part]]
+kind = "steps"
+"""
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    (folder / "spec.toml").write_text(SPEC)
+    assert main(["study", str(folder / "spec.toml"), "--out", str(folder / "all.sqlite")]) == 0
+    return folder / "all.sqlite"
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out.sqlite"
+
+
+@pytest.fixture
+def command(tmp_path, out):
+    def with_spec(text=SPEC):
+        (tmp_path / "spec.toml").write_text(text)
+        return "study", tmp_path / "spec.toml", "--out", out
+
+    return with_spec
+
+
+def stored_trials(path):
+    with contextlib.suppress(sqlite3.Error):
+        with contextlib.closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database:
+            return database.execute("SELECT count(*) FROM trials").fetchone()[0]
+    return 0
+
+
+def wait_for_trials(path, process):
+    while stored_trials(path) < 400:
+        assert process.poll() is None
+        time.sleep(0.01)
+
+
+@pytest.mark.parametrize(("blow", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+def test_an_interrupted_study_resumes_to_the_same_results(
+    dmmviz, spawn, command, out, unbroken, blow, status
+):
+    process = spawn(
+        "dmmviz", *command(), preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
+    wait_for_trials(out, process)
+    process.send_signal(blow)
+    assert process.wait(60) == status
+    assert 0 < len(load_study(out)) < len(load_study(unbroken))
+    assert dmmviz(*command())[0] == 0
+    assert load_study(out).equals(load_study(unbroken))
+
+
+def test_a_full_disk_loses_nothing(dmmviz, spawn, command, out, unbroken):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+
+    process = spawn("dmmviz", *command(), preexec_fn=small_disk, stderr=subprocess.PIPE, text=True)
+    error = process.communicate(timeout=120)[1]
+    assert process.returncode == 1 and "Is the disk full?" in error and "Traceback" not in error
+    assert len(load_study(out)) > 0
+    assert dmmviz(*command())[0] == 0
+    assert load_study(out).equals(load_study(unbroken))
+
+
+def test_a_finished_study_is_not_run_again_but_may_grow(dmmviz, command, out, unbroken):
+    out.write_bytes(unbroken.read_bytes())
+    assert dmmviz(*command())[0] == 0 and out.read_bytes() == unbroken.read_bytes()
+    assert dmmviz(*command(SPEC + '[[part]]\nkind = "phase"\nn = 20\ndt = [0.5, 1]'))[0] == 0
+    assert len(load_study(out)) == len(load_study(unbroken)) + 2 * 2 * 120
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        (SPEC.replace("starts = 4", "starts = 5"), "starts is 4 in the file, 5 in the spec"),
+        ("seed = 1" + SPEC, "seed is 0 in the file, 1 in the spec"),
+        (SPEC.rpartition("[[part]]")[0], "the file has 8 cells and the spec only 4"),
+        (
+            SPEC.replace("instances", "instnces"),
+            "unknown key 'instnces'; did you mean 'instances'?",
+        ),
+        (SPEC + "alpha-r = 6", "part 2: unknown key 'alpha-r'; did you mean 'alpha_r'?"),
+        (SPEC.replace("150", "15"), "part 1: n must be a whole number from 20"),
+        (SPEC.replace("n = [60, 150]", ""), "n is missing"),
+        (SPEC.replace("[60, 150]", "60"), "part 2: dt is needed, unless earlier parts"),
+        ("version = 2" + SPEC, "has version 2"),
+        ("n = = 3", "is not TOML"),
+    ],
+    ids=range(10),
+)
+def test_a_bad_spec_is_named_and_overwrites_nothing(dmmviz, command, out, unbroken, spec, message):
+    out.write_bytes(unbroken.read_bytes())
+    status, _, error = dmmviz(*command(spec))
+    assert status != 0 and message in error and error.count("\n") == 1
+    assert out.read_bytes() == unbroken.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [("user_version = 2", "from a newer dmmviz"), ("application_id = 0", "not a dmmviz study")],
+)
+def test_a_newer_or_foreign_database_is_left_alone(dmmviz, command, out, unbroken, change, message):
+    out.write_bytes(unbroken.read_bytes())
+    with contextlib.closing(sqlite3.connect(out)) as database:
+        database.execute(f"PRAGMA {change}")
+    before = out.read_bytes()
+    for arguments in (command(), ("export", out), ("serve", "--results", out)):
+        status, _, error = dmmviz(*arguments)
+        assert status != 0 and message in error
+    assert out.read_bytes() == before
+
+
+@pytest.mark.parametrize("content", ["x", "my notes\n" * 100])
+def test_another_file_is_left_alone(dmmviz, command, out, content):
+    out.write_text(content)
+    assert "not a dmmviz study file" in dmmviz(*command())[2]
+    assert out.read_text() == content
+
+
+def test_exports_hold_every_trial(dmmviz, unbroken, tmp_path):
+    frame = load_study(unbroken)
+    assert set(frame.outcome) == {"solved", "absorbed"} and set(frame.kind) == {"sweep", "steps"}
+    assert (frame.groupby(["kind", "n", "integrator", "dt"]).size() == 120).all()
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(dmmviz("export", unbroken)[1])), frame)
+    (tmp_path / "r.jsonl").write_text(dmmviz("export", unbroken, "--compact")[1])
+    assert load_study(tmp_path / "r.jsonl").equals(frame)
+
+
+def test_a_file_of_format_1_opens_and_resumes(dmmviz, command, out, root):
+    with contextlib.closing(sqlite3.connect(out)) as database:
+        database.executescript((root / "tests" / "data" / "study_format_1.sql").read_text())
+    kept = load_study(out)
+    assert kept.steps.tolist() == [91, 34, 87]
+    assert (
+        dmmviz(
+            *command(
+                'n = 50\nalpha_r = 8\nintegrator = "euler"\ndt = 0.6\ninstances = 2\nstarts = 3'
+            )
+        )[0]
+        == 0
+    )
+    assert len(load_study(out)) == 6 and load_study(out)[:3].equals(kept)
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(
+    spawn, command, out, unbroken, tmp_path
+):
+    from distributed import Client
+
+    address_file = tmp_path / "scheduler.json"
+    quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
+    shared = (
+        "--host",
+        "127.0.0.1",
+        "--scheduler-file",
+        address_file,
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+    )
+    spawn("dask", "scheduler", "--port", 0, *shared, **quiet)
+    workers = [
+        spawn("dask", "worker", "--nthreads", 1, "--no-nanny", *shared, **quiet) for _ in range(2)
+    ]
+    with Client(scheduler_file=str(address_file), timeout=120) as client:
+        client.wait_for_workers(2, timeout=120)
+        study = spawn("dmmviz", *command(), "--scheduler", client.scheduler.address)
+        wait_for_trials(out, study)
+        workers[0].kill()
+        assert stored_trials(out) < stored_trials(unbroken)
+        assert study.wait(240) == 0
+        assert len(client.nthreads()) == 1
+    assert load_study(out).equals(load_study(unbroken))

@@ -1,0 +1,144 @@
+import threading
+from dataclasses import dataclass, field
+
+import pytest
+
+from dmmviz.experiments import board as board_module
+from dmmviz.experiments.board import Board
+from dmmviz.experiments.jobs import Job
+from dmmviz.experiments.limits import LimitError, Limits
+from dmmviz.experiments.pool import Pool
+from dmmviz.experiments.setup import Setup
+from dmmviz.experiments.sweep_job import SweepRequest
+
+
+@dataclass
+class Spinner:
+    """Yields until it is released, then returns or raises."""
+
+    memory: int = 0
+    error: Exception | None = None
+    started: threading.Event = field(default_factory=threading.Event)
+    released: threading.Event = field(default_factory=threading.Event)
+    dropped: threading.Event = field(default_factory=threading.Event)
+
+    def slices(self):
+        self.started.set()
+        try:
+            while not self.released.wait(0.002):
+                yield
+        finally:
+            self.dropped.set()
+        if self.error:
+            raise self.error
+        return "result"
+
+
+def quick(**options):
+    work = Spinner(**options)
+    work.released.set()
+    return work
+
+
+@pytest.fixture
+def pool():
+    pool = Pool(1)
+    yield pool
+    pool.close()
+
+
+def started(pool, *works):
+    job = Job(works)
+    job.start(pool)
+    return job
+
+
+def test_endless_work_starves_nobody_and_stops_when_told(pool):
+    endless = Spinner()
+    long_job = started(pool, endless)
+    assert endless.started.wait(30)
+    short_job = started(pool, quick(), quick())
+    assert short_job.ended.wait(30) and short_job.results == {0: "result", 1: "result"}
+    long_job.stop()
+    assert endless.dropped.wait(30) and not long_job.results
+
+
+def test_an_error_ends_its_job_and_no_other(pool):
+    failing = started(pool, quick(error=MemoryError("no room")), Spinner())
+    assert failing.ended.wait(30) and str(failing.error) == "no room"
+    assert started(pool, quick()).ended.wait(30)
+
+
+def test_work_waits_for_memory(pool):
+    pool.memory_limit = 100
+    first, second = Spinner(memory=70), quick(memory=70)
+    holder = started(pool, first)
+    assert first.started.wait(30)
+    waiting = started(pool, second)
+    assert started(pool, quick(memory=20)).ended.wait(30)
+    assert not second.started.wait(0.5) and waiting.is_waiting
+    holder.stop()
+    assert waiting.ended.wait(30)
+
+
+def test_a_stopped_job_goes_on_without_its_finished_pieces(pool):
+    first, second = quick(), Spinner()
+    job = started(pool, first, second)
+    assert second.started.wait(30)
+    job.stop()
+    first.started.clear()
+    second.released.set()
+    job.start(pool)
+    assert job.ended.wait(30) and job.done and not first.started.is_set()
+
+
+def request(seed=0, dts=(0.5,), **settings):
+    return SweepRequest(Setup(**{"n": 40, "instances": 2, "starts": 2} | settings, seed=seed), dts)
+
+
+def test_equal_requests_share_one_job_which_outlives_one_follower(pool):
+    board = Board(pool, Limits())
+    jobs = [board.follow(request(instances=200)) for _ in range(30)]
+    assert all(job is jobs[0] for job in jobs)
+    for _ in range(29):
+        board.leave(request(instances=200))
+    assert jobs[0].ended.wait(120)
+    board.leave(request(instances=200))
+    assert board.seconds_needed(request(instances=200)) == 0
+    assert board.follow(request(instances=200)) is jobs[0]
+
+
+def test_the_cache_is_bounded(pool, monkeypatch):
+    monkeypatch.setattr(board_module, "MAX_KEPT_JOBS", 3)
+    board, jobs = Board(pool, Limits()), []
+    for seed in range(5):
+        jobs.append(board.follow(request(seed)))
+        board.leave(request(seed))
+    assert [board.follow(request(seed)) is jobs[seed] for seed in (4, 2, 1, 0)] == [
+        True,
+        True,
+        False,
+        False,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("limit", "settings", "message"),
+    [
+        ({"max_n": 50}, {"n": 51}, "50 variables in a formula; this needs 51"),
+        ({"max_trials": 3}, {}, "3 trials for one Δt; this needs 4"),
+        ({"max_steps": 100}, {}, "100 steps for one trial; this needs 600"),
+        ({"max_memory_mb": 100}, {"n": 100_000}, "100 MB of memory"),
+    ],
+)
+def test_limits_are_named(pool, limit, settings, message):
+    with pytest.raises(LimitError, match=message):
+        Board(pool, Limits(**limit)).follow(request(**settings))
+
+
+def test_limits_come_from_the_environment(monkeypatch):
+    monkeypatch.setenv("DMMVIZ_MAX_N", "500")
+    assert Limits.from_environment() == Limits(max_n=500)
+    monkeypatch.setenv("DMMVIZ_MAX_N", "many")
+    with pytest.raises(LimitError, match="DMMVIZ_MAX_N"):
+        Limits.from_environment()

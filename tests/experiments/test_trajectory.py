@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+import dmmviz
+from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.dynamics.outcome import Outcome
+from dmmviz.experiments.basin_slice import Plane, SliceRequest, slice_axis
+from dmmviz.experiments.limits import Limits
+from dmmviz.experiments.pool import run_to_end
+from dmmviz.experiments.setup import Setup
+from dmmviz.experiments.trajectory import MAX_FRAMES, SHOWN_VARIABLES, TrajectoryRequest
+
+
+@pytest.mark.parametrize("name", INTEGRATORS)
+@pytest.mark.parametrize("n", [20, 200])
+def test_by_default_one_run_solves_and_one_is_absorbed(name, n):
+    first, second = run_to_end(TrajectoryRequest(Plane(Setup(n=n, integrator=name)))).runs
+    assert (first.outcome, second.outcome) == (Outcome.SOLVED, Outcome.ABSORBED)
+    assert first.frames[-1].unsatisfied == 0 < second.frames[-1].unsatisfied
+    assert first.frames[0].distance == 0 and first.frames[0].long_memory == 1
+
+
+def test_a_recorded_run_is_the_sweeps_trial():
+    request = TrajectoryRequest(Plane(Setup(n=100), instance=2, start=3), dts=(0.2, 0.01))
+    run, as_the_reference = run_to_end(request).runs
+    assert (
+        run.frames[-1].step
+        == dmmviz.sweep(100, dt=0.2, instances=3, starts=4).points[0].steps[2, 3]
+    )
+    assert as_the_reference.frames[3].distance < run.frames[3].distance / 10
+
+
+def test_recording_is_bounded_and_still_shows_a_period_two_cycle():
+    setup = Setup(n=150, early_stop=False, max_steps=4000)
+    run = run_to_end(TrajectoryRequest(Plane(setup), dts=(0.2, 1.0))).runs[1]
+    assert run.frames[-1].step == 4000 and len(run.frames) <= MAX_FRAMES
+    voltages = run.column("voltages")
+    assert voltages.shape[1] == SHOWN_VARIABLES
+    assert np.abs(voltages[-2] - voltages[-3]).mean() > 1.8
+
+
+def patches(plane, dt):
+    request, limits = SliceRequest(plane, dt), Limits(max_trials=200)
+    return request.side(limits), [run_to_end(work) for work in request.job(limits).works]
+
+
+def test_the_basin_erodes_as_dt_grows():
+    plane = Plane(Setup(n=100))
+    shares = [
+        np.mean(
+            np.concatenate([patch.outcomes for patch in patches(plane, dt)[1]]) == Outcome.SOLVED
+        )
+        for dt in (0.2, 0.55, 1.0)
+    ]
+    assert shares[0] > 0.95 and shares[0] > shares[1] > shares[2]
+
+
+def test_a_cell_plays_as_the_same_trial():
+    plane = Plane(Setup(n=100))
+    side, (patch, *_) = patches(plane, 0.5)
+    for cell, outcome, steps in list(zip(*patch, strict=True))[:5]:
+        position = slice_axis(side)[cell % side], slice_axis(side)[cell // side]
+        run = run_to_end(TrajectoryRequest(plane, position, (0.2, 0.5))).runs[1]
+        assert (run.outcome, run.frames[-1].step) == (outcome, steps)

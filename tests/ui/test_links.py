@@ -1,0 +1,67 @@
+import csv
+import io
+import json
+import shlex
+from urllib.parse import parse_qsl
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dmmviz.experiments.api import run_sweep
+from dmmviz.experiments.sweep_job import SweepRequest
+from dmmviz.ui.cards import to_csv
+from dmmviz.ui.links import apply_query, command_line, to_query
+from dmmviz.ui.settings import Settings
+
+
+def values(settings):
+    return {name: getattr(settings, name) for name in Settings.names()}
+
+
+@given(
+    st.fixed_dictionaries(
+        {},
+        optional={
+            "screen": st.sampled_from(["trajectory", "scaling"]),
+            "n": st.integers(20, 100_000),
+            "dt": st.floats(0.001, 10),
+            "seed": st.integers(0, 2**53 - 1),
+            "max_steps": st.integers(1, 10**9),
+            "epsilon": st.floats(0, 1),
+            "x": st.floats(-1, 1),
+            "early_stop": st.booleans(),
+            "integrators": st.sampled_from([[], ["rk4"], ["euler", "rk4"]]),
+            "sizes": st.just([50, 2000]),
+        },
+    )
+)
+def test_a_link_restores_every_setting(chosen):
+    original, restored = Settings(**chosen), Settings()
+    assert apply_query(restored, dict(parse_qsl(to_query(original), keep_blank_values=True))) == []
+    assert values(restored) == values(original)
+
+
+@given(st.sampled_from(Settings.names()), st.text(max_size=12) | st.floats().map(str))
+def test_any_value_is_taken_or_noticed(name, text):
+    settings = Settings()
+    notices = apply_query(settings, {name: text})
+    assert all(name in notice for notice in notices)
+    assert not notices or values(settings) == values(Settings())
+
+
+def test_good_values_apply_after_bad_ones():
+    settings = Settings()
+    notices = apply_query(settings, {"n": "1e99", "colour": "red", "dt": "0.3", "upload": "1"})
+    assert (settings.n, settings.dt, len(notices)) == (300, 0.3, 3)
+
+
+def test_the_shown_command_repeats_the_sweep(dmmviz):
+    settings = Settings(n=40, instances=5, integrator="rk4", seed=7, zeta=0.05, early_stop=False)
+    printed = json.loads(dmmviz(*shlex.split(command_line(settings))[1:], "--json")[1])
+    on_the_page = run_sweep(SweepRequest(settings.setup())).snapshot().sweep.to_dict()
+    assert printed["points"] == on_the_page["points"]
+
+
+def test_users_text_stays_text_in_csv():
+    text = to_csv([{"file": '=cmd,"x"', "value": -1.5, "gap": float("nan")}])
+    assert list(csv.reader(io.StringIO(text)))[1] == ['\'=cmd,"x"', "-1.5", ""]
