@@ -45,7 +45,7 @@ class Batch:
             budget=np.array(budget, dtype=np.int64),
             outcomes=self.outcomes,
             steps=self.steps,
-            solutions=np.zeros((max(_SOLUTION_BUFFER, LANES), formula.n_variables), dtype=np.bool_),
+            solutions=np.zeros((_SOLUTION_BUFFER, formula.n_variables), dtype=np.bool_),
             patience=rule.patience,
             stops_early=rule.stops_early,
         )

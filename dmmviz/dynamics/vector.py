@@ -14,7 +14,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-LANES = int(os.environ.get("DMMVIZ_LANES", "8"))
+_WIDTH = os.environ.get("DMMVIZ_LANES") or "8"
+if _WIDTH not in ("4", "8", "16"):
+    raise ValueError(f"DMMVIZ_LANES must be 4, 8 or 16, not {_WIDTH!r}")
+LANES = int(_WIDTH)
 
 _INT32 = ir.IntType(32)
 _INTS = ir.VectorType(_INT32, LANES)

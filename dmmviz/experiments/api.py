@@ -1,6 +1,7 @@
 """The sweep as one blocking call, for scripts and the command line."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from dmmviz.experiments.pool import shared_pool
 from dmmviz.experiments.setup import SettingError, Setup, check
@@ -62,7 +63,7 @@ def sweep(
         p0=p0,
         constants=Setup.constants._replace(**constants),
     )
-    dts = list(dt) if isinstance(dt, Iterable) and not isinstance(dt, str) else [dt]
+    dts: list[Any] = list(dt) if isinstance(dt, Iterable) and not isinstance(dt, str) else [dt]
     if not dts:
         raise SettingError("dt", "must hold at least one value")
     if dt is None:

@@ -71,10 +71,11 @@ class Job:
         if self.done:
             self.ended.set()
         elif queue := self._queue:
-            for index, work in enumerate(self.works):
-                if index not in self.results:
-                    future = queue.submit(work, partial(self._on_report, queue, index))
-                    future.add_done_callback(partial(self._on_end, queue, index))
+            # Listed first, since a quick last piece can replace `works` in mid-loop.
+            missing = [pair for pair in enumerate(self.works) if pair[0] not in self.results]
+            for index, work in missing:
+                future = queue.submit(work, partial(self._on_report, queue, index))
+                future.add_done_callback(partial(self._on_end, queue, index))
 
     def _on_report(self, queue: WorkQueue, index: int, report: Any) -> None:
         with self.lock:

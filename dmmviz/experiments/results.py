@@ -5,6 +5,7 @@ The text is JSON Lines. After a header, each cell's settings are followed by its
 and "p" pending.
 """
 
+import contextlib
 import json
 import os
 from collections.abc import Iterator
@@ -79,8 +80,9 @@ def _read_text(path: Path) -> list[CellResult]:
 
 def read_results(path: Path) -> list[CellResult]:
     """Cells that have no trials yet are left out."""
-    if path.suffix == ".jsonl" and path.is_file():
-        return _read_text(path)
+    with contextlib.suppress(OSError), path.open("rb") as stream:  # the store names the error
+        if stream.read(1) == b"{":
+            return _read_text(path)
     with open_store(path) as store:
         sweeps = [(cell, store.points(number)) for number, cell in enumerate(store.cells())]
     return [CellResult(cell, Sweep(cell.setup, points)) for cell, points in sweeps if points]

@@ -158,8 +158,13 @@ class Setup:
         return INTEGRATORS[self.integrator].stages
 
     @property
+    def model(self) -> dict[str, float]:
+        """The numbers that must be equal for results to belong on one curve."""
+        return {"p0": self.p0} | self.constants._asdict()
+
+    @property
     def is_papers_model(self) -> bool:
-        return not self.formula and self.constants == Constants() and self.p0 == DEFAULT_P0
+        return not self.formula and self.model == Setup().model
 
     @property
     def absorption_rule(self) -> AbsorptionRule:

@@ -120,6 +120,10 @@ def run_study(
                 future = ended.get(timeout=1)
             except queue.Empty:
                 continue
-            study.finish(*in_flight.pop(future), future.result())
+            try:
+                result = future.result()
+            except Exception as error:
+                raise StudyError(f"a task failed: {error!r}. The same command resumes") from error
+            study.finish(*in_flight.pop(future), result)
     finally:
         runner.cancel()

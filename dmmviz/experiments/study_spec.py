@@ -65,7 +65,7 @@ class Cell:
     def informs(self, other: "Cell") -> bool:
         """Whether this is one of the sweeps from which `other` takes its Δt."""
         mine, theirs = self.setup, other.setup
-        same = ("alpha_r", "integrator", "p0", "constants")
+        same = ("alpha_r", "integrator", "model")
         return self.kind == "sweep" and all(getattr(mine, k) == getattr(theirs, k) for k in same)
 
 

@@ -67,7 +67,6 @@ class Card:
         # Not a layout, so that a change of text does not lay out every plot on the page again.
         self._frame = Pane(css_classes=["frame"], stylesheets=[kit.tab.stylesheet])
         self.set_title(title)
-        self.show(*plots)
 
         def download() -> None:
             if table := list(rows()):
@@ -79,8 +78,10 @@ class Card:
             args={"frame": self._frame, "title": self._title, "note": self._note, "name": name},
             code="dmmviz.saveImage(frame, title, note, name)",
         )
-        buttons = kit.button("CSV", download, "quiet"), kit.button("PNG", save_image, "quiet")
-        head = kit.box("card-head", self._title, *actions, *buttons)
+        self._picture = kit.button("PNG", save_image, "quiet")
+        self.show(*plots)
+        data = kit.button("CSV", download, "quiet")
+        head = kit.box("card-head", self._title, *actions, data, self._picture)
         foot = kit.box("card-foot", self._note, *below)
         self.view = kit.box(f"card {classes}", head, *above, self._frame, foot, name=f"card_{name}")
 
@@ -89,6 +90,7 @@ class Card:
             if self._kit.tab.touch:  # a finger must be able to scroll the page
                 plot.toolbar.active_drag = None
         self._frame.elements = list(plots)
+        self._picture.visible = bool(plots)
 
     def set_title(self, title: str, finding: str = "") -> None:
         result = f' <span class="finding">{escape(finding)}</span>' if finding else ""

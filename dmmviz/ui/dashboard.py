@@ -39,6 +39,9 @@ class Dashboard:
     def __init__(self, host: Host, document: Document, query: dict[str, str], touch: bool) -> None:
         tab = self._tab = Tab(host, document, touch=touch)
         self._settings = tab.settings
+        if host.results_name and host.results:
+            first = host.results[0].cell.setup
+            tab.settings.param.update(screen="scaling", alpha_r=first.alpha_r, **first.model)
         tab.notify(*apply_query(tab.settings, query))
         kit = self._kit = Kit(tab)
         self._screens: dict[str, Screen] = {}

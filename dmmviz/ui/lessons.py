@@ -51,8 +51,8 @@ def read_lesson(path: Path) -> Lesson:
         except SettingError as error:
             raise LessonError(f"{path.name}: {error}.") from error
     settings.pop("tour", None)
-    texts = map(_MARKDOWN.render, (story, sections["Predict"], sections["Look"]))
-    return Lesson(_MARKDOWN.renderInline(title[2:]), *texts, settings=settings)
+    story, predict, look = map(_MARKDOWN.render, (story, sections["Predict"], sections["Look"]))
+    return Lesson(_MARKDOWN.renderInline(title[2:]), story, predict, look, settings)
 
 
 def read_tour(folder: Path = TOUR) -> list[Lesson]:

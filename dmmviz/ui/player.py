@@ -1,5 +1,7 @@
 """Play, pause, step, scrub and speed. The logic runs in the browser: assets/page/player.js."""
 
+from typing import Any
+
 from bokeh.models import Button, CustomJS, RadioButtonGroup, Slider
 
 from dmmviz.experiments.trajectory import Comparison
@@ -11,7 +13,7 @@ _SPEEDS = {"¼×": 0.25, "1×": 1, "4×": 4}
 
 class Player:
     def __init__(self, kit: Kit, plots: RunPlots) -> None:
-        local = {"syncable": False}
+        local: dict[str, Any] = {"syncable": False}
         self.readouts = [kit.html("readout", name=f"readout_{side}", **local) for side in range(2)]
         self.clauses = [kit.html("clauses", name=f"clauses_{side}", **local) for side in range(2)]
         play = kit.styled(Button, "primary play", label="Play", **local)

@@ -22,7 +22,7 @@ class Upload(NamedTuple):
 
 def _number(default: float | None, span: Range | str, label: str, hint: str = "") -> Any:
     low, high, whole = RANGES[span] if isinstance(span, str) else span
-    kind = param.Integer if whole else param.Number
+    kind: Any = param.Integer if whole else param.Number
     return kind(default, bounds=(low, high), label=label, doc=hint, allow_None=default is None)
 
 
@@ -67,8 +67,8 @@ class Settings(param.Parameterized):
     start = _number(0, Range(0, 99_999, True), "Start", "Which random first voltages.")
     dt_left = _number(None, "dt", "Δt, first run", "Empty: one that solves.")
     dt_right = _number(None, "dt", "Δt, second run", "Empty: one that is absorbed.")
-    x = _number(0, Range(-REACH, REACH), "Position x")
-    y = _number(0, Range(-REACH, REACH), "Position y")
+    x = _number(0, Range(-REACH, REACH), "Position x", "In the plane of starts, across.")
+    y = _number(0, Range(-REACH, REACH), "Position y", "In the plane of starts, up.")
 
     section = _choice(
         {
@@ -120,7 +120,8 @@ class Settings(param.Parameterized):
         if not text and parameter.allow_None:
             return None
         value = parse_number(text)
-        Range(*parameter.bounds, isinstance(parameter, param.Integer)).check(name, value)
+        low, high = parameter.bounds
+        Range(low, high, isinstance(parameter, param.Integer)).check(name, value)
         return value
 
     def text_of(self, name: str) -> str:

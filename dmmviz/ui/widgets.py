@@ -74,7 +74,7 @@ class Kit:
         return self.box("stack", toggle, body)
 
     def _hint(self, name: str, hint: str | None = None) -> Div:
-        return self.html("hint", escape(hint or Settings.param[name].doc))
+        return self.html("hint", escape(hint or str(Settings.param[name].doc)))
 
     def _entry(self, name: str, label: str | None = None) -> TextInput:
         title = label or Settings.param[name].label
@@ -178,7 +178,7 @@ class Kit:
         return group
 
     def labelled_choice(self, name: str) -> Column:
-        label = self.html("label", Settings.param[name].label)
+        label = self.html("label", str(Settings.param[name].label))
         return self.box("control", label, self.choice(name), self._hint(name))
 
     def switch(self, name: str) -> Column:

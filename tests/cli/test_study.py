@@ -50,9 +50,11 @@ def command(tmp_path, out):
 
 
 def stored_trials(path):
-    with contextlib.suppress(sqlite3.Error):
-        with contextlib.closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database:
-            return database.execute("SELECT count(*) FROM trials").fetchone()[0]
+    with (
+        contextlib.suppress(sqlite3.Error),
+        contextlib.closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database,
+    ):
+        return database.execute("SELECT count(*) FROM trials").fetchone()[0]
     return 0
 
 

@@ -47,17 +47,16 @@ def test_the_flow_of_one_clause_by_hand():
 @pytest.mark.parametrize("kind", ["inside", "rails", "ties"])
 @pytest.mark.parametrize("n", [40, 2500])
 def test_each_lane_follows_the_numpy_form(integrator, kind, n):
-    machine = Machine(planted_instance(n, 6, seed=1), Constants(4, 15, 0.3, 0.06, 0.002, 0.2))
+    # Binary fractions, so that float32 and float64 see the same ties in every stage.
+    machine = Machine(planted_instance(n, 6, seed=1), Constants(4, 16, 0.375, 1 / 16, 1 / 64, 0.25))
     uniform = np.random.default_rng(0).uniform(-1, 1, (3, n))
     starts = {"inside": uniform, "rails": np.sign(uniform), "ties": (2 * uniform).round() / 2}[kind]
-    dts = [0.011, 0.053, 0.31]
+    dts = [1 / 16, 1 / 4, 1 / 2]
     batch = batch_of(machine, integrator, starts, dts)
     batch.advance(1)
     for lane, dt in enumerate(dts):
         start = machine.start(starts[lane].astype(np.float32).astype(np.float64))
-        close = np.isclose(state_of(batch, lane), machine.step(start, dt, integrator), atol=2e-5)
-        # Later stages meet ties that float32 and float64 may round apart; the first has none.
-        assert close.all() if kind == "inside" or integrator.stages == 1 else close.mean() > 0.99
+        assert np.abs(state_of(batch, lane) - machine.step(start, dt, integrator)).max() < 2e-5
 
 
 @every_integrator

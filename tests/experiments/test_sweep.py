@@ -22,7 +22,7 @@ def test_reference_basin_within_sampling_error(reference, name, n):
     rows = [
         row for row in reference("basin.csv") if (row["integrator"], int(row["n"])) == (name, n)
     ]
-    trials = 400 if n == 100 else 100
+    trials = 2000 if n == 100 else 100
     dts = [float(row["dt"]) for row in rows]
     points = dmmviz.sweep(n, 8, name, dt=dts, instances=trials, starts=1).points
     assert len(points) >= 4
@@ -85,7 +85,7 @@ def test_the_search_puts_its_points_across_the_transition(settings):
 
 def test_a_short_budget_is_not_taken_for_a_transition():
     sweep = dmmviz.sweep(300, dt=[0.02, 0.05, 0.1, 0.2], instances=10, starts=4, max_steps=300)
-    assert sweep.points[0].out_of_steps == 40
+    assert sweep.points[0].fraction < 0.4 and sweep.points[-1].fraction > 0.6
     assert sum(point.absorbed for point in sweep.points) == 0
     assert sweep.fit is None
     assert "out of steps" in sweep.why_no_fit and "out of steps" in sweep.warning

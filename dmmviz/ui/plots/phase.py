@@ -87,5 +87,6 @@ class PhaseChart:
             return None
 
         plot.on_event(Tap, open_clicked)
+        plot.name = "phase"
         plot.grid.visible = False
         return theme.style(plot)

@@ -11,8 +11,8 @@ _AXES = {"p": ("Chance p that a bond is open", "log"), "delta": ("δ = D·p − 
 
 def sample_deltas(D: float) -> Floats:
     """δ over the whole valid range, closest where r changes fastest."""
-    ends = np.arcsinh(D * (np.array([D * lowest_valid_p(D), D * (1 - 1e-9)]) - np.e) / 3)
-    return 3 * np.sinh(np.linspace(*ends, 300)) / D
+    low, high = np.arcsinh(D * (np.array([D * lowest_valid_p(D), D * (1 - 1e-9)]) - np.e) / 3)
+    return 3 * np.sinh(np.linspace(low, high, 300)) / D
 
 
 class _RatioFigure:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -48,14 +50,20 @@ def _chart(
     note = (
         f"{note} {_trial_counts(dots)}"
         if dots
-        else "No data here yet. Add live sizes to measure it."
+        else "Nothing is measured at these settings yet. Add two or more live sizes."
     )
     return Chart(title, note, *labels, groups, options)
 
 
-def _basin_dots(result: CellResult, x_of: Callable[[float], float]) -> list[Dot]:
+def _x_of(result: CellResult, axis: str, dt: Any) -> Any:
+    if axis == "collapsed" and (fit := result.sweep.fit):
+        return fit.steepness * (dt - fit.dt_c)
+    return 1 / (result.cell.setup.n * dt) if axis == "inverse" else dt
+
+
+def _basin_dots(result: CellResult, axis: str) -> list[Dot]:
     """Points that too many trials left undecided are not drawn, as they are not fitted."""
-    shared = setup_columns(result.cell.setup)
+    shared, x_of = setup_columns(result.cell.setup), partial(_x_of, result, axis)
     return [
         Dot(
             x_of(p.dt),
@@ -103,19 +111,18 @@ class Charts:
 
     def _by_size(self, integrator: str, *, percolation: bool) -> list[Group]:
         sizes = sorted({r.cell.setup.n for name in self.integrators for r in self._sweeps(name)})
-        groups = []
+        groups, axis = [], "inverse" if percolation else "dt"
         for result in self._sweeps(integrator):
             index = sizes.index(result.cell.setup.n)
             n, sweep = result.cell.setup.n, result.sweep
-            x_of = (lambda dt, n=n: 1 / (n * dt)) if percolation else (lambda dt: dt)
             dts = np.linspace(0.9 * sweep.points[0].dt, 1.1 * sweep.points[-1].dt, 80)
             fit = sweep.percolation_fit if percolation else sweep.fit
             colour, marker = (
                 theme.ramp(index / max(len(sizes) - 1, 1)),
                 theme.MARKERS[index % len(theme.MARKERS)],
             )
-            curves = [(x_of(dts), fit(dts))] if fit else []
-            groups.append(Group(f"N = {n:,}", colour, marker, _basin_dots(result, x_of), curves))
+            curves = [(_x_of(result, axis, dts), fit(dts))] if fit else []
+            groups.append(Group(f"N = {n:,}", colour, marker, _basin_dots(result, axis), curves))
         return groups
 
     def sigmoids(self, integrator: str) -> Chart:
@@ -147,10 +154,8 @@ class Charts:
     def collapse(self) -> Chart:
         groups = []
         for integrator in self.integrators:
-            dots = []
-            for result in self._sweeps(integrator):
-                if fit := result.sweep.fit:
-                    dots += _basin_dots(result, lambda dt, fit=fit: fit.steepness * (dt - fit.dt_c))
+            fitted = [result for result in self._sweeps(integrator) if result.sweep.fit]
+            dots = [dot for result in fitted for dot in _basin_dots(result, "collapsed")]
             groups.append(Group(INTEGRATORS[integrator].label, *_look(integrator), dots))
         x = np.linspace(-6, 8, 100)
         groups.append(Group("", theme.GREY, "", [], [(x, logistic(-x))]))
@@ -203,7 +208,9 @@ class Charts:
         ]
         title = INTEGRATORS[integrator].label
         if not cells:
-            return PhaseChart(title, 'These results have no part of kind "phase".', [], open_cell)
+            return PhaseChart(
+                title, "No phase diagram was computed with these settings.", [], open_cell
+            )
         n = max(result.cell.setup.n for result in cells)
         cells = [result for result in cells if result.cell.setup.n == n]
         note = (

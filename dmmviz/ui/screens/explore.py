@@ -6,7 +6,6 @@ from html import escape
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.experiments.board import Request
 from dmmviz.experiments.jobs import Job
@@ -161,13 +160,14 @@ class ExploreScreen(Screen):
             self.settings.max_steps = min(_LONGER * max(budgets), RANGES["max_steps"].high)
 
     def _label(self, setup: Setup) -> str:
-        name = self.settings.upload.name[:20] if setup.formula else f"N = {setup.n:,}"
+        name = (self.settings.file_name or f"N = {setup.n:,}")[:40]
         parts = [INTEGRATORS[setup.integrator].label, name]
         if not setup.formula and setup.alpha_r != Setup.alpha_r:
             parts.append(f"αᵣ = {setup.alpha_r:g}")
-        changed = [c for c in ("p0", *Constants._fields) if self.settings.is_changed(c)]
+        changed = [c for c in setup.model if self.settings.is_changed(c)]
         parts += [
-            f"{self.settings.param[c].label[-2:]} = {self.settings.text_of(c)}" for c in changed
+            f"{str(self.settings.param[c].label).split()[-1]} = {self.settings.text_of(c)}"
+            for c in changed
         ]
         return ", ".join(parts)
 

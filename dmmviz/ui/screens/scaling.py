@@ -1,5 +1,6 @@
 """The paper's scaling laws: precomputed results, with the user's live sizes on top."""
 
+import contextlib
 from collections.abc import Generator, Hashable
 from html import escape
 from typing import Any
@@ -72,12 +73,13 @@ class ScalingScreen(Screen):
 
     def _open_cell(self, setup: Setup, dt: float) -> None:
         """With the cell's own trials, so that Explore shows the same number."""
-        names = ("n", "alpha_r", "integrator", "instances", "starts", "max_steps", "seed", "p0")
-        values = {name: getattr(setup, name) for name in names} | setup.constants._asdict()
+        names = ("n", "alpha_r", "integrator", "instances", "starts", "max_steps", "seed")
+        values = {name: getattr(setup, name) for name in names} | setup.model
         self.settings.param.update(screen="explore", dt=dt, upload=None, **values)
 
     def _results(self) -> list[CellResult]:
-        return [*self._stored, *self._live.values()]
+        model = self.settings.single_trial_setup().model
+        return [r for r in (*self._stored, *self._live.values()) if r.cell.setup.model == model]
 
     def requests(self) -> dict[Hashable, Request]:
         """A sweep for each live size; once all are in, step counts at the Δt that they imply."""
@@ -89,14 +91,11 @@ class ScalingScreen(Screen):
             wanted |= {("sweep", setup): SweepRequest(setup) for setup in setups}
             if not all(("sweep", setup) in self._live for setup in setups):
                 continue
-            counting = Cell("steps", setups[0]) if setups else None
             known = [*self._stored, *(self._live["sweep", setup] for setup in setups)]
-            sweeps = [r.sweep for r in known if counting and r.cell.informs(counting)]
-            try:
+            with contextlib.suppress(NoFitError):  # until there are two sizes
                 for setup in setups:
+                    sweeps = [r.sweep for r in known if r.cell.informs(Cell("steps", setup))]
                     wanted["steps", setup] = SweepRequest(setup, (protocol_dt(sweeps, setup.n),))
-            except NoFitError:
-                continue
         return wanted
 
     def caption(self) -> str:
@@ -117,16 +116,10 @@ class ScalingScreen(Screen):
         self._remove.visible = bool(settings.sizes)
         listed = ", ".join(f"{n:,}" for n in settings.sizes)
         self._sizes.text = f"Live: N = {listed}." if listed else "Fits then include it."
-        shown = (
-            settings.section,
-            settings.alpha_r,
-            tuple(settings.integrators),
-            tuple(self._live.values()),
-        )
-        if shown != self._shown:
+        charts = Charts(self._results(), settings.alpha_r, settings.integrators)
+        if (shown := (settings.section, charts)) != self._shown:
             self._shown = shown
             self._figures.css_classes = ["box", "charts", "stale"]
-            charts = Charts(self._results(), settings.alpha_r, tuple(settings.integrators))
             self.kit.tab.in_background(
                 "scaling", self._compose(charts, settings.section), self._mount
             )
@@ -140,7 +133,7 @@ class ScalingScreen(Screen):
             return [self.kit.html("empty", "Choose at least one integrator.")]
         if section == "exponents":
             return [self._exponents_card(charts)]
-        cards = []
+        cards: list[LayoutDOM] = []
         for row in self._layout(charts, section):
             for name, chart in row.items():
                 yield

@@ -66,7 +66,7 @@ class TrajectoryScreen(Screen):
             kit.number("dt_right"),
             kit.dt_slider(label="Δt, plane of starts", hint="Raise it, and the basin erodes."),
             kit.button("Show a tiny formula's clauses", tiny),
-            kit.more_settings("instance", "start"),
+            kit.more_settings("instance", "start", "x", "y"),
             upload_button(kit),
             instance_button(kit),
             self._solution_button,
@@ -160,7 +160,7 @@ class TrajectoryScreen(Screen):
 
     def _draw_slice(self) -> None:
         self._slice_plot.show(self._patches, self._side)
-        outcomes = np.concatenate([patch.outcomes for patch in self._patches] or [[]])
+        outcomes = np.array([outcome for patch in self._patches for outcome in patch.outcomes])
         share = f"{np.mean(outcomes == Outcome.SOLVED):.0%}" if len(outcomes) else ""
         self._slice_card.set_title(_SLICE_TITLE, share)
         grey = ", grey out of steps" * bool((outcomes == Outcome.OUT_OF_STEPS).any())

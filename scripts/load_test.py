@@ -1,0 +1,280 @@
+"""Play a classroom against a server on this machine, and print the table of docs/performance.md.
+
+Every loop is bounded, and only 127.0.0.1 is contacted. Needs the "dev" extra and a Chromium.
+"""
+
+import argparse
+import asyncio
+import contextlib
+import random
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import psutil
+from light_client import PATIENCE_SECONDS, LightClient
+from playwright.async_api import Browser, Page, async_playwright
+
+INTEGRATORS = ("euler", "trapezoid", "rk4")
+SIZES = (200, 300, 500, 1000, 2000)
+HEAVY = "n=100000&integrator=rk4"
+_WATCH = """() => new Promise((resolve) => {
+  const source = (name) => Bokeh.documents[0].get_model_by_name(name).data
+  const [times, began] = [{}, performance.now()]
+  const timer = setInterval(() => {
+    const now = (performance.now() - began) / 1000
+    if (source("plateau_curves").ys.length) times.first ??= now
+    if (source("basin_fits").ys.length) times.fit ??= now
+    if (times.first && (times.fit || !window.awaitFit)) clearInterval(timer), resolve(times)
+  }, 20)
+})"""
+_SLIDE = """(position) => new Promise((resolve) => {
+  const [model, began] = [(name) => Bokeh.documents[0].get_model_by_name(name), performance.now()]
+  const { change } = model("ratio_curve").properties.data
+  const answer = () => (change.disconnect(answer), resolve((performance.now() - began) / 1000))
+  change.connect(answer)
+  model("slider_dimension").value = position
+})"""
+
+
+def report(what: str, result: str) -> None:
+    print(f"| {what} | {result} |", flush=True)
+
+
+def spread(seconds: Sequence[float]) -> str:
+    median, high, worst = 1000 * np.percentile(seconds, [50, 95, 100])
+    return f"median {median:,.0f} ms, 95% {high:,.0f} ms, worst {worst:,.0f} ms"
+
+
+class Classroom:
+    def __init__(
+        self, options: argparse.Namespace, server: psutil.Process, browser: Browser
+    ) -> None:
+        self.options, self.server, self.browser = options, server, browser
+        self.random = random.Random(0)
+        self.seed = int(time.time())  # so that no earlier run has filled the server's cache
+
+    def cpu(self) -> float:
+        return sum(self.server.cpu_times()[:2])
+
+    def solver_cpu(self) -> float:
+        others = (thread for thread in self.server.threads() if thread.id != self.server.pid)
+        return sum(thread.user_time + thread.system_time for thread in others)
+
+    def fresh(self, query: str) -> str:
+        self.seed += 1
+        return f"{query}&seed={self.seed}"
+
+    async def client(self, query: str) -> LightClient:
+        return await LightClient().open(self.options.port, query)
+
+    async def page(self, query: str) -> Page:
+        page = await self.browser.new_page(viewport={"width": 1366, "height": 768})
+        page.set_default_timeout(1000 * PATIENCE_SECONDS)
+        await page.goto(f"http://127.0.0.1:{self.options.port}/app?{query}")
+        await page.wait_for_selector("body.ready")
+        return page
+
+    async def arrive(self, count: int, enter: Callable[[int], Awaitable[Any]]) -> list[Any]:
+        async def student(number: int) -> Any:
+            await asyncio.sleep(number * self.options.gap)
+            return await enter(number)
+
+        return await asyncio.gather(*map(student, range(count)))
+
+    async def answer(self, tab: LightClient | Page) -> float:
+        position = self.random.uniform(1, 5)
+        if isinstance(tab, Page):
+            return await asyncio.wait_for(tab.evaluate(_SLIDE, position), PATIENCE_SECONDS)
+        began = time.monotonic()
+        tab.slide("dimension", position)
+        return await tab.data_after("ratio_curve", began)
+
+    async def drags(self, tab: LightClient | Page, count: int, pause: float) -> list[float]:
+        times = []
+        for _ in range(count):
+            await asyncio.sleep(self.random.uniform(0.5, 1.5) * pause)
+            times.append(await self.answer(tab))
+        return times
+
+    async def seconds_until_idle(self) -> float:
+        began = time.monotonic()
+        for _ in range(300):
+            moment, before = time.monotonic(), self.solver_cpu()
+            await asyncio.sleep(0.05)
+            if self.solver_cpu() == before:
+                return moment - began
+        return np.inf
+
+    async def alone(self) -> None:
+        page = await self.page(self.fresh(""))
+        await page.evaluate("window.awaitFit = true")
+        times = await asyncio.wait_for(page.evaluate(_WATCH), PATIENCE_SECONDS)
+        report(
+            "One tab: first data, and a fit, after the page is ready",
+            "{first:.2f} s, {fit:.2f} s".format(**times),
+        )
+        await page.close()
+        page = await self.page(self.fresh("n=2000"))
+        await page.get_by_role("button", name="Run", exact=True).click()
+        report("One tab: the D slider while solves run", spread(await self.drags(page, 30, 0.3)))
+        await page.close()
+
+    async def shared(self) -> None:
+        costs = []
+        for count in (1, self.options.students):
+            await self.seconds_until_idle()
+            query, before = self.fresh("n=1000&instances=20&dt=0.36&tour=5"), self.solver_cpu()
+            clients = await self.arrive(count, lambda _, query=query: self.client(query))  # type: ignore[misc]
+            await asyncio.gather(*(client.reaches("done") for client in clients))
+            costs.append(self.solver_cpu() - before)
+            if count > 1:
+                await asyncio.sleep(2)
+                cpu, messages = self.cpu(), sum(client.messages for client in clients)
+                await asyncio.sleep(10)
+                new = sum(client.messages for client in clients) - messages
+                report(
+                    f"{count} idle tabs, for 10 s",
+                    f"{self.cpu() - cpu:.2f} s of CPU, {new} messages",
+                )
+            for client in clients:
+                client.close()
+        report(
+            f"Solver CPU for one tour step: 1 tab, {count} tabs",
+            "{:.1f} s, {:.1f} s".format(*costs),
+        )
+
+    async def crowd(self) -> None:
+        heavy = await self.client(self.fresh(HEAVY))
+        await heavy.reaches("asking")
+        heavy.press("Run")
+        count, firsts = self.options.students - 1, []
+        real = set(np.linspace(0, count - 1, self.options.browsers).astype(int))
+
+        async def enter(number: int) -> LightClient | Page:
+            query = self.fresh(f"n={SIZES[number % 5]}&integrator={INTEGRATORS[number % 3]}")
+            if number in real:
+                page = await self.page(query)
+                firsts.append(
+                    (await asyncio.wait_for(page.evaluate(_WATCH), PATIENCE_SECONDS))["first"]
+                )
+                return page
+            client = await self.client(query)
+            firsts.append(await client.data_after("plateau_curves", client.ready_at))
+            return client
+
+        tabs = await self.arrive(count, enter)
+        report(f"{count} tabs on different settings beside N = 10⁵: first data", spread(firsts))
+        clients = [tab for tab in tabs if isinstance(tab, LightClient)]
+        for client in clients:  # so that all are solving at once
+            client.slide("alpha_r", 7.5)
+        await asyncio.sleep(2)
+        answers = await asyncio.gather(*(self.drags(tab, 10, 2) for tab in tabs))
+        busy = sum(client.state == "running" for client in clients)
+        report(
+            f"Their D sliders, each moved every 2 s ({busy} still solving)",
+            spread(np.ravel(answers).tolist()),
+        )
+        for tab in [heavy, *tabs]:
+            await tab.close() if isinstance(tab, Page) else tab.close()
+
+    async def stopping(self) -> None:
+        client = await self.client(self.fresh(HEAVY))
+        await client.reaches("asking")
+        delays = []
+        for seconds in (0.2, 0.5, 0.8, 3):
+            client.press("Run")
+            await asyncio.sleep(seconds)
+            client.press("Stop")
+            delays.append(await self.seconds_until_idle())
+        report(
+            "Stop at N = 10⁵ with RK4, until the CPU is free (worst of 4)", f"{max(delays):.2f} s"
+        )
+        client.press("Run")
+        await asyncio.sleep(3)
+        client.close()
+        report("The same for closing the tab", f"{await self.seconds_until_idle():.2f} s")
+
+    async def memory(self) -> None:
+        sizes = []
+        for _ in range(5):
+            for _ in range(25):
+                client = await self.client(self.fresh("n=100&instances=10"))
+                await client.reaches("done")
+                client.close()
+            await asyncio.sleep(35)  # Bokeh keeps a closed tab's session for up to 32 s
+            sizes.append(f"{self.server.memory_info().rss / 1e6:.0f}")
+        report(
+            "Memory after 25, 50, 75, 100 and 125 tabs opened and closed", ", ".join(sizes) + " MB"
+        )
+
+
+SCENES = ("alone", "shared", "crowd", "stopping", "memory")
+
+
+def listener(port: int) -> psutil.Process | None:
+    for connection in psutil.net_connections("tcp"):
+        if (
+            connection.status == psutil.CONN_LISTEN
+            and connection.laddr
+            and connection.laddr.port == port
+        ):
+            return psutil.Process(connection.pid)
+    return None
+
+
+@contextlib.contextmanager
+def server_for(options: argparse.Namespace) -> Iterator[psutil.Process]:
+    if options.port:
+        yield listener(options.port) or sys.exit(f"nothing listens on --port {options.port}")
+        return
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        options.port = probe.getsockname()[1]
+    command = [sys.executable, "-m", "dmmviz", "serve", "--port", str(options.port)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        try:
+            assert process.stdout and process.stdout.readline(), "the server did not start"
+            yield psutil.Process(process.pid)
+        finally:
+            process.kill()
+
+
+@contextlib.asynccontextmanager
+async def chromium() -> AsyncIterator[Browser]:
+    async with async_playwright() as playwright:
+        yield await playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+async def play(options: argparse.Namespace, server: psutil.Process) -> None:
+    async with chromium() as browser:
+        classroom = Classroom(options, server, browser)
+        first = await classroom.client("n=20&instances=1")  # loads the kernel
+        await first.reaches("done")
+        first.close()
+        print("| What | Measured |\n|---|---|")
+        for scene in options.scenes:
+            await getattr(classroom, scene)()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--port", type=int, help="of a running server (default: start one)")
+    parser.add_argument("--students", type=int, default=30, choices=range(2, 101), metavar="2..100")
+    parser.add_argument(
+        "--browsers", type=int, default=3, choices=range(9), help="in real Chromium"
+    )
+    parser.add_argument("--gap", type=float, default=1.5, help="seconds between arrivals")
+    parser.add_argument("--scenes", nargs="+", choices=SCENES, default=SCENES)
+    options = parser.parse_args()
+    with server_for(options) as server:
+        asyncio.run(asyncio.wait_for(play(options, server), 30 * 60))
+
+
+if __name__ == "__main__":
+    main()

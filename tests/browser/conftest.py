@@ -1,0 +1,183 @@
+import contextlib
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE_MS = 90_000
+_COLUMN = """([name, column]) => {
+  const values = Bokeh.documents[0].get_model_by_name(name)?.data[column] ?? []
+  return Array.from(values, (v) => (typeof v == "object" ? Array.from(v) : v))
+}"""
+_PLOT = "[...dmmviz.views()].find((view) => view.model.name == name)"
+expect.set_options(timeout=PATIENCE_MS)
+
+
+class Server:
+    def __init__(self, arguments, folder, cwd):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.log = folder / "server.log"
+        command = [sys.executable, *(str(a).format(port=self.port) for a in arguments)]
+        with open(self.log, "w") as log:
+            self.process = subprocess.Popen(
+                [*command, "--port", str(self.port), "--address", "127.0.0.1"],
+                cwd=cwd,
+                stdout=log,
+                stderr=log,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+        while self.process.poll() is None:
+            with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
+                return
+            time.sleep(0.1)
+        raise AssertionError(self.log.read_text())
+
+    def is_computing(self):
+        """Over the next half second."""
+        process = psutil.Process(self.process.pid)
+        before = sum(process.cpu_times()[:2])
+        time.sleep(0.5)
+        return sum(process.cpu_times()[:2]) - before > 0.02
+
+    def falls_idle(self):
+        return any(not self.is_computing() for _ in range(20))
+
+
+class Tab:
+    """A page as a user sees it. `complaints` holds console errors and requests to other hosts."""
+
+    def __init__(self, page, url):
+        self.page, self.complaints = page, []
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: self.complaints.append(error.stack))
+        page.on(
+            "console", lambda m: m.type in ("error", "warning") and self.complaints.append(m.text)
+        )
+        page.on(
+            "request",
+            lambda r: (
+                r.url.startswith("http")
+                and urlsplit(r.url).netloc != urlsplit(url).netloc
+                and self.complaints.append(r.url)
+            ),
+        )
+        page.goto(url)
+        page.wait_for_selector("body.ready")
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def entry(self, label):
+        return self.page.get_by_role("textbox", name=label, exact=True)
+
+    def type(self, label, text):
+        self.entry(label).fill(str(text))
+        self.entry(label).press("Enter")
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+
+    def reaches(self, state):
+        self.page.wait_for_selector(f"[data-state={state}]", state="attached")
+
+    def column(self, source, column):
+        return self.page.evaluate(_COLUMN, [source, column])
+
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not (result := condition()):
+            assert time.monotonic() < deadline, "the page never got there"
+            self.page.wait_for_timeout(50)
+        return result
+
+    def changes(self, source, column, action):
+        """Do something, and return the new plotted data once the run is over."""
+        before = self.column(source, column)
+        action()
+        self.until(lambda: self.column(source, column) not in (before, []))
+        self.reaches("done")
+        assert self.column(source, column) != before
+        return self.column(source, column)
+
+    def on_plot(self, name, expression):
+        return self.page.evaluate(
+            f"(name) => {{ const plot = {_PLOT}; return {expression} }}", name
+        )
+
+    def position(self, plot, x, y):
+        """Of a data point, in the window."""
+        across = f"plot.el.getBoundingClientRect().left + plot.frame.x_scale.compute({x})"
+        down = f"plot.el.getBoundingClientRect().top + plot.frame.y_scale.compute({y})"
+        return self.on_plot(plot, f"[{across}, {down}]")
+
+    def download(self, button):
+        with self.page.expect_download() as download:
+            button.click()
+        return Path(download.value.path()).read_bytes()
+
+    def upload(self, name, content):
+        chooser = self.page.locator("input[type=file]").locator("visible=true")
+        chooser.set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+        if not (path or Path(playwright.chromium.executable_path).exists()):
+            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+            give_up("no Chromium: install one, or run `playwright install chromium`")
+        browser = playwright.chromium.launch(executable_path=path)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture(scope="module")
+def start_server(tmp_path_factory):
+    servers = []
+
+    def start(*arguments, cwd=None):
+        folder = tmp_path_factory.mktemp("server")
+        servers.append(Server(arguments, folder, cwd or folder))
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        server.process.kill()
+        server.process.wait()
+
+
+@pytest.fixture(scope="module")
+def server(start_server, root):
+    """As `make run` starts it."""
+    origins = ("--allow-websocket-origin", "127.0.0.1:{port}")
+    server = start_server("-m", "panel", "serve", "app.py", *origins, cwd=root)
+    yield server
+    assert "Traceback" not in server.log.read_text()
+
+
+@pytest.fixture
+def open_tab(browser):
+    tabs = []
+
+    def open_one(server, query="", width=1366, host="127.0.0.1"):
+        page = browser.new_page(viewport={"width": width, "height": 768})
+        tabs.append(Tab(page, f"http://{host}:{server.port}/app?{query}"))
+        return tabs[-1]
+
+    yield open_one
+    complaints = [complaint for tab in tabs for complaint in tab.complaints]
+    for tab in tabs:
+        tab.page.close()
+    assert complaints == []

@@ -1,0 +1,131 @@
+import csv
+import io
+import struct
+
+import pytest
+from playwright.sync_api import expect
+
+import dmmviz
+
+SMALL = "n=50&instances=8&starts=4&dt=0.55"
+
+
+def test_each_control_changes_the_plotted_data(server, open_tab):
+    tab = open_tab(server, SMALL)
+    tab.reaches("done")
+    for name in ("plateau", "basin", "ratio_p"):
+        box = tab.on_plot(name, "plot.el.getBoundingClientRect().toJSON()")
+        assert box["height"] > 200 and box["bottom"] <= 768 and box["right"] <= 1366
+    expected = dmmviz.sweep(50, instances=8, starts=4)
+    assert tab.column("basin_points", "a") == [point.fraction for point in expected.points]
+    tab.sees(str(expected.fit.critical))
+
+    tab.changes("plateau_curves", "ys", lambda: tab.type("Time step Δt", 0.4))
+    assert tab.column("plateau_curves", "label") == ["Δt = 0.55", "Δt = 0.4"]
+    tab.button("Clear").first.click()
+    tab.until(lambda: tab.column("plateau_curves", "label") == ["Δt = 0.4"])
+    tab.changes(
+        "plateau_curves", "ys", lambda: tab.page.mouse.click(*tab.position("basin", 0.7, 0.8))
+    )
+    assert float(tab.entry("Time step Δt").input_value()) == pytest.approx(0.7, abs=0.011)
+
+    tab.changes("plateau_curves", "ys", tab.button("Trapezoid").click)
+    assert set(tab.column("basin_points", "label")) == {"Euler, N = 50", "Trapezoid, N = 50"}
+    slider = tab.page.get_by_role("slider", name="Variables N")
+    tab.changes("plateau_curves", "ys", lambda: slider.press("ArrowRight"))
+    tab.button("More settings").click()
+    typed = {"Variables N": 44, "Clause ratio αᵣ": 9, "Instances": 6, "Starts": 5, "Seed": 3}
+    typed |= {"Step budget": 90}
+    for label, value in typed.items():
+        tab.changes("plateau_curves", "ys", lambda: tab.type(label, value))  # noqa: B023
+    tab.changes("plateau_curves", "xs", tab.page.get_by_label("Stop absorbed trials early").click)
+    constants = {"Planting p₀": 0.1, "α": 4, "β": 2, "γ": 0.2, "δ": 0.1, "ε": 0.05, "ζ": 0.2}
+    for label, value in constants.items():
+        tab.changes("plateau_curves", "ys", lambda: tab.type(label, value))  # noqa: B023
+
+    tab.until(lambda: "zeta=0.2" in tab.page.url)
+    plotted = tab.column("plateau_curves", "ys")
+    copy = open_tab(server, tab.page.url.partition("?")[2])
+    copy.reaches("done")
+    assert copy.column("plateau_curves", "ys") == plotted
+    tab.button("Reset").click()
+    expect(tab.entry("Variables N")).to_have_value("300")
+    expect(copy.entry("Variables N")).to_have_value("44")
+
+
+def test_the_model_the_zoom_and_downloads(server, open_tab):
+    tab = open_tab(server, "n=100&instances=20&starts=4")
+    tab.reaches("done")
+    handle = tab.page.get_by_role("slider", name="Dimension D")
+    handle.hover()
+    tab.page.mouse.down()
+    box = handle.bounding_box()
+    tab.changes("ratio_curve", "p", lambda: tab.page.mouse.move(box["x"] + 150, box["y"]))
+    tab.page.mouse.up()
+    tab.changes("basin_model", "a", tab.button("Fit to my data").click)
+    assert 150 < float(tab.entry("Dimension D").input_value()) < 350
+    tab.button("Against δ").click()
+    tab.until(lambda: tab.on_plot("ratio_delta", "plot?.el.offsetHeight > 100"))
+
+    tab.page.mouse.move(*tab.position("basin", 0.4, 0.9))
+    tab.page.mouse.down()
+    tab.page.mouse.move(*tab.position("basin", 0.6, 0.2), steps=4)
+    tab.page.mouse.up()
+    tab.changes("basin_points", "a", tab.button("RK4").click)
+    zoom = tab.on_plot("basin", "[plot.model.x_range.start, plot.model.x_range.end]")
+    assert zoom == pytest.approx([0.4, 0.6], abs=0.01)
+
+    rows = list(csv.DictReader(io.StringIO(tab.download(tab.button("CSV").nth(1)).decode())))
+    assert [float(row["solved_fraction"]) for row in rows] == tab.column("basin_points", "a")
+    assert {(row["n"], row["seed"], row["zeta"]) for row in rows} == {("100", "0", "0.1")}
+    image = tab.download(tab.button("PNG").first)
+    assert struct.unpack(">II", image[16:24]) == (1920, 1080) and len(image) > 30_000
+
+    def corner():
+        return tab.on_plot(
+            "basin", "plot.canvas_view.compose().ctx.getImageData(2, 2, 1, 1).data[0]"
+        )
+
+    assert corner() == 255
+    tab.button("Switch between light and dark").click()
+    tab.until(lambda: corner() < 50)
+
+
+def test_a_long_job_asks_first_and_stop_stops(server, open_tab):
+    tab = open_tab(server, "n=10000&instances=500")
+    tab.sees("Press Run to start")
+    assert server.falls_idle()
+    tab.button("Run").click()
+    tab.until(lambda: tab.column("plateau_curves", "ys"))
+    assert server.is_computing()
+    tab.button("Stop").click()
+    tab.reaches("stopped")
+    plotted = tab.column("plateau_curves", "ys")
+    assert server.falls_idle()
+    assert tab.column("plateau_curves", "ys") == plotted
+
+    tab.button("Run").click()
+    tab.reaches("running")
+    tab.type("Variables N", 50_000)
+    tab.reaches("asking")
+    assert tab.column("plateau_curves", "ys") == [] and server.falls_idle()
+
+    tab.button("Run").click()
+    tab.reaches("running")
+    tab.page.close()
+    assert server.falls_idle()
+
+
+def test_trials_out_of_steps_are_flagged_and_can_run_longer(server, open_tab):
+    tab = open_tab(server, SMALL + "&max_steps=30&dt=0.2&alpha_r=<i>8", width=390)
+    tab.sees("alpha_r must be a number from 3 to 10, not '<i>8'")
+    tab.sees("may be no true plateau")
+    tab.sees("ran out of steps and might yet solve")
+    tab.reaches("done")
+    tab.changes("plateau_curves", "ys", tab.button("Run 4× longer").first.click)
+    tab.until(lambda: "max_steps=120" in tab.page.url)
+    tab.button("Settings").click()
+    tab.type("Variables N", "many")
+    tab.sees("Variables N must be a whole number from 20 to 100,000")
+    expect(tab.entry("Variables N")).to_have_value("50")
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == 390

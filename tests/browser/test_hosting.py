@@ -1,0 +1,76 @@
+import gzip
+import signal
+
+import pytest
+from playwright.sync_api import expect
+
+from dmmviz.sat.dimacs import write_dimacs
+from dmmviz.sat.planted import planted_instance
+
+# `dmmviz serve`, outside the checkout, with workers that fail on one seed.
+SERVE_WITH_A_FAULT = """
+import sys
+from dmmviz.cli import main
+from dmmviz.experiments.setup import Setup
+real = Setup.machine
+Setup.machine = lambda self, instance: 1 / 0 if self.seed == 13 else real(self, instance)
+sys.exit(main(["serve", "--max-n", "20000", "--max-upload-mb", "1", *sys.argv[1:]]))
+"""
+SMALL = "n=50&instances=4&starts=4"
+
+
+@pytest.fixture(scope="module")
+def host(start_server):
+    return start_server("-c", SERVE_WITH_A_FAULT)
+
+
+def test_uploads_are_used_limited_private_and_shown_as_text(host, open_tab):
+    tab = open_tab(host, SMALL, host="localhost")
+    tab.reaches("done")
+    name = "<img src=x onerror=alert(1)>.cnf"
+    text = "".join(write_dimacs(planted_instance(40, 6, seed=9), "<b>hello</b>")).encode()
+    refusals = {
+        b"p cnf 1 1\n<b>x</b> 0": "line 2: '<b>x</b>' is not a literal",
+        b"c" * 1_500_000: "allows uploads of 1 MB",
+        gzip.compress(b" " * 2_000_000): "unpacked, the file is larger than the limit of 1 MB",
+        b"p cnf 9000000000 1\n1 0": "the limit is 20,000",
+        b"p cnf 1 1\n0": "line 2: an empty clause",
+    }
+    for content, message in refusals.items():
+        tab.upload(name, content)
+        tab.sees(message)
+    tab.changes("plateau_curves", "ys", lambda: tab.upload(name, gzip.compress(text)))
+    tab.sees(name + "40 variables, 240 clauses")
+    assert name in tab.download(tab.button("CSV").first).decode()
+    tab.button("Trajectory").click()
+    tab.sees("no clauses are false")
+    assert tab.page.locator("img[src=x]").count() == 0
+
+    tab.until(lambda: "upload=1" in tab.page.url)
+    other = open_tab(host, SMALL + "&upload=1")
+    other.sees("A link cannot hold an uploaded formula")
+    other.reaches("done")
+    assert set(other.column("basin_points", "label")) == {"Euler, N = 50"}
+
+
+def test_limits_errors_and_the_end_of_the_server(host, open_tab):
+    tab = open_tab(host, "n=30000&instances=4&starts=4&seed=13")
+    tab.sees("This server allows 20,000 variables in a formula; this needs 30,000.")
+    tab.type("Variables N", 50)
+    tab.sees("Something went wrong: division by zero.")
+    tab.button("More settings").click()
+    tab.changes("plateau_curves", "ys", lambda: tab.type("Seed", 14))
+    tab.type("Instances", 5000)
+    tab.sees("This server allows 10,000 trials")
+    tab.type("Variables N", 20_000)
+    tab.type("Instances", 100)
+    tab.reaches("asking")
+    tab.button("Run").click()
+    tab.until(lambda: tab.column("plateau_curves", "ys"))
+    assert tab.complaints == []
+
+    host.process.send_signal(signal.SIGINT)
+    assert host.process.wait(30) == 0
+    expect(tab.page.get_by_role("alert")).to_contain_text("connection to the server is lost")
+    tab.page.close()
+    tab.complaints.clear()  # the console may report the lost connection

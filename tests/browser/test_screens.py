@@ -1,0 +1,75 @@
+import io
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from dmmviz.sat.dimacs import read_dimacs
+from dmmviz.sat.planted import planted_instance
+
+
+def test_the_tour_leads_into_a_trajectory_that_plays(server, open_tab):
+    tab = open_tab(server, "n=30&instances=2")
+    tab.button("New here? Take the 10-minute tour").click()
+    tab.sees("Make your guess")
+    tab.button("Show me").click()
+    tab.sees("about 1 in 8")
+    tab.sees("no clauses are false")
+    tab.reaches("done")
+    false_clauses = tab.page.locator(".run-0 .clause.false")
+    expect(false_clauses).to_have_count(0)
+    for frame in (0, 1):
+        tab.button("Step").click()
+        expect(false_clauses).to_have_count(int(tab.column("run_0", "unsatisfied")[frame]))
+    tab.button("Play").click()
+    expect(tab.page.locator(".run-0 .readout")).not_to_contain_text("Step 1:")
+    tab.button("Pause").click()
+    expect(tab.button("Play")).to_be_visible()
+
+    instance = read_dimacs(io.BytesIO(tab.download(tab.button("Download instance 0 (CNF)"))))
+    assert instance.literals.tolist() == planted_instance(20, 4.3, seed=0).clauses.ravel().tolist()
+    values = set(
+        map(int, re.findall(r"-?\d+", tab.download(tab.button("Download the solution")).decode()))
+    )
+    assert all(values & set(clause) for clause in instance.formula.clauses.tolist())
+
+    tab.page.mouse.click(*tab.position("slice", -0.5, 0.5))
+    expect(tab.button("Pause")).to_be_visible()
+    tab.until(lambda: "x=-0.5&y=0.5" in tab.page.url)
+    assert tab.column("run_1", "step")[-1] == tab.column("slice_cells", "steps")[0][30 * 41 + 10]
+    tab.button("Next").click()
+    tab.sees("The machine")
+
+
+def test_scaling_takes_live_points_and_opens_cells(server, open_tab):
+    tab = open_tab(server, "screen=scaling&section=cost&integrators=euler&n=50&instances=10")
+    tab.sees(re.compile("Precomputed, .* trials a point"))
+    tab.button("Add N = 50 live").click()
+    tab.sees("Hollow: live, 80 trials a point")
+    assert b",live" in tab.download(tab.button("CSV").first)
+    tab.button("Exponents").click()
+    expect(tab.page.get_by_role("row").filter(has_text="steps, 50%")).to_contain_text("0.34")
+    for section, text in (
+        ("Transition", "Is it one curve?"),
+        ("Percolation fit", "The dimension D"),
+    ):
+        tab.button(section).click()
+        tab.sees(text)
+    tab.button("Phase diagram").click()
+    tab.until(lambda: tab.on_plot("phase", "plot?.frame?.bbox.width > 300"))
+    tab.page.mouse.click(*tab.position("phase", 0.48, 9))
+    expect(tab.entry("Time step Δt")).to_have_value("0.48")
+    expect(tab.entry("Clause ratio αᵣ")).to_have_value("9")
+    tab.sees(re.compile(r"\d+ of 100 do"))
+
+
+def test_percolation_follows_its_controls(server, open_tab):
+    tab = open_tab(server, "screen=percolation")
+    counts = tab.changes("cone_counts", "permeable", lambda: tab.type("Bond probability p", 0.9))
+    assert counts[-1] == pytest.approx(1.8**8, rel=0.05)
+    tab.changes("bonds closed", "x0", tab.button("Reroll the cone").click)
+    tab.changes("cone_counts", "absorbing", lambda: tab.type("Levels T", 12))
+    tab.changes("chain_forms", "finite_sum", lambda: tab.type("Dimension D", 1000))
+    tab.changes("poisson_terms", "poisson", lambda: tab.type("Poisson mean x", 2))
+    for button in tab.button("CSV").all():
+        assert tab.download(button).count(b"\n") > 5
