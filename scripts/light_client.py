@@ -38,10 +38,13 @@ class LightClient:
 
     async def open(self, port: int, query: str) -> "LightClient":
         url = f"127.0.0.1:{port}/app"
-        patience = {"request_timeout": PATIENCE_SECONDS, "connect_timeout": PATIENCE_SECONDS}
+        patience: dict[str, Any] = {
+            "request_timeout": PATIENCE_SECONDS,
+            "connect_timeout": PATIENCE_SECONDS,
+        }
         page = await AsyncHTTPClient(max_clients=100).fetch(f"http://{url}?{query}", **patience)
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
-        request = HTTPRequest(f"ws://{url}/ws", **patience)  # type: ignore[arg-type]
+        request = HTTPRequest(f"ws://{url}/ws", **patience)
         self._socket: WebSocketClientConnection = await websocket_connect(
             request, subprotocols=["bokeh", token], max_message_size=10**8
         )

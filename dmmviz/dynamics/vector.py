@@ -12,7 +12,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 _WIDTH = os.environ.get("DMMVIZ_LANES") or "8"
 if _WIDTH not in ("4", "8", "16"):
@@ -152,11 +152,10 @@ maximum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">",
 
 
 def _define_operator(symbol: Callable[..., Any], emit: Callable[..., Any]) -> None:
-    apply = _binary(emit)
-
-    @overload(symbol, strict=False)
-    def _(a: Any, b: Any) -> Any:
-        return (lambda a, b: apply(a, b)) if vector in (a, b) else None
+    # Lower-level than `overload`, which would compile a function for each pair of types.
+    type_callable(symbol)(lambda _: lambda a, b: vector if vector in (a, b) else None)
+    for pair in ((vector, vector), (vector, types.Number), (types.Number, vector)):
+        lower_builtin(symbol, *pair)(_lanewise(emit))
 
 
 _define_operator(operator.add, ir.IRBuilder.fadd)

@@ -33,9 +33,8 @@ class Range(NamedTuple):
 
     def check(self, setting: str, value: Any) -> None:
         kind, words = (Integral, "a whole number") if self.whole else (Real, "a number")
-        if isinstance(value, bool) or not (
-            isinstance(value, kind) and self.low <= value <= self.high
-        ):
+        is_number = isinstance(value, kind) and not isinstance(value, bool)
+        if not (is_number and self.low <= value <= self.high):
             span = f"from {self.low:,} to {self.high:,}"
             raise SettingError(setting, f"must be {words} {span}, not {value!r:.60}")
 

@@ -26,7 +26,7 @@ class Stream:
 
     def uniform(self, count: int) -> NDArray[np.float64]:
         """Numbers in [0, 1)."""
-        return (self._bits.random_raw(count) >> np.uint64(11)).view(np.int64) * 2.0**-53
+        return (self._bits.random_raw(count) >> np.uint64(11)).astype(np.float64) * 2.0**-53
 
     def below(self, bound: int, count: int) -> NDArray[np.int32]:
         return (self.uniform(count) * bound).astype(np.int32)
