@@ -1,6 +1,8 @@
 """The page that `panel serve app.py` serves."""
 
-from dmmviz.ui.dashboard import build_page
+import panel as pn
+
+from dmmviz.ui.dashboard import open_page
 from dmmviz.ui.host import default_host
 
-build_page(default_host()).servable(title="dmmviz")
+open_page(default_host(), pn.state.curdoc)

@@ -23,16 +23,18 @@ from playwright.async_api import Browser, Page, async_playwright
 INTEGRATORS = ("euler", "trapezoid", "rk4")
 SIZES = (200, 300, 500, 1000, 2000)
 HEAVY = "n=100000&integrator=rk4"
-_WATCH = """() => new Promise((resolve) => {
-  const source = (name) => Bokeh.documents[0].get_model_by_name(name).data
-  const [times, began] = [{}, performance.now()]
-  const timer = setInterval(() => {
-    const now = (performance.now() - began) / 1000
-    if (source("plateau_curves").ys.length) times.first ??= now
-    if (source("basin_fits").ys.length) times.fit ??= now
-    if (times.first && (times.fit || !window.awaitFit)) clearInterval(timer), resolve(times)
-  }, 20)
-})"""
+# Runs before the page does, so that the clock starts when the page is ready.
+_WATCH = """window.seen = {}
+let readyAt
+const timer = setInterval(() => {
+  if (!document.body?.classList.contains("ready")) return
+  readyAt ??= performance.getEntriesByName("dmmviz-ready")[0].startTime
+  const has = (name) => Bokeh.documents[0].get_model_by_name(name).data.ys.length > 0
+  const now = (performance.now() - readyAt) / 1000
+  if (has("plateau_curves")) seen.first ??= now
+  if (has("basin_fits")) seen.fit ??= now
+  if (seen.first && seen.fit) clearInterval(timer)
+}, 20)"""
 _SLIDE = """(position) => new Promise((resolve) => {
   const [model, began] = [(name) => Bokeh.documents[0].get_model_by_name(name), performance.now()]
   const { change } = model("ratio_curve").properties.data
@@ -49,6 +51,10 @@ def report(what: str, result: str) -> None:
 def spread(seconds: Sequence[float]) -> str:
     median, high, worst = 1000 * np.percentile(seconds, [50, 95, 100])
     return f"median {median:,.0f} ms, 95% {high:,.0f} ms, worst {worst:,.0f} ms"
+
+
+async def seconds_until(page: Page, sight: str) -> float:
+    return await (await page.wait_for_function(f"seen.{sight}", polling=200)).json_value()
 
 
 class Classroom:
@@ -76,6 +82,7 @@ class Classroom:
     async def page(self, query: str) -> Page:
         page = await self.browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(1000 * PATIENCE_SECONDS)
+        await page.add_init_script(_WATCH)
         await page.goto(f"http://127.0.0.1:{self.options.port}/app?{query}")
         await page.wait_for_selector("body.ready")
         return page
@@ -113,12 +120,8 @@ class Classroom:
 
     async def alone(self) -> None:
         page = await self.page(self.fresh(""))
-        await page.evaluate("window.awaitFit = true")
-        times = await asyncio.wait_for(page.evaluate(_WATCH), PATIENCE_SECONDS)
-        report(
-            "One tab: first data, and a fit, after the page is ready",
-            "{first:.2f} s, {fit:.2f} s".format(**times),
-        )
+        first, fit = [await seconds_until(page, sight) for sight in ("first", "fit")]
+        report("One tab: first data, and a fit, once it is ready", f"{first:.2f} s, {fit:.2f} s")
         await page.close()
         page = await self.page(self.fresh("n=2000"))
         await page.get_by_role("button", name="Run", exact=True).click()
@@ -160,9 +163,7 @@ class Classroom:
             query = self.fresh(f"n={SIZES[number % 5]}&integrator={INTEGRATORS[number % 3]}")
             if number in real:
                 page = await self.page(query)
-                firsts.append(
-                    (await asyncio.wait_for(page.evaluate(_WATCH), PATIENCE_SECONDS))["first"]
-                )
+                firsts.append(await seconds_until(page, "first"))
                 return page
             client = await self.client(query)
             firsts.append(await client.data_after("plateau_curves", client.ready_at))

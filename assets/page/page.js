@@ -37,6 +37,7 @@ dmmviz.ready = () => {
   document.getElementById("loading").remove()
   dmmviz.nameSliders()
   document.body.classList.add("ready")
+  performance.mark("dmmviz-ready")
 }
 
 dmmviz.connectionLost = () => {

@@ -148,7 +148,7 @@ class Pool:
             return None
 
     def _run_slice(self, queue: WorkQueue, item: _Item) -> None:
-        began = time.perf_counter()
+        began = time.thread_time()  # not the clock, which also runs while it waits for the GIL
         ended = True
         try:
             item.slices = item.slices or item.work.slices()
@@ -163,7 +163,7 @@ class Pool:
         with self._changed:
             queue.running -= 1
             queue.last_served = time.monotonic()
-            queue.seconds_used += time.perf_counter() - began
+            queue.seconds_used += time.thread_time() - began
             if ended or queue.cancelled:
                 item.slices = None
                 self._memory_used -= item.work.memory

@@ -1,8 +1,8 @@
 """The whole page: header, settings, run bar, tour and the screen in view."""
 
-import panel as pn
 from bokeh.document import Document
 from bokeh.models import CustomJS, LayoutDOM
+from panel.io.resources import parse_template
 
 from dmmviz.resources import page_file
 from dmmviz.ui.host import Host
@@ -25,10 +25,7 @@ SCREENS: dict[str, type[Screen]] = {
     "scaling": ScalingScreen,
     "percolation": PercolationScreen,
 }
-_FILL = {"flex": "1", "align-self": "stretch", "min-width": "0", "height": "auto"}
-
-
-_TEMPLATE = page_file("page.html")
+_TEMPLATE = parse_template(page_file("page.html"))
 _INLINED = {
     "page_css": page_file("page.css"),
     "page_js": "\n".join(page_file(name) for name in ("page.js", "image.js", "player.js")),
@@ -55,11 +52,8 @@ class Dashboard:
         self.roots: dict[str, LayoutDOM] = {
             "navigation": kit.choice("screen", "navigation"),
             "sidebar": self._controls,
-            "main": kit.box(
-                "main", top, tab.notices, tour.view, self._views, *unseen, styles=_FILL
-            ),
+            "main": kit.box("main", top, tab.notices, tour.view, self._views, *unseen),
         }
-        self.roots["sidebar"].styles = _FILL
         self._show_screen()
         document.js_on_event("document_ready", CustomJS(code="dmmviz.ready()"))
         document.js_on_event("connection_lost", CustomJS(code="dmmviz.connectionLost()"))
@@ -98,18 +92,18 @@ class Dashboard:
         self._clear()
 
 
-def build_page(host: Host) -> pn.Template:
-    """For the session that is being opened."""
-    query = {
-        key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()
-    }
-    touch = "Mobi" in pn.state.headers.get("User-Agent", "")
-    dashboard = Dashboard(host, pn.state.curdoc, query, touch)
-    page = pn.Template(_TEMPLATE)
-    page.location = False
-    for name, value in _INLINED.items():
-        page.add_variable(name, value)
-    for name, root in dashboard.roots.items():
-        page.add_panel(name, pn.pane.Bokeh(root))
-    pn.state.onload(dashboard.start)
-    return page
+def open_page(host: Host, document: Document) -> None:
+    """Fill the document of a session that is being opened.
+
+    Panel's own Template would walk all models several more times, while other tabs wait.
+    """
+    request = document.session_context.request
+    query = {key: values[-1].decode(errors="replace") for key, values in request.arguments.items()}
+    dashboard = Dashboard(host, document, query, "Mobi" in request.headers.get("User-Agent", ""))
+    document.template = _TEMPLATE
+    document.template_variables.update(_INLINED)
+    with document.models.freeze():
+        for name, root in dashboard.roots.items():
+            root.name = name
+            document.add_root(root)
+    document.on_event("document_ready", lambda _: dashboard.start())

@@ -7,6 +7,7 @@ from dmmviz.experiments.board import Board
 from dmmviz.experiments.limits import Limits
 from dmmviz.experiments.pool import shared_pool
 from dmmviz.experiments.results import SHIPPED, read_results
+from dmmviz.ui.tuning import tune_process
 
 
 class Host:
@@ -16,6 +17,7 @@ class Host:
         self.results = read_results(results or SHIPPED)
         self.results_name = results.name if results else None
         self.busy_tabs: set[int] = set()
+        tune_process()
 
 
 @cache

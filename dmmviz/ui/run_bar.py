@@ -69,7 +69,9 @@ class RunBar:
             self._screen = screen
         if self._reconcile() or switched:
             self._stopped = False
-            self._start_at = time.monotonic() + (0 if switched else _SETTLE_SECONDS)
+            self._start_at = time.monotonic() + _SETTLE_SECONDS
+            if switched:
+                self._start(confirmed=False)
             self._tab.wake()
         self._show_status()
 

@@ -4,11 +4,14 @@ import asyncio
 import contextlib
 import signal
 from collections.abc import Sequence
+from functools import partial
 
 import panel as pn
+from bokeh.application import Application
+from bokeh.application.handlers import FunctionHandler
 
 from dmmviz.sat.text_input import MEGABYTE
-from dmmviz.ui.dashboard import build_page
+from dmmviz.ui.dashboard import open_page
 from dmmviz.ui.host import Host
 
 _LOOPBACK = ("localhost", "127.0.0.1")
@@ -19,8 +22,7 @@ def serve(host: Host, address: str, port: int, more_hosts: Sequence[str]) -> Non
     names = [*_LOOPBACK, *more_hosts, *([] if address in ("0.0.0.0", "::") else [address])]
     origins = [name if ":" in name else f"{name}:{port}" for name in names]
 
-    def page() -> pn.Template:
-        return build_page(host)
+    page = Application(FunctionHandler(partial(open_page, host)))
 
     async def run() -> None:
         server = pn.serve(
@@ -30,7 +32,6 @@ def serve(host: Host, address: str, port: int, more_hosts: Sequence[str]) -> Non
             websocket_origin=origins + list(more_hosts),
             # An upload travels as base64.
             websocket_max_message_size=(2 * host.limits.max_upload_mb + 5) * MEGABYTE,
-            title="dmmviz",
             start=False,
             show=False,
             verbose=False,

@@ -18,7 +18,7 @@ from dmmviz.ui.settings import Settings
 
 _WIDGET_CSS = page_file("widgets.css")
 # All tabs draw on one event loop, so each draws less often when many are busy.
-_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 45
+_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 70
 
 log = logging.getLogger("dmmviz")
 
@@ -59,6 +59,7 @@ class Tab:
         self.on_close: Callable[[], None] = lambda: None
         self._chores: dict[str, tuple[Job, Callable[[Any], None], str]] = {}
         self._ticking = False
+        self._interval_ms = 0
         document.on_session_destroyed(lambda _: self._close())
 
     def notify(self, *messages: str) -> None:
@@ -98,13 +99,18 @@ class Tab:
         react()
 
     def wake(self) -> None:
+        """The next ticks come quickly, for first results, however busy the server is."""
+        self._interval_ms = _TICK_MS // 4
         if not self._ticking:
             self._ticking = True
-            self.host.busy_tabs.add(id(self))
-            self._schedule(_TICK_MS // 2)
+            self._schedule()
 
-    def _schedule(self, milliseconds: int) -> None:
-        self.document.add_timeout_callback(self._tick, milliseconds)
+    def _schedule(self) -> None:
+        busy = self.host.busy_tabs
+        busy.add(id(self))
+        slowest = _TICK_MS + _TICK_MS_PER_OTHER_TAB * (len(busy) - 1)
+        self._interval_ms = min(2 * self._interval_ms, slowest)
+        self.document.add_timeout_callback(self._tick, self._interval_ms)
 
     def _is_gone(self) -> bool:
         """Known at once, while the hook for a destroyed session fires many seconds later."""
@@ -125,7 +131,7 @@ class Tab:
         finally:
             self._ticking = again
             if again:
-                self._schedule(_TICK_MS + _TICK_MS_PER_OTHER_TAB * (len(self.host.busy_tabs) - 1))
+                self._schedule()
             else:
                 self.host.busy_tabs.discard(id(self))
 

@@ -1,0 +1,52 @@
+"""Process-wide settings that shorten the time for which opening a page holds the event loop."""
+
+import gc
+import sys
+from functools import cache
+from typing import Any
+
+import bokeh
+from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.settings import settings
+
+# Those whose internals `remember_defaults` was tested on; any other runs as it is.
+_KNOWN_BOKEH = ("3.9.", "3.10.")
+_IMMUTABLE = (type(None), bool, int, float, str)
+
+
+def remember_defaults() -> None:
+    """Bokeh copies and validates a property's default at each read: half the cost of a page."""
+    compute_default = PropertyDescriptor._get_default
+    compute_unstable = PropertyDescriptor.has_unstable_default
+    defaults: dict[tuple[type, str], Any] = {}
+    unstable: dict[tuple[type, str], bool] = {}
+
+    def has_unstable_default(descriptor: Any, model: Any) -> bool:
+        if (key := (type(model), descriptor.name)) not in unstable:
+            unstable[key] = compute_unstable(descriptor, model)
+        return unstable[key]
+
+    def get_default(descriptor: Any, model: Any) -> Any:
+        if vars(model).get("__themed_values__"):
+            return compute_default(descriptor, model)
+        if (key := (type(model), descriptor.name)) in defaults:
+            return defaults[key]
+        value = compute_default(descriptor, model)
+        if isinstance(value, _IMMUTABLE) and not has_unstable_default(descriptor, model):
+            defaults[key] = value
+        return value
+
+    PropertyDescriptor._get_default = get_default
+    PropertyDescriptor.has_unstable_default = has_unstable_default
+
+
+@cache
+def tune_process() -> None:
+    if bokeh.__version__.startswith(_KNOWN_BOKEH):
+        remember_defaults()
+    # It looks for mistakes in each new page's layout, which is ours and always the same.
+    settings.perform_document_validation.set_value(False)
+    # Bokeh collects garbage after each session; this keeps the libraries out of those passes.
+    gc.freeze()
+    # Workers need the GIL briefly but often, and by default would wait 5 ms each time.
+    sys.setswitchinterval(0.001)

@@ -1,0 +1,24 @@
+import subprocess
+import sys
+
+SERIALISE_EACH_SCREEN_TWICE = """
+import hashlib, sys
+from bokeh.core.json_encoder import serialize_json
+from bokeh.document import Document
+from dmmviz.ui import dashboard, host, tuning
+tuning._KNOWN_BOKEH = tuple(sys.argv[1:])
+for screen in 2 * list(dashboard.SCREENS):
+    document = Document()
+    page = dashboard.Dashboard(host.default_host(), document, {"screen": screen}, False)
+    for root in page.roots.values():
+        document.add_root(root)
+    print(hashlib.sha256(serialize_json(document.to_json(deferred=False)).encode()).hexdigest())
+"""
+
+
+def test_remembered_defaults_change_no_page():
+    plain, tuned = (
+        subprocess.check_output([sys.executable, "-c", SERIALISE_EACH_SCREEN_TWICE, *versions])
+        for versions in ([], ["3."])
+    )
+    assert len(plain.split()) == 8 and plain == tuned
