@@ -18,7 +18,7 @@ from dmmviz.experiments.setup import RANGES, Setup, round_to_digits
 from dmmviz.experiments.trials import start_batch
 
 MAX_FRAMES = 600
-SHOWN_VARIABLES = 60
+SHOWN_VARIABLES = 40
 SHOWN_CLAUSES = 200  # a formula up to this size is shown clause by clause
 REFERENCE_DT = 0.01
 # Multiples of the typical Δt_c, in the order in which we would like to show them.

@@ -44,7 +44,7 @@ class Settings(param.Parameterized):
     integrator = _choice(_INTEGRATORS, "Integrator", "1, 2 or 4 evaluations for each step.")
     dt = _number(0.42, "dt", "Time step Δt", "Larger is faster, until it fails.")
 
-    instances = _number(50, "instances", "Instances", "Random formulas for each point.")
+    instances = _number(50, "instances", "Instances", "Random formulas; fewer is quicker.")
     starts = _number(8, "starts", "Starts", "Random first voltages for each formula.")
     max_steps = _number(None, "max_steps", "Step budget", "Empty: grows with N and with 1/Δt.")
     seed = _number(Setup.seed, "seed", "Seed", "The same seed gives the same trials.")

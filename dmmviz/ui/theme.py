@@ -4,6 +4,8 @@ Axes, grids and text take their colours from CSS variables in assets/page/page.c
 dark switch in the browser alone. Colours of data read on both.
 """
 
+import math
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -48,15 +50,28 @@ _LEGEND_CSS = """
 .bk-label { margin-right: 8px; color: var(--ink) !important; font-size: var(--small) !important; }
 """
 _LOG_TICKS = """
-const power = Math.log10(tick), whole = Math.round(power)
-if (Math.abs(power - whole) > 1e-9 || Math.abs(whole) < 3) return String(+tick.toPrecision(4))
-return "10" + [...String(whole)].map((c) => c == "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c]).join("")
+const isPower = (x) => Math.abs(Math.log10(x) - Math.round(Math.log10(x))) < 1e-9
+if (!ticks.every(isPower) || ticks.every((x) => x > 5e-4 && x < 5e4))
+  return tick.toLocaleString("en", { maximumSignificantDigits: 4 })
+const digits = [...String(Math.round(Math.log10(tick)))]
+return "10" + digits.map((c) => (c == "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c])).join("")
 """
 
 
 def ramp(position: float) -> str:
     """From blue at 0 to amber at 1, for values that have an order."""
     return _RAMP[round(float(np.clip(position, 0, 1)) * (len(_RAMP) - 1))]
+
+
+def log_ticks(values: Sequence[float], most: int = 6) -> list[float]:
+    """Bokeh's own are spaced linearly, and collide, on an axis of under two decades."""
+    low, high = min(values), max(values)
+    powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 1)
+    for mantissas in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+        ticks = [float(f"{mantissa}e{power}") for power in powers for mantissa in mantissas]
+        if sum(low <= tick <= high for tick in ticks) <= most:
+            break
+    return ticks
 
 
 def style(plot: Plot, zoom_along: Literal["both", "width"] = "both") -> Plot:
@@ -69,7 +84,7 @@ def style(plot: Plot, zoom_along: Literal["both", "width"] = "both") -> Plot:
     zoom = BoxZoomTool(dimensions=zoom_along)
     plot.toolbar.update(
         logo=None,
-        tools=[zoom, PanTool(), ResetTool(), *hovers],
+        tools=[zoom, *([PanTool()] if zoom_along == "both" else []), ResetTool(), *hovers],
         active_drag=zoom,
     )
     for axis in plot.axis:
@@ -92,7 +107,7 @@ def style(plot: Plot, zoom_along: Literal["both", "width"] = "both") -> Plot:
 
 def style_colour_bar(bar: ColorBar, title: str) -> None:
     """Its text does not see the page's variables, so it is in a grey that reads on both themes."""
-    bar.update(title=title, width=10, padding=2, bar_line_color=None, major_tick_line_color=None)
+    bar.update(title=title, padding=2, bar_line_color=None, major_tick_line_color=None)
     bar.update(title_text_font_style="normal", background_fill_color=None)
     for text in ("title", "major_label"):
         bar.update(**{f"{text}_text_color": "#7c8594", f"{text}_text_font_size": "13px"})

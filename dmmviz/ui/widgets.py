@@ -73,6 +73,12 @@ class Kit:
         )
         return self.box("stack", toggle, body)
 
+    def _set(self, name: str, value: Any) -> None:
+        """A notice is out of date once the user has changed something."""
+        if value != getattr(self.settings, name):
+            self.tab.notify()
+            setattr(self.settings, name, value)
+
     def _hint(self, name: str, hint: str | None = None) -> Div:
         return self.html("hint", escape(hint or str(Settings.param[name].doc)))
 
@@ -88,7 +94,7 @@ class Kit:
             if text == self.settings.text_of(name):
                 return
             try:
-                setattr(self.settings, name, Settings.parse(name, text))
+                self._set(name, Settings.parse(name, text))
             except SettingError as error:
                 self.tab.notify(f"{title} {error.problem}.")
             self.tab.document.add_next_tick_callback(show)
@@ -145,7 +151,7 @@ class Kit:
             slider.value = position_of(getattr(self.settings, name))
 
         def read() -> None:
-            setattr(self.settings, name, value_at(slider.value))
+            self._set(name, value_at(slider.value))
 
         self.tab.watch([name], lambda: once(show))
         slider.on_change("value", lambda attr, old, new: once(read))
@@ -167,8 +173,7 @@ class Kit:
             group.active = [options.index(v) for v in value] if many else options.index(value)
 
         def read(_: str, __: Any, active: Any) -> None:
-            setattr(
-                self.settings,
+            self._set(
                 name,
                 [options[i] for i in sorted(active)] if many else options[active],
             )
@@ -184,7 +189,7 @@ class Kit:
     def switch(self, name: str) -> Column:
         box = self.styled(Checkbox, "switch", label=Settings.param[name].label)
         self.tab.watch([name], lambda: box.update(active=getattr(self.settings, name)))
-        box.on_change("active", lambda attr, old, new: setattr(self.settings, name, new))
+        box.on_change("active", lambda attr, old, new: self._set(name, new))
         return self.box("control", box, self._hint(name))
 
     def more_settings(self, *names: str) -> Column:

@@ -91,7 +91,9 @@ def test_step_6(name):
 
 @pytest.mark.parametrize("percent", scaling.PERCENTILES)
 def test_step_7(percent):
-    settings = step(7, "scaling", "RK4 takes the fewest steps", "Euler the fewest evaluations")
+    settings = step(
+        7, "scaling", "RK4 takes the fewest steps", "from N = 1,000 on, Euler the fewest"
+    )
     results = read_results(SHIPPED)
     series = [
         scaling.steps_series(results, settings.alpha_r, name, percent) for name in INTEGRATORS
@@ -99,7 +101,8 @@ def test_step_7(percent):
     steps = np.array([[value.value for value in each.values] for each in series])
     assert steps.shape == (3, 7)
     assert (steps.argmin(axis=0) == 2).all()
-    assert ((steps * [[1], [2], [4]]).argmin(axis=0) == 0).all()
+    cheapest = (steps * [[1], [2], [4]]).argmin(axis=0)
+    assert (cheapest[np.array(series[0].sizes) >= 1000] == 0).all()
 
 
 def test_step_8():

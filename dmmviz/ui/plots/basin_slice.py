@@ -55,7 +55,7 @@ class SlicePlot:
         theme.add_hover(
             plot, images[:1], {"start": "$x{0.00}, $y{0.00}", "ended at step": "@steps{0,0}"}
         )
-        bar = ColorBar(color_mapper=steps, formatter=PrintfTickFormatter(format="%g"))
+        bar = ColorBar(color_mapper=steps, width=10, formatter=PrintfTickFormatter(format="%g"))
         theme.style_colour_bar(bar, "Steps to solve")
         plot.add_layout(bar, "right")
         plot.grid.visible = False

@@ -102,6 +102,10 @@ class Chart:
                 **self.options,
             }
             plot = to_bokeh(hv.Overlay(layers[0 if len(curves) else 1 :]), **options)
+        if self.options.get("logx"):
+            plot.xaxis.ticker = theme.log_ticks([dot.x for _, dot in dots], most=4)
+        if self.options.get("logy"):
+            plot.yaxis.ticker = theme.log_ticks([dot.y for _, dot in dots])
         markers = plot.renderers[-1]
         tips = {
             "series": "@series",

@@ -65,6 +65,7 @@ class PhaseChart:
                 clim=(0, 1),
                 line_alpha=0,
                 colorbar=True,
+                colorbar_position="bottom",
                 backend="bokeh",
             )
             crosses = hv.Points(censored).opts(marker="x", color="black", size=7, backend="bokeh")
@@ -79,6 +80,7 @@ class PhaseChart:
         theme.add_hover(plot, plot.renderers[:1], tips)
         for bar in plot.select(ColorBar):
             theme.style_colour_bar(bar, "Share solved, A")
+            bar.update(height=10, width="auto")
 
         def open_clicked(tap: Tap) -> None:
             for (left, bottom, right, top, *_), (setup, point) in zip(boxes, cells, strict=True):
@@ -87,6 +89,7 @@ class PhaseChart:
             return None
 
         plot.on_event(Tap, open_clicked)
+        plot.xaxis.ticker = theme.log_ticks([point.dt for _, point in cells], most=4)
         plot.name = "phase"
         plot.grid.visible = False
         return theme.style(plot)

@@ -18,6 +18,7 @@ from dmmviz.ui import theme
 RUN_COLOURS = (theme.BLUE, theme.ORANGE)
 QUANTITIES = ("unsatisfied", "short_memory", "long_memory", "distance")
 _TRACE_COLOURS = (theme.GREEN, theme.PINK, theme.GREY)
+_TOOLBAR_WIDTH = 34
 _TRACES = [f"v{number}" for number in range(1, len(_TRACE_COLOURS) + 1)]
 
 
@@ -76,17 +77,19 @@ class RunPlots:
         )
         plot.yaxis.ticker.desired_num_ticks = 3
         plot.xaxis.visible = plot.grid.visible = False
-        return theme.style(plot, "width")
+        theme.style(plot, "width").min_border_right = _TOOLBAR_WIDTH
+        return plot
 
     def traces(self, side: int) -> Plot:
-        plot = self._figure("Time t = step × Δt", "v₁, v₂, v₃", y_range=Range1d(-1.15, 1.15))
+        plot = self._figure("Time t = step × Δt", "v₁…v₃", y_range=Range1d(-1.15, 1.15))
         lines = [
             plot.line("t", key, source=self.series[side], color=colour, line_width=1.5)
             for key, colour in zip(_TRACES, _TRACE_COLOURS, strict=True)
         ]
         theme.add_hover(plot, lines, {"step": "@step", "voltage": "$snap_y{0.00}"})
         plot.yaxis.ticker = [-1, 0, 1]
-        return theme.style(plot, "width")
+        theme.style(plot, "width").update(toolbar_location=None, min_border_right=_TOOLBAR_WIDTH)
+        return plot
 
     def quantity(self, key: str, label: str, scale: str = "linear") -> Plot:
         y_range = DataRange1d(start=0) if scale == "linear" else DataRange1d()

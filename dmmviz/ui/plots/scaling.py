@@ -147,7 +147,6 @@ class Charts:
             "Power laws, with their exponents (Figs. 3 and 9).",
             ("Variables N", "Critical time step"),
             [_law_group(s, "dt_c") for s in series],
-            yticks=[0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5],
             **_LOG_LOG,
         )
 
