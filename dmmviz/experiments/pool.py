@@ -1,7 +1,9 @@
 """The process's one pool of threads, shared fairly between queues of sliced work."""
 
 import atexit
+import bisect
 import contextlib
+import itertools
 import os
 import sys
 import threading
@@ -42,6 +44,7 @@ class _Item:
     report: Callable[[Any], None] | None
     future: Future[Any] = field(default_factory=Future)
     slices: Generator[Any, None, Any] | None = None
+    number: int = field(default_factory=itertools.count().__next__)
 
 
 class WorkQueue:
@@ -51,7 +54,7 @@ class WorkQueue:
         self._pool = pool
         self.width = width
         self.waiting: deque[_Item] = deque()
-        self.paused: deque[_Item] = deque()
+        self.paused: list[_Item] = []
         self.running = 0
         self.seconds_used = 0.0
         self.last_served = time.monotonic()
@@ -138,7 +141,7 @@ class Pool:
                     for other in self._queues:
                         other.seconds_used = max(other.seconds_used, queue.seconds_used - 1)
                     if queue.paused:
-                        item = queue.paused.popleft()
+                        item = queue.paused.pop(0)
                     else:
                         item = queue.waiting.popleft()
                         self._memory_used += item.work.memory
@@ -171,7 +174,7 @@ class Pool:
                 self._changed.notify_all()
             else:
                 # The oldest piece goes on first: results count only in order.
-                queue.paused.appendleft(item)
+                bisect.insort(queue.paused, item, key=lambda paused: paused.number)
 
     def _serve(self) -> None:
         if sys.platform == "linux":  # where each thread has a priority: pages come before solves

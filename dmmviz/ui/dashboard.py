@@ -100,6 +100,8 @@ def open_page(host: Host, document: Document) -> None:
     request = document.session_context.request
     query = {key: values[-1].decode(errors="replace") for key, values in request.arguments.items()}
     dashboard = Dashboard(host, document, query, "Mobi" in request.headers.get("User-Agent", ""))
+    # A tab that came back would have missed updates; the page offers a reload instead.
+    document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _TEMPLATE
     document.template_variables.update(_INLINED)
     with document.models.freeze():

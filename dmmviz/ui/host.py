@@ -7,6 +7,9 @@ from dmmviz.experiments.board import Board
 from dmmviz.experiments.limits import Limits
 from dmmviz.experiments.pool import shared_pool
 from dmmviz.experiments.results import SHIPPED, read_results
+from dmmviz.experiments.setup import Setup
+from dmmviz.experiments.trials import tasks_for
+from dmmviz.ui.figure_cache import FigureCache
 from dmmviz.ui.tuning import tune_process
 
 
@@ -16,8 +19,11 @@ class Host:
         self.board = Board(shared_pool(), limits)
         self.results = read_results(results or SHIPPED)
         self.results_name = results.name if results else None
+        self.figures = FigureCache()
         self.busy_tabs: set[int] = set()
         tune_process()
+        # Loads or compiles the kernel while the first browser is still fetching the page.
+        self.board.pool.queue().submit(tasks_for(Setup(n=20, instances=1, starts=1), [1.0])[0])
 
 
 @cache

@@ -15,6 +15,7 @@ from bokeh.models import (
     CustomJSTickFormatter,
     HoverTool,
     Label,
+    Legend,
     LogAxis,
     PanTool,
     Plot,
@@ -48,6 +49,10 @@ _FONT = "system-ui, sans-serif"
 _LEGEND_CSS = """
 :host { background: var(--card-glass) !important; }
 .bk-label { margin-right: 8px; color: var(--ink) !important; font-size: var(--small) !important; }
+@media (max-width: 860px) {
+  :host(.wraps) .bk-grid { display: flex !important; flex-wrap: wrap; max-width: 68vw; }
+  :host(.wraps) .bk-item { display: flex; }
+}
 """
 _LOG_TICKS = """
 const isPower = (x) => Math.abs(Math.log10(x) - Math.round(Math.log10(x))) < 1e-9
@@ -95,7 +100,7 @@ def style(plot: Plot, zoom_along: Literal["both", "width"] = "both") -> Plot:
     for renderer in plot.renderers:  # nothing is ever selected, and each model slows a page
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
     for grid in plot.grid:
-        grid.level = "image"
+        grid.update(level="image", ticker=None, axis=(plot.xaxis, plot.yaxis)[grid.dimension][0])
     for legend in plot.legend:
         legend.update(
             title=None, label_text_font=_FONT, border_line_color=None, click_policy="none"
@@ -116,6 +121,11 @@ def style_colour_bar(bar: ColorBar, title: str) -> None:
 def new_figure(x_label: str | None, y_label: str, **options: Any) -> figure:
     """Call `style` on it once its glyphs are in."""
     return figure(x_axis_label=x_label, y_axis_label=y_label, tools="", **options)
+
+
+def add_legend_below(plot: Plot, **options: Any) -> None:
+    """Where it can cover no data. On a narrow screen its entries wrap."""
+    plot.add_layout(Legend(location="center", css_classes=["wraps"], **options), "below")
 
 
 def add_hover(plot: Plot, renderers: list[Any], tips: dict[str, str], **options: Any) -> None:

@@ -1,7 +1,7 @@
 """The paper's formula for several D, and the approximations on the way to it."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, Legend, Plot, Range1d
+from bokeh.models import ColumnDataSource, DataRange1d, Plot, Range1d
 
 from dmmviz.theory import percolation
 from dmmviz.ui import theme
@@ -40,7 +40,7 @@ class FamilyPlot:
         self.curves = {}
         main = _ratio_figure("Bond probability p", x_axis_type="log", x_range=Range1d(1e-3, 1))
         inset = _ratio_figure("δ = D·p − e", "", x_range=Range1d(-0.6, 0.6))
-        main.add_layout(Legend(orientation="horizontal", location="center"), "below")
+        theme.add_legend_below(main, orientation="horizontal")
         for index, D in enumerate(_DIMENSIONS):
             deltas = sample_deltas(D)
             p = (np.e + deltas) / D
@@ -63,7 +63,7 @@ class ChainPlot:
     def __init__(self) -> None:
         plot = _ratio_figure("δ = D·p − e", x_range=DataRange1d(range_padding=0), name="chain")
         self.source = ColumnDataSource({key: [] for key in ("delta", *_FORMS)}, name="chain_forms")
-        plot.add_layout(Legend(ncols=2, location="center"), "below")
+        theme.add_legend_below(plot, ncols=2)
         lines = [
             plot.line(
                 "delta",
@@ -98,7 +98,7 @@ class PoissonPlot:
         self.source = ColumnDataSource(
             {"k": [], "poisson": [], "gaussian": []}, name="poisson_terms"
         )
-        plot.add_layout(Legend(orientation="horizontal", location="center"), "below")
+        theme.add_legend_below(plot, orientation="horizontal")
         plot.line(
             "k",
             "gaussian",

@@ -1,6 +1,5 @@
 """HoloViews figures of finished data: points with error bars, and curves through them."""
 
-import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -9,12 +8,9 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 from bokeh.document import Document
-from bokeh.models import Legend, LegendItem, Plot
+from bokeh.models import LegendItem, Plot
 
 from dmmviz.ui import theme
-
-# HoloViews keeps options in one store for the whole process.
-RENDERING = threading.Lock()
 
 
 class Dot(NamedTuple):
@@ -52,6 +48,9 @@ class Chart:
             {**dot.columns, "source": dot.source} for group in self.groups for dot in group.dots
         ]
 
+    def connect(self, plot: Plot) -> None:
+        """These figures answer no clicks."""
+
     def render(self) -> Plot | None:
         groups = [group for group in self.groups if group.dots]
         if not groups:
@@ -65,43 +64,20 @@ class Chart:
             ["x", "y"],
             ["series", "colour", "marker", "trials", "source", "fill"],
         )
-        bars = hv.Segments(
-            [(d.x, d.low, d.x, d.high, g.colour) for g, d in dots], ["x", "y", "x1", "y1"], "colour"
+        # Bars and curves are one layer of segments, which composes twice as fast as paths.
+        strokes = [(d.x, d.low, d.x, d.high, g.colour, "solid") for g, d in dots]
+        for group in self.groups:
+            for x, y in group.curves:
+                pieces = np.stack([x[:-1], y[:-1], x[1:], y[1:]], axis=1)
+                drawn = pieces[np.isfinite(pieces).all(axis=1)].tolist()
+                strokes += [(*piece, group.colour, group.dash) for piece in drawn]
+        lines = hv.Segments(strokes, ["x", "y", "x1", "y1"], ["colour", "dash"])
+        look = {"color": "colour", "backend": "bokeh"}
+        plot = to_bokeh(
+            lines.opts(line_dash="dash", line_width=2, **look)
+            * points.opts(marker="marker", fill_alpha="fill", size=8, line_width=1.5, **look),
+            **{"xlabel": self.x_label, "ylabel": self.y_label, "padding": 0.06, **self.options},
         )
-        curves = hv.Contours(
-            [
-                {"x": x, "y": y, "colour": g.colour, "dash": g.dash}
-                for g in self.groups
-                for x, y in g.curves
-            ],
-            vdims=["colour", "dash"],
-        )
-        with RENDERING:
-            layers = [
-                curves.opts(
-                    color="colour",
-                    line_dash="dash",
-                    line_width=2,
-                    show_legend=False,
-                    backend="bokeh",
-                ),
-                bars.opts(color="colour", line_width=1.5, backend="bokeh"),
-                points.opts(
-                    color="colour",
-                    marker="marker",
-                    fill_alpha="fill",
-                    size=8,
-                    line_width=1.5,
-                    backend="bokeh",
-                ),
-            ]
-            options = {
-                "xlabel": self.x_label,
-                "ylabel": self.y_label,
-                "padding": 0.06,
-                **self.options,
-            }
-            plot = to_bokeh(hv.Overlay(layers[0 if len(curves) else 1 :]), **options)
         if self.options.get("logx"):
             plot.xaxis.ticker = theme.log_ticks([dot.x for _, dot in dots], most=4)
         if self.options.get("logy"):
@@ -120,7 +96,7 @@ class Chart:
             for g, i in zip(groups, firsts, strict=False)
         ]
         columns = 3 if max(len(group.label) for group in groups) < 12 else 2
-        plot.add_layout(Legend(items=items, ncols=columns, location="center"), "below")
+        theme.add_legend_below(plot, items=items, ncols=columns)
         return theme.style(plot)
 
 

@@ -1,7 +1,7 @@
 """One two-dimensional cone, and path counts over many converging on their exact means."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, Legend, Range1d
+from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 
 from dmmviz.theory.lattice import Bonds, PathCounts, bonds_to_apex, existing_bonds
 from dmmviz.ui import theme
@@ -19,7 +19,7 @@ _PATH_COLOURS = {"permeable": theme.SOLVED, "absorbing": theme.ABSORBED}
 class ConePlot:
     def __init__(self) -> None:
         plot = theme.new_figure(None, "Level", name="cone")
-        plot.add_layout(Legend(ncols=3, location="center"), "below")
+        theme.add_legend_below(plot, ncols=3)
         self.bonds = {
             kind: ColumnDataSource(
                 {key: [] for key in ("x0", "y0", "x1", "y1")}, name=f"bonds {kind}"
@@ -67,7 +67,7 @@ class CountsPlot:
             y_range=DataRange1d(start=0, range_padding=0.2),
             name="counts",
         )
-        plot.add_layout(Legend(orientation="horizontal", location="center"), "below")
+        theme.add_legend_below(plot, orientation="horizontal")
         self._sampled = np.unique(np.geomspace(1, cones, 150).round()).astype(np.int32)
         keys = ["cones", *_PATH_COLOURS, *(f"exact_{kind}" for kind in _PATH_COLOURS)]
         self.source = ColumnDataSource({key: [] for key in keys}, name="cone_counts")

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import numpy as np
@@ -15,9 +16,18 @@ from dmmviz.experiments.results import CellResult
 from dmmviz.experiments.setup import Setup
 from dmmviz.ui import theme
 from dmmviz.ui.cards import setup_columns
-from dmmviz.ui.plots.composed import RENDERING, to_bokeh
+from dmmviz.ui.plots.composed import to_bokeh
 
 _PALETTE = interp_palette([theme.ABSORBED, "#eeeeee", theme.SOLVED], 41)
+
+
+class _Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+    setup: Setup
+    point: Point
 
 
 def _edges(values: Sequence[float]) -> dict[float, tuple[float, float]]:
@@ -44,52 +54,48 @@ class PhaseChart:
     def rows(self) -> list[Mapping[str, Any]]:
         return [setup_columns(r.cell.setup) | row for r in self.results for row in r.sweep.rows()]
 
-    def render(self) -> Plot | None:
-        cells: list[tuple[Setup, Point]] = [
-            (r.cell.setup, p) for r in self.results for p in r.sweep.points
-        ]
-        if not cells:
-            return None
+    @cached_property
+    def _boxes(self) -> list[_Box]:
+        cells = [(r.cell.setup, point) for r in self.results for point in r.sweep.points]
         across = _edges([np.log(point.dt) for _, point in cells])
         up = _edges([setup.alpha_r for setup, _ in cells])
         boxes = []
         for setup, point in cells:
             (left, right), (bottom, top) = np.exp(across[np.log(point.dt)]), up[setup.alpha_r]
-            tally = point.tally
-            boxes.append((left, bottom, right, top, point.fraction, point.dt, setup.alpha_r, tally))
-        censored = [(point.dt, setup.alpha_r) for setup, point in cells if point.is_censored]
-        with RENDERING:
-            heat = hv.Rectangles(boxes, vdims=["A", "dt", "alpha_r", "tally"]).opts(
-                color="A",
-                cmap=list(_PALETTE),
-                clim=(0, 1),
-                line_alpha=0,
-                colorbar=True,
-                colorbar_position="bottom",
-                backend="bokeh",
+            boxes.append(_Box(left, bottom, right, top, setup, point))
+        return boxes
+
+    def connect(self, plot: Plot) -> None:
+        def open_clicked(tap: Tap) -> None:
+            for box in self._boxes:
+                if box.left <= tap.x < box.right and box.bottom <= tap.y < box.top:
+                    self.open_cell(box.setup, box.point.dt)
+                    return
+
+        plot.on_event(Tap, open_clicked)
+
+    def render(self) -> Plot | None:
+        if not self.results:
+            return None
+        boxes = self._boxes
+        heat = hv.Rectangles(
+            [(*b[:4], b.point.fraction, b.point.dt, b.setup.alpha_r, b.point.tally) for b in boxes],
+            vdims=["A", "dt", "alpha_r", "tally"],
+        )
+        colours = {"color": "A", "cmap": list(_PALETTE), "clim": (0, 1), "line_alpha": 0}
+        layers = [heat.opts(**colours, colorbar=True, colorbar_position="bottom", backend="bokeh")]
+        if censored := [(b.point.dt, b.setup.alpha_r) for b in boxes if b.point.is_censored]:
+            layers.append(
+                hv.Points(censored).opts(marker="x", color="black", size=7, backend="bokeh")
             )
-            crosses = hv.Points(censored).opts(marker="x", color="black", size=7, backend="bokeh")
-            plot = to_bokeh(
-                hv.Overlay([heat, crosses] if censored else [heat]),
-                logx=True,
-                xlabel="Time step Δt",
-                ylabel="Clauses per variable αᵣ",
-                padding=0,
-            )
+        labels = {"xlabel": "Time step Δt", "ylabel": "Clauses per variable αᵣ"}
+        plot = to_bokeh(hv.Overlay(layers), logx=True, padding=0, **labels)
         tips = {"Δt": "@dt{0.[000]}", "αᵣ": "@alpha_r{0.[00]}", "A": "@A{0.00}", "trials": "@tally"}
         theme.add_hover(plot, plot.renderers[:1], tips)
         for bar in plot.select(ColorBar):
             theme.style_colour_bar(bar, "Share solved, A")
             bar.update(height=10, width="auto")
-
-        def open_clicked(tap: Tap) -> None:
-            for (left, bottom, right, top, *_), (setup, point) in zip(boxes, cells, strict=True):
-                if left <= tap.x < right and bottom <= tap.y < top:
-                    return self.open_cell(setup, point.dt)
-            return None
-
-        plot.on_event(Tap, open_clicked)
-        plot.xaxis.ticker = theme.log_ticks([point.dt for _, point in cells], most=4)
+        plot.xaxis.ticker = theme.log_ticks([box.point.dt for box in boxes], most=4)
         plot.name = "phase"
         plot.grid.visible = False
         return theme.style(plot)

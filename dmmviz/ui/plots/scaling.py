@@ -1,6 +1,6 @@
 """What each figure of the Scaling screen shows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -106,6 +106,11 @@ class Charts:
     alpha_r: float
     integrators: Sequence[str]
 
+    @property
+    def key(self) -> Hashable:
+        """Equal for equal figures, also across tabs."""
+        return self.alpha_r, tuple(self.integrators), tuple(r.sweep for r in self.results)
+
     def _sweeps(self, integrator: str) -> list[CellResult]:
         return scaling.select(self.results, "sweep", self.alpha_r, integrator)
 
@@ -129,7 +134,7 @@ class Charts:
         groups = self._by_size(integrator, percolation=False)
         return _chart(
             INTEGRATORS[integrator].label,
-            "Paper's Fig. 2.",
+            "As in Fig. 2.",
             ("Time step Δt", _SHARE),
             groups,
             **_SHARE_AXIS,

@@ -34,7 +34,7 @@ class ScalingScreen(Screen):
         self._stored = kit.tab.host.results
         self._live: dict[Hashable, CellResult] = {}
         self._shown: object = None
-        self._figures = kit.box("charts")
+        self._figures = kit.box("charts", kit.html("empty", "Drawing…"))
         self.view = kit.box("stack fill", kit.choice("section", "choice sections"), self._figures)
         self._sizes = kit.html("hint")
         self._add = kit.button("", self._add_size, "strong")
@@ -117,7 +117,7 @@ class ScalingScreen(Screen):
         listed = ", ".join(f"{n:,}" for n in settings.sizes)
         self._sizes.text = f"Live: N = {listed}." if listed else "Fits then include it."
         charts = Charts(self._results(), settings.alpha_r, settings.integrators)
-        if (shown := (settings.section, charts)) != self._shown:
+        if (shown := (settings.section, charts.key)) != self._shown:
             self._shown = shown
             self._figures.css_classes = ["box", "charts", "stale"]
             self.kit.tab.in_background(
@@ -137,7 +137,10 @@ class ScalingScreen(Screen):
         for row in self._layout(charts, section):
             for name, chart in row.items():
                 yield
-                plots = [plot] if (plot := chart.render()) else []
+                plots = []
+                if plot := self.kit.tab.host.figures.copy_of((name, charts.key), chart.render):
+                    chart.connect(plot)
+                    plots = [plot]
                 card = Card(
                     self.kit, name, chart.title, chart.rows, *plots, classes=f"one-of-{len(row)}"
                 )
