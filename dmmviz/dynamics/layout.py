@@ -26,8 +26,10 @@ def lane_array(*shape: int) -> Floats:
 
 def _clause_order(negated: NDArray[np.uint8], variables: NDArray[np.int32]) -> NDArray[np.intp]:
     """By sign group, then in tiles of the first two variables, which keeps those in cache."""
-    tile = (variables[0] >> 11).astype(np.int64) << 24 | variables[1] >> 6
-    return np.argsort(negated.astype(np.int64) << 48 | tile, kind="stable")
+    row, column = variables[0] >> 11, variables[1] >> 6
+    key = (negated.astype(np.int64) * (row.max() + 1) + row) * (column.max() + 1) + column
+    # NumPy sorts keys of up to 16 bits in linear time.
+    return np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")
 
 
 def build_system(

@@ -72,6 +72,8 @@ class Task:
         starts = setup.start_voltages(self.instance, self.starts)
         batch = start_batch(setup, machine, starts, self.dts, setup.absorption_rule)
         yield None
+        batch.advance(0)  # a slice of its own, since at large N fresh memory is slow to touch
+        yield None
         while True:
             batch.advance()
             result = TaskResult(

@@ -51,7 +51,6 @@ _LEGEND_CSS = """
 .bk-label { margin-right: 8px; color: var(--ink) !important; font-size: var(--small) !important; }
 @media (max-width: 860px) {
   :host(.wraps) .bk-grid { display: flex !important; flex-wrap: wrap; max-width: 68vw; }
-  :host(.wraps) .bk-item { display: flex; }
 }
 """
 _LOG_TICKS = """
