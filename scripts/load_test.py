@@ -94,8 +94,7 @@ class Classroom:
 
         return await asyncio.gather(*map(student, range(count)))
 
-    async def answer(self, tab: LightClient | Page) -> float:
-        position = self.random.uniform(1, 5)
+    async def answer(self, tab: LightClient | Page, position: float) -> float:
         if isinstance(tab, Page):
             return await asyncio.wait_for(tab.evaluate(_SLIDE, position), PATIENCE_SECONDS)
         began = time.monotonic()
@@ -104,9 +103,9 @@ class Classroom:
 
     async def drags(self, tab: LightClient | Page, count: int, pause: float) -> list[float]:
         times = []
-        for _ in range(count):
+        for move in range(count):
             await asyncio.sleep(self.random.uniform(0.5, 1.5) * pause)
-            times.append(await self.answer(tab))
+            times.append(await self.answer(tab, 2 + move / 11))
         return times
 
     async def seconds_until_idle(self) -> float:
@@ -156,21 +155,27 @@ class Classroom:
         heavy = await self.client(self.fresh(HEAVY))
         await heavy.reaches("asking")
         heavy.press("Run")
-        count, firsts = self.options.students - 1, []
+        count = self.options.students - 1
+        firsts: dict[str, list[float]] = {"clients": [], "Chromium": []}
         real = set(np.linspace(0, count - 1, self.options.browsers).astype(int))
 
         async def enter(number: int) -> LightClient | Page:
             query = self.fresh(f"n={SIZES[number % 5]}&integrator={INTEGRATORS[number % 3]}")
             if number in real:
                 page = await self.page(query)
-                firsts.append(await seconds_until(page, "first"))
+                firsts["Chromium"].append(await seconds_until(page, "first"))
                 return page
             client = await self.client(query)
-            firsts.append(await client.data_after("plateau_curves", client.ready_at))
+            firsts["clients"].append(await client.data_after("plateau_curves", client.ready_at))
             return client
 
         tabs = await self.arrive(count, enter)
-        report(f"{count} tabs on different settings beside N = 10⁵: first data", spread(firsts))
+        for kind, times in firsts.items():
+            if times:
+                report(
+                    f"Different settings, beside N = 10⁵: first data ({len(times)} {kind})",
+                    spread(times),
+                )
         clients = [tab for tab in tabs if isinstance(tab, LightClient)]
         for client in clients:  # so that all are solving at once
             client.slide("alpha_r", 7.5)

@@ -120,8 +120,11 @@ def _sweep_rows(instances: int) -> Iterator[Row]:
         f"sweep of {setup.trials * len(_SWEEP_DTS):,} trials", baseline / one, 60, detail
     )
     if shared_pool().size > 1:
+        cpu_before = time.process_time()
         two = _seconds(lambda: run_sweep(request, workers=2))
-        yield _ratio_row("the same on two threads, against one", one / two, 1.8, f"{two:.1f} s")
+        busy = (time.process_time() - cpu_before) / two
+        detail = f"{two:.1f} s, with {busy:.2f} cores busy"
+        yield _ratio_row("the same on two threads, against one", one / two, 1.8, detail)
 
 
 def _peak_gigabytes(**settings: int) -> float:
