@@ -65,7 +65,9 @@ class Chart:
             ["series", "colour", "marker", "trials", "source", "fill"],
         )
         # Bars and curves are one layer of segments, which composes twice as fast as paths.
-        strokes = [(d.x, d.low, d.x, d.high, g.colour, "solid") for g, d in dots]
+        strokes: list[tuple[Any, ...]] = [
+            (d.x, d.low, d.x, d.high, g.colour, "solid") for g, d in dots
+        ]
         for group in self.groups:
             for x, y in group.curves:
                 pieces = np.stack([x[:-1], y[:-1], x[1:], y[1:]], axis=1)
