@@ -12,8 +12,8 @@ from typing import Any
 import param
 from bokeh.models import (
     Button,
-    Checkbox,
     CheckboxButtonGroup,
+    CheckboxGroup,
     Column,
     CustomJS,
     Div,
@@ -187,9 +187,10 @@ class Kit:
         return self.box("control", label, self.choice(name), self._hint(name))
 
     def switch(self, name: str) -> Column:
-        box = self.styled(Checkbox, "switch", label=Settings.param[name].label)
-        self.tab.watch([name], lambda: box.update(active=getattr(self.settings, name)))
-        box.on_change("active", lambda attr, old, new: self._set(name, new))
+        # A group of one, since a lone Checkbox does not tie its label to its box.
+        box = self.styled(CheckboxGroup, "switch", labels=[Settings.param[name].label])
+        self.tab.watch([name], lambda: box.update(active=[0] * getattr(self.settings, name)))
+        box.on_change("active", lambda attr, old, new: self._set(name, bool(new)))
         return self.box("control", box, self._hint(name))
 
     def more_settings(self, *names: str) -> Column:

@@ -35,11 +35,19 @@ def test_each_control_changes_the_plotted_data(server, open_tab):
     tab.changes("plateau_curves", "ys", lambda: slider.press("ArrowRight"))
     tab.button("More settings").click()
     typed = {"Variables N": 44, "Clause ratio αᵣ": 9, "Instances": 6, "Starts": 5, "Seed": 3}
-    typed |= {"Step budget": 90}
     for label, value in typed.items():
         tab.changes("plateau_curves", "ys", lambda: tab.type(label, value))  # noqa: B023
     tab.changes("plateau_curves", "xs", tab.page.get_by_label("Stop absorbed trials early").click)
-    constants = {"Planting p₀": 0.1, "α": 4, "β": 2, "γ": 0.2, "δ": 0.1, "ε": 0.05, "ζ": 0.2}
+    constants = {
+        "Step budget": 90,
+        "Planting p₀": 0.1,
+        "α": 4,
+        "β": 2,
+        "γ": 0.2,
+        "δ": 0.1,
+        "ε": 0.05,
+        "ζ": 0.2,
+    }
     for label, value in constants.items():
         tab.changes("plateau_curves", "ys", lambda: tab.type(label, value))  # noqa: B023
 
