@@ -179,7 +179,7 @@ class Pool:
     def _serve(self) -> None:
         if sys.platform == "linux":  # where each thread has a priority: pages come before solves
             with contextlib.suppress(OSError):
-                os.nice(5)
+                os.nice(10)
         while taken := self._take():
             self._run_slice(*taken)
             del taken

@@ -18,7 +18,7 @@ from dmmviz.ui.settings import Settings
 
 _WIDGET_CSS = page_file("widgets.css")
 # All tabs draw on one event loop, so each draws less often when many are busy.
-_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 70
+_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 100
 
 log = logging.getLogger("dmmviz")
 
