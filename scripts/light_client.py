@@ -53,7 +53,7 @@ class LightClient:
         self._send("PULL-DOC-REQ", {})
         await self._until(lambda: self._ids)
         self._send_event("document_ready", [])
-        self.ready_at = time.monotonic()
+        await self._until(lambda: self.ready_at)
         return self
 
     def close(self) -> None:
@@ -77,9 +77,11 @@ class LightClient:
 
     def _note(self, content: dict[str, Any]) -> None:
         self.messages += "msgtype" in content
-        for model in _models(content.get("doc")):
+        for model in _models(content):
             if name := model["attributes"].get("name") or model["attributes"].get("label"):
                 self._ids[str(name)] = model["id"]
+        if not self.ready_at and "slider_n" in self._ids:  # the screen has come
+            self.ready_at = time.monotonic()
         for event in content.get("events", []):
             if state := re.search(r'data-state="(\w+)"', str(event.get("new"))):
                 self.state = state[1]

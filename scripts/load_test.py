@@ -12,12 +12,13 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from typing import Any
 
 import numpy as np
 import psutil
 from light_client import PATIENCE_SECONDS, LightClient
+from numpy.typing import ArrayLike
 from playwright.async_api import Browser, Page, async_playwright
 
 INTEGRATORS = ("euler", "trapezoid", "rk4")
@@ -48,8 +49,8 @@ def report(what: str, result: str) -> None:
     print(f"| {what} | {result} |", flush=True)
 
 
-def spread(seconds: Sequence[float]) -> str:
-    median, high, worst = 1000 * np.percentile(seconds, [50, 95, 100])
+def spread(seconds: ArrayLike) -> str:
+    median, high, worst = 1000 * np.percentile(np.asarray(seconds), [50, 95, 100])
     return f"median {median:,.0f} ms, 95% {high:,.0f} ms, worst {worst:,.0f} ms"
 
 
@@ -79,10 +80,14 @@ class Classroom:
     async def client(self, query: str) -> LightClient:
         return await LightClient().open(self.options.port, query)
 
-    async def page(self, query: str) -> Page:
+    async def window(self) -> Page:
         page = await self.browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(1000 * PATIENCE_SECONDS)
         await page.add_init_script(_WATCH)
+        return page
+
+    async def page(self, query: str, window: Page | None = None) -> Page:
+        page = window or await self.window()
         await page.goto(f"http://127.0.0.1:{self.options.port}/app?{query}")
         await page.wait_for_selector("body.ready")
         return page
@@ -152,30 +157,29 @@ class Classroom:
         )
 
     async def crowd(self) -> None:
+        count = self.options.students - 1
+        real = np.linspace(0, count - 1, self.options.browsers).astype(int)
+        windows = {number: await self.window() for number in real}
         heavy = await self.client(self.fresh(HEAVY))
         await heavy.reaches("asking")
         heavy.press("Run")
-        count = self.options.students - 1
-        firsts: dict[str, list[float]] = {"clients": [], "Chromium": []}
-        real = set(np.linspace(0, count - 1, self.options.browsers).astype(int))
+        readies, firsts = [], []
 
         async def enter(number: int) -> LightClient | Page:
             query = self.fresh(f"n={SIZES[number % 5]}&integrator={INTEGRATORS[number % 3]}")
-            if number in real:
-                page = await self.page(query)
-                firsts["Chromium"].append(await seconds_until(page, "first"))
-                return page
-            client = await self.client(query)
-            firsts["clients"].append(await client.data_after("plateau_curves", client.ready_at))
-            return client
+            began = time.monotonic()
+            window = windows.get(number)
+            tab = await (self.page(query, window) if window else self.client(query))
+            readies.append(time.monotonic() - began)
+            if isinstance(tab, Page):
+                firsts.append(await seconds_until(tab, "first"))
+            else:
+                firsts.append(await tab.data_after("plateau_curves", tab.ready_at))
+            return tab
 
         tabs = await self.arrive(count, enter)
-        for kind, times in firsts.items():
-            if times:
-                report(
-                    f"Different settings, beside N = 10⁵: first data ({len(times)} {kind})",
-                    spread(times),
-                )
+        report("Different settings, beside N = 10⁵: until the page is ready", spread(readies))
+        report("From then until the first data", spread(firsts))
         clients = [tab for tab in tabs if isinstance(tab, LightClient)]
         for client in clients:  # so that all are solving at once
             client.slide("alpha_r", 7.5)
@@ -184,8 +188,10 @@ class Classroom:
         busy = sum(client.state == "running" for client in clients)
         report(
             f"Their D sliders, each moved every 2 s ({busy} still solving)",
-            spread(np.ravel(answers).tolist()),
+            spread(answers),
         )
+        if windows:
+            report("Of those, the ones in Chromium", spread([answers[i] for i in windows]))
         for tab in [heavy, *tabs]:
             await tab.close() if isinstance(tab, Page) else tab.close()
 

@@ -33,9 +33,15 @@ dmmviz.nameSliders = () => {
 }
 addEventListener("keyup", (event) => event.key == "Tab" && window.Bokeh && dmmviz.nameSliders())
 
-dmmviz.ready = () => {
-  document.getElementById("loading").remove()
+dmmviz.connected = () => document.getElementById("loading").remove()
+
+// The page is ready when its first screen has been drawn.
+dmmviz.screenAdded = async (holder) => {
+  const screen = holder.children.at(-1)
+  while (![...dmmviz.views()].find((view) => view.model == screen)?.has_finished())
+    await new Promise((resolve) => setTimeout(resolve, 30))
   dmmviz.nameSliders()
+  if (document.body.classList.contains("ready")) return
   document.body.classList.add("ready")
   performance.mark("dmmviz-ready")
 }

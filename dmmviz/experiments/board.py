@@ -1,5 +1,6 @@
 """Jobs by request, so that equal work is done once and remembered for a while."""
 
+import threading
 from collections import Counter, OrderedDict
 from collections.abc import Hashable
 from typing import Protocol
@@ -21,7 +22,7 @@ class Request(Hashable, Protocol):
 
 
 class Board:
-    """For one thread, the server's event loop. A job runs while anyone follows it."""
+    """A job runs while anyone follows it."""
 
     def __init__(self, pool: Pool, limits: Limits) -> None:
         self.pool = pool
@@ -30,12 +31,14 @@ class Board:
         pool.memory_limit = limits.max_memory_mb * MEGABYTE
         self._jobs: OrderedDict[Request, Job] = OrderedDict()
         self._followers: Counter[Request] = Counter()
+        self._lock = threading.Lock()  # from Bokeh 3.10 on, tabs call from several threads
 
     def seconds_needed(self, request: Request) -> float:
         """On an idle server; none for work that is done or under way. May raise LimitError."""
-        job = self._find(request) or request.job(self.limits)
-        if job.done or (self._followers[request] and not job.error):
-            return 0.0
+        with self._lock:
+            job = self._find(request) or request.job(self.limits)
+            if job.done or (self._followers[request] and not job.error):
+                return 0.0
         return job.seconds * (1 - job.fraction_done) / min(self.pool.size, len(job.works))
 
     def _find(self, request: Request) -> Job | None:
@@ -43,23 +46,25 @@ class Board:
         return None if job is None or job.error else job
 
     def follow(self, request: Request) -> Job:
-        known = self._find(request)
-        job = self._jobs[request] = known or request.job(self.limits)
-        self._jobs.move_to_end(request)
-        if not (known and self._followers[request]):
-            job.start(self.pool)
-        self._followers[request] += 1
+        with self._lock:
+            known = self._find(request)
+            job = self._jobs[request] = known or request.job(self.limits)
+            self._jobs.move_to_end(request)
+            if not (known and self._followers[request]):
+                job.start(self.pool)
+            self._followers[request] += 1
         return job
 
     def leave(self, request: Request) -> None:
-        self._followers[request] -= 1
-        if self._followers[request]:
-            return
-        del self._followers[request]
-        self._jobs[request].stop()
-        idle = [kept for kept in self._jobs if kept not in self._followers]
-        size = sum(kept.result_bytes for kept in idle)
-        while idle and (size > self._kept_bytes or len(idle) > MAX_KEPT_JOBS):
-            oldest = idle.pop(0)
-            size -= oldest.result_bytes
-            del self._jobs[oldest]
+        with self._lock:
+            self._followers[request] -= 1
+            if self._followers[request]:
+                return
+            del self._followers[request]
+            self._jobs[request].stop()
+            idle = [kept for kept in self._jobs if kept not in self._followers]
+            size = sum(kept.result_bytes for kept in idle)
+            while idle and (size > self._kept_bytes or len(idle) > MAX_KEPT_JOBS):
+                oldest = idle.pop(0)
+                size -= oldest.result_bytes
+                del self._jobs[oldest]

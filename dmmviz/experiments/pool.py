@@ -16,7 +16,7 @@ from functools import cache
 from typing import Any, Protocol
 
 # A new queue goes ahead of the others for this long, which brings its first results forward.
-_HEAD_START_SECONDS = 0.1
+_HEAD_START_SECONDS = 0.15
 _HELD_UP_SECONDS = 0.3
 
 
@@ -80,6 +80,9 @@ class Pool:
         self.memory_limit = sys.maxsize
         self._memory_used = 0
         self._queues: list[WorkQueue] = []
+        # The seconds that each queue has been due. It never falls, or newcomers would outbid
+        # each other, and a rush of them would shut out the first.
+        self._fair_share = 0.0
         self._changed = threading.Condition()
         self._threads: list[threading.Thread] = []
         self._closed = False
@@ -92,8 +95,7 @@ class Pool:
             if queue.cancelled:
                 return
             if queue not in self._queues:
-                least = min((other.seconds_used for other in self._queues), default=0.0)
-                queue.seconds_used = least - _HEAD_START_SECONDS
+                queue.seconds_used = self._fair_share - _HEAD_START_SECONDS
                 self._queues.append(queue)
             queue.waiting.append(item)
             if len(self._threads) < self.size:
@@ -138,8 +140,9 @@ class Pool:
                 if ready := [q for q in self._queues if q.paused or self._can_start(q)]:
                     queue = min(ready, key=lambda q: q.seconds_used)
                     # One that had to wait for memory may not bank that time against the others.
-                    for other in self._queues:
-                        other.seconds_used = max(other.seconds_used, queue.seconds_used - 1)
+                    floor = self._fair_share - _HEAD_START_SECONDS
+                    queue.seconds_used = max(queue.seconds_used, floor)
+                    self._fair_share = max(self._fair_share, queue.seconds_used)
                     if queue.paused:
                         item = queue.paused.pop(0)
                     else:

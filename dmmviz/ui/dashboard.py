@@ -26,7 +26,8 @@ SCREENS: dict[str, type[Screen]] = {
     "percolation": PercolationScreen,
 }
 _TEMPLATE = parse_template(page_file("page.html"))
-_INLINED = {
+_TEMPLATE_VARIABLES = {
+    "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "/panel/"),
     "page_css": page_file("page.css"),
     "page_js": "\n".join(page_file(name) for name in ("page.js", "image.js", "player.js")),
 }
@@ -42,6 +43,7 @@ class Dashboard:
         tab.notify(*apply_query(tab.settings, query))
         kit = self._kit = Kit(tab)
         self._screens: dict[str, Screen] = {}
+        self._ordered: set[str] = set()  # screens that are built, or soon will be
         self._run_bar = RunBar(kit, self._reset)
         self._controls, self._views = kit.box("stack"), kit.box("screens")
         self._link = kit.html(visible=False, name="link")
@@ -54,33 +56,38 @@ class Dashboard:
             "sidebar": self._controls,
             "main": kit.box("main", top, tab.notices, tour.view, self._views, *unseen),
         }
-        self._show_screen()
-        document.js_on_event("document_ready", CustomJS(code="dmmviz.ready()"))
+        self._views.js_on_change("children", CustomJS(code="dmmviz.screenAdded(cb_obj)"))
+        document.js_on_event("document_ready", CustomJS(code="dmmviz.connected()"))
         document.js_on_event("connection_lost", CustomJS(code="dmmviz.connectionLost()"))
 
     def start(self) -> None:
-        """Once the page is ready: no work is done for a request that never opens it."""
+        """Once the browser has the frame: no screen is built for a request that never opens it."""
         self._tab.watch([*Settings.names(), "upload"], self._update)
 
-    def _show_screen(self) -> Screen:
+    def _update(self) -> None:
         name = self._settings.screen
-        if name not in self._screens:
-            screen = self._screens[name] = SCREENS[name](self._kit)
-            self._controls.children = [
-                *self._controls.children,
-                self._kit.box("stack", screen.controls),
-            ]
-            self._views.children = [*self._views.children, self._kit.box("screen", screen.view)]
         holders = zip(self._screens, self._controls.children, self._views.children, strict=True)
         for held, controls, view in holders:
             controls.visible = view.visible = held == name
-        return self._screens[name]
+        if screen := self._screens.get(name):
+            self._run_bar.follow(screen)
+            screen.refresh()
+            self._link.tags = [to_query(self._settings), screen.caption()]
+        else:
+            self._run_bar.await_screen()
+            self._open(name)
 
-    def _update(self) -> None:
-        screen = self._show_screen()
-        self._run_bar.follow(screen)
-        screen.refresh()
-        self._link.tags = [to_query(self._settings), screen.caption()]
+    def _open(self, name: str) -> None:
+        def mount(screen: Screen) -> None:
+            box = self._kit.box
+            self._screens[name] = screen
+            self._controls.children = [*self._controls.children, box("stack", screen.controls)]
+            self._views.children = [*self._views.children, box("screen", screen.view)]
+            self._update()
+
+        if name not in self._ordered:
+            self._ordered.add(name)
+            self._tab.build_aside(lambda: SCREENS[name](self._kit), mount)
 
     def _clear(self) -> None:
         for screen in self._screens.values():
@@ -103,7 +110,7 @@ def open_page(host: Host, document: Document) -> None:
     # A tab that came back would have missed updates; the page offers a reload instead.
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _TEMPLATE
-    document.template_variables.update(_INLINED)
+    document.template_variables.update(_TEMPLATE_VARIABLES)
     with document.models.freeze():
         for name, root in dashboard.roots.items():
             root.name = name

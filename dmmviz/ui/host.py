@@ -1,5 +1,6 @@
 """What all tabs of a server share."""
 
+import asyncio
 from functools import cache
 from pathlib import Path
 
@@ -21,6 +22,7 @@ class Host:
         self.results_name = results.name if results else None
         self.figures = FigureCache()
         self.busy_tabs: set[int] = set()
+        self.turn_to_build = asyncio.Lock()
         tune_process()
         # Loads or compiles the kernel while the first browser is still fetching the page.
         self.board.pool.queue().submit(tasks_for(Setup(n=20, instances=1, starts=1), [1.0])[0])

@@ -56,6 +56,7 @@ class RunBar:
         )
         self._tab.on_tick = self._tick
         self._tab.on_close = self._release_all
+        self._show_status()
 
     @property
     def _slots(self) -> dict[Hashable, _Slot]:
@@ -73,6 +74,12 @@ class RunBar:
             if switched:
                 self._start(confirmed=False)
             self._tab.wake()
+        self._show_status()
+
+    def await_screen(self) -> None:
+        """Until `follow`, no screen is in view."""
+        self._release_all()
+        self._screen = self._start_at = self._bad_setting = None
         self._show_status()
 
     def run(self) -> None:
@@ -169,6 +176,10 @@ class RunBar:
         running = [slot.job for slot in slots if slot.following and slot.job]
         problem = self._bad_setting or next((s.problem for s in slots if s.problem), None)
         waiting = sum(slot.estimate or 0 for slot in slots)
+        if self._screen is None and self._tab.host.turn_to_build.locked():
+            return "running", "Waiting for the server, which is opening other pages."
+        if self._screen is None:
+            return "running", "Opening this screen."
         if problem:
             return "problem", problem
         if running and not kernel.is_compiled():
@@ -193,7 +204,7 @@ class RunBar:
         jobs = [slot.job for slot in self._slots.values() if slot.job]
         done = sum(j.seconds * j.fraction_done for j in jobs) / (sum(j.seconds for j in jobs) or 1)
         bar = f'<progress aria-label="Progress" max="100" value="{100 * done:.0f}"></progress>'
-        shown = bar if state in ("running", "stopped") else ""
+        shown = bar if self._screen and state in ("running", "stopped") else ""
         self._status.text = f'<div data-state="{state}">{shown}<span>{escape(text)}</span></div>'
         self._stop.disabled = not self._is_busy
         self._run.disabled = not self._slots

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from functools import partial
 
 import panel as pn
-from bokeh.application import Application
 from bokeh.application.handlers import FunctionHandler
+from panel.io.application import Application
 
 from dmmviz.sat.text_input import MEGABYTE
 from dmmviz.ui.dashboard import open_page

@@ -3,13 +3,17 @@
 The clock ticks only while something is under way, so an idle tab costs nothing.
 """
 
+import asyncio
+import contextlib
 import logging
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from html import escape
 from typing import Any
 
 from bokeh.document import Document
 from bokeh.models import CustomJS, Div, InlineStyleSheet
+from panel.io import unlocked
+from panel.io.state import set_curdoc
 
 from dmmviz.experiments.jobs import Job
 from dmmviz.resources import page_file
@@ -18,7 +22,7 @@ from dmmviz.ui.settings import Settings
 
 _WIDGET_CSS = page_file("widgets.css")
 # All tabs draw on one event loop, so each draws less often when many are busy.
-_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 100
+_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 50
 
 log = logging.getLogger("dmmviz")
 
@@ -62,13 +66,20 @@ class Tab:
         self._interval_ms = 0
         document.on_session_destroyed(lambda _: self._close())
 
+    @contextlib.contextmanager
+    def one_message(self) -> Iterator[None]:
+        """Send the changes together. Bokeh sends each alone, and lets other tabs go in between."""
+        with set_curdoc(self.document), unlocked():
+            yield
+
     def notify(self, *messages: str) -> None:
         """Replace the notices. The text is shown as text."""
         self._notice_count += 1  # or the same notice would not come back once dismissed
         lines = "".join(f"<p>{escape(message)}</p>" for message in messages)
         close = '<button aria-label="Dismiss" onclick="this.parentNode.remove()">×</button>'
         box = f'<div class="notice" role="alert" data-n="{self._notice_count}">{close}{lines}</div>'
-        self.notices.text = box if messages else ""
+        with self.one_message():
+            self.notices.text = box if messages else ""
 
     def download(self, file_name: str, text: str) -> None:
         self.downloads.tags = [file_name, text]
@@ -89,18 +100,42 @@ class Tab:
         job.start(self.host.board.pool)
         self.wake()
 
+    def build_aside(self, build: Callable[[], Any], mount: Callable[[Any], None]) -> None:
+        """Make many models in a thread, one tab at a time, so that other tabs stay live.
+
+        Bokeh holds this tab's lock all the while, so its settings cannot change under `build`.
+        """
+
+        async def take_turn() -> None:
+            async with self.host.turn_to_build:
+                if self._is_gone():
+                    return
+                try:
+                    built = await asyncio.to_thread(build)
+                    with self.one_message(), self.document.models.freeze():
+                        mount(built)
+                except Exception as error:
+                    self.notify(describe_failure(error))
+
+        self.document.add_next_tick_callback(take_turn)
+
     def cancel(self, purpose: str) -> None:
         if chore := self._chores.pop(purpose, None):
             chore[0].stop()
 
     def watch(self, names: Iterable[str], react: Callable[[], None]) -> None:
         """Call `react` now, and whenever one of these settings changes."""
-        self.settings.param.watch(lambda *_: react(), list(names))
+
+        def on_change(*_: Any) -> None:
+            with self.one_message():
+                react()
+
+        self.settings.param.watch(on_change, list(names))
         react()
 
     def wake(self) -> None:
         """The next ticks come quickly, for first results, however busy the server is."""
-        self._interval_ms = _TICK_MS // 4
+        self._interval_ms = _TICK_MS // 3
         if not self._ticking:
             self._ticking = True
             self._schedule()
@@ -109,7 +144,7 @@ class Tab:
         busy = self.host.busy_tabs
         busy.add(id(self))
         slowest = _TICK_MS + _TICK_MS_PER_OTHER_TAB * (len(busy) - 1)
-        self._interval_ms = min(2 * self._interval_ms, slowest)
+        self._interval_ms = min(self._interval_ms * 3 // 2, slowest)
         self.document.add_timeout_callback(self._tick, self._interval_ms)
 
     def _is_gone(self) -> bool:
@@ -123,8 +158,9 @@ class Tab:
             if self._is_gone():
                 self._close()
                 return
-            self._collect_chores()
-            again = self.on_tick() or bool(self._chores)
+            with self.one_message():
+                self._collect_chores()
+                again = self.on_tick() or bool(self._chores)
         except Exception as error:
             self.notify(describe_failure(error))
             self.on_close()

@@ -1,4 +1,4 @@
-"""Process-wide settings that shorten the time for which opening a page holds the event loop."""
+"""Process-wide settings that make a page cheaper to open."""
 
 import gc
 import sys
@@ -7,18 +7,21 @@ from typing import Any
 
 import bokeh
 from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.core.property.wrappers import PropertyValueDict, PropertyValueList, PropertyValueSet
 from bokeh.settings import settings
 
 # Those whose internals `remember_defaults` was tested on; any other runs as it is.
 _KNOWN_BOKEH = ("3.9.", "3.10.")
 _IMMUTABLE = (type(None), bool, int, float, str)
+_CONTAINERS = (PropertyValueDict, PropertyValueList, PropertyValueSet)
 
 
 def remember_defaults() -> None:
-    """Bokeh copies and validates a property's default at each read: half the cost of a page."""
+    """Bokeh copies and validates a property's default at each read: most of a page's cost."""
     compute_default = PropertyDescriptor._get_default
     compute_unstable = PropertyDescriptor.has_unstable_default
     defaults: dict[tuple[type, str], Any] = {}
+    empty_containers: dict[tuple[type, str], type] = {}
     unstable: dict[tuple[type, str], bool] = {}
 
     def has_unstable_default(descriptor: Any, model: Any) -> bool:
@@ -31,9 +34,18 @@ def remember_defaults() -> None:
             return compute_default(descriptor, model)
         if (key := (type(model), descriptor.name)) in defaults:
             return defaults[key]
+        own = model._unstable_default_values
+        if descriptor.name in own:
+            return own[descriptor.name]
+        if container := empty_containers.get(key):
+            value = own[descriptor.name] = container(())
+            value._register_owner(model, descriptor)
+            return value
         value = compute_default(descriptor, model)
-        if isinstance(value, _IMMUTABLE) and not has_unstable_default(descriptor, model):
+        if descriptor.name not in own and isinstance(value, _IMMUTABLE):
             defaults[key] = value
+        elif descriptor.name in own and type(value) in _CONTAINERS and not value:
+            empty_containers[key] = type(value)
         return value
 
     PropertyDescriptor._get_default = get_default

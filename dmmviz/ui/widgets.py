@@ -60,7 +60,7 @@ class Kit:
         if isinstance(action, CustomJS):
             button.js_on_click(action)
         else:
-            button.on_click(lambda _: action())
+            button.on_click(lambda _: self.tab.one_message()(action)())
         return button
 
     def fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
@@ -76,8 +76,9 @@ class Kit:
     def _set(self, name: str, value: Any) -> None:
         """A notice is out of date once the user has changed something."""
         if value != getattr(self.settings, name):
-            self.tab.notify()
-            setattr(self.settings, name, value)
+            with self.tab.one_message():
+                self.tab.notify()
+                setattr(self.settings, name, value)
 
     def _hint(self, name: str, hint: str | None = None) -> Div:
         return self.html("hint", escape(hint or str(Settings.param[name].doc)))
@@ -135,26 +136,18 @@ class Kit:
         # A whole number of steps, or the slider could not reach its end.
         slider.step = step or (end - start) / round((end - start) / _LOG_SLIDER_STEP)
         slider.update(title=entry.title, show_value=False, tooltips=False)
-        syncing = False
 
-        def once(change: Callable[[], None]) -> None:
-            # An echo would pull the handle back in mid-drag, and round a typed value.
-            nonlocal syncing
-            if not syncing:
-                syncing = True
-                try:
-                    change()
-                finally:
-                    syncing = False
-
+        # Neither answers the other: that would pull a dragged handle back, or round a typed value.
         def show() -> None:
-            slider.value = position_of(getattr(self.settings, name))
+            if value_at(slider.value) != (value := getattr(self.settings, name)):
+                slider.value = position_of(value)
 
-        def read() -> None:
-            self._set(name, value_at(slider.value))
+        def read(_: str, __: float, position: float) -> None:
+            if position != position_of(getattr(self.settings, name)):
+                self._set(name, value_at(position))
 
-        self.tab.watch([name], lambda: once(show))
-        slider.on_change("value", lambda attr, old, new: once(read))
+        self.tab.watch([name], show)
+        slider.on_change("value", read)
         return self.box("control", entry, slider, self._hint(name, hint))
 
     def dt_slider(self, **wording: str) -> Column:

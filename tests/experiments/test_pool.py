@@ -63,6 +63,25 @@ def test_endless_work_starves_nobody_and_stops_when_told(pool):
     assert endless.dropped.wait(30) and not long_job.results
 
 
+def test_a_rush_of_new_jobs_is_served_in_order(pool):
+    served, gate = [], threading.Event()
+
+    @dataclass
+    class Numbered:
+        number: int
+        memory: int = 0
+
+        def slices(self):
+            gate.wait(30)  # the first one holds the only thread until all have come
+            served.append(self.number)
+            yield
+
+    jobs = [started(pool, Numbered(number)) for number in range(10)]
+    gate.set()
+    assert all(job.ended.wait(30) for job in jobs)
+    assert served == list(range(10))
+
+
 def test_an_error_ends_its_job_and_no_other(pool):
     failing = started(pool, quick(error=MemoryError("no room")), Spinner())
     assert failing.ended.wait(30) and str(failing.error) == "no room"
