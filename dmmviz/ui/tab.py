@@ -6,6 +6,7 @@ The clock ticks only while something is under way, so an idle tab costs nothing.
 import asyncio
 import contextlib
 import logging
+import random
 from collections.abc import Callable, Generator, Iterable, Iterator
 from html import escape
 from typing import Any
@@ -22,7 +23,7 @@ from dmmviz.ui.settings import Settings
 
 _WIDGET_CSS = page_file("widgets.css")
 # All tabs draw on one event loop, so each draws less often when many are busy.
-_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 50
+_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 75
 
 log = logging.getLogger("dmmviz")
 
@@ -145,7 +146,9 @@ class Tab:
         busy.add(id(self))
         slowest = _TICK_MS + _TICK_MS_PER_OTHER_TAB * (len(busy) - 1)
         self._interval_ms = min(self._interval_ms * 3 // 2, slowest)
-        self.document.add_timeout_callback(self._tick, self._interval_ms)
+        # Uneven, or tabs that began together would go on drawing in one long burst.
+        delay_ms = round(self._interval_ms * random.uniform(0.6, 1.4))
+        self.document.add_timeout_callback(self._tick, delay_ms)
 
     def _is_gone(self) -> bool:
         """Known at once, while the hook for a destroyed session fires many seconds later."""

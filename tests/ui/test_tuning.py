@@ -5,13 +5,14 @@ SERIALISE_EACH_SCREEN_TWICE = """
 import hashlib, sys
 from bokeh.core.json_encoder import serialize_json
 from bokeh.document import Document
-from dmmviz.ui import dashboard, host, tuning
+from dmmviz.ui import dashboard, host, tab, tuning, widgets
 tuning._KNOWN_BOKEH = tuple(sys.argv[1:])
-for screen in 2 * list(dashboard.SCREENS):
+for kind in 2 * list(dashboard.SCREENS.values()):
     document = Document()
-    page = dashboard.Dashboard(host.default_host(), document, {"screen": screen}, False)
-    for root in page.roots.values():
-        document.add_root(root)
+    screen = kind(widgets.Kit(tab.Tab(host.default_host(), document)))
+    document.add_root(screen.controls)
+    document.add_root(screen.view)
+    screen.view.tags.append("a change in place, which no other model may see")
     print(hashlib.sha256(serialize_json(document.to_json(deferred=False)).encode()).hexdigest())
 """
 
