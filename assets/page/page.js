@@ -18,20 +18,16 @@ dmmviz.toggleTheme = () => {
   const theme = document.documentElement.dataset.theme == "dark" ? "light" : "dark"
   document.documentElement.dataset.theme = theme
   try { localStorage.setItem("dmmviz-theme", theme) } catch { /* private mode: for this visit only */ }
-  for (const view of dmmviz.views()) view.request_repaint?.()
+  for (const view of dmmviz.views()) {
+    // A repaint alone leaves a hairline of the old background along two edges.
+    view.canvas_view?.primary.ctx.clearRect(-1, -1, view.el.offsetWidth + 2, view.el.offsetHeight + 2)
+    view.request_repaint?.()
+  }
 }
 
 dmmviz.toggleSettings = (button) => {
   button.setAttribute("aria-expanded", document.body.classList.toggle("settings-open"))
 }
-
-// Bokeh gives a slider's handle no name for screen readers. Sliders come and go, so name them late.
-dmmviz.nameSliders = () => {
-  for (const view of dmmviz.views()) {
-    view.slider_el?.querySelector(".noUi-handle").setAttribute("aria-label", view.model.title)
-  }
-}
-addEventListener("keyup", (event) => event.key == "Tab" && window.Bokeh && dmmviz.nameSliders())
 
 dmmviz.connected = () => document.getElementById("loading").remove()
 
@@ -40,7 +36,7 @@ dmmviz.screenAdded = async (holder) => {
   const screen = holder.children.at(-1)
   while (![...dmmviz.views()].find((view) => view.model == screen)?.has_finished())
     await new Promise((resolve) => setTimeout(resolve, 30))
-  dmmviz.nameSliders()
+  dmmviz.describeControls()
   if (document.body.classList.contains("ready")) return
   document.body.classList.add("ready")
   performance.mark("dmmviz-ready")

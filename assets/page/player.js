@@ -78,7 +78,8 @@
         })
         return `<div class="clause ${literals.some(holds)}">${words.join(" ")}</div>`
       })
-      return `<div class="clause-grid">${chips.join("")}</div>`
+      const key = "A box is a clause, orange if false. A bar means “not”, and a blue part is true."
+      return `<p class="clause-key">${key}</p><div class="clause-grid">${chips.join("")}</div>`
     }
   }
 

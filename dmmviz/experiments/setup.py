@@ -163,7 +163,7 @@ class Setup:
 
     @property
     def is_papers_model(self) -> bool:
-        return not self.formula and self.model == Setup().model
+        return not self.formula and (self.p0, self.constants) == (DEFAULT_P0, Constants())
 
     @property
     def absorption_rule(self) -> AbsorptionRule:

@@ -29,7 +29,7 @@ _TEMPLATE = parse_template(page_file("page.html"))
 _TEMPLATE_VARIABLES = {
     "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "/panel/"),
     "page_css": page_file("page.css"),
-    "page_js": "\n".join(page_file(name) for name in ("page.js", "image.js", "player.js")),
+    "page_js": "\n".join(map(page_file, ("page.js", "access.js", "image.js", "player.js"))),
 }
 
 

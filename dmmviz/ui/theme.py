@@ -46,6 +46,7 @@ INK = {"--bk-line-color": "var(--ink)", "--bk-text-color": "var(--ink)"}
 PAPER = {"--bk-fill-color": "var(--card)"}
 
 _FONT = "system-ui, sans-serif"
+_TOOLBAR_CSS = ".bk-divider { background-color: var(--line); }"
 _LEGEND_CSS = """
 :host { background: var(--card-glass) !important; }
 .bk-label { margin-right: 8px; color: var(--ink) !important; font-size: var(--small) !important; }
@@ -90,6 +91,7 @@ def style(plot: Plot, zoom_along: Literal["both", "width"] = "both") -> Plot:
         logo=None,
         tools=[zoom, *([PanTool()] if zoom_along == "both" else []), ResetTool(), *hovers],
         active_drag=zoom,
+        stylesheets=[_TOOLBAR_CSS],
     )
     for axis in plot.axis:
         axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT)
@@ -134,7 +136,8 @@ def add_hover(plot: Plot, renderers: list[Any], tips: dict[str, str], **options:
 def add_marker(plot: Plot) -> tuple[Span, Label]:
     """A dotted vertical line with a label, to be placed by `move_marker`."""
     line = Span(dimension="height", line_width=1.5, line_dash="dotted", styles=INK)
-    label = Label(x=1, y=0, text_font=_FONT, text_font_size="14px", styles=INK)
+    see_through = INK | {"--bk-background-fill-color": "transparent"}
+    label = Label(x=1, y=0, text_font=_FONT, text_font_size="14px", styles=see_through)
     plot.add_layout(line)
     plot.add_layout(label)
     return line, label

@@ -30,6 +30,8 @@ def test_each_control_changes_the_plotted_data(server, open_tab):
     assert float(tab.entry("Time step Δt").input_value()) == pytest.approx(0.7, abs=0.011)
 
     tab.changes("plateau_curves", "ys", tab.button("Trapezoid").click)
+    pressed = tab.page.get_by_role("button", pressed=True)
+    expect(pressed).to_have_text(["Explore", "Trapezoid", "Against p"])
     assert set(tab.column("basin_points", "label")) == {"Euler, N = 50", "Trapezoid, N = 50"}
     slider = tab.page.get_by_role("slider", name="Variables N")
     tab.changes("plateau_curves", "ys", lambda: slider.press("ArrowRight"))

@@ -42,7 +42,11 @@ def test_the_tour_leads_into_a_trajectory_that_plays(server, open_tab):
 
 
 def test_scaling_takes_live_points_and_opens_cells(server, open_tab):
-    tab = open_tab(server, "screen=scaling&section=cost&integrators=euler&n=50&instances=10")
+    tab = open_tab(
+        server, "screen=scaling&section=cost&integrators=euler&n=50&instances=10&alpha_r=5"
+    )
+    tab.sees("Nothing is measured yet")
+    tab.button("Precomputed at αᵣ = 8").click()
     tab.sees(re.compile("Precomputed, .* trials a point"))
     tab.button("Add N = 50 live").click()
     tab.sees("Hollow: live, 80 trials a point")

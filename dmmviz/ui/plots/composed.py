@@ -81,7 +81,7 @@ class Chart:
             **{"xlabel": self.x_label, "ylabel": self.y_label, "padding": 0.06, **self.options},
         )
         if self.options.get("logx"):
-            plot.xaxis.ticker = theme.log_ticks([dot.x for _, dot in dots], most=4)
+            plot.xaxis.ticker = theme.log_ticks([dot.x for _, dot in dots], most=3)
         if self.options.get("logy"):
             plot.yaxis.ticker = theme.log_ticks([dot.y for _, dot in dots])
         markers = plot.renderers[-1]

@@ -36,12 +36,10 @@ class _RatioFigure:
         theme.add_hover(plot, [line], tips, formatters=formats, line_policy="nearest")
         self.figure = theme.style(plot)
 
-    def show(
-        self, ends: list[float], valid_from: float, critical: float, *, label_left: bool
-    ) -> None:
+    def show(self, ends: list[float], valid_from: float, critical: float) -> None:
         self._ends.data = {"x": ends, "y": [0, 0]}
         self._invalid.right = valid_from
-        theme.move_marker(self._marker, critical, 0.45, "p = e/D", on_left=label_left)
+        theme.move_marker(self._marker, critical, 0.45, "p = e/D", on_left=False)
 
 
 class RatioPlot:
@@ -60,8 +58,8 @@ class RatioPlot:
             self._figures[axis] = _RatioFigure(self.curve, axis, *_AXES[axis])
         shown = self._figures[axis]
         if axis == "p":
-            shown.show([min(0.009, 0.3 / D), 1], p[0], np.e / D, label_left=D < 20)
+            shown.show([min(0.009, 0.3 / D), 1], p[0], np.e / D)
         else:
             reach = 5 / np.sqrt(D)  # narrows more slowly than the step, which so sharpens
-            shown.show([-reach, reach], deltas[0], 0, label_left=False)
+            shown.show([-reach, reach], deltas[0], 0)
         return shown.figure

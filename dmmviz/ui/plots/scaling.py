@@ -111,6 +111,14 @@ class Charts:
         """Equal for equal figures, also across tabs."""
         return self.alpha_r, tuple(self.integrators), tuple(r.sweep for r in self.results)
 
+    @property
+    def is_empty(self) -> bool:
+        return not any(
+            scaling.select(self.results, kind, self.alpha_r, name)
+            for kind in ("sweep", "steps")
+            for name in self.integrators
+        )
+
     def _sweeps(self, integrator: str) -> list[CellResult]:
         return scaling.select(self.results, "sweep", self.alpha_r, integrator)
 

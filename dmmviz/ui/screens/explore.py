@@ -103,7 +103,8 @@ class ExploreScreen(Screen):
         if marked != self._marked:
             self._marked = marked
             self._basin_plot.mark(marked[0], marked[1].typical_dt_c)
-        self._command.text = f"<code>{escape(command_line(self.settings))}</code>"
+        words = (f"<span>{escape(word)}</span>" for word in command_line(self.settings).split(" "))
+        self._command.text = f"<code>{' '.join(words)}</code>"
         self._model.refresh()
 
     def caption(self) -> str:

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Generator, Hashable
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -32,6 +33,10 @@ class ScalingScreen(Screen):
     def __init__(self, kit: Kit) -> None:
         super().__init__(kit)
         self._stored = kit.tab.host.results
+        by_ratio = {
+            r.cell.setup.alpha_r: r.cell.setup for r in self._stored if r.cell.kind != "phase"
+        }
+        self._stored_setups = dict(sorted(by_ratio.items()))
         self._live: dict[Hashable, CellResult] = {}
         self._shown: object = None
         self._figures = kit.box("charts", kit.html("empty", "Drawing…"))
@@ -60,8 +65,7 @@ class ScalingScreen(Screen):
         )
 
     def _ratios_hint(self) -> str:
-        ratios = sorted({r.cell.setup.alpha_r for r in self._stored if r.cell.kind != "phase"})
-        return f"Precomputed at {', '.join(f'{r:g}' for r in ratios) or 'none'}."
+        return f"Precomputed at {', '.join(f'{r:g}' for r in self._stored_setups) or 'none'}."
 
     def _add_size(self) -> None:
         if len(self.settings.sizes) >= MAX_LIVE_SIZES:
@@ -131,6 +135,8 @@ class ScalingScreen(Screen):
         """On the pool: fits and HoloViews take too long for the event loop that all tabs share."""
         if not charts.integrators:
             return [self.kit.html("empty", "Choose at least one integrator.")]
+        if section != "phase" and charts.is_empty:
+            return [self._nothing_yet(charts.alpha_r)]
         if section == "exponents":
             return [self._exponents_card(charts)]
         cards: list[LayoutDOM] = []
@@ -147,6 +153,20 @@ class ScalingScreen(Screen):
                 card.set_note(chart.note)
                 cards.append(card.view)
         return cards
+
+    def _nothing_yet(self, alpha_r: float) -> LayoutDOM:
+        kit, update = self.kit, self.settings.param.update
+        text = f"Nothing is measured yet at α_r = {alpha_r:g} with these settings. "
+        text += "Add two or more live sizes to measure it now."
+        buttons = [
+            kit.button(
+                f"Precomputed at αᵣ = {ratio:g}",
+                partial(update, alpha_r=ratio, **setup.model),
+                "strong",
+            )
+            for ratio, setup in self._stored_setups.items()
+        ]
+        return kit.box("card empty", kit.html("", text), kit.box("row", *buttons))
 
     def _layout(self, charts: Charts, section: str) -> list[dict[str, Chart | PhaseChart]]:
         names = charts.integrators

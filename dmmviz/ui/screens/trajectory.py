@@ -43,7 +43,12 @@ class TrajectoryScreen(Screen):
         self._player = Player(kit, self._plots)
         self._run_cards = [self._run_card(side) for side in range(2)]
         self._slice_card = Card(
-            kit, "slice", _SLICE_TITLE, self._slice_rows, self._slice_plot.figure, classes="wide"
+            kit,
+            "slice",
+            _SLICE_TITLE,
+            self._slice_rows,
+            self._slice_plot.figure,
+            classes="wide plane",
         )
         self._quantity_cards = {}
         for key, (title, label, scale, note) in _QUANTITY_CARDS.items():
