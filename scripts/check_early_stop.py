@@ -4,6 +4,7 @@ Runs every trial twice, with the rule on and off, and prints the table of docs/m
 """
 
 import argparse
+import contextlib
 import itertools
 from collections import Counter
 from dataclasses import replace
@@ -54,4 +55,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with contextlib.suppress(KeyboardInterrupt):
+        main()

@@ -5,10 +5,12 @@ import contextlib
 from pathlib import Path
 
 from dmmviz.cli.common import add_setting, fail, progress_bar
+from dmmviz.resources import ASSETS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("spec", type=Path, metavar="SPEC.toml")
+    examples = str(ASSETS / "studies").replace("%", "%%")
+    parser.add_argument("spec", type=Path, metavar="SPEC.toml", help=f"examples are in {examples}")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="an SQLite file")
     where = parser.add_mutually_exclusive_group()
     add_setting(where, "workers", None, "threads (default and most: one for each core)")

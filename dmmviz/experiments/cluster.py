@@ -37,7 +37,7 @@ def connect(address: str) -> Iterator[ClusterRunner]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise StudyError('--scheduler needs Dask: pip install ".[cluster]"') from error
+        raise StudyError("--scheduler needs Dask: pip install distributed") from error
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -28,6 +28,7 @@ SCREENS: dict[str, type[Screen]] = {
 _TEMPLATE = parse_template(page_file("page.html"))
 _TEMPLATE_VARIABLES = {
     "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "/panel/"),
+    "help_html": page_file("help.html"),
     "page_css": page_file("page.css"),
     "page_js": "\n".join(map(page_file, ("page.js", "access.js", "image.js", "player.js"))),
 }
@@ -100,10 +101,7 @@ class Dashboard:
 
 
 def open_page(host: Host, document: Document) -> None:
-    """Fill the document of a session that is being opened.
-
-    Panel's own Template would walk all models several more times, while other tabs wait.
-    """
+    """Put the page's frame into the document of a session that is being opened."""
     request = document.session_context.request
     query = {key: values[-1].decode(errors="replace") for key, values in request.arguments.items()}
     dashboard = Dashboard(host, document, query, "Mobi" in request.headers.get("User-Agent", ""))

@@ -1,5 +1,6 @@
 """The tour's steps, read from the Markdown files in assets/tour/."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -56,5 +57,9 @@ def read_lesson(path: Path) -> Lesson:
 
 
 def read_tour(folder: Path = TOUR) -> list[Lesson]:
-    """In the order of the files' names."""
-    return [read_lesson(path) for path in sorted(folder.glob("*.md"))]
+    """In the order of the files' names, with 10 after 9."""
+
+    def padded(path: Path) -> str:
+        return re.sub(r"\d+", lambda number: number[0].zfill(9), path.name)
+
+    return [read_lesson(path) for path in sorted(folder.glob("*.md"), key=padded)]

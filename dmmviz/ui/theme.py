@@ -49,6 +49,7 @@ _FONT = "system-ui, sans-serif"
 _TOOLBAR_CSS = ".bk-divider { background-color: var(--line); }"
 _LEGEND_CSS = """
 :host { background: var(--card-glass) !important; }
+:host(.wraps) { max-width: none !important; clip-path: none !important; } /* may pass the axis */
 .bk-label { margin-right: 8px; color: var(--ink) !important; font-size: var(--small) !important; }
 @media (max-width: 860px) {
   :host(.wraps) .bk-grid { display: flex !important; flex-wrap: wrap; max-width: 68vw; }

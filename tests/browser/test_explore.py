@@ -74,6 +74,12 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     tab.page.mouse.up()
     tab.changes("basin_model", "a", tab.button("Fit to my data").click)
     assert 150 < float(tab.entry("Dimension D").input_value()) < 350
+    dashes = tab.changes("basin_model", "a", lambda: tab.type("Dimension D", 90))
+    tab.until(lambda: "dimension=90" in tab.page.url)
+    copy = open_tab(server, tab.page.url.partition("?")[2])
+    assert copy.until(lambda: copy.column("basin_model", "a")) == dashes
+    copy.button("Help").click()
+    copy.sees("arXiv:2102.03547")
     tab.button("Against δ").click()
     tab.until(lambda: tab.on_plot("ratio_delta", "plot?.el.offsetHeight > 100"))
 

@@ -54,8 +54,11 @@ def test_step_2():
 
 
 def test_step_3():
-    blue, orange = watch(step(3, "trajectory", "passes 0.5 by t = 5", "slam between ±1")).runs
+    blue, orange = watch(
+        step(3, "trajectory", "passes 0.5 by t = 5 and 1 by t = 20", "slam between ±1")
+    ).runs
     assert blue.column("distance")[blue.times <= 5].max() > 0.5
+    assert blue.column("distance")[blue.times <= 20].max() > 1
     assert (blue.outcome, orange.outcome) == (Outcome.SOLVED, Outcome.ABSORBED)
     assert np.abs(np.diff(orange.column("voltages")[-20:], axis=0)).mean() > 1.9
     assert orange.frames[-1].long_memory > blue.frames[-1].long_memory
@@ -110,6 +113,13 @@ def test_step_8():
     result = sweep(settings)
     assert settings.fit
     assert max(abs(result.percolation_fit(p.dt) - p.fraction) for p in result.points) < 0.05
+
+
+def test_a_tenth_step_comes_after_the_ninth(tmp_path):
+    for number in (10, 9, 1):
+        text = (TOUR / "1-sat.md").read_text().replace("A logic puzzle", str(number))
+        (tmp_path / f"{number}-mine.md").write_text(text)
+    assert [lesson.title for lesson in read_tour(tmp_path)] == ["1", "9", "10"]
 
 
 @pytest.mark.parametrize(

@@ -140,6 +140,7 @@ class ExploreScreen(Screen):
     def clear(self) -> None:
         self._clear_plateaus()
         self._clear_basins()
+        self._model.fit_afresh()
 
     def _clear_plateaus(self) -> None:
         self._earlier_plateaus.clear()

@@ -23,7 +23,7 @@ _FORMULA = page_file("formula.html")
 
 
 class ModelCard:
-    """While the setting `fit` is on, each finished sweep is fitted and sets D."""
+    """While the setting `fit` is on, each finished sweep is fitted, and sets an untouched D."""
 
     def __init__(self, kit: Kit, basin: BasinPlot) -> None:
         self._kit, self._settings, self._basin = kit, kit.settings, basin
@@ -57,29 +57,35 @@ class ModelCard:
             self._fitted = None
         self.refresh()
 
+    def fit_afresh(self) -> None:
+        self._fitted = None
+        self.refresh()
+
     def _fit_now(self) -> None:
-        if not self._fit():
+        if not self._fit(set_dimension=True):
             reason = self._sweep.why_no_fit if self._sweep else "No trials have ended yet."
             why = reason or "The formula does not describe these points."
             self._kit.tab.notify(f"The percolation fit needs a measured transition. {why}")
 
-    def _fit(self) -> bool:
+    def _fit(self, *, set_dimension: bool) -> bool:
         if not (self._sweep and (fit := self._sweep.percolation_fit)):
             return False
         low, high = Settings.param.dimension.bounds
         self._fitted = self._sweep, fit
         self._fitted_dimension = min(max(round_to_digits(fit.D.value, 3), low), high)
-        self._settings.param.update(fit=True, dimension=self._fitted_dimension)
+        dimension = self._fitted_dimension if set_dimension else self._settings.dimension
+        self._settings.param.update(fit=True, dimension=dimension)
         self.refresh()
         return True
 
     def refresh(self) -> None:
         settings = self._settings
         is_current = self._fitted is not None and self._fitted[0] is self._sweep
-        if settings.fit and self._final and not is_current and self._fit():
+        untouched = settings.dimension in (self._fitted_dimension, Settings.param.dimension.default)
+        if not settings.fit:
+            self._fitted = None
+        elif self._final and not is_current and self._fit(set_dimension=untouched):
             return
-        if settings.fit and self._fitted and settings.dimension != self._fitted_dimension:
-            settings.fit = False  # the user has taken the slider over
         shown = settings.dimension, settings.axis, self._fitted
         if shown != self._shown:
             self._shown = shown

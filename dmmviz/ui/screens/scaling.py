@@ -26,6 +26,7 @@ from dmmviz.ui.screen import Screen
 from dmmviz.ui.settings import MAX_LIVE_SIZES
 from dmmviz.ui.widgets import Kit
 
+_DRAWING = "Fitting and drawing. The first time takes a few seconds."
 _EXPONENTS_TITLE = "Do our exponents match the paper's?"
 
 
@@ -39,7 +40,7 @@ class ScalingScreen(Screen):
         self._stored_setups = dict(sorted(by_ratio.items()))
         self._live: dict[Hashable, CellResult] = {}
         self._shown: object = None
-        self._figures = kit.box("charts", kit.html("empty", "Drawing…"))
+        self._figures = kit.box("charts", kit.html("empty", _DRAWING))
         self.view = kit.box("stack fill", kit.choice("section", "choice sections"), self._figures)
         self._sizes = kit.html("hint")
         self._add = kit.button("", self._add_size, "strong")
@@ -141,6 +142,7 @@ class ScalingScreen(Screen):
             return [self._exponents_card(charts)]
         cards: list[LayoutDOM] = []
         for row in self._layout(charts, section):
+            across = 2 if len(row) == 4 else min(len(row), 3)
             for name, chart in row.items():
                 yield
                 plots = []
@@ -148,7 +150,7 @@ class ScalingScreen(Screen):
                     chart.connect(plot)
                     plots = [plot]
                 card = Card(
-                    self.kit, name, chart.title, chart.rows, *plots, classes=f"one-of-{len(row)}"
+                    self.kit, name, chart.title, chart.rows, *plots, classes=f"one-of-{across}"
                 )
                 card.set_note(chart.note)
                 cards.append(card.view)

@@ -154,7 +154,7 @@ class TrajectoryScreen(Screen):
         self._player.load(comparison, play=play)
         self._solution_button.disabled = not self._solutions()
         for side, card in enumerate(self._run_cards):
-            card.set_note("The first voltages: green is true, purple false.")
+            card.set_note("In the map, green is true and purple false.")
             if comparison:
                 run = comparison.runs[side]
                 card.set_title(f"Δt = {run.dt:g}:", run.outcome.label)
