@@ -74,7 +74,7 @@ class Point:
         """One standard error around A."""
         return fraction_interval(self.solved_by_instance, self.trials_by_instance)
 
-    @property
+    @cached_property
     def median_solved_steps(self) -> float | None:
         solved = self.steps[self.outcomes == Outcome.SOLVED]
         return float(np.median(solved)) if len(solved) else None

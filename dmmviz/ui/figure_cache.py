@@ -26,8 +26,8 @@ class FigureCache:
         # Also keeps threads from using HoloViews' one store of options at the same time.
         self._lock = threading.Lock()
 
-    def copy_of(self, key: Hashable, render: Callable[[], Plot | None]) -> Plot | None:
-        """Python callbacks are not copied."""
+    def copier(self, key: Hashable, render: Callable[[], Plot | None]) -> Callable[[], Plot | None]:
+        """Render now, unless that was done. The copies that it makes lack Python callbacks."""
         with self._lock:
             if key not in self._encoded:
                 self._encoded[key] = Serializer(deferred=False).encode(render())
@@ -35,4 +35,4 @@ class FigureCache:
             encoded = self._encoded[key]
             if len(self._encoded) > _KEPT:
                 self._encoded.popitem(last=False)
-        return Deserializer().deserialize(_with_new_ids(encoded, defaultdict(make_id)))
+        return lambda: Deserializer().deserialize(_with_new_ids(encoded, defaultdict(make_id)))

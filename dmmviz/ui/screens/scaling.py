@@ -1,12 +1,12 @@
 """The paper's scaling laws: precomputed results, with the user's live sizes on top."""
 
 import contextlib
-from collections.abc import Generator, Hashable
+from collections.abc import Callable, Generator, Hashable
 from functools import partial
 from html import escape
 from typing import Any
 
-from bokeh.models import LayoutDOM
+from bokeh.models import LayoutDOM, Plot
 
 from dmmviz.experiments import scaling
 from dmmviz.experiments.board import Request
@@ -26,6 +26,7 @@ from dmmviz.ui.screen import Screen
 from dmmviz.ui.settings import MAX_LIVE_SIZES
 from dmmviz.ui.widgets import Kit
 
+_CardMaker = Callable[[], LayoutDOM]
 _DRAWING = "Fitting and drawing. The first time takes a few seconds."
 _EXPONENTS_TITLE = "Do our exponents match the paper's?"
 
@@ -125,36 +126,46 @@ class ScalingScreen(Screen):
         if (shown := (settings.section, charts.key)) != self._shown:
             self._shown = shown
             self._figures.css_classes = ["box", "charts", "stale"]
-            self.kit.tab.in_background(
-                "scaling", self._compose(charts, settings.section), self._mount
-            )
+            composing = self._compose(charts, settings.section)
+            self.kit.tab.in_background("scaling", composing, partial(self._build, shown))
 
-    def _mount(self, cards: list[LayoutDOM]) -> None:
-        self._figures.update(children=cards, css_classes=["box", "charts"])
-
-    def _compose(self, charts: Charts, section: str) -> Generator[None, None, list[LayoutDOM]]:
+    def _compose(self, charts: Charts, section: str) -> Generator[None, None, list[_CardMaker]]:
         """On the pool: fits and HoloViews take too long for the event loop that all tabs share."""
         if not charts.integrators:
-            return [self.kit.html("empty", "Choose at least one integrator.")]
+            return [partial(self.kit.html, "empty", "Choose at least one integrator.")]
         if section != "phase" and charts.is_empty:
-            return [self._nothing_yet(charts.alpha_r)]
+            return [partial(self._nothing_yet, charts.alpha_r)]
         if section == "exponents":
-            return [self._exponents_card(charts)]
-        cards: list[LayoutDOM] = []
+            rows = scaling.compare_exponents(charts.results, charts.alpha_r, charts.integrators)
+            return [partial(self._exponents_card, rows, charts.alpha_r)]
+        makers: list[_CardMaker] = []
         for row in self._layout(charts, section):
             across = 2 if len(row) == 4 else min(len(row), 3)
             for name, chart in row.items():
                 yield
-                plots = []
-                if plot := self.kit.tab.host.figures.copy_of((name, charts.key), chart.render):
-                    chart.connect(plot)
-                    plots = [plot]
-                card = Card(
-                    self.kit, name, chart.title, chart.rows, *plots, classes=f"one-of-{across}"
-                )
-                card.set_note(chart.note)
-                cards.append(card.view)
-        return cards
+                copy = self.kit.tab.host.figures.copier((name, charts.key), chart.render)
+                makers.append(partial(self._chart_card, name, chart, copy, across))
+        return makers
+
+    def _build(self, wanted: object, makers: list[_CardMaker]) -> None:
+        def cards() -> list[LayoutDOM]:
+            return [make() for make in makers] if wanted == self._shown else []
+
+        def mount(cards: list[LayoutDOM]) -> None:
+            if cards:
+                self._figures.update(children=cards, css_classes=["box", "charts"])
+
+        self.kit.tab.build_aside(cards, mount)
+
+    def _chart_card(
+        self, name: str, chart: Chart | PhaseChart, copy: Callable[[], Plot | None], across: int
+    ) -> LayoutDOM:
+        card = Card(self.kit, name, chart.title, chart.rows, classes=f"one-of-{across}")
+        if plot := copy():
+            chart.connect(plot)
+            card.show(plot)
+        card.set_note(chart.note)
+        return card.view
 
     def _nothing_yet(self, alpha_r: float) -> LayoutDOM:
         kit, update = self.kit, self.settings.param.update
@@ -191,17 +202,16 @@ class ScalingScreen(Screen):
             ]
         return [{f"phase-{name}": charts.phase(name, self._open_cell) for name in names}]
 
-    def _exponents_card(self, charts: Charts) -> LayoutDOM:
-        rows = scaling.compare_exponents(charts.results, charts.alpha_r, charts.integrators)
+    def _exponents_card(self, rows: list[scaling.Comparison], alpha_r: float) -> LayoutDOM:
         card = Card(
             self.kit,
             "exponents",
             "",
-            lambda: exponent_rows(rows, charts.alpha_r),
+            lambda: exponent_rows(rows, alpha_r),
             classes="one-of-1 table",
             above=[self.kit.html("exponents", exponent_table(rows))],
         )
-        finding, note = exponent_summary(rows, charts.alpha_r)
+        finding, note = exponent_summary(rows, alpha_r)
         card.set_title(_EXPONENTS_TITLE, finding)
         card.set_note(note)
         return card.view
