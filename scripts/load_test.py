@@ -1,11 +1,12 @@
 """Play a classroom against a server on this machine, and print the table of docs/performance.md.
 
-Every loop is bounded, and only 127.0.0.1 is contacted. Needs the "dev" extra and a Chromium.
+Every loop is bounded, and only 127.0.0.1 is contacted. Needs Linux, the "dev" extra and Chromium.
 """
 
 import argparse
 import asyncio
 import contextlib
+import os
 import random
 import shutil
 import socket
@@ -70,8 +71,13 @@ class Classroom:
         return sum(self.server.cpu_times()[:2])
 
     def solver_cpu(self) -> float:
-        others = (thread for thread in self.server.threads() if thread.id != self.server.pid)
-        return sum(thread.user_time + thread.system_time for thread in others)
+        """The pool's threads are those that have lowered their priority."""
+        seconds = 0.0
+        for thread in self.server.threads():
+            with contextlib.suppress(ProcessLookupError):
+                if os.getpriority(os.PRIO_PROCESS, thread.id) > self.server.nice():
+                    seconds += thread.user_time + thread.system_time
+        return seconds
 
     def fresh(self, query: str) -> str:
         self.seed += 1
@@ -123,7 +129,9 @@ class Classroom:
         return np.inf
 
     async def alone(self) -> None:
-        page = await self.page(self.fresh(""))
+        window, began = await self.window(), time.monotonic()
+        page = await self.page(self.fresh(""), window)
+        report("One tab: until the page is ready", f"{time.monotonic() - began:.1f} s")
         first, fit = [await seconds_until(page, sight) for sight in ("first", "fit")]
         report("One tab: first data, and a fit, once it is ready", f"{first:.2f} s, {fit:.2f} s")
         await page.close()
@@ -135,7 +143,6 @@ class Classroom:
     async def shared(self) -> None:
         costs = []
         for count in (1, self.options.students):
-            await self.seconds_until_idle()
             query, before = self.fresh("n=1000&instances=20&dt=0.36&tour=5"), self.solver_cpu()
             clients = await self.arrive(count, lambda _, query=query: self.client(query))  # type: ignore[misc]
             await asyncio.gather(*(client.reaches("done") for client in clients))
@@ -226,7 +233,8 @@ class Classroom:
         )
 
 
-SCENES = ("alone", "shared", "crowd", "stopping", "memory")
+# Memory goes first: the room that large solves leave behind would hide a leak.
+SCENES = ("memory", "alone", "shared", "crowd", "stopping")
 
 
 def listener(port: int) -> psutil.Process | None:
@@ -271,6 +279,7 @@ async def play(options: argparse.Namespace, server: psutil.Process) -> None:
         first.close()
         print("| What | Measured |\n|---|---|")
         for scene in options.scenes:
+            await classroom.seconds_until_idle()
             await getattr(classroom, scene)()
 
 
