@@ -34,7 +34,7 @@ dmmviz.connected = () => document.getElementById("loading").remove()
 // The page is ready when its first screen has been drawn.
 dmmviz.screenAdded = async (holder) => {
   const screen = holder.children.at(-1)
-  while (![...dmmviz.views()].find((view) => view.model == screen)?.has_finished())
+  while (screen.visible && ![...dmmviz.views()].find((view) => view.model == screen)?.has_finished())
     await new Promise((resolve) => setTimeout(resolve, 30))
   dmmviz.describeControls()
   if (document.body.classList.contains("ready")) return

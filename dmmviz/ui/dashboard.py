@@ -27,7 +27,7 @@ SCREENS: dict[str, type[Screen]] = {
 }
 _TEMPLATE = parse_template(page_file("page.html"))
 _TEMPLATE_VARIABLES = {
-    "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "/panel/"),
+    "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "panel.min", "es-module-shims"),
     "help_html": page_file("help.html"),
     "page_css": page_file("page.css"),
     "page_js": "\n".join(map(page_file, ("page.js", "access.js", "image.js", "player.js"))),
