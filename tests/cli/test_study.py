@@ -49,17 +49,18 @@ def command(tmp_path, out):
     return with_spec
 
 
-def stored_trials(path):
+def stored_trials(path, where="true"):
     with (
         contextlib.suppress(sqlite3.Error),
         contextlib.closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database,
     ):
-        return database.execute("SELECT count(*) FROM trials").fetchone()[0]
+        return database.execute(f"SELECT count(*) FROM trials WHERE {where}").fetchone()[0]
     return 0
 
 
 def wait_for_trials(path, process):
-    while stored_trials(path) < 400:
+    # Results count only from the first instance on, and later ones can overtake it.
+    while stored_trials(path) < 400 or not stored_trials(path, "NOT scouting AND instance = 0"):
         assert process.poll() is None
         time.sleep(0.01)
 
