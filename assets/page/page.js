@@ -18,11 +18,7 @@ dmmviz.toggleTheme = () => {
   const theme = document.documentElement.dataset.theme == "dark" ? "light" : "dark"
   document.documentElement.dataset.theme = theme
   try { localStorage.setItem("dmmviz-theme", theme) } catch { /* private mode: for this visit only */ }
-  for (const view of dmmviz.views()) {
-    // A repaint alone leaves a hairline of the old background along two edges.
-    view.canvas_view?.primary.ctx.clearRect(-1, -1, view.el.offsetWidth + 2, view.el.offsetHeight + 2)
-    view.request_repaint?.()
-  }
+  for (const view of dmmviz.views()) view.request_repaint?.()
 }
 
 dmmviz.toggleSettings = (button) => {

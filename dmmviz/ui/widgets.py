@@ -59,8 +59,13 @@ class Kit:
         button = self.styled(Button, classes, label=label)
         if isinstance(action, CustomJS):
             button.js_on_click(action)
-        else:
-            button.on_click(lambda _: self.tab.one_message()(action)())
+            return button
+
+        def click() -> None:
+            with self.tab.one_message():
+                action()
+
+        button.on_click(click)
         return button
 
     def fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
