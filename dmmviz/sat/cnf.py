@@ -19,6 +19,7 @@ class Cnf:
     lengths: NDArray[np.int64]
     warnings: tuple[str, ...] = ()
     empty_clause_line: int | None = None  # of the first, which makes the formula unsatisfiable
+    counted_in: str = "line"  # or "clause", for a formula that came from no file
 
     def _clause_of_literal(self) -> NDArray[np.int64]:
         return np.repeat(np.arange(len(self.lengths)), self.lengths)
@@ -69,9 +70,8 @@ class Cnf:
     def searchable_formula(self) -> Formula:
         """`formula`, unless the answer is plain without a search, which is an InputError."""
         if self.empty_clause_line:
-            raise InputError(
-                f"line {self.empty_clause_line}: an empty clause, so it is unsatisfiable"
-            )
+            place = f"{self.counted_in} {self.empty_clause_line}"
+            raise InputError(f"{place}: an empty clause, so it is unsatisfiable")
         if not self.formula.n_clauses:
             raise InputError("every assignment satisfies it, so there is nothing to search for")
         return self.formula
