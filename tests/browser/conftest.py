@@ -126,6 +126,14 @@ class Tab:
             button.click()
         return Path(download.value.path()).read_bytes()
 
+    def table(self, card):
+        """The bytes of a card's CSV."""
+        return self.download(self.card(card).get_by_role("button", name="CSV", exact=True))
+
+    def card(self, name):
+        self.until(lambda: self.on_plot(f"card_{name}", "plot && (plot.el.dataset.card = name)"))
+        return self.page.locator(f"[data-card=card_{name}]")
+
     def upload(self, name, content):
         chooser = self.page.locator("input[type=file]").locator("visible=true")
         chooser.set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
