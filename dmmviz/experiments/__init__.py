@@ -1,1 +1,0 @@
-"""Trials, sweeps and studies, and the pool that runs them."""
