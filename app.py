@@ -2,7 +2,7 @@
 
 import panel as pn
 
-from dmmviz.ui.dashboard import open_page
-from dmmviz.ui.host import default_host
+from dmmviz.ui.shell.dashboard import open_page
+from dmmviz.ui.state.host import default_host
 
 open_page(default_host(), pn.state.curdoc)

@@ -4,17 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dmmviz.experiments.api import sweep
-    from dmmviz.experiments.results import load_study
+    from dmmviz.studies.results import load_study
+    from dmmviz.sweeps.api import sweep
     from dmmviz.theory.percolation import permeable_ratio
 
 __all__ = ["load_study", "permeable_ratio", "sweep"]
 
 # Imported on first use, so that the command line starts without numba, SciPy or pandas.
 _HOMES = {
-    "load_study": "dmmviz.experiments.results",
+    "load_study": "dmmviz.studies.results",
     "permeable_ratio": "dmmviz.theory.percolation",
-    "sweep": "dmmviz.experiments.api",
+    "sweep": "dmmviz.sweeps.api",
 }
 
 

@@ -11,9 +11,9 @@ from dataclasses import replace
 
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.experiments.api import run_sweep
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.sweep_job import SweepRequest
+from dmmviz.sweeps.api import run_sweep
+from dmmviz.sweeps.job import SweepRequest
+from dmmviz.trials.setup import Setup
 
 INSTANCES_BY_SIZE = {20: 25, 40: 200, 60: 100, 100: 100, 300: 25, 1000: 8, 3000: 2, 10_000: 1}
 RATIOS = (3, 4.3, 5, 6, 8, 10)

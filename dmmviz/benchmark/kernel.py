@@ -13,15 +13,15 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from dmmviz.dynamics.baseline import ScalarSolver
+from dmmviz.benchmark.baseline import ScalarSolver
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.dynamics.vector import LANES
-from dmmviz.experiments.api import run_sweep
-from dmmviz.experiments.pool import shared_pool
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.sweep_job import SweepRequest
-from dmmviz.experiments.trials import start_batch
+from dmmviz.runtime.pool import shared_pool
+from dmmviz.sweeps.api import run_sweep
+from dmmviz.sweeps.job import SweepRequest
+from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import start_batch
 
 _REPEATS = 9
 _SWEEP_DTS = tuple(np.linspace(0.15, 0.7, 12).round(2).tolist())

@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from dmmviz.cli import bench, export, serve, solve, study, sweep
 from dmmviz.cli.common import Parser, fail
-from dmmviz.experiments.setup import SettingError
+from dmmviz.trials.setup import SettingError
 
 _COMMANDS = (serve, sweep, solve, study, export, bench)
 

@@ -8,7 +8,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.experiments.benchmark import describe_machine, measure
+    from dmmviz.benchmark.kernel import describe_machine, measure
 
     print(describe_machine(), end="\n\n")
     print(f"| {'Work':<42} | {'Measured':>9} | {'Target':>8} | {'Met':<3} | Detail")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
 from dmmviz.dynamics.equations import Constants
-from dmmviz.experiments.setup import SettingError, parse_setting
+from dmmviz.trials.setup import SettingError, parse_setting
 
 
 class Parser(argparse.ArgumentParser):

@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.experiments.results import SHIPPED, read_results, to_text, trial_tables
-    from dmmviz.experiments.study_spec import StudyError
+    from dmmviz.studies.results import SHIPPED, read_results, to_text, trial_tables
+    from dmmviz.studies.spec import StudyError
 
     try:
         results = read_results(options.file or SHIPPED)

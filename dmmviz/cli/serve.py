@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from dmmviz.cli.common import add_setting, checked, fail
-from dmmviz.experiments.limits import LimitError, Limits
+from dmmviz.trials.limits import LimitError, Limits
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,9 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.experiments.study_spec import StudyError
-    from dmmviz.ui.host import Host
-    from dmmviz.ui.server import serve
+    from dmmviz.studies.spec import StudyError
+    from dmmviz.ui.shell.server import serve
+    from dmmviz.ui.state.host import Host
 
     flags = {f.name: value for f in fields(Limits) if (value := getattr(options, f.name))}
     try:

@@ -8,10 +8,10 @@ import numpy as np
 
 from dmmviz.cli.common import add_constants, add_setting, constants_of, fail
 from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.experiments.setup import Setup
 from dmmviz.sat.cnf import Cnf
 from dmmviz.sat.dimacs import read_dimacs, write_solution
 from dmmviz.sat.text_input import InputError
+from dmmviz.trials.setup import Setup
 
 # Exit statuses of the SAT competition.
 _UNKNOWN, _BAD_FILE, _SATISFIABLE, _UNSATISFIABLE = 0, 1, 10, 20
@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
 
     solution = np.zeros(0, dtype=np.bool_)
     if cnf.formula.n_clauses:
-        from dmmviz.experiments.solve import find_solution
+        from dmmviz.solver.search import find_solution
 
         setup = Setup(
             formula=cnf.formula,

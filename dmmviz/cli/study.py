@@ -18,11 +18,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.experiments.cluster import connect
-    from dmmviz.experiments.pool import shared_pool
-    from dmmviz.experiments.store import open_store
-    from dmmviz.experiments.study import Runner, run_study
-    from dmmviz.experiments.study_spec import StudyError, read_spec
+    from dmmviz.runtime.pool import shared_pool
+    from dmmviz.studies.cluster import connect
+    from dmmviz.studies.runner import Runner, run_study
+    from dmmviz.studies.spec import StudyError, read_spec
+    from dmmviz.studies.store import open_store
 
     try:
         cells = read_spec(options.spec)

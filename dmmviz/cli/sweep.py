@@ -15,11 +15,11 @@ from dmmviz.cli.common import (
 )
 from dmmviz.cli.solve import read_file
 from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.experiments.setup import Setup
 from dmmviz.sat.text_input import InputError
+from dmmviz.trials.setup import Setup
 
 if TYPE_CHECKING:
-    from dmmviz.experiments.sweeps import Sweep
+    from dmmviz.sweeps.sweep import Sweep
 
 _SETTINGS = {
     "n": "variables",
@@ -83,8 +83,8 @@ def run(options: argparse.Namespace) -> int:
         early_stop=not options.no_early_stop,
         formula=formula,
     )
-    from dmmviz.experiments.api import run_sweep
-    from dmmviz.experiments.sweep_job import SweepRequest
+    from dmmviz.sweeps.api import run_sweep
+    from dmmviz.sweeps.job import SweepRequest
 
     with progress_bar("sweep") as progress:
         job = run_sweep(SweepRequest(setup, options.dt), options.workers, progress)

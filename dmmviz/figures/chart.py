@@ -10,7 +10,7 @@ import numpy as np
 from bokeh.document import Document
 from bokeh.models import LegendItem, Plot
 
-from dmmviz.ui import theme
+from dmmviz.figures import theme
 
 
 class Dot(NamedTuple):

@@ -11,12 +11,12 @@ from bokeh.events import Tap
 from bokeh.models import ColorBar, Plot
 from bokeh.palettes import interp_palette
 
-from dmmviz.experiments.point import Point
-from dmmviz.experiments.results import CellResult
-from dmmviz.experiments.setup import Setup
-from dmmviz.ui import theme
-from dmmviz.ui.cards import setup_columns
-from dmmviz.ui.plots.composed import to_bokeh
+from dmmviz.figures import theme
+from dmmviz.figures.chart import to_bokeh
+from dmmviz.studies.results import CellResult
+from dmmviz.sweeps.point import Point
+from dmmviz.trials.setup import Setup
+from dmmviz.ui.widgets.cards import setup_columns
 
 _PALETTE = interp_palette([theme.ABSORBED, "#eeeeee", theme.SOLVED], 41)
 

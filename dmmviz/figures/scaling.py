@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.experiments import scaling
-from dmmviz.experiments.results import CellResult
-from dmmviz.experiments.scaling import Series
-from dmmviz.experiments.setup import Setup
+from dmmviz.figures import theme
+from dmmviz.figures.chart import Chart, Dot, Group
+from dmmviz.figures.phase import PhaseChart
+from dmmviz.studies import scaling
+from dmmviz.studies.results import CellResult
+from dmmviz.studies.scaling import Series
 from dmmviz.theory.sigmoid import logistic
-from dmmviz.ui import theme
-from dmmviz.ui.cards import setup_columns
-from dmmviz.ui.plots.composed import Chart, Dot, Group
-from dmmviz.ui.plots.phase import PhaseChart
+from dmmviz.trials.setup import Setup
+from dmmviz.ui.widgets.cards import setup_columns
 
 _SHARE = "Share solved, A"
 _SHARE_AXIS = {"ylim": (-0.04, 1.05)}

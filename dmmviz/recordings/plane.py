@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.experiments import costs
-from dmmviz.experiments.jobs import Job
-from dmmviz.experiments.limits import Limits
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.trials import STARTS_PER_TASK, start_batch
+from dmmviz.runtime.jobs import Job
 from dmmviz.sat.planted import hidden_assignment
 from dmmviz.sat.streams import Purpose, Stream
+from dmmviz.trials import costs
+from dmmviz.trials.limits import Limits
+from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import STARTS_PER_TASK, start_batch
 
 REACH = 1.0  # the plane spans ±REACH in each direction
 _SIDES = (41, 21, 11)

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from dmmviz.dynamics.batch import Batch
 from dmmviz.dynamics.equations import Machine
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
-from dmmviz.experiments import costs
-from dmmviz.experiments.basin_slice import Plane, watching_rule
-from dmmviz.experiments.jobs import Job
-from dmmviz.experiments.limits import Limits
-from dmmviz.experiments.setup import RANGES, Setup, round_to_digits
-from dmmviz.experiments.trials import start_batch
+from dmmviz.recordings.plane import Plane, watching_rule
+from dmmviz.runtime.jobs import Job
+from dmmviz.trials import costs
+from dmmviz.trials.limits import Limits
+from dmmviz.trials.setup import RANGES, Setup, round_to_digits
+from dmmviz.trials.tasks import start_batch
 
 MAX_FRAMES = 600
 SHOWN_VARIABLES = 40

@@ -5,10 +5,10 @@ from collections import Counter, OrderedDict
 from collections.abc import Hashable
 from typing import Protocol
 
-from dmmviz.experiments.jobs import Job
-from dmmviz.experiments.limits import Limits
-from dmmviz.experiments.pool import Pool
+from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.pool import Pool
 from dmmviz.sat.text_input import MEGABYTE
+from dmmviz.trials.limits import Limits
 
 MAX_KEPT_JOBS = 200
 

@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
-from dmmviz.experiments.pool import Pool, Work, WorkQueue
+from dmmviz.runtime.pool import Pool, Work, WorkQueue
 
 
 class Job:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.trials import start_batch
+from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import start_batch
 
 STARTS = 32
 _STARTS_AT_ONCE = 8

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from typing import Any
 
-from dmmviz.experiments.pool import run_to_end
-from dmmviz.experiments.study_spec import StudyError
-from dmmviz.experiments.trials import Task
+from dmmviz.runtime.pool import run_to_end
+from dmmviz.studies.spec import StudyError
+from dmmviz.trials.tasks import Task
 
 
 class ClusterRunner:

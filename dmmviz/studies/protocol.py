@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from dmmviz.experiments.setup import RANGES, round_to_digits
-from dmmviz.experiments.sweeps import Sweep
+from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.errors import Estimate
 from dmmviz.theory.power_law import fit_power_law
+from dmmviz.trials.setup import RANGES, round_to_digits
 
 SAFETY_FACTOR = 0.6
 

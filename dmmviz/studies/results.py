@@ -15,11 +15,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.experiments.point import Point
-from dmmviz.experiments.store import open_store
-from dmmviz.experiments.study_spec import Cell, StudyError
-from dmmviz.experiments.sweeps import Sweep
 from dmmviz.resources import ASSETS
+from dmmviz.studies.spec import Cell, StudyError
+from dmmviz.studies.store import open_store
+from dmmviz.sweeps.point import Point
+from dmmviz.sweeps.sweep import Sweep
 
 if TYPE_CHECKING:
     import pandas as pd

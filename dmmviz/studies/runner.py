@@ -6,13 +6,13 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, Protocol
 
-from dmmviz.experiments.plans import Progression, forecast_seconds, sweep_plan
-from dmmviz.experiments.protocol import protocol_dt
-from dmmviz.experiments.store import Store
-from dmmviz.experiments.study_spec import Cell, StudyError
-from dmmviz.experiments.sweeps import Sweep
-from dmmviz.experiments.trials import Task, TaskResult
+from dmmviz.studies.protocol import protocol_dt
+from dmmviz.studies.spec import Cell, StudyError
+from dmmviz.studies.store import Store
+from dmmviz.sweeps.plans import Progression, forecast_seconds, sweep_plan
+from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.sigmoid import NoFitError
+from dmmviz.trials.tasks import Task, TaskResult
 
 
 class Runner(Protocol):

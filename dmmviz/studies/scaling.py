@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from dmmviz.experiments.results import CellResult
-from dmmviz.experiments.sweeps import Sweep
+from dmmviz.studies.results import CellResult
+from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.errors import Estimate
 from dmmviz.theory.power_law import PowerLaw, fit_power_law
 from dmmviz.theory.sigmoid import NoFitError

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from dmmviz.dynamics.equations import Constants
-from dmmviz.experiments.plans import DEFAULT_POINTS
-from dmmviz.experiments.setup import SettingError, Setup, check
+from dmmviz.sweeps.plans import DEFAULT_POINTS
+from dmmviz.trials.setup import SettingError, Setup, check
 
 SPEC_VERSION = 1
 KINDS = ("sweep", "steps", "phase")

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from dmmviz.experiments.point import Point
-from dmmviz.experiments.study_spec import Cell, StudyError
-from dmmviz.experiments.trials import Task, TaskResult
+from dmmviz.studies.spec import Cell, StudyError
+from dmmviz.sweeps.point import Point
+from dmmviz.trials.tasks import Task, TaskResult
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"dmmv", "big")

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from dmmviz.experiments.pool import shared_pool
-from dmmviz.experiments.setup import SettingError, Setup, check
-from dmmviz.experiments.sweep_job import SweepJob, SweepRequest
-from dmmviz.experiments.sweeps import Sweep
+from dmmviz.runtime.pool import shared_pool
+from dmmviz.sweeps.job import SweepJob, SweepRequest
+from dmmviz.sweeps.sweep import Sweep
+from dmmviz.trials.setup import SettingError, Setup, check
 
 
 def run_sweep(

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dmmviz.experiments import costs
-from dmmviz.experiments.jobs import Job
-from dmmviz.experiments.limits import Limits
-from dmmviz.experiments.plans import DEFAULT_POINTS, Progression, forecast_seconds, sweep_plan
-from dmmviz.experiments.point import Point
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.sweeps import Sweep
-from dmmviz.experiments.trials import TaskResult
+from dmmviz.runtime.jobs import Job
+from dmmviz.sweeps.plans import DEFAULT_POINTS, Progression, forecast_seconds, sweep_plan
+from dmmviz.sweeps.point import Point
+from dmmviz.sweeps.sweep import Sweep
+from dmmviz.trials import costs
+from dmmviz.trials.limits import Limits
+from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import TaskResult
 
 
 class SweepSnapshot(NamedTuple):

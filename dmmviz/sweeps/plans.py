@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from dmmviz.experiments.costs import batch_seconds
-from dmmviz.experiments.point import Point
-from dmmviz.experiments.setup import RANGES, Setup, round_to_digits
-from dmmviz.experiments.trials import Task, TaskResult, gather, tasks_for
+from dmmviz.sweeps.point import Point
 from dmmviz.theory.sigmoid import logistic_regression
+from dmmviz.trials.costs import batch_seconds
+from dmmviz.trials.setup import RANGES, Setup, round_to_digits
+from dmmviz.trials.tasks import Task, TaskResult, gather, tasks_for
 
 Plan = Generator[list[Task], list[Point], None]
 

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.dynamics.vector import LANES
-from dmmviz.experiments.point import Point
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.sweep_job import SweepJob
+from dmmviz.sweeps.job import SweepJob
+from dmmviz.sweeps.point import Point
+from dmmviz.trials.setup import Setup
 
 _SAMPLES = 120
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dmmviz.experiments.point import Point
-from dmmviz.experiments.setup import Setup
+from dmmviz.sweeps.point import Point
 from dmmviz.theory.sigmoid import Floats, NoFitError, SigmoidFit, fit_sigmoid
+from dmmviz.trials.setup import Setup
 
 if TYPE_CHECKING:
     from dmmviz.theory.percolation_fit import PercolationFit

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dmmviz.dynamics.vector import LANES
-from dmmviz.experiments.setup import Setup
+from dmmviz.trials.setup import Setup
 
 _TASK_OVERHEAD_SECONDS = 1e-3
 

@@ -3,9 +3,9 @@
 import os
 from dataclasses import dataclass, field, fields
 
-from dmmviz.experiments.setup import Setup
 from dmmviz.sat.dimacs import FILE_LIMIT, SizeLimit
 from dmmviz.sat.text_input import MEGABYTE
+from dmmviz.trials.setup import Setup
 
 
 class LimitError(ValueError):

@@ -11,9 +11,9 @@ from dmmviz.dynamics.batch import Batch
 from dmmviz.dynamics.equations import Machine
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.experiments import costs
-from dmmviz.experiments.point import Point
-from dmmviz.experiments.setup import Setup
+from dmmviz.sweeps.point import Point
+from dmmviz.trials import costs
+from dmmviz.trials.setup import Setup
 
 # More starts than this are split over several tasks, which bounds a task's memory.
 STARTS_PER_TASK = 32

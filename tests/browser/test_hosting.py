@@ -11,7 +11,7 @@ from dmmviz.sat.planted import planted_instance
 SERVE_WITH_A_FAULT = """
 import sys
 from dmmviz.cli import main
-from dmmviz.experiments.setup import Setup
+from dmmviz.trials.setup import Setup
 real = Setup.machine
 Setup.machine = lambda self, instance: 1 / 0 if self.seed == 13 else real(self, instance)
 sys.exit(main(["serve", "--max-n", "20000", "--max-upload-mb", "1", *sys.argv[1:]]))

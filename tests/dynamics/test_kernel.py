@@ -8,14 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dmmviz
-from dmmviz.dynamics.baseline import ScalarSolver
+from dmmviz.benchmark.baseline import ScalarSolver
 from dmmviz.dynamics.batch import Batch
 from dmmviz.dynamics.equations import Constants, Machine
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
-from dmmviz.experiments.setup import Setup
 from dmmviz.sat.formula import Formula
 from dmmviz.sat.planted import hidden_assignment, planted_instance
+from dmmviz.trials.setup import Setup
 
 every_integrator = pytest.mark.parametrize("integrator", INTEGRATORS.values(), ids=INTEGRATORS)
 

@@ -4,11 +4,11 @@ import pytest
 import dmmviz
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.experiments.basin_slice import Plane, SliceRequest, slice_axis
-from dmmviz.experiments.limits import Limits
-from dmmviz.experiments.pool import run_to_end
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.trajectory import MAX_FRAMES, SHOWN_VARIABLES, TrajectoryRequest
+from dmmviz.recordings.plane import Plane, SliceRequest, slice_axis
+from dmmviz.recordings.trajectory import MAX_FRAMES, SHOWN_VARIABLES, TrajectoryRequest
+from dmmviz.runtime.pool import run_to_end
+from dmmviz.trials.limits import Limits
+from dmmviz.trials.setup import Setup
 
 
 @pytest.mark.parametrize("name", INTEGRATORS)

@@ -3,13 +3,13 @@ from dataclasses import dataclass, field
 
 import pytest
 
-from dmmviz.experiments import board as board_module
-from dmmviz.experiments.board import Board
-from dmmviz.experiments.jobs import Job
-from dmmviz.experiments.limits import LimitError, Limits
-from dmmviz.experiments.pool import Pool
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.sweep_job import SweepRequest
+from dmmviz.runtime import board as board_module
+from dmmviz.runtime.board import Board
+from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.pool import Pool
+from dmmviz.sweeps.job import SweepRequest
+from dmmviz.trials.limits import LimitError, Limits
+from dmmviz.trials.setup import Setup
 
 
 @dataclass

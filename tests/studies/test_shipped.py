@@ -3,11 +3,11 @@ import pytest
 
 import dmmviz
 from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.experiments import scaling
-from dmmviz.experiments.protocol import protocol_dt
-from dmmviz.experiments.results import SHIPPED, read_results, to_text
-from dmmviz.experiments.study_spec import read_spec
 from dmmviz.resources import ASSETS
+from dmmviz.studies import scaling
+from dmmviz.studies.protocol import protocol_dt
+from dmmviz.studies.results import SHIPPED, read_results, to_text
+from dmmviz.studies.spec import read_spec
 
 
 @pytest.fixture(scope="module")

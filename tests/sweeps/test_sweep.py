@@ -8,13 +8,13 @@ import dmmviz
 from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.experiments.plans import Progression, fixed_plan
-from dmmviz.experiments.plateau import plateau_of
-from dmmviz.experiments.point import Point
-from dmmviz.experiments.pool import Pool, run_to_end
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.sweep_job import SweepRequest
-from dmmviz.experiments.trials import tasks_for
+from dmmviz.runtime.pool import Pool, run_to_end
+from dmmviz.sweeps.job import SweepRequest
+from dmmviz.sweeps.plans import Progression, fixed_plan
+from dmmviz.sweeps.plateau import plateau_of
+from dmmviz.sweeps.point import Point
+from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import tasks_for
 
 
 @pytest.mark.parametrize(("name", "n"), list(itertools.product(INTEGRATORS, (100, 1000))))

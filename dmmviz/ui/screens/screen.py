@@ -4,9 +4,9 @@ from collections.abc import Hashable
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.experiments.board import Request
-from dmmviz.experiments.jobs import Job
-from dmmviz.ui.widgets import Kit
+from dmmviz.runtime.board import Request
+from dmmviz.runtime.jobs import Job
+from dmmviz.ui.widgets.kit import Kit
 
 
 class Screen:

@@ -5,19 +5,19 @@ from bokeh.models import CustomJS, LayoutDOM
 from panel.io.resources import parse_template
 
 from dmmviz.resources import page_file
-from dmmviz.ui.host import Host
-from dmmviz.ui.links import apply_query, to_query
-from dmmviz.ui.run_bar import RunBar
-from dmmviz.ui.screen import Screen
-from dmmviz.ui.screens.explore import ExploreScreen
-from dmmviz.ui.screens.percolation import PercolationScreen
-from dmmviz.ui.screens.scaling import ScalingScreen
-from dmmviz.ui.screens.trajectory import TrajectoryScreen
-from dmmviz.ui.settings import Settings
-from dmmviz.ui.tab import Tab
-from dmmviz.ui.tour_panel import TourPanel
-from dmmviz.ui.uploads import receive_uploads
-from dmmviz.ui.widgets import Kit
+from dmmviz.ui.screens.explore.screen import ExploreScreen
+from dmmviz.ui.screens.percolation.screen import PercolationScreen
+from dmmviz.ui.screens.scaling.screen import ScalingScreen
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.screens.trajectory.screen import TrajectoryScreen
+from dmmviz.ui.shell.run_bar import RunBar
+from dmmviz.ui.shell.tour_panel import TourPanel
+from dmmviz.ui.state.host import Host
+from dmmviz.ui.state.links import apply_query, to_query
+from dmmviz.ui.state.settings import Settings
+from dmmviz.ui.state.tab import Tab
+from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.uploads import receive_uploads
 
 SCREENS: dict[str, type[Screen]] = {
     "explore": ExploreScreen,

@@ -8,9 +8,9 @@ from urllib.parse import parse_qsl
 
 from markdown_it import MarkdownIt
 
-from dmmviz.experiments.setup import SettingError
 from dmmviz.resources import ASSETS
-from dmmviz.ui.settings import Settings
+from dmmviz.trials.setup import SettingError
+from dmmviz.ui.state.settings import Settings
 
 TOUR = ASSETS / "tour"
 _SECTIONS = ("Predict", "Settings", "Look")

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from html import escape
 
 from dmmviz.dynamics import kernel
-from dmmviz.experiments.board import Request
-from dmmviz.experiments.jobs import Job
-from dmmviz.experiments.limits import LimitError
-from dmmviz.experiments.setup import SettingError
-from dmmviz.ui.screen import Screen
-from dmmviz.ui.tab import describe_failure
-from dmmviz.ui.widgets import Kit
+from dmmviz.runtime.board import Request
+from dmmviz.runtime.jobs import Job
+from dmmviz.trials.limits import LimitError
+from dmmviz.trials.setup import SettingError
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.state.tab import describe_failure
+from dmmviz.ui.widgets.kit import Kit
 
 ASK_FIRST_SECONDS = 30
 # New work waits this long for a slider to come to rest.

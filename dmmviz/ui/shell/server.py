@@ -11,8 +11,8 @@ from bokeh.application.handlers import FunctionHandler
 from panel.io.application import Application
 
 from dmmviz.sat.text_input import MEGABYTE
-from dmmviz.ui.dashboard import open_page
-from dmmviz.ui.host import Host
+from dmmviz.ui.shell.dashboard import open_page
+from dmmviz.ui.state.host import Host
 
 _LOOPBACK = ("localhost", "127.0.0.1")
 

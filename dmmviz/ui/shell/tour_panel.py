@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from dmmviz.ui.lessons import Lesson, LessonError, read_tour
-from dmmviz.ui.widgets import Kit, subscripts
+from dmmviz.ui.shell.lessons import Lesson, LessonError, read_tour
+from dmmviz.ui.widgets.kit import Kit, subscripts
 
 
 class TourPanel:

@@ -4,14 +4,14 @@ import asyncio
 from functools import cache
 from pathlib import Path
 
-from dmmviz.experiments.board import Board
-from dmmviz.experiments.limits import Limits
-from dmmviz.experiments.pool import shared_pool
-from dmmviz.experiments.results import SHIPPED, read_results
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.trials import tasks_for
-from dmmviz.ui.figure_cache import FigureCache
-from dmmviz.ui.tuning import tune_process
+from dmmviz.runtime.board import Board
+from dmmviz.runtime.pool import shared_pool
+from dmmviz.studies.results import SHIPPED, read_results
+from dmmviz.trials.limits import Limits
+from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import tasks_for
+from dmmviz.ui.state.figure_cache import FigureCache
+from dmmviz.ui.state.tuning import tune_process
 
 
 class Host:

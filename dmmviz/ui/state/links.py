@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from urllib.parse import urlencode
 
 from dmmviz.dynamics.equations import Constants
-from dmmviz.experiments.setup import SettingError
-from dmmviz.ui.settings import Settings
+from dmmviz.trials.setup import SettingError
+from dmmviz.ui.state.settings import Settings
 
 # Written even at their defaults, so that a link outlives a change of default.
 _ALWAYS = ("screen", "n", "alpha_r", "integrator", "dt", "instances", "starts", "seed")

@@ -6,9 +6,9 @@ import param
 
 from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.experiments.basin_slice import REACH
-from dmmviz.experiments.setup import RANGES, Range, SettingError, Setup, parse_number
+from dmmviz.recordings.plane import REACH
 from dmmviz.sat.cnf import Cnf
+from dmmviz.trials.setup import RANGES, Range, SettingError, Setup, parse_number
 
 MAX_LIVE_SIZES = 8
 _INTEGRATORS = {integrator.label: name for name, integrator in INTEGRATORS.items()}

@@ -16,10 +16,10 @@ from bokeh.models import CustomJS, Div, InlineStyleSheet
 from panel.io import unlocked
 from panel.io.state import set_curdoc
 
-from dmmviz.experiments.jobs import Job
 from dmmviz.resources import page_file
-from dmmviz.ui.host import Host
-from dmmviz.ui.settings import Settings
+from dmmviz.runtime.jobs import Job
+from dmmviz.ui.state.host import Host
+from dmmviz.ui.state.settings import Settings
 
 _WIDGET_CSS = page_file("widgets.css")
 # All tabs draw on one event loop, so each draws less often when many are busy.

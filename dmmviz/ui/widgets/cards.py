@@ -9,8 +9,8 @@ from typing import Any
 
 from bokeh.models import CustomJS, LayoutDOM, Pane, Plot
 
-from dmmviz.experiments.setup import Setup
-from dmmviz.ui.widgets import Kit, subscripts
+from dmmviz.trials.setup import Setup
+from dmmviz.ui.widgets.kit import Kit, subscripts
 
 Rows = Iterable[Mapping[str, Any]]
 

@@ -25,9 +25,9 @@ from bokeh.models import (
 )
 
 from dmmviz.dynamics.equations import Constants
-from dmmviz.experiments.setup import SettingError, round_to_digits
-from dmmviz.ui.settings import Settings
-from dmmviz.ui.tab import Tab
+from dmmviz.trials.setup import SettingError, round_to_digits
+from dmmviz.ui.state.settings import Settings
+from dmmviz.ui.state.tab import Tab
 
 _LOG_SLIDER_STEP = 0.02  # in decades
 

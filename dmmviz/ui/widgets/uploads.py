@@ -10,14 +10,14 @@ import numpy as np
 from bokeh.models import Div, LayoutDOM
 from numpy.typing import NDArray
 
-from dmmviz.experiments import costs
-from dmmviz.experiments.limits import Limits
-from dmmviz.experiments.setup import Setup
 from dmmviz.sat.cnf import Cnf
 from dmmviz.sat.dimacs import read_dimacs, write_dimacs, write_solution
 from dmmviz.sat.text_input import MEGABYTE
-from dmmviz.ui.settings import Upload
-from dmmviz.ui.widgets import Kit
+from dmmviz.trials import costs
+from dmmviz.trials.limits import Limits
+from dmmviz.trials.setup import Setup
+from dmmviz.ui.state.settings import Upload
+from dmmviz.ui.widgets.kit import Kit
 
 _MAX_NAME = 80
 _READING_BYTES_PER_BYTE = 25

@@ -5,15 +5,15 @@ import pytest
 
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.experiments import scaling
-from dmmviz.experiments.api import run_sweep
-from dmmviz.experiments.basin_slice import Plane
-from dmmviz.experiments.pool import run_to_end
-from dmmviz.experiments.results import SHIPPED, read_results
-from dmmviz.experiments.sweep_job import SweepRequest
-from dmmviz.experiments.trajectory import TrajectoryRequest
-from dmmviz.ui.lessons import TOUR, LessonError, read_lesson, read_tour
-from dmmviz.ui.settings import Settings
+from dmmviz.recordings.plane import Plane
+from dmmviz.recordings.trajectory import TrajectoryRequest
+from dmmviz.runtime.pool import run_to_end
+from dmmviz.studies import scaling
+from dmmviz.studies.results import SHIPPED, read_results
+from dmmviz.sweeps.api import run_sweep
+from dmmviz.sweeps.job import SweepRequest
+from dmmviz.ui.shell.lessons import TOUR, LessonError, read_lesson, read_tour
+from dmmviz.ui.state.settings import Settings
 
 
 def step(number, screen, *phrases):

@@ -7,11 +7,11 @@ from urllib.parse import parse_qsl
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dmmviz.experiments.api import run_sweep
-from dmmviz.experiments.sweep_job import SweepRequest
-from dmmviz.ui.cards import to_csv
-from dmmviz.ui.links import apply_query, command_line, to_query
-from dmmviz.ui.settings import Settings
+from dmmviz.sweeps.api import run_sweep
+from dmmviz.sweeps.job import SweepRequest
+from dmmviz.ui.state.links import apply_query, command_line, to_query
+from dmmviz.ui.state.settings import Settings
+from dmmviz.ui.widgets.cards import to_csv
 
 
 def values(settings):

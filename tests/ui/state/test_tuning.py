@@ -5,7 +5,9 @@ SERIALISE_EACH_SCREEN_TWICE = """
 import hashlib, sys
 from bokeh.core.json_encoder import serialize_json
 from bokeh.document import Document
-from dmmviz.ui import dashboard, host, tab, tuning, widgets
+from dmmviz.ui.shell import dashboard
+from dmmviz.ui.state import host, tab, tuning
+from dmmviz.ui.widgets import kit as widgets
 tuning._KNOWN_BOKEH = tuple(sys.argv[1:])
 for kind in 2 * list(dashboard.SCREENS.values()):
     document = Document()

@@ -7,10 +7,10 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 
-from dmmviz.experiments.point import Point
-from dmmviz.experiments.sweeps import Sweep
+from dmmviz.figures import theme
+from dmmviz.sweeps.point import Point
+from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.percolation_fit import PercolationFit
-from dmmviz.ui import theme
 
 _POINT_KEYS = (
     "dt",

@@ -3,17 +3,17 @@
 import math
 from dataclasses import replace
 
-from dmmviz.experiments.setup import round_to_digits
-from dmmviz.experiments.sweeps import Sweep
 from dmmviz.resources import page_file
+from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.errors import Estimate
 from dmmviz.theory.percolation import lowest_valid_p
 from dmmviz.theory.percolation_fit import PercolationFit
-from dmmviz.ui.cards import Card, Rows, columns_to_rows
-from dmmviz.ui.plots.basin import BasinPlot
-from dmmviz.ui.plots.ratio import RatioPlot
-from dmmviz.ui.settings import Settings
-from dmmviz.ui.widgets import Kit
+from dmmviz.trials.setup import round_to_digits
+from dmmviz.ui.screens.explore.basin import BasinPlot
+from dmmviz.ui.screens.explore.ratio import RatioPlot
+from dmmviz.ui.state.settings import Settings
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
+from dmmviz.ui.widgets.kit import Kit
 
 _STORY = (
     "The paper pictures the search as paths through a D-dimensional lattice whose bonds are open "

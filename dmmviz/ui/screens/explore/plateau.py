@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 
-from dmmviz.experiments.plateau import Plateau
-from dmmviz.ui import theme
+from dmmviz.figures import theme
+from dmmviz.sweeps.plateau import Plateau
 
 
 def _colour(plateau: Plateau) -> str:

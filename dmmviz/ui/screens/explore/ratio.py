@@ -3,8 +3,8 @@
 import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, Plot, Range1d
 
+from dmmviz.figures import theme
 from dmmviz.theory.percolation import Floats, lowest_valid_p, permeable_ratio
-from dmmviz.ui import theme
 
 _AXES = {"p": ("Chance p that a bond is open", "log"), "delta": ("δ = D·p − e", "linear")}
 

@@ -7,21 +7,21 @@ from html import escape
 from bokeh.models import LayoutDOM
 
 from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.experiments.board import Request
-from dmmviz.experiments.jobs import Job
-from dmmviz.experiments.plateau import Plateau, live_plateau
-from dmmviz.experiments.setup import RANGES, Setup, round_to_digits
-from dmmviz.experiments.sweep_job import SweepJob, SweepRequest
-from dmmviz.experiments.sweeps import Sweep
-from dmmviz.ui import theme
-from dmmviz.ui.cards import Card, Rows, columns_to_rows, setup_columns
-from dmmviz.ui.links import command_line
-from dmmviz.ui.plots.basin import BasinPlot, BasinSeries
-from dmmviz.ui.plots.plateau import PlateauPlot
-from dmmviz.ui.screen import Screen
-from dmmviz.ui.screens.model_card import ModelCard
-from dmmviz.ui.uploads import instance_button, problem_controls, upload_button
-from dmmviz.ui.widgets import Kit
+from dmmviz.figures import theme
+from dmmviz.runtime.board import Request
+from dmmviz.runtime.jobs import Job
+from dmmviz.sweeps.job import SweepJob, SweepRequest
+from dmmviz.sweeps.plateau import Plateau, live_plateau
+from dmmviz.sweeps.sweep import Sweep
+from dmmviz.trials.setup import RANGES, Setup, round_to_digits
+from dmmviz.ui.screens.explore.basin import BasinPlot, BasinSeries
+from dmmviz.ui.screens.explore.model_card import ModelCard
+from dmmviz.ui.screens.explore.plateau import PlateauPlot
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.state.links import command_line
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows, setup_columns
+from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.uploads import instance_button, problem_controls, upload_button
 
 _INTRODUCTION = (
     "A <b>memcomputing machine</b> solves a logic problem (3-SAT) by following differential "

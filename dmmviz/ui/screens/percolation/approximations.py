@@ -3,9 +3,9 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, Plot, Range1d
 
+from dmmviz.figures import theme
 from dmmviz.theory import percolation
-from dmmviz.ui import theme
-from dmmviz.ui.plots.ratio import sample_deltas
+from dmmviz.ui.screens.explore.ratio import sample_deltas
 
 _DIMENSIONS = (10, 30, 100, 300, 1000)
 # By column: the legend's words, the function, and how its line is drawn.

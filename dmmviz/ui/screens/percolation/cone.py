@@ -3,8 +3,8 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 
+from dmmviz.figures import theme
 from dmmviz.theory.lattice import Bonds, PathCounts, bonds_to_apex, existing_bonds
-from dmmviz.ui import theme
 
 # By kind of bond: colour, width and dash.
 _BOND_STYLES = {

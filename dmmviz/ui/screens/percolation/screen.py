@@ -1,12 +1,12 @@
 """The percolation model by itself: a cone to play with, and the paper's formula step by step."""
 
-from dmmviz.experiments.setup import RANGES
 from dmmviz.theory.lattice import PathCounts, count_paths, draw_cones, expected_paths
-from dmmviz.ui.cards import Card, Rows, columns_to_rows
-from dmmviz.ui.plots.approximations import ChainPlot, FamilyPlot, PoissonPlot
-from dmmviz.ui.plots.cone import ConePlot, CountsPlot
-from dmmviz.ui.screen import Screen
-from dmmviz.ui.widgets import Kit
+from dmmviz.trials.setup import RANGES
+from dmmviz.ui.screens.percolation.approximations import ChainPlot, FamilyPlot, PoissonPlot
+from dmmviz.ui.screens.percolation.cone import ConePlot, CountsPlot
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
+from dmmviz.ui.widgets.kit import Kit
 
 _CONES = 2000
 _INTRODUCTION = (

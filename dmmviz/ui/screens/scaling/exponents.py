@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from html import escape
 
 from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.experiments.scaling import PAPER_SIZES, Comparison
-from dmmviz.ui.cards import Rows
-from dmmviz.ui.widgets import subscripts
+from dmmviz.studies.scaling import PAPER_SIZES, Comparison
+from dmmviz.ui.widgets.cards import Rows
+from dmmviz.ui.widgets.kit import subscripts
 
 _HEADS = ("Grows as N to the power", "Integrator", "Ours", "Our sizes", "The paper's", "Verdict")
 

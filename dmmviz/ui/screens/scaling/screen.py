@@ -8,23 +8,23 @@ from typing import Any
 
 from bokeh.models import LayoutDOM, Plot
 
-from dmmviz.experiments import scaling
-from dmmviz.experiments.board import Request
-from dmmviz.experiments.jobs import Job
-from dmmviz.experiments.protocol import protocol_dt
-from dmmviz.experiments.results import CellResult
-from dmmviz.experiments.setup import Setup
-from dmmviz.experiments.study_spec import Cell
-from dmmviz.experiments.sweep_job import SweepJob, SweepRequest
+from dmmviz.figures.chart import Chart
+from dmmviz.figures.phase import PhaseChart
+from dmmviz.figures.scaling import Charts
+from dmmviz.runtime.board import Request
+from dmmviz.runtime.jobs import Job
+from dmmviz.studies import scaling
+from dmmviz.studies.protocol import protocol_dt
+from dmmviz.studies.results import CellResult
+from dmmviz.studies.spec import Cell
+from dmmviz.sweeps.job import SweepJob, SweepRequest
 from dmmviz.theory.sigmoid import NoFitError
-from dmmviz.ui.cards import Card
-from dmmviz.ui.plots.composed import Chart
-from dmmviz.ui.plots.exponents import exponent_rows, exponent_summary, exponent_table
-from dmmviz.ui.plots.phase import PhaseChart
-from dmmviz.ui.plots.scaling import Charts
-from dmmviz.ui.screen import Screen
-from dmmviz.ui.settings import MAX_LIVE_SIZES
-from dmmviz.ui.widgets import Kit
+from dmmviz.trials.setup import Setup
+from dmmviz.ui.screens.scaling.exponents import exponent_rows, exponent_summary, exponent_table
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.state.settings import MAX_LIVE_SIZES
+from dmmviz.ui.widgets.cards import Card
+from dmmviz.ui.widgets.kit import Kit
 
 _CardMaker = Callable[[], LayoutDOM]
 _DRAWING = "Fitting and drawing. The first time takes a few seconds."

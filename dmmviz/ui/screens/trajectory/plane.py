@@ -14,8 +14,8 @@ from bokeh.models import (
 from bokeh.palettes import interp_palette
 
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.experiments.basin_slice import REACH, Patch, slice_axis
-from dmmviz.ui import theme
+from dmmviz.figures import theme
+from dmmviz.recordings.plane import REACH, Patch, slice_axis
 
 _QUICK_TO_SLOW = interp_palette(["#cfe8fa", theme.SKY, theme.BLUE, "#123f7a"], 48)
 _LAYERS = ("solved", "absorbed", "out_of_steps")

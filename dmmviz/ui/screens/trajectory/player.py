@@ -4,9 +4,9 @@ from typing import Any
 
 from bokeh.models import Button, CustomJS, RadioButtonGroup, Slider
 
-from dmmviz.experiments.trajectory import Comparison
-from dmmviz.ui.plots.runs import RunPlots
-from dmmviz.ui.widgets import Kit
+from dmmviz.recordings.trajectory import Comparison
+from dmmviz.ui.screens.trajectory.runs import RunPlots
+from dmmviz.ui.widgets.kit import Kit
 
 _SPEEDS = {"¼×": 0.25, "1×": 1, "4×": 4}
 

@@ -12,8 +12,8 @@ from bokeh.models import (
     Range1d,
 )
 
-from dmmviz.experiments.trajectory import Recording
-from dmmviz.ui import theme
+from dmmviz.figures import theme
+from dmmviz.recordings.trajectory import Recording
 
 RUN_COLOURS = (theme.BLUE, theme.ORANGE)
 QUANTITIES = ("unsatisfied", "short_memory", "long_memory", "distance")

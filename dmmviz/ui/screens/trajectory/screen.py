@@ -6,17 +6,22 @@ from functools import partial
 import numpy as np
 
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.experiments.basin_slice import Patch, Plane, SliceRequest, slice_axis
-from dmmviz.experiments.board import Request
-from dmmviz.experiments.jobs import Job
-from dmmviz.experiments.trajectory import Comparison, TrajectoryRequest
-from dmmviz.ui.cards import Card, Rows, columns_to_rows, setup_columns
-from dmmviz.ui.player import Player
-from dmmviz.ui.plots.basin_slice import SlicePlot
-from dmmviz.ui.plots.runs import RunPlots
-from dmmviz.ui.screen import Screen
-from dmmviz.ui.uploads import download_solution, instance_button, problem_controls, upload_button
-from dmmviz.ui.widgets import Kit
+from dmmviz.recordings.plane import Patch, Plane, SliceRequest, slice_axis
+from dmmviz.recordings.trajectory import Comparison, TrajectoryRequest
+from dmmviz.runtime.board import Request
+from dmmviz.runtime.jobs import Job
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.screens.trajectory.plane import SlicePlot
+from dmmviz.ui.screens.trajectory.player import Player
+from dmmviz.ui.screens.trajectory.runs import RunPlots
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows, setup_columns
+from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.uploads import (
+    download_solution,
+    instance_button,
+    problem_controls,
+    upload_button,
+)
 
 _INTRODUCTION = (
     "One formula and one start, at two time steps. "

@@ -1,0 +1,1 @@
+"""Figures of finished results, for the page and for notebooks."""

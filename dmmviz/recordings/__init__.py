@@ -1,0 +1,1 @@
+"""Single trials in detail."""

@@ -1,0 +1,1 @@
+"""Threads and jobs, for any kind of work. Imports nothing else of ours."""

@@ -1,0 +1,1 @@
+"""One solution of one formula."""

@@ -1,0 +1,1 @@
+"""Grids of sweeps: their specs, their files and their scaling laws."""

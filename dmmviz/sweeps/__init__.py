@@ -1,0 +1,1 @@
+"""Trials over the values of one setting: points, plans, fits and the live job."""

@@ -1,0 +1,1 @@
+"""What decides a trial, and one task of trials."""

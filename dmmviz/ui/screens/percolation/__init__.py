@@ -1,0 +1,1 @@
+"""The Percolation screen."""

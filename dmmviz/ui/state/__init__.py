@@ -1,0 +1,1 @@
+"""What a server and each of its tabs hold."""

@@ -1,0 +1,1 @@
+"""Controls and cards. Nothing here knows a screen."""

@@ -1,0 +1,48 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+SMALL = ("sweep", "--n", 60, "--instances", 10, "--starts", 4)
+
+
+def test_json_has_the_promised_keys(dmmviz):
+    status, out, err = dmmviz(*SMALL, "--integrator", "rk4", "--json")
+    result = json.loads(out)
+    keys = "n alpha_r integrator dt trials solved absorbed out_of_steps median_solved_steps"
+    assert status == 0 and "100%" in err
+    assert set(keys.split()) <= set(result["points"][0])
+    assert {"dt_c", "dt_c_error", "steepness"} <= set(result["fit"])
+    assert all(p["solved"] + p["absorbed"] + p["out_of_steps"] == 40 for p in result["points"])
+
+
+def test_without_a_transition_there_is_a_sentence_and_no_fit(dmmviz):
+    assert json.loads(dmmviz(*SMALL, "--dt", "0.1,0.15", "--json")[1])["fit"] is None
+    assert "No transition up to" in dmmviz(*SMALL, "--dt", "0.1,0.15")[1]
+    assert "raise --max-steps" in dmmviz(*SMALL, "--dt", "0.1", "--max-steps", 5)[1]
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        "--n 0", "--n ten", "--n 1e9", "--alpha-r nan", "--alpha-r -1", "--integrator heun",
+        "--dt 0.2,,0.3", "--dt -0.1", "--dt inf", "--instances 0", "--starts 1.5",
+        "--starts 100000", "--max-steps 0", "--seed -1", "--workers 0", "--cnf absent",
+    ],
+)  # fmt: skip
+def test_a_bad_value_gets_one_line_naming_the_flag(dmmviz, bad):
+    status, out, err = dmmviz("sweep", *bad.split())
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert bad.split()[0] in err
+
+
+def test_scripts_import_no_ui():
+    script = """
+import sys, dmmviz, dmmviz.cli
+assert not {"numba", "scipy", "pandas"} & set(sys.modules)
+dmmviz.sweep(20, dt=0.3, instances=1), dmmviz.permeable_ratio(0.3, 10)
+print(sorted({"panel", "bokeh", "holoviews", "param"} & set(sys.modules)), dmmviz.__all__)
+"""
+    out = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert out == "[] ['load_study', 'permeable_ratio', 'sweep']\n"
