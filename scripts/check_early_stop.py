@@ -7,12 +7,12 @@ import argparse
 import contextlib
 import itertools
 from collections import Counter
-from dataclasses import replace
 
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.sweeps.api import run_sweep
 from dmmviz.sweeps.job import SweepRequest
+from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
 
 INSTANCES_BY_SIZE = {20: 25, 40: 200, 60: 100, 100: 100, 300: 25, 1000: 8, 3000: 2, 10_000: 1}
@@ -23,9 +23,9 @@ SEED = 1
 
 
 def compare(setup: Setup) -> Counter[str]:
-    dts = tuple(multiple * setup.typical_dt_c for multiple in MULTIPLES_OF_CRITICAL_DT)
+    dts = tuple(multiple * rules.typical_dt_c(setup) for multiple in MULTIPLES_OF_CRITICAL_DT)
     on, off = (
-        run_sweep(SweepRequest(replace(setup, early_stop=flag), dts)).snapshot().sweep.points
+        run_sweep(SweepRequest(setup.changed(early_stop=flag), dts)).snapshot().sweep.points
         for flag in (True, False)
     )
     tally: Counter[str] = Counter()
@@ -46,9 +46,9 @@ def main() -> None:
     total: Counter[str] = Counter()
     for n in sizes:
         tally: Counter[str] = Counter()
-        shared = Setup(n=n, instances=INSTANCES_BY_SIZE.get(n, 1), starts=1, max_steps=BUDGET)
+        shared = Setup.of(n=n, instances=INSTANCES_BY_SIZE.get(n, 1), starts=1, max_steps=BUDGET)
         for ratio, name in itertools.product(RATIOS, INTEGRATORS):
-            tally += compare(replace(shared, alpha_r=ratio, integrator=name, seed=SEED))
+            tally += compare(shared.changed(alpha_r=ratio, integrator=name, seed=SEED))
         total += tally
         print(f"| {n:,} |", " | ".join(f"{tally[key]:,}" for key in columns), "|", flush=True)
     print("| all |", " | ".join(f"{total[key]:,}" for key in columns), "|")

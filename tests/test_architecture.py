@@ -3,11 +3,15 @@ import re
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 
-import pytest
-
-LAYERS = ["resources", "sat", "dynamics", "theory", "experiments", "ui", "cli"]
-UI_LIBRARIES = {"panel", "bokeh", "holoviews", "param"}
+# From the bottom up. A module may import only from its own layer and from those before it.
+LAYERS = [
+    "resources", "settings", "sat", "dynamics", "theory", "runtime", "trials", "sweeps",
+    "recordings", "solver", "studies", "benchmark", "figures",
+    "ui.state", "ui.widgets", "ui.screens", "ui.shell", "cli",
+]  # fmt: skip
+LOWEST_USER = {"holoviews": "figures", "bokeh": "figures", "panel": "ui.state", "param": "ui.state"}
 
 
 def imports_of(path):
@@ -19,22 +23,29 @@ def imports_of(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_downward(root, layer):
-    package = root / "dmmviz"
-    paths = [*package.glob(f"{layer}.py"), *package.glob(f"{layer}/**/*.py")]
-    assert paths
-    for path in paths:
+def layer_of(name):
+    return next(i for i, layer in enumerate(LAYERS) if f"{name}.".startswith(f"dmmviz.{layer}."))
+
+
+def modules(root):
+    for path in (root / "dmmviz").rglob("[!_]*.py"):
+        yield ".".join(path.relative_to(root).with_suffix("").parts), path
+
+
+def test_imports_point_downward(root):
+    for module, path in modules(root):
+        own = layer_of(module)
         for name in imports_of(path):
-            top, *rest = name.split(".")
-            assert top not in UI_LIBRARIES or layer == "ui", f"{path} imports {name}"
+            top = name.partition(".")[0]
+            assert LAYERS.index(LOWEST_USER.get(top, LAYERS[0])) <= own, f"{module} imports {name}"
             if top == "dmmviz":
-                assert LAYERS.index(rest[0]) <= LAYERS.index(layer), f"{path} imports {name}"
+                lowest = own if LAYERS[own] == "runtime" else 0
+                assert lowest <= layer_of(name) <= own, f"{module} imports {name}"
 
 
-def test_every_module_is_in_a_layer(root):
-    names = {path.stem for path in (root / "dmmviz").iterdir() if not path.name.startswith("_")}
-    assert names == set(LAYERS)
+def test_each_layer_has_modules_and_no_folder_is_a_heap(root):
+    assert {layer_of(module) for module, _ in modules(root)} == set(range(len(LAYERS)))
+    assert max(Counter(path.parent for _, path in modules(root)).values()) <= 13
 
 
 def test_the_wheel_carries_the_assets_and_works_without_the_checkout(root, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from dmmviz.dynamics.equations import LONG_MEMORY_CAP_PER_CLAUSE, Constants, Machine
+from dmmviz.dynamics.equations import LONG_MEMORY_CAP_PER_CLAUSE, Constants, Equations
 from dmmviz.dynamics.integrators import Integrator, Vector
 
 
@@ -82,12 +82,12 @@ def _run(
 class ScalarSolver:
     """For formulas whose clauses all have three literals."""
 
-    def __init__(self, machine: Machine, integrator: Integrator) -> None:
-        literals = machine.formula.clauses
+    def __init__(self, equations: Equations, integrator: Integrator) -> None:
+        literals = equations.formula.clauses
         self._arguments = (
             np.abs(literals) - 1,
             np.sign(literals).astype(np.float64),
-            machine.constants,
+            equations.constants,
             np.array(integrator.subdiagonal, dtype=np.float64),
             np.array(integrator.weights),
         )

@@ -21,7 +21,7 @@ from dmmviz.runtime.pool import shared_pool
 from dmmviz.sweeps.api import run_sweep
 from dmmviz.sweeps.job import SweepRequest
 from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import start_batch
+from dmmviz.trials.tasks import equations_of, start_batch, start_voltages
 
 _REPEATS = 9
 _SWEEP_DTS = tuple(np.linspace(0.15, 0.7, 12).round(2).tolist())
@@ -70,18 +70,20 @@ def _step_times(setup: Setup, trials: int) -> tuple[float, float]:
 
     Both go on from the same start in mid-search, so that neither times a solved, quiet state.
     """
-    machine, dt = setup.machine(0), 0.1
-    starts = setup.start_voltages(0, range(trials))
-    steps = int(np.clip(2_000_000 // (setup.n_clauses * setup.stages), 2, 40))
-    rounds = max(1, 2_000_000 // (steps * setup.n_clauses * setup.stages))
-    solver = ScalarSolver(machine, INTEGRATORS[setup.integrator])
+    equations, dt = equations_of(setup, 0), 0.1
+    starts = start_voltages(setup, 0, range(trials))
+    steps = int(
+        np.clip(2_000_000 // (setup.problem.n_clauses * setup.machine.method.stages), 2, 40)
+    )
+    rounds = max(1, 2_000_000 // (steps * setup.problem.n_clauses * setup.machine.method.stages))
+    solver = ScalarSolver(equations, setup.machine.method)
     times = []
-    for _ in range(_REPEATS if setup.n < 100_000 else 3):
+    for _ in range(_REPEATS if setup.problem.n < 100_000 else 3):
         baseline = kernel = 0.0
         kernel_steps = 0
         for _ in range(rounds):
-            state = machine.start(starts[0].astype(np.float64))
-            batch = start_batch(setup, machine, starts, [dt], AbsorptionRule())
+            state = equations.start(starts[0].astype(np.float64))
+            batch = start_batch(setup, equations, starts, [dt], AbsorptionRule())
             solver.run(state, dt, 5)
             baseline += _seconds(lambda: solver.run(state, dt, steps))  # noqa: B023
             batch.advance(5)
@@ -96,20 +98,21 @@ def _step_times(setup: Setup, trials: int) -> tuple[float, float]:
 def _step_row(work: str, setup: Setup, trials: int, target: float) -> Row:
     baseline, kernel = _step_times(setup, trials)
     baseline_ns, kernel_ns = (
-        1e9 * t / (setup.n_clauses * setup.stages) for t in (baseline, kernel)
+        1e9 * t / (setup.problem.n_clauses * setup.machine.method.stages)
+        for t in (baseline, kernel)
     )
     detail = f"{kernel_ns:.2f} against {baseline_ns:.1f} ns a clause and stage"
-    label = f"{work}, {INTEGRATORS[setup.integrator].label}, N = {setup.n:,}"
+    label = f"{work}, {setup.machine.method.label}, N = {setup.problem.n:,}"
     return _ratio_row(label, baseline / kernel, target, detail)
 
 
 def _sweep_rows(instances: int) -> Iterator[Row]:
-    setup = Setup(n=1000, instances=instances, starts=10, max_steps=_SWEEP_BUDGET)
-    machine = setup.machine(0)
-    solver = ScalarSolver(machine, INTEGRATORS["euler"])
-    start = machine.start(setup.start_voltages(0, range(1))[0].astype(np.float64))
+    setup = Setup.of(n=1000, instances=instances, starts=10, max_steps=_SWEEP_BUDGET)
+    equations = equations_of(setup, 0)
+    solver = ScalarSolver(equations, INTEGRATORS["euler"])
+    start = equations.start(start_voltages(setup, 0, range(1))[0].astype(np.float64))
     sample = _seconds(lambda: [solver.run(start.copy(), dt, _SWEEP_BUDGET) for dt in _SWEEP_DTS])
-    baseline = sample * setup.trials
+    baseline = sample * setup.sampling.trials
 
     request = SweepRequest(setup, _SWEEP_DTS)
     began = time.perf_counter()
@@ -117,7 +120,7 @@ def _sweep_rows(instances: int) -> Iterator[Row]:
     one = time.perf_counter() - began
     detail = f"{one:.1f} s against {baseline:,.0f} s; lane use {lane_use:.0%}"
     yield _ratio_row(
-        f"sweep of {setup.trials * len(_SWEEP_DTS):,} trials", baseline / one, 60, detail
+        f"sweep of {setup.sampling.trials * len(_SWEEP_DTS):,} trials", baseline / one, 60, detail
     )
     if shared_pool().size > 1:
         cpu_before = time.process_time()
@@ -144,9 +147,11 @@ def measure(*, quick: bool) -> Iterator[Row]:
     sizes = (100, 1000) if quick else (100, 1000, 10_000, 100_000)
     for n in sizes:
         for name in INTEGRATORS:
-            yield _step_row("kernel", Setup(n=n, integrator=name), LANES, 12 if n < 100_000 else 8)
+            yield _step_row(
+                "kernel", Setup.of(n=n, integrator=name), LANES, 12 if n < 100_000 else 8
+            )
     yield from _sweep_rows(10 if quick else 100)
     for n in sizes:
-        yield _step_row("one trial alone", Setup(n=n), 1, 1)
+        yield _step_row("one trial alone", Setup.of(n=n), 1, 1)
     if not quick and sys.platform != "win32":
         yield _memory_row()

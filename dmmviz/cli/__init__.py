@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from dmmviz.cli import bench, export, serve, solve, study, sweep
 from dmmviz.cli.common import Parser, fail
-from dmmviz.trials.setup import SettingError
+from dmmviz.settings import SettingError, flag
 
 _COMMANDS = (serve, sweep, solve, study, export, bench)
 
@@ -37,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except SettingError as error:
-        return fail(f"--{error.setting.replace('_', '-')} {error.problem}", 2)
+        return fail(f"{flag(error.setting)} {error.problem}", 2)
     except KeyboardInterrupt:
         return fail("interrupted", 130)
     except BrokenPipeError:

@@ -6,8 +6,8 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
-from dmmviz.dynamics.equations import Constants
-from dmmviz.trials.setup import SettingError, parse_setting
+from dmmviz.settings import Setting, SettingError, flag
+from dmmviz.trials.setup import SETTINGS
 
 
 class Parser(argparse.ArgumentParser):
@@ -24,33 +24,30 @@ def fail(message: object, status: int) -> int:
     return status
 
 
-def checked(setting: str) -> Callable[[str], Any]:
+def checked(setting: Setting) -> Callable[[str], Any]:
     def parse(text: str) -> Any:
         try:
-            return parse_setting(setting, text)
+            return setting.parse(text)
         except SettingError as error:
             raise argparse.ArgumentTypeError(error.problem) from error
 
     return parse
 
 
-def add_setting(parser: Any, setting: str, default: object, meaning: str) -> None:
-    parser.add_argument(
-        f"--{setting.replace('_', '-')}",
-        type=checked(setting),
-        default=default,
-        help=meaning if default is None else f"{meaning} (default: {default})",
-    )
+def add_settings(parser: Any, *settings: Setting) -> None:
+    for setting in settings:
+        name, default = setting.name, setting.default
+        wording = f"{setting.label}. {setting.hint} {' | '.join(setting.options or ())}"
+        if default is True:
+            parser.add_argument(flag(f"no_{name}"), dest=name, action="store_false", help=wording)
+        else:
+            wording += "" if default is None else f" (default: {default})"
+            parser.add_argument(flag(name), type=checked(setting), default=default, help=wording)
 
 
-def add_constants(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("the model's constants")
-    for name, default in Constants()._asdict().items():
-        add_setting(group, name, default, "see docs/model.md")
-
-
-def constants_of(options: argparse.Namespace) -> Constants:
-    return Constants(*(getattr(options, name) for name in Constants._fields))
+def chosen(options: argparse.Namespace) -> dict[str, Any]:
+    """The flags that are settings of a setup."""
+    return {name: value for name, value in vars(options).items() if name in SETTINGS}
 
 
 @contextlib.contextmanager

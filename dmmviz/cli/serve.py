@@ -4,12 +4,13 @@ import argparse
 from dataclasses import fields, replace
 from pathlib import Path
 
-from dmmviz.cli.common import add_setting, checked, fail
+from dmmviz.cli.common import add_settings, checked, fail
+from dmmviz.settings import Range, Setting, flag
 from dmmviz.trials.limits import LimitError, Limits
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_setting(parser, "port", 5006, "port to listen on")
+    add_settings(parser, Setting("Port", "", Range(1, 65535, True), name="port", default=5006))
     parser.add_argument(
         "--address", default="127.0.0.1", help="address to listen on (default: this machine only)"
     )
@@ -24,8 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("limits")
     for limit in fields(Limits):
         group.add_argument(
-            f"--{limit.name.replace('_', '-')}",
-            type=checked("limit"),
+            flag(limit.name),
+            type=checked(Setting("Limit", span=Range(1, 10**9, whole=True))),
             metavar="K",
             help=f"{limit.metadata['meaning']} (default: {limit.default})",
         )

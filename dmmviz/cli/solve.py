@@ -3,32 +3,36 @@
 import argparse
 import math
 import sys
+from dataclasses import replace
 
 import numpy as np
 
-from dmmviz.cli.common import add_constants, add_setting, constants_of, fail
-from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.cli.common import add_settings, chosen, fail
 from dmmviz.sat.cnf import Cnf
 from dmmviz.sat.dimacs import read_dimacs, write_solution
 from dmmviz.sat.text_input import InputError
-from dmmviz.trials.setup import Setup
+from dmmviz.settings import Range, Setting
+from dmmviz.trials.setup import CONSTANTS, DT, SETTINGS, Setup
 
 # Exit statuses of the SAT competition.
 _UNKNOWN, _BAD_FILE, _SATISFIABLE, _UNSATISFIABLE = 0, 1, 10, 20
 _DEFAULT_SECONDS = 60
+_TIMEOUT = Setting(
+    "Seconds to search",
+    f"Unset: {_DEFAULT_SECONDS}, or no limit with --max-steps.",
+    Range(0.01, 1_000_000),
+    name="timeout",
+    default=None,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", metavar="FILE", help="plain, .gz, .xz or .bz2; - for standard input"
     )
-    add_setting(parser, "dt", 0.1, "time step")
-    add_setting(parser, "integrator", Setup.integrator, " | ".join(INTEGRATORS))
-    add_setting(parser, "max_steps", None, "steps for each start (default: grows with the size)")
-    add_setting(parser, "seed", Setup.seed, "fixes the starts")
-    meaning = f"seconds to search (default: {_DEFAULT_SECONDS}, or no limit with --max-steps)"
-    add_setting(parser, "timeout", None, meaning)
-    add_constants(parser)
+    add_settings(parser, replace(DT, default=0.1), _TIMEOUT)
+    add_settings(parser, *(SETTINGS[name] for name in ("integrator", "max_steps", "seed")))
+    add_settings(parser.add_argument_group("the model's constants"), *CONSTANTS.values())
 
 
 def read_file(name: str) -> Cnf:
@@ -56,13 +60,7 @@ def run(options: argparse.Namespace) -> int:
     if cnf.formula.n_clauses:
         from dmmviz.solver.search import find_solution
 
-        setup = Setup(
-            formula=cnf.formula,
-            integrator=options.integrator,
-            max_steps=options.max_steps,
-            seed=options.seed,
-            constants=constants_of(options),
-        )
+        setup = Setup.of(cnf.formula, **chosen(options))
         seconds = options.timeout or (math.inf if options.max_steps else _DEFAULT_SECONDS)
         search = find_solution(setup, options.dt, seconds)
         print(f"c {search.account}")

@@ -4,8 +4,9 @@ import argparse
 import contextlib
 from pathlib import Path
 
-from dmmviz.cli.common import add_setting, fail, progress_bar
+from dmmviz.cli.common import add_settings, fail, progress_bar
 from dmmviz.resources import ASSETS
+from dmmviz.trials.limits import WORKERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("spec", type=Path, metavar="SPEC.toml", help=f"examples are in {examples}")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="an SQLite file")
     where = parser.add_mutually_exclusive_group()
-    add_setting(where, "workers", None, "threads (default and most: one for each core)")
+    add_settings(where, WORKERS)
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 

@@ -5,57 +5,33 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dmmviz.cli.common import (
-    add_constants,
-    add_setting,
-    checked,
-    constants_of,
-    fail,
-    progress_bar,
-)
+from dmmviz.cli.common import add_settings, checked, chosen, fail, progress_bar
 from dmmviz.cli.solve import read_file
-from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.sat.text_input import InputError
-from dmmviz.trials.setup import Setup
+from dmmviz.trials.limits import WORKERS
+from dmmviz.trials.setup import DT, SETTINGS, Setup
 
 if TYPE_CHECKING:
     from dmmviz.sweeps.sweep import Sweep
 
-_SETTINGS = {
-    "n": "variables",
-    "alpha_r": "clauses per variable",
-    "integrator": " | ".join(INTEGRATORS),
-    "instances": "random formulas",
-    "starts": "starts on each instance",
-    "max_steps": "steps for one trial (default: grows with N and with 1/dt)",
-    "seed": "fixes instances and starts",
-    "p0": "share of clauses with three true literals in the planted solution",
-}
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    for name, meaning in _SETTINGS.items():
-        add_setting(parser, name, getattr(Setup, name), meaning)
+    add_settings(parser, *SETTINGS.values(), WORKERS)
     parser.add_argument(
         "--dt",
-        type=lambda text: tuple(map(checked("dt"), text.split(","))),
+        type=lambda text: tuple(map(checked(DT), text.split(","))),
         default=(),
         help="time steps, separated by commas (default: find the transition)",
     )
     parser.add_argument("--cnf", metavar="FILE", help="use this formula, not planted instances")
-    add_setting(parser, "workers", None, "threads (default and most: one for each core)")
-    parser.add_argument(
-        "--no-early-stop", action="store_true", help="run absorbed trials to their budget"
-    )
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
-    add_constants(parser)
 
 
 def _table(sweep: "Sweep") -> str:
     setup, columns = sweep.setup, "{:>8} {:>8} {:>8} {:>9} {:>13} {:>16} {:>13}"
     lines = [
-        f"N = {setup.n_variables}, alpha_r = {setup.ratio:.4g}, "
-        f"{setup.integrator}, seed {setup.seed}",
+        f"N = {setup.problem.n}, alpha_r = {setup.problem.alpha_r:.4g}, "
+        f"{setup.machine.integrator}, seed {setup.sampling.seed}",
         columns.format("dt", "trials", "solved", "absorbed", "out of steps", "A", "median steps"),
     ]
     for point in sweep.points:
@@ -77,12 +53,7 @@ def run(options: argparse.Namespace) -> int:
         formula = read_file(options.cnf).searchable_formula() if options.cnf else None
     except InputError as error:
         return fail(f"--cnf {Path(options.cnf).name}: {error}", 2)
-    setup = Setup(
-        **{name: getattr(options, name) for name in _SETTINGS},
-        constants=constants_of(options),
-        early_stop=not options.no_early_stop,
-        formula=formula,
-    )
+    setup = Setup.of(formula, **chosen(options))
     from dmmviz.sweeps.api import run_sweep
     from dmmviz.sweeps.job import SweepRequest
 

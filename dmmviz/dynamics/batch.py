@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dmmviz.dynamics import kernel
-from dmmviz.dynamics.equations import Machine
+from dmmviz.dynamics.equations import Equations
 from dmmviz.dynamics.integrators import Integrator
 from dmmviz.dynamics.layout import build_state, build_system, lane_array
 from dmmviz.dynamics.outcome import AbsorptionRule
@@ -21,7 +21,7 @@ class Batch:
 
     def __init__(
         self,
-        machine: Machine,
+        equations: Equations,
         integrator: Integrator,
         starts: Floats,
         *,
@@ -30,11 +30,11 @@ class Batch:
         budget: ArrayLike,
         rule: AbsorptionRule,
     ) -> None:
-        formula = self._formula = machine.formula
+        formula = self._formula = equations.formula
         start_index, dt, budget = np.broadcast_arrays(np.atleast_1d(start_index), dt, budget)
         if starts.shape[1] != formula.n_variables or start_index.max() >= len(starts):
             raise ValueError("the starts do not match the formula or the trials")
-        self._system, self._clause_order = build_system(formula, integrator, machine.constants)
+        self._system, self._clause_order = build_system(formula, integrator, equations.constants)
         self._state = build_state(formula.n_variables, formula.n_clauses, integrator)
         self.outcomes = np.zeros(len(dt), dtype=np.int8)
         self.steps = np.zeros(len(dt), dtype=np.int64)

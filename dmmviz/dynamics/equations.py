@@ -8,27 +8,29 @@ With sign q = ±1, each literal has c = (1 - q·v)/2, and its clause has C = min
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from dmmviz.dynamics.integrators import Integrator, Vector
 from dmmviz.sat.formula import Formula
+from dmmviz.settings import Range, Setting
 
 LONG_MEMORY_CAP_PER_CLAUSE = 1e4
+_RATE, _SHARE = Range(0, 100), Range(0, 1)
 
 
 class Constants(NamedTuple):
-    alpha: float = 5.0
-    beta: float = 20.0
-    gamma: float = 0.25
-    delta: float = 0.05
-    epsilon: float = 1e-3
-    zeta: float = 0.1
+    alpha: Annotated[float, Setting("α", "Rate of the long memory.", _RATE)] = 5.0
+    beta: Annotated[float, Setting("β", "Rate of the short memory.", _RATE)] = 20.0
+    gamma: Annotated[float, Setting("γ", "Threshold of the short memory.", _SHARE)] = 0.25
+    delta: Annotated[float, Setting("δ", "Threshold of the long memory.", _SHARE)] = 0.05
+    epsilon: Annotated[float, Setting("ε", "Lets the short memory leave 0.", _SHARE)] = 1e-3
+    zeta: Annotated[float, Setting("ζ", "Weight of the long memory in rigidity.", _SHARE)] = 0.1
 
 
 @dataclass(frozen=True)
-class Machine:
+class Equations:
     """The state is one vector: N voltages v, M short memories s, M long memories l."""
 
     formula: Formula

@@ -1,6 +1,6 @@
 """One Runge-Kutta stage for all lanes: a pass over the clauses, then one over the variables.
 
-This is `equations.Machine.flow` and `Integrator.step` fused. Arrays are laid out
+This is `equations.Equations.flow` and `Integrator.step` fused. Arrays are laid out
 [item][field][lane], so every lookup is one aligned vector load.
 """
 

@@ -16,7 +16,6 @@ from dmmviz.figures.chart import to_bokeh
 from dmmviz.studies.results import CellResult
 from dmmviz.sweeps.point import Point
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.widgets.cards import setup_columns
 
 _PALETTE = interp_palette([theme.ABSORBED, "#eeeeee", theme.SOLVED], 41)
 
@@ -52,16 +51,19 @@ class PhaseChart:
     open_cell: Callable[[Setup, float], None]
 
     def rows(self) -> list[Mapping[str, Any]]:
-        return [setup_columns(r.cell.setup) | row for r in self.results for row in r.sweep.rows()]
+        return [r.cell.setup.columns() | row for r in self.results for row in r.sweep.rows()]
 
     @cached_property
     def _boxes(self) -> list[_Box]:
         cells = [(r.cell.setup, point) for r in self.results for point in r.sweep.points]
         across = _edges([np.log(point.dt) for _, point in cells])
-        up = _edges([setup.alpha_r for setup, _ in cells])
+        up = _edges([setup.problem.alpha_r for setup, _ in cells])
         boxes = []
         for setup, point in cells:
-            (left, right), (bottom, top) = np.exp(across[np.log(point.dt)]), up[setup.alpha_r]
+            (left, right), (bottom, top) = (
+                np.exp(across[np.log(point.dt)]),
+                up[setup.problem.alpha_r],
+            )
             boxes.append(_Box(left, bottom, right, top, setup, point))
         return boxes
 
@@ -79,12 +81,17 @@ class PhaseChart:
             return None
         boxes = self._boxes
         heat = hv.Rectangles(
-            [(*b[:4], b.point.fraction, b.point.dt, b.setup.alpha_r, b.point.tally) for b in boxes],
+            [
+                (*b[:4], b.point.fraction, b.point.dt, b.setup.problem.alpha_r, b.point.tally)
+                for b in boxes
+            ],
             vdims=["A", "dt", "alpha_r", "tally"],
         )
         colours = {"color": "A", "cmap": list(_PALETTE), "clim": (0, 1), "line_alpha": 0}
         layers = [heat.opts(**colours, colorbar=True, colorbar_position="bottom", backend="bokeh")]
-        if censored := [(b.point.dt, b.setup.alpha_r) for b in boxes if b.point.is_censored]:
+        if censored := [
+            (b.point.dt, b.setup.problem.alpha_r) for b in boxes if b.point.is_censored
+        ]:
             layers.append(
                 hv.Points(censored).opts(marker="x", color="black", size=7, backend="bokeh")
             )

@@ -16,7 +16,6 @@ from dmmviz.studies.results import CellResult
 from dmmviz.studies.scaling import Series
 from dmmviz.theory.sigmoid import logistic
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.widgets.cards import setup_columns
 
 _SHARE = "Share solved, A"
 _SHARE_AXIS = {"ylim": (-0.04, 1.05)}
@@ -58,12 +57,12 @@ def _chart(
 def _x_of(result: CellResult, axis: str, dt: Any) -> Any:
     if axis == "collapsed" and (fit := result.sweep.fit):
         return fit.steepness * (dt - fit.dt_c)
-    return 1 / (result.cell.setup.n * dt) if axis == "inverse" else dt
+    return 1 / (result.cell.setup.problem.n * dt) if axis == "inverse" else dt
 
 
 def _basin_dots(result: CellResult, axis: str) -> list[Dot]:
     """Points that too many trials left undecided are not drawn, as they are not fitted."""
-    shared, x_of = setup_columns(result.cell.setup), partial(_x_of, result, axis)
+    shared, x_of = result.cell.setup.columns(), partial(_x_of, result, axis)
     return [
         Dot(
             x_of(p.dt),
@@ -85,12 +84,12 @@ def _law_group(
     for result, estimate in zip(series.results, series.values, strict=True):
         value, error = factor * estimate.value, factor * estimate.error
         point = result.sweep.points[0]
-        columns = setup_columns(result.cell.setup) | (
+        columns = result.cell.setup.columns() | (
             {"dt": point.dt} if result.cell.kind == "steps" else {}
         )
         columns |= {"quantity": quantity, "value": value, "error": error}
         bar = min(error, 0.9 * value)  # a logarithmic axis has no room for more
-        n = result.cell.setup.n
+        n = result.cell.setup.problem.n
         dots.append(Dot(n, value, value - bar, value + bar, point.trials, _source(result), columns))
     label, curves = INTEGRATORS[series.integrator].label + suffix, []
     if law := series.law:
@@ -123,11 +122,13 @@ class Charts:
         return scaling.select(self.results, "sweep", self.alpha_r, integrator)
 
     def _by_size(self, integrator: str, *, percolation: bool) -> list[Group]:
-        sizes = sorted({r.cell.setup.n for name in self.integrators for r in self._sweeps(name)})
+        sizes = sorted(
+            {r.cell.setup.problem.n for name in self.integrators for r in self._sweeps(name)}
+        )
         groups, axis = [], "inverse" if percolation else "dt"
         for result in self._sweeps(integrator):
-            index = sizes.index(result.cell.setup.n)
-            n, sweep = result.cell.setup.n, result.sweep
+            index = sizes.index(result.cell.setup.problem.n)
+            n, sweep = result.cell.setup.problem.n, result.sweep
             dts = np.linspace(0.9 * sweep.points[0].dt, 1.1 * sweep.points[-1].dt, 80)
             fit = sweep.percolation_fit if percolation else sweep.fit
             colour, marker = (
@@ -216,17 +217,17 @@ class Charts:
         cells = [
             r
             for r in self.results
-            if (r.cell.kind, r.cell.setup.integrator) == ("phase", integrator)
+            if (r.cell.kind, r.cell.setup.machine.integrator) == ("phase", integrator)
         ]
         title = INTEGRATORS[integrator].label
         if not cells:
             return PhaseChart(
                 title, "No phase diagram was computed with these settings.", [], open_cell
             )
-        n = max(result.cell.setup.n for result in cells)
-        cells = [result for result in cells if result.cell.setup.n == n]
+        n = max(result.cell.setup.problem.n for result in cells)
+        cells = [result for result in cells if result.cell.setup.problem.n == n]
         note = (
-            f"Precomputed, {cells[0].cell.setup.trials:,} trials a cell. ×: a tenth or more ran "
-            "out of steps, so A may be higher. Click a cell to open it in Explore."
+            f"Precomputed, {cells[0].cell.setup.sampling.trials:,} trials a cell. ×: a tenth or "
+            "more ran out of steps, so A may be higher. Click a cell to open it in Explore."
         )
         return PhaseChart(f"{title}, N = {n:,}", note, cells, open_cell)

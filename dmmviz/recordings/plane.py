@@ -11,10 +11,10 @@ from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.runtime.jobs import Job
 from dmmviz.sat.planted import hidden_assignment
 from dmmviz.sat.streams import Purpose, Stream
-from dmmviz.trials import costs
+from dmmviz.trials import costs, rules
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import STARTS_PER_TASK, start_batch
+from dmmviz.trials.tasks import STARTS_PER_TASK, equations_of, start_batch, start_voltages
 
 REACH = 1.0  # the plane spans ±REACH in each direction
 _SIDES = (41, 21, 11)
@@ -23,8 +23,8 @@ _AIMED_SECONDS = 6
 
 def watching_rule(setup: Setup) -> AbsorptionRule:
     """More patient than a sweep's, so that the viewer sees absorption last."""
-    patience = 3 * setup.absorption_rule.patience if setup.is_papers_model else 200
-    return AbsorptionRule(patience, setup.early_stop)
+    patience = 3 * rules.absorption_rule(setup).patience if rules.is_papers_model(setup) else 200
+    return AbsorptionRule(patience, setup.sampling.early_stop)
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,15 @@ class Plane:
     start: int = 0
 
     def voltages(self, positions: NDArray[np.float64]) -> NDArray[np.float32]:
-        setup, n = self.setup, self.setup.n_variables
-        signs = Stream(Purpose.PLANE, setup.seed, n).uniform(2 * n).reshape(2, n) < 0.5
+        setup, n = self.setup, self.setup.problem.n
+        signs = Stream(Purpose.PLANE, setup.sampling.seed, n).uniform(2 * n).reshape(2, n) < 0.5
         if not setup.formula:
-            signs[0] = hidden_assignment(n, setup.alpha_r, seed=setup.seed, index=self.instance)
+            signs[0] = hidden_assignment(
+                n, setup.problem.alpha_r, seed=setup.sampling.seed, index=self.instance
+            )
         x, y = (2 * signs - 1).astype(np.float32)
         along, across = positions.astype(np.float32).T[:, :, None]
-        centre = setup.start_voltages(self.instance, range(self.start, self.start + 1))
+        centre = start_voltages(setup, self.instance, range(self.start, self.start + 1))
         return (centre + along * x + across * y).clip(-1, 1)
 
 
@@ -71,14 +73,14 @@ class _PatchWork:
 
     def slices(self) -> Generator[None, None, Patch]:
         plane, axis = self.request.plane, slice_axis(self.side)
-        machine = plane.setup.machine(plane.instance)
+        equations = equations_of(plane.setup, plane.instance)
         yield
         starts = plane.voltages(
             np.stack([axis[self.cells % self.side], axis[self.cells // self.side]], 1)
         )
         yield
         batch = start_batch(
-            plane.setup, machine, starts, [self.request.dt], watching_rule(plane.setup)
+            plane.setup, equations, starts, [self.request.dt], watching_rule(plane.setup)
         )
         while not batch.done:
             yield

@@ -1,21 +1,22 @@
 """One start at two time steps, recorded beside a reference run with a very small one."""
 
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.dynamics.batch import Batch
-from dmmviz.dynamics.equations import Machine
+from dmmviz.dynamics.equations import Equations
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
 from dmmviz.recordings.plane import Plane, watching_rule
 from dmmviz.runtime.jobs import Job
-from dmmviz.trials import costs
+from dmmviz.settings import round_to_digits
+from dmmviz.trials import costs, rules
 from dmmviz.trials.limits import Limits
-from dmmviz.trials.setup import RANGES, Setup, round_to_digits
-from dmmviz.trials.tasks import start_batch
+from dmmviz.trials.setup import SETTINGS, Setup
+from dmmviz.trials.tasks import equations_of, start_batch
 
 MAX_FRAMES = 600
 SHOWN_VARIABLES = 40
@@ -58,8 +59,8 @@ class Comparison(NamedTuple):
 class _Recorder:
     """Keeps every `stride`-th step. The stride stays odd, or a period-2 cycle would look still."""
 
-    def __init__(self, batch: Batch, machine: Machine, dt: float) -> None:
-        self.batch, self._machine, self._dt = batch, machine, dt
+    def __init__(self, batch: Batch, equations: Equations, dt: float) -> None:
+        self.batch, self._equations, self._dt = batch, equations, dt
         self._frames: list[Frame] = []
         self._stride = 1
 
@@ -77,7 +78,7 @@ class _Recorder:
         voltages, (short, long) = self.batch.voltages(0), self.batch.memories(0)
         frame = Frame(
             self.step,
-            self._machine.formula.count_unsatisfied(voltages > 0),
+            self._equations.formula.count_unsatisfied(voltages > 0),
             float(short.mean()),
             float(long.mean()),
             float(np.sqrt(np.mean((voltages - reference.voltages(0)) ** 2))),
@@ -124,7 +125,7 @@ class TrajectoryRequest:
         return 2 * MAX_FRAMES * (4 * SHOWN_VARIABLES + 400) + costs.setup_bytes(self.setup)
 
     def _choices(self, factors: tuple[float, ...]) -> list[float]:
-        return [round_to_digits(factor * self.setup.typical_dt_c, 2) for factor in factors]
+        return [round_to_digits(factor * rules.typical_dt_c(self.setup), 2) for factor in factors]
 
     def job(self, limits: Limits) -> Job:
         smallest = min(dt or self._choices(_SOLVING_CHOICES)[-1] for dt in self.dts)
@@ -135,13 +136,13 @@ class TrajectoryRequest:
         return Job([self], steps * costs.step_seconds(self.setup))
 
     def _choose_dts(
-        self, machine: Machine, start: NDArray[np.float32]
+        self, equations: Equations, start: NDArray[np.float32]
     ) -> Generator[None, None, list[float]]:
         solving, absorbed = self._choices(_SOLVING_CHOICES), self._choices(_ABSORBED_CHOICES)
         ends: dict[float, int] = {}
         if None in self.dts:
             tried = solving + absorbed
-            batch = start_batch(self.setup, machine, start, tried, watching_rule(self.setup))
+            batch = start_batch(self.setup, equations, start, tried, watching_rule(self.setup))
             while not batch.done:
                 batch.advance()
                 yield
@@ -154,21 +155,23 @@ class TrajectoryRequest:
 
     def slices(self) -> Generator[Comparison | None, None, Comparison]:
         setup = self.setup
-        machine = setup.machine(self.plane.instance)
+        equations = equations_of(setup, self.plane.instance)
         yield None
         start = self.plane.voltages(np.array([self.position]))
-        dts = yield from self._choose_dts(machine, start)
+        dts = yield from self._choose_dts(equations, start)
         rule, reference_dt = watching_rule(setup), _reference_dt(dts)
         recorders = []
         for dt in dts:
-            recorders.append(_Recorder(start_batch(setup, machine, start, [dt], rule), machine, dt))
+            recorders.append(
+                _Recorder(start_batch(setup, equations, start, [dt], rule), equations, dt)
+            )
             yield None
-        unlimited = replace(setup, max_steps=int(RANGES["max_steps"].high))
-        reference = start_batch(unlimited, machine, start, [reference_dt], AbsorptionRule())
+        unlimited = setup.changed(max_steps=SETTINGS["max_steps"].bounds[1])
+        reference = start_batch(unlimited, equations, start, [reference_dt], AbsorptionRule())
         for batch in (reference, *(recorder.batch for recorder in recorders)):
             batch.advance(0)
 
-        formula = machine.formula
+        formula = equations.formula
         tiny = formula.n_clauses <= SHOWN_CLAUSES and formula.n_variables <= SHOWN_VARIABLES
         unfinished = list(recorders)
         while True:

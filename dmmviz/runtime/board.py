@@ -2,13 +2,11 @@
 
 import threading
 from collections import Counter, OrderedDict
-from collections.abc import Hashable
-from typing import Protocol
+from collections.abc import Callable, Hashable
+from typing import Any, Protocol
 
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import Pool
-from dmmviz.sat.text_input import MEGABYTE
-from dmmviz.trials.limits import Limits
 
 MAX_KEPT_JOBS = 200
 
@@ -17,41 +15,29 @@ class Request(Hashable, Protocol):
     @property
     def result_bytes(self) -> int: ...
 
-    def job(self, limits: Limits) -> Job:
-        """Not yet started. May raise LimitError."""
-
 
 class Board:
     """A job runs while anyone follows it."""
 
-    def __init__(self, pool: Pool, limits: Limits) -> None:
+    def __init__(self, pool: Pool, memory: int, make_job: Callable[[Any], Job]) -> None:
+        """`make_job` turns a request into a job that has not started, or raises to refuse it."""
         self.pool = pool
-        self.limits = limits
-        self._kept_bytes = limits.max_memory_mb * MEGABYTE // 40
-        pool.memory_limit = limits.max_memory_mb * MEGABYTE
+        self._make_job = make_job
+        self._kept_bytes = memory // 40
+        pool.memory_limit = memory
         self._jobs: OrderedDict[Request, Job] = OrderedDict()
         self._followers: Counter[Request] = Counter()
         self._lock = threading.Lock()  # from Bokeh 3.10 on, tabs call from several threads
 
-    def seconds_needed(self, request: Request) -> float:
-        """On an idle server; none for work that is done or under way. May raise LimitError."""
-        with self._lock:
-            job = self._find(request) or request.job(self.limits)
-            if job.done or (self._followers[request] and not job.error):
-                return 0.0
-        return job.seconds * (1 - job.fraction_done) / min(self.pool.size, len(job.works))
-
-    def _find(self, request: Request) -> Job | None:
-        job = self._jobs.get(request)
-        return None if job is None or job.error else job
-
     def follow(self, request: Request) -> Job:
         with self._lock:
-            known = self._find(request)
-            job = self._jobs[request] = known or request.job(self.limits)
-            self._jobs.move_to_end(request)
-            if not (known and self._followers[request]):
+            job = self._jobs.get(request)
+            if job is None or job.error:
+                job = self._jobs[request] = self._make_job(request)
                 job.start(self.pool)
+            elif not self._followers[request]:
+                job.start(self.pool)
+            self._jobs.move_to_end(request)
             self._followers[request] += 1
         return job
 

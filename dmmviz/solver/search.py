@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
+from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import start_batch
+from dmmviz.trials.tasks import equations_of, start_batch, start_voltages
 
 STARTS = 32
 _STARTS_AT_ONCE = 8
@@ -23,11 +24,11 @@ class Search(NamedTuple):
 
 def find_solution(setup: Setup, dt: float, seconds: float) -> Search:
     """Give up when STARTS trials have ended, or after about `seconds`."""
-    machine = setup.machine(0)
+    equations = equations_of(setup, 0)
     deadline = None
     for first in range(0, STARTS, _STARTS_AT_ONCE):
-        starts = setup.start_voltages(0, range(first, first + _STARTS_AT_ONCE))
-        batch = start_batch(setup, machine, starts, (dt,), _RULE)
+        starts = start_voltages(setup, 0, range(first, first + _STARTS_AT_ONCE))
+        batch = start_batch(setup, equations, starts, (dt,), _RULE)
         while not batch.done:
             batch.advance()
             if batch.solution is not None:
@@ -36,4 +37,4 @@ def find_solution(setup: Setup, dt: float, seconds: float) -> Search:
             deadline = deadline or time.monotonic() + seconds  # not counting the compile
             if time.monotonic() > deadline:
                 return Search(None, f"gave up after {seconds:g} s")
-    return Search(None, f"gave up after {STARTS} starts of up to {setup.budget(dt):,} steps")
+    return Search(None, f"gave up after {STARTS} starts of up to {rules.budget(setup, dt):,} steps")

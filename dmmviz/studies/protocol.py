@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable
 
+from dmmviz.settings import round_to_digits
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.errors import Estimate
 from dmmviz.theory.power_law import fit_power_law
-from dmmviz.trials.setup import RANGES, round_to_digits
+from dmmviz.trials.setup import DT
 
 SAFETY_FACTOR = 0.6
 
 
 def protocol_dt(sweeps: Iterable[Sweep], n: int) -> float:
     """0.6 times the power-law fit, at `n`, of the Δt where A = 0.95. May raise NoFitError."""
-    fits = [(sweep.setup.n, sweep.fit) for sweep in sweeps if sweep.fit]
+    fits = [(sweep.setup.problem.n, sweep.fit) for sweep in sweeps if sweep.fit]
     law = fit_power_law(
         [size for size, _ in fits], [Estimate(fit.dt_95, fit.dt_95_error) for _, fit in fits]
     )
-    low, high, _ = RANGES["dt"]
-    return round_to_digits(min(max(SAFETY_FACTOR * float(law(n)), low), high), 3)
+    return round_to_digits(DT.clamp(SAFETY_FACTOR * float(law(n))), 3)

@@ -104,7 +104,7 @@ def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
                 | {"outcome": labels[point.outcomes[ended]], "steps": point.steps[ended]}
                 | {"max_steps": point.budget}
                 | {key: settings[key] for key in ("seed", "early_stop", "p0")}
-                | result.cell.setup.constants._asdict()
+                | result.cell.setup.machine.constants._asdict()
             )
 
 

@@ -12,6 +12,7 @@ from dmmviz.studies.store import Store
 from dmmviz.sweeps.plans import Progression, forecast_seconds, sweep_plan
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.sigmoid import NoFitError
+from dmmviz.trials import rules
 from dmmviz.trials.tasks import Task, TaskResult
 
 
@@ -27,7 +28,7 @@ class Runner(Protocol):
 
 
 def _forecast(cell: Cell) -> float:
-    guess = (0.4 * cell.setup.typical_dt_c,) if cell.kind == "steps" else ()
+    guess = (0.4 * rules.typical_dt_c(cell.setup),) if cell.kind == "steps" else ()
     return forecast_seconds(cell.setup, cell.dts or guess, cell.points)
 
 
@@ -69,11 +70,11 @@ class _Study:
             if not all(i in self._sweeps for i in needed):
                 return False
             try:
-                dts = (protocol_dt([self._sweeps[i] for i in needed], cell.setup.n),)
+                dts = (protocol_dt([self._sweeps[i] for i in needed], cell.setup.problem.n),)
             except NoFitError as error:
                 raise StudyError(
-                    f"no Δt for counting steps at alpha_r = {cell.setup.alpha_r:g} with "
-                    f"{cell.setup.integrator}: fewer than two of its sweeps could be fitted"
+                    f"no Δt for counting steps at alpha_r = {cell.setup.problem.alpha_r:g} with "
+                    f"{cell.setup.machine.integrator}: fewer than two of its sweeps could be fitted"
                 ) from error
         self._unopened.remove(number)
         plan = sweep_plan(cell.setup, dts, cell.points)

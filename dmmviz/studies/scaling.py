@@ -32,7 +32,7 @@ class Series:
 
     @property
     def sizes(self) -> list[int]:
-        return [result.cell.setup.n for result in self.results]
+        return [result.cell.setup.problem.n for result in self.results]
 
     @cached_property
     def law(self) -> PowerLaw | None:
@@ -48,10 +48,10 @@ def select(
     chosen = (
         result
         for result in results
-        if (result.cell.kind, result.cell.setup.integrator) == (kind, integrator)
-        and math.isclose(result.cell.setup.alpha_r, alpha_r)
+        if (result.cell.kind, result.cell.setup.machine.integrator) == (kind, integrator)
+        and math.isclose(result.cell.setup.problem.alpha_r, alpha_r)
     )
-    return sorted(chosen, key=lambda result: result.cell.setup.n)
+    return sorted(chosen, key=lambda result: result.cell.setup.problem.n)
 
 
 def _series(

@@ -9,15 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dmmviz.dynamics.equations import Constants
+from dmmviz.settings import Range, Setting, SettingError
 from dmmviz.sweeps.plans import DEFAULT_POINTS
-from dmmviz.trials.setup import SettingError, Setup, check
+from dmmviz.trials.setup import DT, SETTINGS, Setup
 
 SPEC_VERSION = 1
 KINDS = ("sweep", "steps", "phase")
 _GRID_KEYS = ("alpha_r", "integrator", "n")
-_SETUP_KEYS = (*_GRID_KEYS, "instances", "starts", "max_steps", "seed", "p0", "early_stop")
-_PART_KEYS = ("kind", "dt", "points", *_SETUP_KEYS, *Constants._fields)
+_KEY_ORDER = (*_GRID_KEYS, "instances", "starts", "max_steps", "seed", "p0", "early_stop")
+_PART_KEYS = ("kind", "dt", "points", *SETTINGS)
+_POINTS = Setting("Points", span=Range(4, 100, whole=True), name="points")
 MAX_CELLS = 10_000
 
 
@@ -37,9 +38,8 @@ class Cell:
     @property
     def settings(self) -> dict[str, Any]:
         """With the keys of a spec."""
-        setup = {key: getattr(self.setup, key) for key in _SETUP_KEYS}
         own = {"kind": self.kind, "dt": list(self.dts), "points": self.points}
-        return own | setup | self.setup.constants._asdict()
+        return own | dict.fromkeys(_KEY_ORDER) | self.setup.values
 
     def to_json(self) -> str:
         return json.dumps(self.settings, separators=(",", ":"))
@@ -54,19 +54,17 @@ class Cell:
         if kind == "steps" and len(dts) > 1:
             raise SettingError("dt", 'takes one value at most for kind = "steps"')
         for dt in dts:
-            check("dt", dt)
-        check("points", points := settings.get("points", DEFAULT_POINTS))
-        constants = Constants(
-            **{key: settings[key] for key in Constants._fields if key in settings}
-        )
-        setup = Setup(**{k: settings[k] for k in _SETUP_KEYS if k in settings}, constants=constants)
+            DT.check(dt)
+        _POINTS.check(points := settings.get("points", DEFAULT_POINTS))
+        setup = Setup.of(**{key: settings[key] for key in SETTINGS if key in settings})
         return cls(kind, setup, tuple(sorted({float(dt) for dt in dts})), points)
 
     def informs(self, other: "Cell") -> bool:
         """Whether this is one of the sweeps from which `other` takes its Δt."""
         mine, theirs = self.setup, other.setup
-        same = ("alpha_r", "integrator", "model")
-        return self.kind == "sweep" and all(getattr(mine, k) == getattr(theirs, k) for k in same)
+        same_ratio = mine.problem.alpha_r == theirs.problem.alpha_r
+        same_machine = (mine.machine, mine.model) == (theirs.machine, theirs.model)
+        return self.kind == "sweep" and same_ratio and same_machine
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -89,11 +87,14 @@ def _expand(settings: dict[str, Any], earlier: list[Cell]) -> list[Cell]:
     for values in itertools.product(*(_as_list(settings[key]) for key in _GRID_KEYS)):
         cell = Cell.from_settings(settings | dict(zip(_GRID_KEYS, values, strict=True)))
         needs_sweeps = cell.kind == "steps" and not cell.dts
-        if needs_sweeps and len({sweep.setup.n for sweep in earlier if sweep.informs(cell)}) < 2:
+        if (
+            needs_sweeps
+            and len({sweep.setup.problem.n for sweep in earlier if sweep.informs(cell)}) < 2
+        ):
             raise SettingError(
                 "dt",
                 "is needed, unless earlier parts sweep two or more sizes at "
-                f"alpha_r = {cell.setup.alpha_r:g} with {cell.setup.integrator}",
+                f"alpha_r = {cell.setup.problem.alpha_r:g} with {cell.setup.machine.integrator}",
             )
         cells.append(cell)
         if len(earlier) + len(cells) > MAX_CELLS:

@@ -10,6 +10,7 @@ import numpy as np
 
 from dmmviz.studies.spec import Cell, StudyError
 from dmmviz.sweeps.point import Point
+from dmmviz.trials import rules
 from dmmviz.trials.tasks import Task, TaskResult
 
 FORMAT_VERSION = 1
@@ -63,7 +64,7 @@ class Store:
             (cell, task.scouting, dt, task.instance, start, outcome, steps, budget)
             for dt, budget, outcomes, step_counts in zip(
                 task.dts,
-                map(task.setup.budget, task.dts),
+                (rules.budget(task.setup, dt) for dt in task.dts),
                 result.outcomes.tolist(),
                 result.steps.tolist(),
                 strict=True,

@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from dmmviz.runtime.pool import shared_pool
+from dmmviz.settings import SettingError
 from dmmviz.sweeps.job import SweepJob, SweepRequest
 from dmmviz.sweeps.sweep import Sweep
-from dmmviz.trials.setup import SettingError, Setup, check
+from dmmviz.trials.limits import WORKERS
+from dmmviz.trials.problem import Planted
+from dmmviz.trials.setup import DT, Machine, Sampling, Setup
 
 
 def run_sweep(
@@ -30,18 +33,18 @@ def run_sweep(
 
 
 def sweep(
-    n: int = 1000,
-    alpha_r: float = 8.0,
-    integrator: str = "euler",
+    n: int = Planted.n,
+    alpha_r: float = Planted.alpha_r,
+    integrator: str = Machine.integrator,
     *,
     dt: float | Iterable[float] | None = None,
-    instances: int = 100,
-    starts: int = 10,
+    instances: int = Sampling.instances,
+    starts: int = Sampling.starts,
     max_steps: int | None = None,
-    seed: int = 0,
+    seed: int = Sampling.seed,
     workers: int | None = None,
     early_stop: bool = True,
-    p0: float = Setup.p0,
+    p0: float = Planted.p0,
     progress: Callable[[float], None] | None = None,
     **constants: float,
 ) -> Sweep:
@@ -51,17 +54,10 @@ def sweep(
     with the fraction done. The result has `points`, `fit` and `to_dict()`. A bad value raises
     ValueError.
     """
-    setup = Setup(
-        n=n,
-        alpha_r=alpha_r,
-        integrator=integrator,
-        instances=instances,
-        starts=starts,
-        max_steps=max_steps,
-        seed=seed,
-        early_stop=early_stop,
-        p0=p0,
-        constants=Setup.constants._replace(**constants),
+    sampling = {"instances": instances, "starts": starts, "max_steps": max_steps, "seed": seed}
+    problem = {"n": n, "alpha_r": alpha_r, "p0": p0}
+    setup = Setup.of(
+        None, integrator=integrator, early_stop=early_stop, **problem | sampling | constants
     )
     dts: list[Any] = list(dt) if isinstance(dt, Iterable) and not isinstance(dt, str) else [dt]
     if not dts:
@@ -69,8 +65,7 @@ def sweep(
     if dt is None:
         dts = []
     for value in dts:
-        check("dt", value)
-    if workers is not None:
-        check("workers", workers)
+        DT.check(value)
+    WORKERS.check(workers)
     request = SweepRequest(setup, tuple(map(float, dts)))
     return run_sweep(request, workers, progress).snapshot().sweep

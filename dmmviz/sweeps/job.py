@@ -47,7 +47,7 @@ class SweepJob(Job):
         if self._limits and tasks:
             first = tasks[0]
             self._limits.admit(
-                self.setup, trials=self.setup.trials, dt=first.dts[0], memory=first.memory
+                self.setup, trials=self.setup.sampling.trials, dt=first.dts[0], memory=first.memory
             )
         self.works, self.results, self.reports = tasks, self._progression.results, {}
 
@@ -77,11 +77,11 @@ class SweepRequest:
 
     @property
     def result_bytes(self) -> int:
-        return 20 * self.setup.trials * (len(self.dts) or DEFAULT_POINTS + 3) + costs.setup_bytes(
-            self.setup
-        )
+        return 20 * self.setup.sampling.trials * (
+            len(self.dts) or DEFAULT_POINTS + 3
+        ) + costs.setup_bytes(self.setup)
 
     def job(self, limits: Limits | None = None) -> SweepJob:
         if limits:  # before the plan makes a task for each instance
-            limits.require("max_trials", self.setup.trials)
+            limits.require("max_trials", self.setup.sampling.trials)
         return SweepJob(self, limits)

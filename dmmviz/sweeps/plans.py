@@ -4,15 +4,17 @@ A plan looks at whole rounds only, so what it asks for next never depends on tim
 """
 
 from collections.abc import Generator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from dmmviz.settings import round_to_digits
 from dmmviz.sweeps.point import Point
+from dmmviz.sweeps.rounds import gather, tasks_for
 from dmmviz.theory.sigmoid import logistic_regression
+from dmmviz.trials import rules
 from dmmviz.trials.costs import batch_seconds
-from dmmviz.trials.setup import RANGES, Setup, round_to_digits
-from dmmviz.trials.tasks import Task, TaskResult, gather, tasks_for
+from dmmviz.trials.setup import DT, Setup
+from dmmviz.trials.tasks import Task, TaskResult
 
 Plan = Generator[list[Task], list[Point], None]
 
@@ -26,7 +28,7 @@ _MAX_EXTENSIONS = 3
 
 def _tidy(dts: np.ndarray) -> list[float]:
     """Short decimals, which a user can type again."""
-    kept = dts.clip(_SEARCH_FLOOR, RANGES["dt"].high)
+    kept = dts.clip(_SEARCH_FLOOR, DT.bounds[1])
     digits = 2 if np.diff(np.log(np.sort(dts))).min(initial=1) > 0.07 else 3
     return sorted({round_to_digits(dt, digits + (dt >= 1)) for dt in kept})
 
@@ -37,21 +39,21 @@ def _survival(point: Point) -> float:
 
 
 def _scout_tasks(setup: Setup, centre: float) -> list[Task]:
-    few = replace(setup, instances=4 if setup.n_variables <= 20_000 else 2, starts=2)
+    few = setup.changed(instances=4 if setup.problem.n <= 20_000 else 2, starts=2)
     offsets = np.arange(_SCOUT_POINTS) - (_SCOUT_POINTS - 1) / 2
     return tasks_for(few, _tidy(centre * _SCOUT_SPACING**offsets), scouting=True)
 
 
 def _scout(setup: Setup) -> Generator[list[Task], list[Point], list[Point]]:
     """Slide a window of Δt, with a few trials a point, until it holds the transition."""
-    centre = setup.typical_dt_c
+    centre = rules.typical_dt_c(setup)
     seen: dict[float, Point] = {}
     while True:
         for point in (yield _scout_tasks(setup, centre)):
             seen[point.dt] = point
         low, high = min(seen), max(seen)
         half_window = _SCOUT_SPACING ** ((_SCOUT_POINTS + 1) / 2)
-        if _survival(seen[high]) > 0.3 and high < RANGES["dt"].high:
+        if _survival(seen[high]) > 0.3 and high < DT.bounds[1]:
             centre = high * half_window
         elif _survival(seen[low]) < 0.7 and low > _SEARCH_FLOOR:
             centre = low / half_window
@@ -104,8 +106,8 @@ def forecast_seconds(
 ) -> float:
     """Of one core, for `sweep_plan`."""
     if dts:
-        return batch_seconds(setup, tuple(dts), setup.starts) * setup.instances
-    centre = setup.typical_dt_c
+        return batch_seconds(setup, tuple(dts), setup.sampling.starts) * setup.sampling.instances
+    centre = rules.typical_dt_c(setup)
     scouting = sum(task.seconds for task in _scout_tasks(setup, centre))
     return scouting + forecast_seconds(setup, _spread(centre, 8.0, count))
 

@@ -9,6 +9,7 @@ from dmmviz.dynamics.outcome import Outcome
 from dmmviz.dynamics.vector import LANES
 from dmmviz.sweeps.job import SweepJob
 from dmmviz.sweeps.point import Point
+from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
 
 _SAMPLES = 120
@@ -42,7 +43,7 @@ def live_plateau(job: SweepJob, dt: float) -> Plateau | None:
     """From whole instances; before the first is in, from the trials that began together."""
     with job.lock:
         points, report = job.snapshot().sweep.points, job.reports.get(0)
-    budget = job.setup.budget(dt)
+    budget = rules.budget(job.setup, dt)
     if points:
         # Absorbed trials never solve, so the curve is known up to the budget.
         return plateau_of(job.setup, points[0], min(budget, 4 * int(points[0].steps.max()) + 10))

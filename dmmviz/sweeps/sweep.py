@@ -56,7 +56,7 @@ class Sweep:
         if self.fit is None:
             return None
         try:
-            return fit_percolation(self.setup.n_variables, *self._fitted_counts(), self.fit)
+            return fit_percolation(self.setup.problem.n, *self._fitted_counts(), self.fit)
         except NoFitError:
             return None
 
@@ -83,9 +83,9 @@ class Sweep:
         setup = self.setup
         return [
             {
-                "n": setup.n_variables,
-                "alpha_r": setup.ratio,
-                "integrator": setup.integrator,
+                "n": setup.problem.n,
+                "alpha_r": setup.problem.alpha_r,
+                "integrator": setup.machine.integrator,
                 "dt": point.dt,
                 "trials": point.trials,
                 "solved": point.solved,
@@ -107,5 +107,5 @@ class Sweep:
             "fit": asdict(self.fit) if self.fit else None,
             "why_no_fit": self.why_no_fit,
             "warning": self.warning,
-            "seed": self.setup.seed,
+            "seed": self.setup.sampling.seed,
         }

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dmmviz.dynamics.vector import LANES
+from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
 
 _TASK_OVERHEAD_SECONDS = 1e-3
@@ -10,22 +11,26 @@ _TASK_OVERHEAD_SECONDS = 1e-3
 
 def typical_steps(setup: Setup, dt: float) -> float:
     """Until a trial solves or is absorbed, whichever tends to come first."""
-    ratio = setup.ratio
+    ratio = setup.problem.alpha_r
     ratios = [3, 3.6, 4.3, 5, 6, 8, 10]
     at_100 = np.interp(ratio, ratios, [15, 40, 200, 110, 55, 27, 20])
     exponent = np.interp(ratio, ratios, [0.25, 0.5, 1.2, 0.8, 0.5, 0.3, 0.25])
-    to_solve = at_100 * (setup.n_variables / 100) ** exponent / dt
-    onset = np.interp(ratio, ratios, [200, 150, 120, 70, 45, 32, 25]) * setup.stages**0.7
-    stops_early = setup.absorption_rule.stops_early
-    if dt > setup.typical_dt_c and not stops_early:
-        return setup.budget(dt)
-    return float(min(to_solve, onset / dt**2 + 20 if stops_early else np.inf, setup.budget(dt)))
+    to_solve = at_100 * (setup.problem.n / 100) ** exponent / dt
+    onset = (
+        np.interp(ratio, ratios, [200, 150, 120, 70, 45, 32, 25]) * setup.machine.method.stages**0.7
+    )
+    stops_early = rules.absorption_rule(setup).stops_early
+    if dt > rules.typical_dt_c(setup) and not stops_early:
+        return rules.budget(setup, dt)
+    return float(
+        min(to_solve, onset / dt**2 + 20 if stops_early else np.inf, rules.budget(setup, dt))
+    )
 
 
 def step_seconds(setup: Setup) -> float:
     """One step of all lanes, on a modest core."""
-    nanoseconds = np.interp(np.log10(setup.n_variables), [3, 4, 5], [1.9, 2.4, 3.8])
-    return float(nanoseconds) * 1e-9 * LANES * setup.n_clauses * setup.stages
+    nanoseconds = np.interp(np.log10(setup.problem.n), [3, 4, 5], [1.9, 2.4, 3.8])
+    return float(nanoseconds) * 1e-9 * LANES * setup.problem.n_clauses * setup.machine.method.stages
 
 
 def batch_seconds(setup: Setup, dts: tuple[float, ...], starts: int) -> float:
@@ -37,10 +42,10 @@ def batch_seconds(setup: Setup, dts: tuple[float, ...], starts: int) -> float:
 
 def batch_bytes(setup: Setup, starts: int) -> int:
     """The peak, temporaries included."""
-    memory_vectors = 2 * min(setup.stages, 3)
+    memory_vectors = 2 * min(setup.machine.method.stages, 3)
     per_clause = 4 * LANES * memory_vectors + 110
     per_variable = 4 * LANES * 4 + 90 + 24 * starts
-    return per_clause * setup.n_clauses + per_variable * setup.n_variables
+    return per_clause * setup.problem.n_clauses + per_variable * setup.problem.n
 
 
 def setup_bytes(setup: Setup) -> int:

@@ -5,7 +5,17 @@ from dataclasses import dataclass, field, fields
 
 from dmmviz.sat.dimacs import FILE_LIMIT, SizeLimit
 from dmmviz.sat.text_input import MEGABYTE
+from dmmviz.settings import Range, Setting
+from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
+
+WORKERS = Setting(
+    "Threads",
+    "At most, and by default, one for each core.",
+    Range(1, 1024, True),
+    name="workers",
+    default=None,
+)
 
 
 class LimitError(ValueError):
@@ -36,6 +46,10 @@ class Limits:
         return cls(**values)
 
     @property
+    def memory(self) -> int:
+        return self.max_memory_mb * MEGABYTE
+
+    @property
     def upload(self) -> SizeLimit:
         size = self.max_upload_mb * MEGABYTE
         return SizeLimit(size, self.max_n, min(FILE_LIMIT.clauses, size // 8))
@@ -47,7 +61,7 @@ class Limits:
 
     def admit(self, setup: Setup, *, trials: int, dt: float, memory: int) -> None:
         """Raise LimitError unless a piece of work, whose smallest step is `dt`, is allowed."""
-        self.require("max_n", setup.n_variables)
+        self.require("max_n", setup.problem.n)
         self.require("max_trials", trials)
-        self.require("max_steps", setup.budget(dt))
+        self.require("max_steps", rules.budget(setup, dt))
         self.require("max_memory_mb", -(-memory // MEGABYTE))

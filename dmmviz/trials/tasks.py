@@ -1,6 +1,6 @@
 """The unit of work, some starts of one instance at some time steps, and its results."""
 
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,32 +8,43 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.dynamics.batch import Batch
-from dmmviz.dynamics.equations import Machine
-from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.dynamics.equations import Equations
 from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.sweeps.point import Point
-from dmmviz.trials import costs
+from dmmviz.sat.streams import Purpose, Stream
+from dmmviz.trials import costs, rules
 from dmmviz.trials.setup import Setup
 
 # More starts than this are split over several tasks, which bounds a task's memory.
 STARTS_PER_TASK = 32
 
 
+def equations_of(setup: Setup, instance: int) -> Equations:
+    return Equations(setup.instance(instance), setup.machine.constants)
+
+
+def start_voltages(setup: Setup, instance: int, starts: range) -> NDArray[np.float32]:
+    """Uniform in [-1, 1]. A start is the same for every Δt and integrator."""
+    n = setup.problem.n
+    stream = Stream(Purpose.STARTS, setup.sampling.seed, n, instance)
+    stream.skip(starts.start * n)
+    return (2 * stream.uniform(len(starts) * n) - 1).astype(np.float32).reshape(-1, n)
+
+
 def start_batch(
     setup: Setup,
-    machine: Machine,
+    equations: Equations,
     starts: NDArray[np.float32],
     dts: Sequence[float],
     rule: AbsorptionRule,
 ) -> Batch:
     """Every start at the first Δt, then every start at the second, and so on."""
     return Batch(
-        machine,
-        INTEGRATORS[setup.integrator],
+        equations,
+        setup.machine.method,
         starts,
         start_index=np.tile(np.arange(len(starts)), len(dts)),
         dt=np.repeat(dts, len(starts)),
-        budget=np.repeat([setup.budget(dt) for dt in dts], len(starts)),
+        budget=np.repeat([rules.budget(setup, dt) for dt in dts], len(starts)),
         rule=rule,
     )
 
@@ -67,10 +78,10 @@ class Task:
 
     def slices(self) -> Generator[TaskResult | None, None, TaskResult]:
         setup, count = self.setup, len(self.starts)
-        machine = setup.machine(self.instance)
+        equations = equations_of(setup, self.instance)
         yield None
-        starts = setup.start_voltages(self.instance, self.starts)
-        batch = start_batch(setup, machine, starts, self.dts, setup.absorption_rule)
+        starts = start_voltages(setup, self.instance, self.starts)
+        batch = start_batch(setup, equations, starts, self.dts, rules.absorption_rule(setup))
         yield None
         batch.advance(0)  # a slice of its own, since at large N fresh memory is slow to touch
         yield None
@@ -85,28 +96,3 @@ class Task:
             if batch.done:
                 return result
             yield result
-
-
-def tasks_for(setup: Setup, dts: Iterable[float], *, scouting: bool = False) -> list[Task]:
-    """Small Δt goes first: its trials are the longest, and the short ones then fill the gaps."""
-    ordered = tuple(sorted(set(dts)))
-    return [
-        Task(
-            setup, instance, range(setup.starts)[first : first + STARTS_PER_TASK], ordered, scouting
-        )
-        for instance in range(setup.instances)
-        for first in range(0, setup.starts, STARTS_PER_TASK)
-    ]
-
-
-def gather(tasks: Sequence[Task], results: Sequence[TaskResult]) -> list[Point]:
-    """The points of tasks made by one `tasks_for`, from the results of the first few or all."""
-    if not results:
-        return []
-    setup, dts = tasks[0].setup, tasks[0].dts
-    shape = (len(dts), tasks[len(results) - 1].instance + 1, setup.starts)
-    outcomes, steps = np.zeros(shape, dtype=np.int8), np.zeros(shape, dtype=np.int64)
-    for task, result in zip(tasks, results, strict=False):
-        where = np.s_[:, task.instance, task.starts.start : task.starts.stop]
-        outcomes[where], steps[where] = result.outcomes, result.steps
-    return [Point(dt, setup.budget(dt), outcomes[i], steps[i]) for i, dt in enumerate(dts)]

@@ -107,11 +107,8 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     tab.until(lambda: corner() < 50)
 
 
-def test_a_long_job_asks_first_and_stop_stops(server, open_tab):
+def test_a_long_job_starts_by_itself_and_stop_stops(server, open_tab):
     tab = open_tab(server, "n=10000&instances=500")
-    tab.sees("Press Run to start")
-    assert server.falls_idle()
-    tab.button("Run").click()
     tab.until(lambda: tab.column("plateau_curves", "ys"))
     assert server.is_computing()
     tab.button("Stop").click()
@@ -123,11 +120,8 @@ def test_a_long_job_asks_first_and_stop_stops(server, open_tab):
     tab.button("Run").click()
     tab.reaches("running")
     tab.type("Variables N", 50_000)
-    tab.reaches("asking")
-    assert tab.column("plateau_curves", "ys") == [] and server.falls_idle()
-
-    tab.button("Run").click()
-    tab.reaches("running")
+    tab.until(lambda: "n=50000" in tab.page.url)
+    assert server.is_computing()
     tab.page.close()
     assert server.falls_idle()
 

@@ -12,8 +12,8 @@ SERVE_WITH_A_FAULT = """
 import sys
 from dmmviz.cli import main
 from dmmviz.trials.setup import Setup
-real = Setup.machine
-Setup.machine = lambda self, instance: 1 / 0 if self.seed == 13 else real(self, instance)
+real = Setup.instance
+Setup.instance = lambda self, index: 1 / 0 if self.sampling.seed == 13 else real(self, index)
 sys.exit(main(["serve", "--max-n", "20000", "--max-upload-mb", "1", *sys.argv[1:]]))
 """
 SMALL = "n=50&instances=4&starts=4"
@@ -64,8 +64,6 @@ def test_limits_errors_and_the_end_of_the_server(host, open_tab):
     tab.sees("This server allows 10,000 trials")
     tab.type("Variables N", 20_000)
     tab.type("Instances", 100)
-    tab.reaches("asking")
-    tab.button("Run").click()
     tab.until(lambda: tab.column("plateau_curves", "ys"))
     assert tab.complaints == []
 

@@ -10,20 +10,21 @@ from hypothesis import strategies as st
 import dmmviz
 from dmmviz.benchmark.baseline import ScalarSolver
 from dmmviz.dynamics.batch import Batch
-from dmmviz.dynamics.equations import Constants, Machine
+from dmmviz.dynamics.equations import Constants, Equations
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
 from dmmviz.sat.formula import Formula
 from dmmviz.sat.planted import hidden_assignment, planted_instance
 from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import equations_of, start_voltages
 
 every_integrator = pytest.mark.parametrize("integrator", INTEGRATORS.values(), ids=INTEGRATORS)
 
 
-def batch_of(machine, integrator, starts, dt, budget=1000, rule=None):
+def batch_of(equations, integrator, starts, dt, budget=1000, rule=None):
     starts = np.atleast_2d(starts).astype(np.float32)
     options = {"dt": dt, "budget": budget, "rule": rule or AbsorptionRule()}
-    return Batch(machine, integrator, starts, start_index=np.arange(len(starts)), **options)
+    return Batch(equations, integrator, starts, start_index=np.arange(len(starts)), **options)
 
 
 def finished(batch):
@@ -37,9 +38,9 @@ def state_of(batch, lane=0):
 
 
 def test_the_flow_of_one_clause_by_hand():
-    machine = Machine(Formula(3, np.array([[1, -2, 3]], dtype=np.int32)))
+    equations = Equations(Formula(3, np.array([[1, -2, 3]], dtype=np.int32)))
     # c = (0.6, 0.6, 0.9): a tie, so both literals get the rigidity term 1.2 × 0.5 × 0.6.
-    flow = machine.flow(np.array([-0.2, 0.2, -0.8, 0.5, 2.0]))
+    flow = equations.flow(np.array([-0.2, 0.2, -0.8, 0.5, 2.0]))
     assert flow == pytest.approx([0.96, -0.96, 0.6, 20 * 0.501 * 0.35, 5 * 0.55])
 
 
@@ -48,25 +49,27 @@ def test_the_flow_of_one_clause_by_hand():
 @pytest.mark.parametrize("n", [40, 2500])
 def test_each_lane_follows_the_numpy_form(integrator, kind, n):
     # Binary fractions, so that float32 and float64 see the same ties in every stage.
-    machine = Machine(planted_instance(n, 6, seed=1), Constants(4, 16, 0.375, 1 / 16, 1 / 64, 0.25))
+    equations = Equations(
+        planted_instance(n, 6, seed=1), Constants(4, 16, 0.375, 1 / 16, 1 / 64, 0.25)
+    )
     uniform = np.random.default_rng(0).uniform(-1, 1, (3, n))
     starts = {"inside": uniform, "rails": np.sign(uniform), "ties": (2 * uniform).round() / 2}[kind]
     dts = [1 / 16, 1 / 4, 1 / 2]
-    batch = batch_of(machine, integrator, starts, dts)
+    batch = batch_of(equations, integrator, starts, dts)
     batch.advance(1)
     for lane, dt in enumerate(dts):
-        start = machine.start(starts[lane].astype(np.float32).astype(np.float64))
-        assert np.abs(state_of(batch, lane) - machine.step(start, dt, integrator)).max() < 2e-5
+        start = equations.start(starts[lane].astype(np.float32).astype(np.float64))
+        assert np.abs(state_of(batch, lane) - equations.step(start, dt, integrator)).max() < 2e-5
 
 
 @every_integrator
 def test_every_step_agrees_all_the_way_into_absorption(integrator):
-    machine, dt = Machine(planted_instance(60, 8, seed=2)), 0.93 * integrator.stages**0.7
-    batch = batch_of(machine, integrator, np.random.default_rng(1).uniform(-1, 1, 60), dt)
+    equations, dt = Equations(planted_instance(60, 8, seed=2)), 0.93 * integrator.stages**0.7
+    batch = batch_of(equations, integrator, np.random.default_rng(1).uniform(-1, 1, 60), dt)
     batch.advance(0)
     agreeing = []
     for _ in range(100):
-        expected = machine.step(state_of(batch), dt, integrator)
+        expected = equations.step(state_of(batch), dt, integrator)
         batch.advance(1)
         agreeing.append(np.allclose(state_of(batch), expected, rtol=1e-3, atol=1e-3))
     assert np.mean(np.abs(batch.voltages(0)) == 1) > 0.8
@@ -75,12 +78,12 @@ def test_every_step_agrees_all_the_way_into_absorption(integrator):
 
 @every_integrator
 def test_short_clauses_and_the_cap_on_the_long_memory(integrator):
-    machine = Machine(Formula(2, np.array([[1, 0, 0], [-1, 0, 0], [2, -1, 0]], dtype=np.int32)))
-    batch = batch_of(machine, integrator, [0.3, -0.6], 0.07, budget=10**7)
+    equations = Equations(Formula(2, np.array([[1, 0, 0], [-1, 0, 0], [2, -1, 0]], dtype=np.int32)))
+    batch = batch_of(equations, integrator, [0.3, -0.6], 0.07, budget=10**7)
     batch.advance(5)
-    expected = machine.start(np.array([0.3, -0.6]))
+    expected = equations.start(np.array([0.3, -0.6]))
     for _ in range(5):
-        expected = machine.step(expected, 0.07, integrator)
+        expected = equations.step(expected, 0.07, integrator)
     assert state_of(batch) == pytest.approx(expected, abs=1e-5)
     batch.advance(1_000_000)
     assert batch.memories(0)[1].max() == 3e4
@@ -88,23 +91,23 @@ def test_short_clauses_and_the_cap_on_the_long_memory(integrator):
 
 @every_integrator
 def test_the_baseline_follows_the_numpy_form(integrator):
-    machine = Machine(planted_instance(30, 6, seed=1))
-    state = machine.start(np.random.default_rng(0).uniform(-1, 1, 30))
+    equations = Equations(planted_instance(30, 6, seed=1))
+    state = equations.start(np.random.default_rng(0).uniform(-1, 1, 30))
     expected = state.copy()
     for _ in range(6):
-        expected = machine.step(expected, 0.21, integrator)
-    ScalarSolver(machine, integrator).run(state, 0.21, 6)
+        expected = equations.step(expected, 0.21, integrator)
+    ScalarSolver(equations, integrator).run(state, 0.21, 6)
     assert state == pytest.approx(expected, abs=1e-10)
 
 
 @pytest.mark.parametrize(("name", "dt"), [("euler", 0.55), ("trapezoid", 0.85), ("rk4", 1.25)])
 def test_float32_agrees_with_float64_statistically(name, dt):
-    setup = Setup(n=60, integrator=name)
+    setup = Setup.of(n=60, integrator=name)
     solved_at = []
     for instance in range(600):
-        machine = setup.machine(instance)
-        start = machine.start(setup.start_voltages(instance, range(1))[0].astype(np.float64))
-        solved_at.append(ScalarSolver(machine, INTEGRATORS[name]).run(start, dt, 200))
+        equations = equations_of(setup, instance)
+        start = equations.start(start_voltages(setup, instance, range(1))[0].astype(np.float64))
+        solved_at.append(ScalarSolver(equations, INTEGRATORS[name]).run(start, dt, 200))
     steps = [step for step in solved_at if step is not None]
     point = dmmviz.sweep(60, 8, name, dt=dt, instances=600, starts=1, max_steps=200).points[0]
     assert point.fraction == pytest.approx(len(steps) / 600, abs=3 * np.sqrt(2 * 0.25 / 600))
@@ -112,37 +115,37 @@ def test_float32_agrees_with_float64_statistically(name, dt):
 
 
 def test_solved_is_tested_before_each_step_and_after_the_last():
-    machine, euler = Machine(planted_instance(50, 8, seed=0)), INTEGRATORS["euler"]
+    equations, euler = Equations(planted_instance(50, 8, seed=0)), INTEGRATORS["euler"]
     hidden = hidden_assignment(50, 8, seed=0)
-    at_once = finished(batch_of(machine, euler, 0.1 * (2.0 * hidden - 1), 0.2))
+    at_once = finished(batch_of(equations, euler, 0.1 * (2.0 * hidden - 1), 0.2))
     assert (at_once.outcomes[0], at_once.steps[0]) == (Outcome.SOLVED, 0)
     assert (at_once.solution == hidden).all()
 
     start = np.random.default_rng(0).uniform(-1, 1, 50)
-    needed = finished(batch_of(machine, euler, start, 0.2)).steps[0]
-    tight = finished(batch_of(machine, euler, [start, start], 0.2, budget=[needed, needed - 1]))
+    needed = finished(batch_of(equations, euler, start, 0.2)).steps[0]
+    tight = finished(batch_of(equations, euler, [start, start], 0.2, budget=[needed, needed - 1]))
     assert tight.outcomes.tolist() == [Outcome.SOLVED, Outcome.OUT_OF_STEPS]
-    almost = batch_of(machine, euler, start, 0.2)
+    almost = batch_of(equations, euler, start, 0.2)
     almost.advance(needed - 1)
-    assert not machine.is_solved(state_of(almost))
+    assert not equations.is_solved(state_of(almost))
     almost.advance(1)
-    assert machine.is_solved(state_of(almost))
+    assert equations.is_solved(state_of(almost))
 
 
 def test_a_wrong_solution_is_caught_by_the_independent_check():
-    machine = Machine(planted_instance(50, 8, seed=0))
-    batch = batch_of(machine, INTEGRATORS["euler"], np.zeros(50) + 0.1, 0.2)
-    machine.formula.clauses[:] *= -1  # the kernel keeps its own copy
+    equations = Equations(planted_instance(50, 8, seed=0))
+    batch = batch_of(equations, INTEGRATORS["euler"], np.zeros(50) + 0.1, 0.2)
+    equations.formula.clauses[:] *= -1  # the kernel keeps its own copy
     with pytest.raises(RuntimeError, match="fails a clause"):
         finished(batch)
 
 
 @given(st.permutations(range(21)), st.sampled_from(list(INTEGRATORS.values())), st.integers(1, 50))
 def test_a_trial_depends_on_neither_lane_nor_order_nor_slicing(order, integrator, slice_steps):
-    machine, rule = Machine(planted_instance(40, 8, seed=5)), AbsorptionRule(16, True)
+    equations, rule = Equations(planted_instance(40, 8, seed=5)), AbsorptionRule(16, True)
     starts, dts = np.random.default_rng(2).uniform(-1, 1, (21, 40)), np.linspace(0.2, 1.6, 21)
-    plain = finished(batch_of(machine, integrator, starts, dts, rule=rule))
-    shuffled = batch_of(machine, integrator, starts[order], dts[order], rule=rule)
+    plain = finished(batch_of(equations, integrator, starts, dts, rule=rule))
+    shuffled = batch_of(equations, integrator, starts[order], dts[order], rule=rule)
     while not shuffled.done:
         shuffled.advance(slice_steps)
     assert len(set(plain.outcomes)) > 1

@@ -14,14 +14,14 @@ from dmmviz.trials.setup import Setup
 @pytest.mark.parametrize("name", INTEGRATORS)
 @pytest.mark.parametrize("n", [20, 200])
 def test_by_default_one_run_solves_and_one_is_absorbed(name, n):
-    first, second = run_to_end(TrajectoryRequest(Plane(Setup(n=n, integrator=name)))).runs
+    first, second = run_to_end(TrajectoryRequest(Plane(Setup.of(n=n, integrator=name)))).runs
     assert (first.outcome, second.outcome) == (Outcome.SOLVED, Outcome.ABSORBED)
     assert first.frames[-1].unsatisfied == 0 < second.frames[-1].unsatisfied
     assert first.frames[0].distance == 0 and first.frames[0].long_memory == 1
 
 
 def test_a_recorded_run_is_the_sweeps_trial():
-    request = TrajectoryRequest(Plane(Setup(n=100), instance=2, start=3), dts=(0.2, 0.01))
+    request = TrajectoryRequest(Plane(Setup.of(n=100), instance=2, start=3), dts=(0.2, 0.01))
     run, as_the_reference = run_to_end(request).runs
     assert (
         run.frames[-1].step
@@ -31,7 +31,7 @@ def test_a_recorded_run_is_the_sweeps_trial():
 
 
 def test_recording_is_bounded_and_still_shows_a_period_two_cycle():
-    setup = Setup(n=150, early_stop=False, max_steps=4000)
+    setup = Setup.of(n=150, early_stop=False, max_steps=4000)
     run = run_to_end(TrajectoryRequest(Plane(setup), dts=(0.2, 1.0))).runs[1]
     assert run.frames[-1].step == 4000 and len(run.frames) <= MAX_FRAMES
     voltages = run.column("voltages")
@@ -45,7 +45,7 @@ def patches(plane, dt):
 
 
 def test_the_basin_erodes_as_dt_grows():
-    plane = Plane(Setup(n=100))
+    plane = Plane(Setup.of(n=100))
     shares = [
         np.mean(
             np.concatenate([patch.outcomes for patch in patches(plane, dt)[1]]) == Outcome.SOLVED
@@ -56,7 +56,7 @@ def test_the_basin_erodes_as_dt_grows():
 
 
 def test_a_cell_plays_as_the_same_trial():
-    plane = Plane(Setup(n=100))
+    plane = Plane(Setup.of(n=100))
     side, (patch, *_) = patches(plane, 0.5)
     for cell, outcome, steps in list(zip(*patch, strict=True))[:5]:
         position = slice_axis(side)[cell % side], slice_axis(side)[cell // side]

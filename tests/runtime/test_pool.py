@@ -111,25 +111,31 @@ def test_a_stopped_job_goes_on_without_its_finished_pieces(pool):
     assert job.ended.wait(30) and job.done and not first.started.is_set()
 
 
+def board_on(pool, **changes):
+    limits = Limits(**changes)
+    return Board(pool, limits.memory, lambda request: request.job(limits))
+
+
 def request(seed=0, dts=(0.5,), **settings):
-    return SweepRequest(Setup(**{"n": 40, "instances": 2, "starts": 2} | settings, seed=seed), dts)
+    return SweepRequest(
+        Setup.of(**{"n": 40, "instances": 2, "starts": 2} | settings, seed=seed), dts
+    )
 
 
 def test_equal_requests_share_one_job_which_outlives_one_follower(pool):
-    board = Board(pool, Limits())
+    board = board_on(pool)
     jobs = [board.follow(request(instances=200)) for _ in range(30)]
     assert all(job is jobs[0] for job in jobs)
     for _ in range(29):
         board.leave(request(instances=200))
     assert jobs[0].ended.wait(120)
     board.leave(request(instances=200))
-    assert board.seconds_needed(request(instances=200)) == 0
-    assert board.follow(request(instances=200)) is jobs[0]
+    assert board.follow(request(instances=200)) is jobs[0] and jobs[0].done
 
 
 def test_the_cache_is_bounded(pool, monkeypatch):
     monkeypatch.setattr(board_module, "MAX_KEPT_JOBS", 3)
-    board, jobs = Board(pool, Limits()), []
+    board, jobs = board_on(pool), []
     for seed in range(5):
         jobs.append(board.follow(request(seed)))
         board.leave(request(seed))
@@ -152,7 +158,7 @@ def test_the_cache_is_bounded(pool, monkeypatch):
 )
 def test_limits_are_named(pool, limit, settings, message):
     with pytest.raises(LimitError, match=message):
-        Board(pool, Limits(**limit)).follow(request(**settings))
+        board_on(pool, **limit).follow(request(**settings))
 
 
 def test_limits_come_from_the_environment(monkeypatch):

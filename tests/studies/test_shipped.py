@@ -17,7 +17,7 @@ def shipped():
 
 def test_the_spec_describes_the_results_and_they_are_whole(shipped):
     assert [result.cell for result in shipped] == read_spec(SHIPPED.with_suffix(".toml"))
-    assert all(p.trials == r.cell.setup.trials for r in shipped for p in r.sweep.points)
+    assert all(p.trials == r.cell.setup.sampling.trials for r in shipped for p in r.sweep.points)
     assert "".join(to_text(shipped)) == SHIPPED.read_text()
     assert sum(path.stat().st_size for path in SHIPPED.parent.iterdir()) < 2_000_000
     assert len(dmmviz.load_study()) == sum(result.sweep.trials for result in shipped)
@@ -33,9 +33,13 @@ def test_a_whole_sweep_recomputes_exactly(shipped):
 )
 @pytest.mark.parametrize("name", INTEGRATORS)
 def test_single_trials_recompute_exactly(shipped, kind, alpha_r, name):
-    result = [r for r in scaling.select(shipped, kind, alpha_r, name) if r.cell.setup.n <= 3000][-1]
+    result = [
+        r for r in scaling.select(shipped, kind, alpha_r, name) if r.cell.setup.problem.n <= 3000
+    ][-1]
     stored = result.sweep.points[len(result.sweep.points) // 2]
-    again = dmmviz.sweep(result.cell.setup.n, alpha_r, name, dt=stored.dt, instances=1, starts=4)
+    again = dmmviz.sweep(
+        result.cell.setup.problem.n, alpha_r, name, dt=stored.dt, instances=1, starts=4
+    )
     assert np.array_equal(again.points[0].steps, stored.steps[:1, :4])
     assert np.array_equal(again.points[0].outcomes, stored.outcomes[:1, :4])
 
@@ -44,10 +48,10 @@ def test_single_trials_recompute_exactly(shipped, kind, alpha_r, name):
 def test_steps_were_counted_by_the_papers_protocol(shipped, name):
     sweeps = [result.sweep for result in scaling.select(shipped, "sweep", 8, name)]
     counts = scaling.select(shipped, "steps", 8, name)
-    assert [sweep.setup.n for sweep in sweeps] == [100, 300, 1000, 3000, 10_000]
-    assert counts[-1].cell.setup.n == 100_000
+    assert [sweep.setup.problem.n for sweep in sweeps] == [100, 300, 1000, 3000, 10_000]
+    assert counts[-1].cell.setup.problem.n == 100_000
     for result in counts:
-        assert result.sweep.points[0].dt == protocol_dt(sweeps, result.cell.setup.n)
+        assert result.sweep.points[0].dt == protocol_dt(sweeps, result.cell.setup.problem.n)
     assert protocol_dt(sweeps, 1000) == pytest.approx(0.6 * sweeps[2].fit.dt_95, rel=0.06)
 
 

@@ -1,11 +1,9 @@
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import dmmviz
-from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.runtime.pool import Pool, run_to_end
@@ -13,8 +11,9 @@ from dmmviz.sweeps.job import SweepRequest
 from dmmviz.sweeps.plans import Progression, fixed_plan
 from dmmviz.sweeps.plateau import plateau_of
 from dmmviz.sweeps.point import Point
+from dmmviz.sweeps.rounds import tasks_for
+from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import tasks_for
 
 
 @pytest.mark.parametrize(("name", "n"), list(itertools.product(INTEGRATORS, (100, 1000))))
@@ -45,7 +44,7 @@ def test_the_papers_two_time_steps_at_ten_thousand_variables():
 
 def test_one_and_three_threads_give_equal_results():
     def run(threads):
-        pool, job = Pool(threads), SweepRequest(Setup(n=80, instances=9, starts=40)).job()
+        pool, job = Pool(threads), SweepRequest(Setup.of(n=80, instances=9, starts=40)).job()
         job.start(pool)
         assert job.ended.wait(120)
         pool.close()
@@ -94,7 +93,9 @@ def test_a_short_budget_is_not_taken_for_a_transition():
 @pytest.mark.parametrize("name", INTEGRATORS)
 @pytest.mark.parametrize(("n", "alpha_r"), [(40, 4.3), (50, 10), (200, 6)])
 def test_stopping_early_cuts_off_no_solution(name, n, alpha_r):
-    dts = np.linspace(0.7, 1.6, 4) * Setup(n=n, alpha_r=alpha_r, integrator=name).typical_dt_c
+    dts = np.linspace(0.7, 1.6, 4) * rules.typical_dt_c(
+        Setup.of(n=n, alpha_r=alpha_r, integrator=name)
+    )
     options = {"dt": dts, "instances": 2000 // n, "starts": 4, "max_steps": 1000}
     on, off = (dmmviz.sweep(n, alpha_r, name, early_stop=flag, **options) for flag in (True, False))
     for stopped, full in zip(on.points, off.points, strict=True):
@@ -105,28 +106,31 @@ def test_stopping_early_cuts_off_no_solution(name, n, alpha_r):
 
 
 def test_trials_run_to_their_budget_outside_the_proven_range():
-    setup = Setup(n=100)
-    assert setup.absorption_rule.stops_early
+    setup = Setup.of(n=100)
+    assert rules.absorption_rule(setup).stops_early
     others = {
-        "constants": Constants(zeta=0.01),
+        "zeta": 0.01,
         "p0": 0.1,
-        "formula": setup.machine(0).formula,
+        "formula": setup.instance(0),
         "n": 39,
     }
     for name, value in others.items():
-        assert not replace(setup, **{name: value}).absorption_rule.stops_early
-    assert replace(setup, n=20_000).absorption_rule.patience > setup.absorption_rule.patience
+        assert not rules.absorption_rule(Setup.of(**{"n": 100, name: value})).stops_early
+    assert (
+        rules.absorption_rule(setup.changed(n=20_000)).patience
+        > rules.absorption_rule(setup).patience
+    )
 
 
 def test_the_budget_grows_with_smaller_steps_and_harder_problems():
-    usual = Setup(n=1000).budget(0.2)
-    assert Setup(n=1000).budget(0.05) >= 3.5 * usual
-    assert Setup(n=10_000).budget(0.2) > usual
-    assert Setup(n=1000, alpha_r=4.3).budget(0.2) > usual
+    usual = rules.budget(Setup.of(n=1000), 0.2)
+    assert rules.budget(Setup.of(n=1000), 0.05) >= 3.5 * usual
+    assert rules.budget(Setup.of(n=10_000), 0.2) > usual
+    assert rules.budget(Setup.of(n=1000, alpha_r=4.3), 0.2) > usual
 
 
 def test_results_count_only_in_order_so_quick_successes_cannot_flatter():
-    progression = Progression(fixed_plan(Setup(n=50, instances=3, starts=4), [0.5]), 1)
+    progression = Progression(fixed_plan(Setup.of(n=50, instances=3, starts=4), [0.5]), 1)
     results = [run_to_end(task) for task in progression.tasks]
     progression.accept(2, results[2])
     assert progression.points() == ()
@@ -137,14 +141,14 @@ def test_results_count_only_in_order_so_quick_successes_cannot_flatter():
 
 
 def test_lanes_stay_busy_with_ten_starts():
-    result = run_to_end(tasks_for(Setup(n=300, instances=1), np.linspace(0.15, 0.7, 12))[0])
+    result = run_to_end(tasks_for(Setup.of(n=300, instances=1), np.linspace(0.15, 0.7, 12))[0])
     assert result.busy_lane_steps == (result.steps + 1).sum()
     assert result.busy_lane_steps / result.lane_steps > 0.9
 
 
 def test_the_plateau_and_its_band():
     point = Point(0.5, 100, np.array([[1, 1], [1, 2]], np.int8), np.array([[1, 4], [2, 3]]))
-    plateau = plateau_of(Setup(), point, 5)
+    plateau = plateau_of(Setup.of(), point, 5)
     assert plateau.steps.tolist() == [1, 2, 3, 4, 5]
     assert plateau.unsolved.tolist() == [3, 2, 2, 1, 1]
     assert plateau.spread.tolist() == [0.25, 0, 0, 0.25, 0.25]

@@ -14,7 +14,7 @@ from dmmviz.ui.shell.run_bar import RunBar
 from dmmviz.ui.shell.tour_panel import TourPanel
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.links import apply_query, to_query
-from dmmviz.ui.state.settings import Settings
+from dmmviz.ui.state.settings import CONTROLS, WORK
 from dmmviz.ui.state.tab import Tab
 from dmmviz.ui.widgets.kit import Kit
 from dmmviz.ui.widgets.uploads import receive_uploads
@@ -36,11 +36,13 @@ _TEMPLATE_VARIABLES = {
 
 class Dashboard:
     def __init__(self, host: Host, document: Document, query: dict[str, str], touch: bool) -> None:
-        tab = self._tab = Tab(host, document, touch=touch)
+        tab = self.tab = Tab(host, document, touch=touch)
         self._settings = tab.settings
         if host.results_name and host.results:
             first = host.results[0].cell.setup
-            tab.settings.param.update(screen="scaling", alpha_r=first.alpha_r, **first.model)
+            tab.settings.param.update(
+                screen="scaling", alpha_r=first.problem.alpha_r, **first.model
+            )
         tab.notify(*apply_query(tab.settings, query))
         kit = self._kit = Kit(tab)
         self._screens: dict[str, Screen] = {}
@@ -63,7 +65,12 @@ class Dashboard:
 
     def start(self) -> None:
         """Once the browser has the frame: no screen is built for a request that never opens it."""
-        self._tab.watch([*Settings.names(), "upload"], self._update)
+        self.tab.watch([*WORK, "upload"], self._update)
+        self.tab.watch([*CONTROLS, "upload"], self._show_link)
+
+    def _show_link(self) -> None:
+        if screen := self._screens.get(self._settings.screen):
+            self._link.tags = [to_query(self._settings), screen.caption()]
 
     def _update(self) -> None:
         name = self._settings.screen
@@ -73,7 +80,6 @@ class Dashboard:
         if screen := self._screens.get(name):
             self._run_bar.follow(screen)
             screen.refresh()
-            self._link.tags = [to_query(self._settings), screen.caption()]
         else:
             self._run_bar.await_screen()
             self._open(name)
@@ -85,10 +91,11 @@ class Dashboard:
             self._controls.children = [*self._controls.children, box("stack", screen.controls)]
             self._views.children = [*self._views.children, box("screen", screen.view)]
             self._update()
+            self._show_link()
 
         if name not in self._ordered:
             self._ordered.add(name)
-            self._tab.build_aside(lambda: SCREENS[name](self._kit), mount)
+            self.tab.build_aside(lambda: SCREENS[name](self._kit), mount)
 
     def _clear(self) -> None:
         for screen in self._screens.values():
@@ -96,7 +103,7 @@ class Dashboard:
 
     def _reset(self) -> None:
         self._settings.reset(screen=self._settings.screen)
-        self._tab.notify()
+        self.tab.notify()
         self._clear()
 
 
@@ -113,4 +120,4 @@ def open_page(host: Host, document: Document) -> None:
         for name, root in dashboard.roots.items():
             root.name = name
             document.add_root(root)
-    document.on_event("document_ready", lambda _: dashboard.start())
+    document.on_event("document_ready", dashboard.tab.handler(lambda _: dashboard.start()))

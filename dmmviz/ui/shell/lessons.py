@@ -9,8 +9,8 @@ from urllib.parse import parse_qsl
 from markdown_it import MarkdownIt
 
 from dmmviz.resources import ASSETS
-from dmmviz.trials.setup import SettingError
-from dmmviz.ui.state.settings import Settings
+from dmmviz.settings import SettingError
+from dmmviz.ui.state.settings import CONTROLS
 
 TOUR = ASSETS / "tour"
 _SECTIONS = ("Predict", "Settings", "Look")
@@ -45,10 +45,10 @@ def read_lesson(path: Path) -> Lesson:
     query = sections["Settings"].strip().strip("`").rpartition("?")[2]
     settings = {}
     for key, text in parse_qsl(query, keep_blank_values=True):
-        if key not in Settings.names():
+        if key not in CONTROLS:
             raise LessonError(f"{path.name}: there is no setting {key!r}.")
         try:
-            settings[key] = Settings.parse(key, text)
+            settings[key] = CONTROLS[key].parse(text)
         except SettingError as error:
             raise LessonError(f"{path.name}: {error}.") from error
     settings.pop("tour", None)

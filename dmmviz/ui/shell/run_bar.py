@@ -8,13 +8,12 @@ from html import escape
 from dmmviz.dynamics import kernel
 from dmmviz.runtime.board import Request
 from dmmviz.runtime.jobs import Job
+from dmmviz.settings import SettingError
 from dmmviz.trials.limits import LimitError
-from dmmviz.trials.setup import SettingError
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.tab import describe_failure
 from dmmviz.ui.widgets.kit import Kit
 
-ASK_FIRST_SECONDS = 30
 # New work waits this long for a slider to come to rest.
 _SETTLE_SECONDS = 0.15
 
@@ -25,7 +24,6 @@ class _Slot:
     job: Job | None = None
     following: bool = False
     drawn_version: int = -1
-    estimate: float | None = None  # set while it waits for Run
     problem: str | None = None
 
     @property
@@ -72,7 +70,7 @@ class RunBar:
             self._stopped = False
             self._start_at = time.monotonic() + _SETTLE_SECONDS
             if switched:
-                self._start(confirmed=False)
+                self._start()
             self._tab.wake()
         self._show_status()
 
@@ -83,9 +81,9 @@ class RunBar:
         self._show_status()
 
     def run(self) -> None:
-        """Start all that is left, however long it takes."""
+        """Start all that is left."""
         self._stopped = False
-        self._start(confirmed=True)
+        self._start()
         self._tab.wake()
         self._show_status()
 
@@ -119,19 +117,13 @@ class RunBar:
         slots.update(new)
         return bool(stale or new)
 
-    def _start(self, *, confirmed: bool) -> None:
+    def _start(self) -> None:
         self._start_at = None
-        allowance: float = ASK_FIRST_SECONDS
         for slot in self._slots.values():
             if slot.following or slot.is_finished:
                 continue
-            slot.estimate = slot.problem = None
+            slot.problem = None
             try:
-                seconds = self._board.seconds_needed(slot.request)
-                if seconds > allowance and not confirmed:
-                    slot.estimate = seconds
-                    continue
-                allowance -= seconds
                 slot.job, slot.following = self._board.follow(slot.request), True
                 slot.drawn_version = -1
             except LimitError as error:
@@ -159,10 +151,10 @@ class RunBar:
         if self._screen is None:
             return False
         if self._start_at is not None and time.monotonic() >= self._start_at:
-            self._start(confirmed=False)
+            self._start()
         # One result may call for more work, as step counts follow sweeps.
         if self._draw_news() and self._reconcile():
-            self._start(confirmed=False)
+            self._start()
         self._show_status()
         return self._is_busy
 
@@ -175,7 +167,6 @@ class RunBar:
         slots = list(self._slots.values())
         running = [slot.job for slot in slots if slot.following and slot.job]
         problem = self._bad_setting or next((s.problem for s in slots if s.problem), None)
-        waiting = sum(slot.estimate or 0 for slot in slots)
         if self._screen is None and self._tab.host.turn_to_build.locked():
             return "running", "Waiting for the server, which is opening other pages."
         if self._screen is None:
@@ -187,14 +178,10 @@ class RunBar:
         if running and all(job.is_waiting for job in running):
             return "running", "Waiting for the server, which is busy with other work."
         if running:
-            text = f"Solving: about {duration(max(job.seconds_left for job in running))} left."
-            return "running", text + (
-                f" Run adds the rest ({duration(waiting)})." if waiting else ""
-            )
+            left = duration(max(job.seconds_left for job in running))
+            return "running", f"Solving: about {left} left."
         if self._start_at is not None and slots:
             return "running", "Starting."
-        if waiting:
-            return "asking", f"This will take about {duration(waiting)}. Press Run to start."
         if self._stopped and not all(slot.is_finished for slot in slots):
             return "stopped", "Stopped. Run goes on from here."
         return "done", "Done." if slots else ""

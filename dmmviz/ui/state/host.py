@@ -7,9 +7,9 @@ from pathlib import Path
 from dmmviz.runtime.board import Board
 from dmmviz.runtime.pool import shared_pool
 from dmmviz.studies.results import SHIPPED, read_results
+from dmmviz.sweeps.rounds import tasks_for
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import tasks_for
 from dmmviz.ui.state.figure_cache import FigureCache
 from dmmviz.ui.state.tuning import tune_process
 
@@ -17,7 +17,7 @@ from dmmviz.ui.state.tuning import tune_process
 class Host:
     def __init__(self, limits: Limits, results: Path | None = None) -> None:
         self.limits = limits
-        self.board = Board(shared_pool(), limits)
+        self.board = Board(shared_pool(), limits.memory, lambda request: request.job(limits))
         self.results = read_results(results or SHIPPED)
         self.results_name = results.name if results else None
         self.figures = FigureCache()
@@ -25,7 +25,7 @@ class Host:
         self.turn_to_build = asyncio.Lock()
         tune_process()
         # Loads or compiles the kernel while the first browser is still fetching the page.
-        self.board.pool.queue().submit(tasks_for(Setup(n=20, instances=1, starts=1), [1.0])[0])
+        self.board.pool.queue().submit(tasks_for(Setup.of(n=20, instances=1, starts=1), [1.0])[0])
 
 
 @cache

@@ -4,9 +4,10 @@ import shlex
 from collections.abc import Mapping
 from urllib.parse import urlencode
 
-from dmmviz.dynamics.equations import Constants
-from dmmviz.trials.setup import SettingError
-from dmmviz.ui.state.settings import Settings
+from dmmviz.settings import SettingError, declared, flag
+from dmmviz.trials.problem import Planted
+from dmmviz.trials.setup import SETTINGS
+from dmmviz.ui.state.settings import CONTROLS, Settings
 
 # Written even at their defaults, so that a link outlives a change of default.
 _ALWAYS = ("screen", "n", "alpha_r", "integrator", "dt", "instances", "starts", "seed")
@@ -15,7 +16,7 @@ _MAX_NOTICES = 5
 
 
 def to_query(settings: Settings) -> str:
-    names = [name for name in Settings.names() if name in _ALWAYS or settings.is_changed(name)]
+    names = [name for name in CONTROLS if name in _ALWAYS or settings.is_changed(name)]
     pairs = {name: settings.text_of(name) for name in names}
     return urlencode(pairs | ({_UPLOAD_KEY: "1"} if settings.upload else {}), safe=",")
 
@@ -26,9 +27,9 @@ def apply_query(settings: Settings, query: Mapping[str, str]) -> list[str]:
     for key, text in query.items():
         if key == _UPLOAD_KEY:
             notices.append("A link cannot hold an uploaded formula. Upload it again to use it.")
-        elif key in Settings.names():
+        elif key in CONTROLS:
             try:
-                setattr(settings, key, Settings.parse(key, text))
+                setattr(settings, key, CONTROLS[key].parse(text))
             except SettingError as error:
                 notices.append(f"Ignored in the link: {key} {error.problem}.")
         elif not key.startswith(("bokeh-", "utm_", "_")):
@@ -39,13 +40,10 @@ def apply_query(settings: Settings, query: Mapping[str, str]) -> list[str]:
 
 
 def command_line(settings: Settings) -> str:
-    planted = ("n", "alpha_r", "p0")
-    names = [name for name in _ALWAYS if name not in ("screen", "dt")]
-    names += [name for name in ("max_steps", "p0", *Constants._fields) if settings.is_changed(name)]
-    words = ["dmmviz", "sweep"]
-    if settings.upload:
-        words.append(f"--cnf={settings.upload.name}")
-        names = [name for name in names if name not in planted]
-    for name in names:
-        words += [f"--{name.replace('_', '-')}", settings.text_of(name)]
-    return shlex.join(words + ([] if settings.early_stop else ["--no-early-stop"]))
+    words = ["dmmviz", "sweep", *([f"--cnf={settings.file_name}"] if settings.upload else [])]
+    for name in SETTINGS:
+        applies = not (settings.upload and name in declared(Planted))
+        if applies and (name in _ALWAYS or settings.is_changed(name)):
+            is_off = getattr(settings, name) is False
+            words += [flag(f"no_{name}")] if is_off else [flag(name), settings.text_of(name)]
+    return shlex.join(words)

@@ -4,14 +4,14 @@ The clock ticks only while something is under way, so an idle tab costs nothing.
 """
 
 import asyncio
-import contextlib
 import logging
 import random
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from html import escape
 from typing import Any
 
 from bokeh.document import Document
+from bokeh.model import Model
 from bokeh.models import CustomJS, Div, InlineStyleSheet
 from panel.io import unlocked
 from panel.io.state import set_curdoc
@@ -67,11 +67,24 @@ class Tab:
         self._interval_ms = 0
         document.on_session_destroyed(lambda _: self._close())
 
-    @contextlib.contextmanager
-    def one_message(self) -> Iterator[None]:
-        """Send the changes together. Bokeh sends each alone, and lets other tabs go in between."""
-        with set_curdoc(self.document), unlocked():
-            yield
+    def handler(self, action: Callable[..., Any]) -> Callable[..., None]:
+        """Every call from Bokeh comes in through here, so that its changes go out together.
+
+        Bokeh would send each alone, and let other tabs go in between.
+        """
+
+        def handle(*arguments: Any) -> None:
+            with set_curdoc(self.document), unlocked():
+                try:
+                    action(*arguments)
+                except Exception as error:
+                    self.notify(describe_failure(error))
+
+        return handle
+
+    def listen(self, model: Model, attribute: str, react: Callable[[Any], Any]) -> None:
+        handle = self.handler(react)
+        model.on_change(attribute, lambda attr, old, new: handle(new))
 
     def notify(self, *messages: str) -> None:
         """Replace the notices. The text is shown as text."""
@@ -79,8 +92,7 @@ class Tab:
         lines = "".join(f"<p>{escape(message)}</p>" for message in messages)
         close = '<button aria-label="Dismiss" onclick="this.parentNode.remove()">×</button>'
         box = f'<div class="notice" role="alert" data-n="{self._notice_count}">{close}{lines}</div>'
-        with self.one_message():
-            self.notices.text = box if messages else ""
+        self.notices.text = box if messages else ""
 
     def download(self, file_name: str, text: str) -> None:
         self.downloads.tags = [file_name, text]
@@ -107,14 +119,16 @@ class Tab:
         Bokeh holds this tab's lock all the while, so its settings cannot change under `build`.
         """
 
+        def mount_at_once(built: Any) -> None:
+            with self.document.models.freeze():
+                mount(built)
+
         async def take_turn() -> None:
             async with self.host.turn_to_build:
                 if self._is_gone():
                     return
                 try:
-                    built = await asyncio.to_thread(build)
-                    with self.one_message(), self.document.models.freeze():
-                        mount(built)
+                    self.handler(mount_at_once)(await asyncio.to_thread(build))
                 except Exception as error:
                     self.notify(describe_failure(error))
 
@@ -126,12 +140,7 @@ class Tab:
 
     def watch(self, names: Iterable[str], react: Callable[[], None]) -> None:
         """Call `react` now, and whenever one of these settings changes."""
-
-        def on_change(*_: Any) -> None:
-            with self.one_message():
-                react()
-
-        self.settings.param.watch(on_change, list(names))
+        self.settings.param.watch(lambda *_: react(), list(names))
         react()
 
     def wake(self) -> None:
@@ -148,7 +157,7 @@ class Tab:
         self._interval_ms = min(self._interval_ms * 3 // 2, slowest)
         # Uneven, or tabs that began together would go on drawing in one long burst.
         delay_ms = round(self._interval_ms * random.uniform(0.6, 1.4))
-        self.document.add_timeout_callback(self._tick, delay_ms)
+        self.document.add_timeout_callback(self.handler(self._tick), delay_ms)
 
     def _is_gone(self) -> bool:
         """Known at once, while the hook for a destroyed session fires many seconds later."""
@@ -161,12 +170,11 @@ class Tab:
             if self._is_gone():
                 self._close()
                 return
-            with self.one_message():
-                self._collect_chores()
-                again = self.on_tick() or bool(self._chores)
-        except Exception as error:
-            self.notify(describe_failure(error))
+            self._collect_chores()
+            again = self.on_tick() or bool(self._chores)
+        except Exception:
             self.on_close()
+            raise
         finally:
             self._ticking = again
             if again:

@@ -9,7 +9,6 @@ from typing import Any
 
 from bokeh.models import CustomJS, LayoutDOM, Pane, Plot
 
-from dmmviz.trials.setup import Setup
 from dmmviz.ui.widgets.kit import Kit, subscripts
 
 Rows = Iterable[Mapping[str, Any]]
@@ -38,14 +37,6 @@ def columns_to_rows(shared: Mapping[str, Any], **columns: Iterable[Any]) -> Rows
         {**shared, **dict(zip(columns, row, strict=True))}
         for row in zip(*columns.values(), strict=True)
     )
-
-
-def setup_columns(setup: Setup, file_name: str | None = None) -> dict[str, Any]:
-    """The settings that stand in every row of a download."""
-    problem: dict[str, Any] = {"n": setup.n_variables, "alpha_r": setup.ratio}
-    problem |= {"file": file_name} if setup.formula else {"p0": setup.p0}
-    names = ("integrator", "instances", "starts", "seed", "early_stop")
-    return problem | {name: getattr(setup, name) for name in names} | setup.constants._asdict()
 
 
 class Card:

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from html import escape
 from typing import Any
 
-import param
 from bokeh.models import (
     Button,
     CheckboxButtonGroup,
@@ -24,9 +23,9 @@ from bokeh.models import (
     Toggle,
 )
 
-from dmmviz.dynamics.equations import Constants
-from dmmviz.trials.setup import SettingError, round_to_digits
-from dmmviz.ui.state.settings import Settings
+from dmmviz.settings import Range, SettingError, round_to_digits
+from dmmviz.trials.setup import CONSTANTS
+from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.state.tab import Tab
 
 _LOG_SLIDER_STEP = 0.02  # in decades
@@ -59,54 +58,47 @@ class Kit:
         button = self.styled(Button, classes, label=label)
         if isinstance(action, CustomJS):
             button.js_on_click(action)
-            return button
-
-        def click() -> None:
-            with self.tab.one_message():
-                action()
-
-        button.on_click(click)
+        else:
+            button.on_click(self.tab.handler(lambda _: action()))
         return button
 
     def fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
         """What is inside is built when it is first opened."""
         body = self.box("stack", visible=False)
         toggle = self.styled(Toggle, "fold", label=label)
-        toggle.on_change(
-            "active",
-            lambda attr, old, new: body.update(children=body.children or build(), visible=new),
+        self.tab.listen(
+            toggle, "active", lambda on: body.update(children=body.children or build(), visible=on)
         )
         return self.box("stack", toggle, body)
 
     def _set(self, name: str, value: Any) -> None:
         """A notice is out of date once the user has changed something."""
         if value != getattr(self.settings, name):
-            with self.tab.one_message():
-                self.tab.notify()
-                setattr(self.settings, name, value)
+            self.tab.notify()
+            setattr(self.settings, name, value)
 
     def _hint(self, name: str, hint: str | None = None) -> Div:
-        return self.html("hint", escape(hint or str(Settings.param[name].doc)))
+        return self.html("hint", escape(hint or CONTROLS[name].hint))
 
     def _entry(self, name: str, label: str | None = None) -> TextInput:
-        title = label or Settings.param[name].label
-        placeholder = "auto" if Settings.param[name].allow_None else ""
+        title = label or CONTROLS[name].label
+        placeholder = "auto" if CONTROLS[name].default is None else ""
         entry = self.styled(TextInput, "entry", title=title, placeholder=placeholder)
 
         def show() -> None:
             entry.value = self.settings.text_of(name)
 
-        def read(_: str, __: str, text: str) -> None:
+        def read(text: str) -> None:
             if text == self.settings.text_of(name):
                 return
             try:
-                self._set(name, Settings.parse(name, text))
+                self._set(name, CONTROLS[name].parse(text))
             except SettingError as error:
                 self.tab.notify(f"{title} {error.problem}.")
             self.tab.document.add_next_tick_callback(show)
 
         self.tab.watch([name], show)
-        entry.on_change("value", read)
+        self.tab.listen(entry, "value", read)
         return entry
 
     def number(self, name: str) -> Column:
@@ -122,7 +114,8 @@ class Kit:
         hint: str | None = None,
     ) -> Column:
         """A slider with a box to type in. Without a `step`, its scale is logarithmic."""
-        low, high = span or Settings.param[name].bounds
+        low, high, whole = CONTROLS[name].span or Range(0, 1)
+        low, high = span or (low, high)
 
         def position_of(value: float) -> float:
             value = min(max(value, low), high)
@@ -131,7 +124,7 @@ class Kit:
         def value_at(position: float) -> Any:
             position = min(max(position, slider.start), slider.end)
             value = round(position, 6) if step else round_to_digits(10**position, 2)
-            return round(value) if isinstance(Settings.param[name], param.Integer) else value
+            return round(value) if whole else value
 
         entry = self._entry(name, label)
         start, end = position_of(low), position_of(high)
@@ -147,12 +140,12 @@ class Kit:
             if value_at(slider.value) != (value := getattr(self.settings, name)):
                 slider.value = position_of(value)
 
-        def read(_: str, __: float, position: float) -> None:
+        def read(position: float) -> None:
             if position != position_of(getattr(self.settings, name)):
                 self._set(name, value_at(position))
 
         self.tab.watch([name], show)
-        slider.on_change("value", read)
+        self.tab.listen(slider, "value", read)
         return self.box("control", entry, slider, self._hint(name, hint))
 
     def dt_slider(self, **wording: str) -> Column:
@@ -160,7 +153,7 @@ class Kit:
 
     def choice(self, name: str, classes: str = "choice") -> Any:
         """Buttons, of which one is down, or several for a list."""
-        labels, options = map(list, zip(*Settings.param[name].names.items(), strict=True))
+        options, labels = map(list, zip(*(CONTROLS[name].options or {}).items(), strict=True))
         many = isinstance(getattr(self.settings, name), list)
         group = self.styled(
             CheckboxButtonGroup if many else RadioButtonGroup, classes, labels=labels
@@ -170,31 +163,31 @@ class Kit:
             value = getattr(self.settings, name)
             group.active = [options.index(v) for v in value] if many else options.index(value)
 
-        def read(_: str, __: Any, active: Any) -> None:
+        def read(active: Any) -> None:
             self._set(
                 name,
                 [options[i] for i in sorted(active)] if many else options[active],
             )
 
         self.tab.watch([name], show)
-        group.on_change("active", read)
+        self.tab.listen(group, "active", read)
         return group
 
     def labelled_choice(self, name: str) -> Column:
-        label = self.html("label", str(Settings.param[name].label))
+        label = self.html("label", CONTROLS[name].label)
         return self.box("control", label, self.choice(name), self._hint(name))
 
     def switch(self, name: str) -> Column:
         # A group of one, since a lone Checkbox does not tie its label to its box.
-        box = self.styled(CheckboxGroup, "switch", labels=[Settings.param[name].label])
+        box = self.styled(CheckboxGroup, "switch", labels=[CONTROLS[name].label])
         self.tab.watch([name], lambda: box.update(active=[0] * getattr(self.settings, name)))
-        box.on_change("active", lambda attr, old, new: self._set(name, bool(new)))
+        self.tab.listen(box, "active", lambda ticked: self._set(name, bool(ticked)))
         return self.box("control", box, self._hint(name))
 
     def more_settings(self, *names: str) -> Column:
         def controls() -> list[LayoutDOM]:
             trials = map(self.number, (*names, "max_steps", "seed"))
-            model = map(self.number, ("p0", *Constants._fields))
+            model = map(self.number, ("p0", *CONSTANTS))
             return [*trials, self.switch("early_stop"), *model]
 
         return self.fold("More settings", controls)

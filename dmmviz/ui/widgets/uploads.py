@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from dmmviz.sat.cnf import Cnf
 from dmmviz.sat.dimacs import read_dimacs, write_dimacs, write_solution
 from dmmviz.sat.text_input import MEGABYTE
+from dmmviz.settings import as_text
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
@@ -37,7 +38,7 @@ def receive_uploads(kit: Kit) -> Div:
     tab, limits = kit.tab, kit.tab.host.limits
     inbox = kit.html(visible=False, name="uploads")
 
-    def receive(_: str, __: Any, tags: list[Any]) -> None:
+    def receive(tags: list[Any]) -> None:
         if not tags:
             return
         name, size, encoded = tags
@@ -58,7 +59,7 @@ def receive_uploads(kit: Kit) -> Div:
         memory = _READING_BYTES_PER_BYTE * len(encoded)
         tab.in_background("upload", _read(encoded, limits), use, memory=memory, subject=f"{name}: ")
 
-    inbox.on_change("tags", receive)
+    tab.listen(inbox, "tags", receive)
     return inbox
 
 
@@ -94,12 +95,10 @@ def upload_button(kit: Kit) -> LayoutDOM:
 
 
 def _instance_text(setup: Setup, instance: int) -> Generator[None, None, str]:
-    comment = (
-        f"planted 3-SAT from dmmviz: n={setup.n} alpha_r={setup.alpha_r:g} p0={setup.p0:g} "
-        f"seed={setup.seed} instance={instance}"
-    )
+    named = (f"{key}={as_text(setup.values[key])}" for key in ("n", "alpha_r", "p0", "seed"))
+    comment = f"planted 3-SAT from dmmviz: {' '.join(named)} instance={instance}"
     pieces = []
-    for piece in write_dimacs(setup.machine(instance).formula, comment):
+    for piece in write_dimacs(setup.instance(instance), comment):
         pieces.append(piece)
         yield
     return "".join(pieces)
@@ -113,7 +112,7 @@ def instance_button(kit: Kit) -> LayoutDOM:
         name = f"planted-n{settings.n}-seed{settings.seed}-{settings.instance}.cnf"
 
         def write() -> Generator[None, None, str]:
-            tab.host.limits.require("max_n", setup.n)
+            tab.host.limits.require("max_n", setup.problem.n)
             return (yield from _instance_text(setup, settings.instance))
 
         setup = settings.single_trial_setup()

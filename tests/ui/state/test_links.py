@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from dmmviz.sweeps.api import run_sweep
 from dmmviz.sweeps.job import SweepRequest
 from dmmviz.ui.state.links import apply_query, command_line, to_query
-from dmmviz.ui.state.settings import Settings
+from dmmviz.ui.state.settings import CONTROLS, Settings
 from dmmviz.ui.widgets.cards import to_csv
 
 
 def values(settings):
-    return {name: getattr(settings, name) for name in Settings.names()}
+    return {name: getattr(settings, name) for name in list(CONTROLS)}
 
 
 @given(
@@ -41,7 +41,7 @@ def test_a_link_restores_every_setting(chosen):
     assert values(restored) == values(original)
 
 
-@given(st.sampled_from(Settings.names()), st.text(max_size=12) | st.floats().map(str))
+@given(st.sampled_from(list(CONTROLS)), st.text(max_size=12) | st.floats().map(str))
 def test_any_value_is_taken_or_noticed(name, text):
     settings = Settings()
     notices = apply_query(settings, {name: text})

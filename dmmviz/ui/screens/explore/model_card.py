@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 
 from dmmviz.resources import page_file
+from dmmviz.settings import round_to_digits
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.errors import Estimate
 from dmmviz.theory.percolation import lowest_valid_p
 from dmmviz.theory.percolation_fit import PercolationFit
-from dmmviz.trials.setup import round_to_digits
 from dmmviz.ui.screens.explore.basin import BasinPlot
 from dmmviz.ui.screens.explore.ratio import RatioPlot
-from dmmviz.ui.state.settings import Settings
+from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
 from dmmviz.ui.widgets.kit import Kit
 
@@ -50,6 +50,7 @@ class ModelCard:
             ],
         )
         self.view = self._card.view
+        kit.tab.watch(["dimension", "axis", "fit"], self.refresh)
 
     def follow(self, sweep: Sweep | None, *, final: bool) -> None:
         self._sweep, self._final = sweep, final
@@ -70,9 +71,8 @@ class ModelCard:
     def _fit(self, *, set_dimension: bool) -> bool:
         if not (self._sweep and (fit := self._sweep.percolation_fit)):
             return False
-        low, high = Settings.param.dimension.bounds
         self._fitted = self._sweep, fit
-        self._fitted_dimension = min(max(round_to_digits(fit.D.value, 3), low), high)
+        self._fitted_dimension = CONTROLS["dimension"].clamp(round_to_digits(fit.D.value, 3))
         dimension = self._fitted_dimension if set_dimension else self._settings.dimension
         self._settings.param.update(fit=True, dimension=dimension)
         self.refresh()
@@ -81,7 +81,7 @@ class ModelCard:
     def refresh(self) -> None:
         settings = self._settings
         is_current = self._fitted is not None and self._fitted[0] is self._sweep
-        untouched = settings.dimension in (self._fitted_dimension, Settings.param.dimension.default)
+        untouched = settings.dimension in (self._fitted_dimension, CONTROLS["dimension"].default)
         if not settings.fit:
             self._fitted = None
         elif self._final and not is_current and self._fit(set_dimension=untouched):

@@ -8,10 +8,11 @@ from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 
 from dmmviz.figures import theme
 from dmmviz.sweeps.plateau import Plateau
+from dmmviz.trials import rules
 
 
 def _colour(plateau: Plateau) -> str:
-    return theme.ramp(0.55 + math.log(plateau.point.dt / plateau.setup.typical_dt_c) / 1.2)
+    return theme.ramp(0.55 + math.log(plateau.point.dt / rules.typical_dt_c(plateau.setup)) / 1.2)
 
 
 def _percent(plateau: Plateau) -> np.ndarray:

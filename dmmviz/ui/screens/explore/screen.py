@@ -1,25 +1,27 @@
 """The first screen: the plateau at one Δt, the basin over all Δt, and the percolation model."""
 
 from collections.abc import Hashable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from html import escape
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.figures import theme
 from dmmviz.runtime.board import Request
 from dmmviz.runtime.jobs import Job
+from dmmviz.settings import round_to_digits
 from dmmviz.sweeps.job import SweepJob, SweepRequest
 from dmmviz.sweeps.plateau import Plateau, live_plateau
 from dmmviz.sweeps.sweep import Sweep
-from dmmviz.trials.setup import RANGES, Setup, round_to_digits
+from dmmviz.trials import rules
+from dmmviz.trials.setup import DT, Setup
 from dmmviz.ui.screens.explore.basin import BasinPlot, BasinSeries
 from dmmviz.ui.screens.explore.model_card import ModelCard
 from dmmviz.ui.screens.explore.plateau import PlateauPlot
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.links import command_line
-from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows, setup_columns
+from dmmviz.ui.state.settings import CONTROLS
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
 from dmmviz.ui.widgets.kit import Kit
 from dmmviz.ui.widgets.uploads import instance_button, problem_controls, upload_button
 
@@ -35,7 +37,7 @@ _LONGER = 4
 
 def _problem(setup: Setup) -> Setup:
     """Setups that differ only in how well they sample give one series, the newest."""
-    return replace(setup, instances=1, starts=1, max_steps=None, seed=0, early_stop=True)
+    return setup.changed(instances=1, starts=1, max_steps=None, seed=0, early_stop=True)
 
 
 class ExploreScreen(Screen):
@@ -47,7 +49,10 @@ class ExploreScreen(Screen):
         self._earlier_basins: dict[Setup, BasinSeries] = {}
         self._marked: tuple[float, Setup] | None = None
 
-        self._plateau_plot, self._basin_plot = PlateauPlot(), BasinPlot(self._choose_dt)
+        self._plateau_plot, self._basin_plot = (
+            PlateauPlot(),
+            BasinPlot(kit.tab.handler(self._choose_dt)),
+        )
         self._longer = {
             key: kit.button(f"Run {_LONGER}× longer", self._run_longer, "quiet strong")
             for key in ("plateau", "basin")
@@ -102,10 +107,9 @@ class ExploreScreen(Screen):
         marked = self.settings.dt, self.settings.single_trial_setup()
         if marked != self._marked:
             self._marked = marked
-            self._basin_plot.mark(marked[0], marked[1].typical_dt_c)
+            self._basin_plot.mark(marked[0], rules.typical_dt_c(marked[1]))
         words = (f"<span>{escape(word)}</span>" for word in command_line(self.settings).split(" "))
         self._command.text = f"<code>{' '.join(words)}</code>"
-        self._model.refresh()
 
     def caption(self) -> str:
         return self.settings.describe_machine()
@@ -151,26 +155,22 @@ class ExploreScreen(Screen):
         self._draw_basins()
 
     def _choose_dt(self, dt: float | None) -> None:
-        low, high, _ = RANGES["dt"]
         if dt is not None and dt > 0:
-            self.settings.dt = min(max(round_to_digits(dt, 3 if dt >= 1 else 2), low), high)
+            self.settings.dt = DT.clamp(round_to_digits(dt, 3 if dt >= 1 else 2))
 
     def _run_longer(self) -> None:
         points = [*(self._basin.sweep.points if self._basin else ())]
         points += [self._plateau.point] if self._plateau else []
         if budgets := [point.budget for point in points if point.is_doubtful]:
-            self.settings.max_steps = min(_LONGER * max(budgets), RANGES["max_steps"].high)
+            self.settings.max_steps = CONTROLS["max_steps"].clamp(_LONGER * max(budgets))
 
     def _label(self, setup: Setup) -> str:
-        name = (self.settings.file_name or f"N = {setup.n:,}")[:40]
-        parts = [INTEGRATORS[setup.integrator].label, name]
-        if not setup.formula and setup.alpha_r != Setup.alpha_r:
-            parts.append(f"αᵣ = {setup.alpha_r:g}")
+        name = (self.settings.file_name or f"N = {setup.problem.n:,}")[:40]
+        parts = [setup.machine.method.label, name]
+        if not setup.formula and setup.problem.alpha_r != CONTROLS["alpha_r"].default:
+            parts.append(f"αᵣ = {setup.problem.alpha_r:g}")
         changed = [c for c in setup.model if self.settings.is_changed(c)]
-        parts += [
-            f"{str(self.settings.param[c].label).split()[-1]} = {self.settings.text_of(c)}"
-            for c in changed
-        ]
+        parts += [f"{CONTROLS[c].label.split()[-1]} = {self.settings.text_of(c)}" for c in changed]
         return ", ".join(parts)
 
     def _slot(self, setup: Setup) -> int:
@@ -203,7 +203,7 @@ class ExploreScreen(Screen):
 
     def _draw_basins(self, scouted: tuple = (), *, searching: bool = False) -> None:
         self._basin_plot.show(self._basin, self._shown_basins(), scouted)
-        sweep = self._basin.sweep if self._basin else Sweep(Setup(), ())
+        sweep = self._basin.sweep if self._basin else Sweep(Setup.of(), ())
         self._basin_card.set_title(
             _BASIN_TITLE, f"Δt_c = {sweep.fit.critical}" if sweep.fit else ""
         )
@@ -222,7 +222,7 @@ class ExploreScreen(Screen):
         for curve in self._shown_plateaus() + ([self._plateau] if self._plateau else []):
             own = {"dt": curve.point.dt, "max_steps": curve.point.budget, "trials": curve.trials}
             yield from columns_to_rows(
-                setup_columns(curve.setup, self.settings.file_name) | own,
+                curve.setup.columns(self.settings.file_name) | own,
                 step=curve.steps.astype(int),
                 unsolved=curve.unsolved,
                 unsolved_share_sd=curve.spread,
@@ -231,7 +231,7 @@ class ExploreScreen(Screen):
     def _basin_rows(self) -> Rows:
         for series in self._shown_basins() + ([self._basin] if self._basin else []):
             sweep = series.sweep
-            shared = setup_columns(sweep.setup, series.file_name)
+            shared = sweep.setup.columns(series.file_name)
             fit = asdict(sweep.fit) if sweep.fit else {}
             yield from (shared | row | fit for row in sweep.rows())
 

@@ -1,10 +1,10 @@
 """The percolation model by itself: a cone to play with, and the paper's formula step by step."""
 
 from dmmviz.theory.lattice import PathCounts, count_paths, draw_cones, expected_paths
-from dmmviz.trials.setup import RANGES
 from dmmviz.ui.screens.percolation.approximations import ChainPlot, FamilyPlot, PoissonPlot
 from dmmviz.ui.screens.percolation.cone import ConePlot, CountsPlot
 from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
 from dmmviz.ui.widgets.kit import Kit
 
@@ -26,7 +26,6 @@ class PercolationScreen(Screen):
         super().__init__(kit)
         self._cone, self._counts = ConePlot(), CountsPlot(_CONES)
         self._family, self._chain, self._poisson = FamilyPlot(), ChainPlot(), PoissonPlot()
-        self._shown: dict[str, object] = {}
 
         def chain_rows() -> Rows:
             return columns_to_rows({"D": self.settings.chain_dimension}, **self._chain.source.data)
@@ -73,27 +72,19 @@ class PercolationScreen(Screen):
             kit.slider("poisson_mean", step=1),
             kit.html("aside", f"<b>Model and real cone.</b> {_REAL_CONE}"),
         )
-        self.refresh()
+        kit.tab.watch(self._cone_settings(), self._draw_cones)
+        kit.tab.watch(["chain_dimension"], self._draw_chain)
+        kit.tab.watch(["poisson_mean"], lambda: self._poisson.show(self.settings.poisson_mean))
 
     def _reroll(self) -> None:
-        self.settings.cone = (self.settings.cone + 1) % RANGES["seed"].high
+        self.settings.cone = (self.settings.cone + 1) % CONTROLS["cone"].bounds[1]
 
     def _cone_settings(self) -> dict[str, float]:
         return {name: getattr(self.settings, name) for name in ("p", "levels", "cone")}
 
-    def _is_new(self, what: str, value: object) -> bool:
-        is_new, self._shown[what] = self._shown.get(what) != value, value
-        return is_new
-
-    def refresh(self) -> None:
-        settings = self.settings
-        if self._is_new("cone", self._cone_settings()):
-            self._draw_cones()
-        if self._is_new("chain", D := settings.chain_dimension):
-            gap = self._chain.show(D)
-            self._chain_card.set_note(f"At D = {D}, closed form and sum differ by up to {gap:.2g}.")
-        if self._is_new("poisson", settings.poisson_mean):
-            self._poisson.show(settings.poisson_mean)
+    def _draw_chain(self) -> None:
+        gap = self._chain.show(D := self.settings.chain_dimension)
+        self._chain_card.set_note(f"At D = {D}, closed form and sum differ by up to {gap:.2g}.")
 
     def _draw_cones(self) -> None:
         levels, p = self.settings.levels, self.settings.p

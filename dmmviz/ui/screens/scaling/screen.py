@@ -22,11 +22,12 @@ from dmmviz.theory.sigmoid import NoFitError
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.scaling.exponents import exponent_rows, exponent_summary, exponent_table
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.settings import MAX_LIVE_SIZES
+from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.widgets.cards import Card
 from dmmviz.ui.widgets.kit import Kit
 
 _CardMaker = Callable[[], LayoutDOM]
+MAX_LIVE_SIZES = CONTROLS["sizes"].most
 _DRAWING = "Fitting and drawing. The first time takes a few seconds."
 _EXPONENTS_TITLE = "Do our exponents match the paper's?"
 
@@ -36,7 +37,9 @@ class ScalingScreen(Screen):
         super().__init__(kit)
         self._stored = kit.tab.host.results
         by_ratio = {
-            r.cell.setup.alpha_r: r.cell.setup for r in self._stored if r.cell.kind != "phase"
+            r.cell.setup.problem.alpha_r: r.cell.setup
+            for r in self._stored
+            if r.cell.kind != "phase"
         }
         self._stored_setups = dict(sorted(by_ratio.items()))
         self._live: dict[Hashable, CellResult] = {}
@@ -79,12 +82,10 @@ class ScalingScreen(Screen):
 
     def _open_cell(self, setup: Setup, dt: float) -> None:
         """With the cell's own trials, so that Explore shows the same number."""
-        names = ("n", "alpha_r", "integrator", "instances", "starts", "max_steps", "seed")
-        values = {name: getattr(setup, name) for name in names} | setup.model
-        self.settings.param.update(screen="explore", dt=dt, upload=None, **values)
+        self.settings.param.update(screen="explore", dt=dt, upload=None, **setup.values)
 
     def _results(self) -> list[CellResult]:
-        model = self.settings.single_trial_setup().model
+        model = self.settings.setup(formula=None, instances=1, starts=1).model
         return [r for r in (*self._stored, *self._live.values()) if r.cell.setup.model == model]
 
     def requests(self) -> dict[Hashable, Request]:
@@ -92,7 +93,7 @@ class ScalingScreen(Screen):
         wanted: dict[Hashable, Request] = {}
         for name in self.settings.integrators:
             setups = [
-                self.settings.planted_setup(n=n, integrator=name) for n in self.settings.sizes
+                self.settings.setup(formula=None, n=n, integrator=name) for n in self.settings.sizes
             ]
             wanted |= {("sweep", setup): SweepRequest(setup) for setup in setups}
             if not all(("sweep", setup) in self._live for setup in setups):
@@ -101,7 +102,9 @@ class ScalingScreen(Screen):
             with contextlib.suppress(NoFitError):  # until there are two sizes
                 for setup in setups:
                     sweeps = [r.sweep for r in known if r.cell.informs(Cell("steps", setup))]
-                    wanted["steps", setup] = SweepRequest(setup, (protocol_dt(sweeps, setup.n),))
+                    wanted["steps", setup] = SweepRequest(
+                        setup, (protocol_dt(sweeps, setup.problem.n),)
+                    )
         return wanted
 
     def caption(self) -> str:
@@ -200,7 +203,12 @@ class ScalingScreen(Screen):
                 {f"percolation-fit-{name}": charts.percolation_fits(name) for name in names},
                 {f"fitted-{key}": charts.percolation_parameter(key) for key in ("b", "D")},
             ]
-        return [{f"phase-{name}": charts.phase(name, self._open_cell) for name in names}]
+        return [
+            {
+                f"phase-{name}": charts.phase(name, self.kit.tab.handler(self._open_cell))
+                for name in names
+            }
+        ]
 
     def _exponents_card(self, rows: list[scaling.Comparison], alpha_r: float) -> LayoutDOM:
         card = Card(

@@ -14,7 +14,7 @@ from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.plane import SlicePlot
 from dmmviz.ui.screens.trajectory.player import Player
 from dmmviz.ui.screens.trajectory.runs import RunPlots
-from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows, setup_columns
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
 from dmmviz.ui.widgets.kit import Kit
 from dmmviz.ui.widgets.uploads import (
     download_solution,
@@ -44,7 +44,7 @@ class TrajectoryScreen(Screen):
         self._patches: list[Patch] = []
         self._side = 2
         self._play_when_ready = False
-        self._plots, self._slice_plot = RunPlots(), SlicePlot(self._play_from)
+        self._plots, self._slice_plot = RunPlots(), SlicePlot(kit.tab.handler(self._play_from))
         self._player = Player(kit, self._plots)
         self._run_cards = [self._run_card(side) for side in range(2)]
         self._slice_card = Card(
@@ -181,7 +181,7 @@ class TrajectoryScreen(Screen):
 
     def _shared_columns(self) -> dict[str, object]:
         settings = self.settings
-        columns = setup_columns(settings.single_trial_setup(), settings.file_name)
+        columns = settings.single_trial_setup().columns(settings.file_name)
         del columns["instances"], columns["starts"]
         return columns | {"instance": settings.instance, "start": settings.start}
 

@@ -1,0 +1,56 @@
+"""What is to be solved: planted instances, or one given formula."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from dmmviz.sat.formula import Formula
+from dmmviz.sat.planted import DEFAULT_P0, clause_count, planted_instance
+from dmmviz.settings import Range, Setting, check_all
+
+
+@dataclass(frozen=True)
+class Planted:
+    n: Annotated[
+        int, Setting("Variables N", "The size of the logic problem.", Range(20, 100_000, True))
+    ] = 1000
+    alpha_r: Annotated[
+        float, Setting("Clause ratio αᵣ", "Clauses per variable; 4.3 is hardest.", Range(3, 10))
+    ] = 8.0
+    p0: Annotated[
+        float, Setting("Planting p₀", "Share of clauses with 3 true literals.", Range(0, 0.25))
+    ] = DEFAULT_P0
+
+    def __post_init__(self) -> None:
+        check_all(self)
+
+    @property
+    def n_clauses(self) -> int:
+        return clause_count(self.n, self.alpha_r)
+
+    def instance(self, seed: int, index: int) -> Formula:
+        return planted_instance(self.n, self.alpha_r, seed=seed, index=index, p0=self.p0)
+
+
+@dataclass(frozen=True)
+class Given:
+    """Every instance is this formula, with starts of its own."""
+
+    formula: Formula
+
+    @property
+    def n(self) -> int:
+        return self.formula.n_variables
+
+    @property
+    def n_clauses(self) -> int:
+        return self.formula.n_clauses
+
+    @property
+    def alpha_r(self) -> float:
+        return self.n_clauses / self.n
+
+    def instance(self, seed: int, index: int) -> Formula:
+        return self.formula
+
+
+Problem = Planted | Given

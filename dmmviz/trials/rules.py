@@ -1,0 +1,41 @@
+"""Rules of thumb that a seed's trials depend on. docs/model.md gives their reasons."""
+
+import math
+
+import numpy as np
+
+from dmmviz.dynamics.outcome import AbsorptionRule
+from dmmviz.settings import round_to_digits
+from dmmviz.trials.setup import Setup
+
+_PAPERS_MODEL = Setup.of().model
+
+
+def is_papers_model(setup: Setup) -> bool:
+    return setup.model == _PAPERS_MODEL
+
+
+def absorption_rule(setup: Setup) -> AbsorptionRule:
+    """Stop early only where that was shown to be safe."""
+    n = setup.problem.n
+    # Below 40 variables, slamming between the rails now and then hits a solution by luck.
+    stops_early = setup.sampling.early_stop and is_papers_model(setup) and n >= 40
+    return AbsorptionRule(16 if n <= 10_000 else 64, stops_early)
+
+
+def typical_dt_c(setup: Setup) -> float:
+    """A rough guess, at which the search for the transition begins."""
+    n, stages = setup.problem.n, setup.machine.method.stages
+    ratio = setup.problem.n_clauses / n
+    easiness = float(np.interp(ratio, [3, 4.3, 6, 8, 10], [2.0, 0.8, 0.85, 1, 1.1]))
+    return 0.5 * (max(n, 20) / 100) ** -0.15 * stages**0.65 * easiness
+
+
+def budget(setup: Setup, dt: float) -> int:
+    """Steps allowed: by default a span of time that grows with N, and peaks at α_r = 4.3."""
+    if setup.sampling.max_steps is not None:
+        return setup.sampling.max_steps
+    ratio = 4.3 if setup.formula else setup.problem.alpha_r  # nothing says that a file is easy
+    hardness = np.interp(ratio, [3, 3.6, 4.3, 5, 6, 8], [1, 1.5, 4, 3, 2, 1])
+    duration = 300 * hardness * (max(setup.problem.n, 100) / 100) ** 0.3
+    return math.ceil(round_to_digits(max(duration / dt, 200), 2))
