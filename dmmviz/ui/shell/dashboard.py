@@ -5,11 +5,8 @@ from bokeh.models import CustomJS, LayoutDOM
 from panel.io.resources import parse_template
 
 from dmmviz.resources import page_file
-from dmmviz.ui.screens.explore.screen import ExploreScreen
-from dmmviz.ui.screens.percolation.screen import PercolationScreen
-from dmmviz.ui.screens.scaling.screen import ScalingScreen
+from dmmviz.ui.screens.registry import SCREENS
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.screens.trajectory.screen import TrajectoryScreen
 from dmmviz.ui.shell.run_bar import RunBar
 from dmmviz.ui.shell.tour_panel import TourPanel
 from dmmviz.ui.state.host import Host
@@ -19,12 +16,6 @@ from dmmviz.ui.state.tab import Tab
 from dmmviz.ui.widgets.kit import Kit
 from dmmviz.ui.widgets.uploads import receive_uploads
 
-SCREENS: dict[str, type[Screen]] = {
-    "explore": ExploreScreen,
-    "trajectory": TrajectoryScreen,
-    "scaling": ScalingScreen,
-    "percolation": PercolationScreen,
-}
 _TEMPLATE = parse_template(page_file("page.html"))
 _TEMPLATE_VARIABLES = {
     "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "panel.min", "es-module-shims"),

@@ -21,7 +21,7 @@ from dmmviz.runtime.jobs import Job
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.settings import Settings
 
-_WIDGET_CSS = page_file("widgets.css")
+_WIDGET_CSS = page_file("widgets.css") + page_file("screens.css")
 # All tabs draw on one event loop, so each draws less often when many are busy.
 _TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 75
 
