@@ -51,6 +51,10 @@ class Setting:
         assert self.span
         return self.span.low, self.span.high
 
+    def required(self, **changes: Any) -> "Setting":
+        """The same, but it cannot be left unset."""
+        return replace(self, default=..., **changes)
+
     def clamp(self, value: float) -> float:
         return min(max(value, self.bounds[0]), self.bounds[1])
 

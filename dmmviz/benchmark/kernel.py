@@ -14,14 +14,15 @@ import numba
 import numpy as np
 
 from dmmviz.benchmark.baseline import ScalarSolver
+from dmmviz.dynamics.equations import Equations
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.dynamics.vector import LANES
 from dmmviz.runtime.pool import shared_pool
 from dmmviz.sweeps.api import run_sweep
 from dmmviz.sweeps.job import SweepRequest
-from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import equations_of, start_batch, start_voltages
+from dmmviz.trials.setup import Condition, Setup
+from dmmviz.trials.tasks import start_batch, start_voltages
 
 _REPEATS = 9
 _SWEEP_DTS = tuple(np.linspace(0.15, 0.7, 12).round(2).tolist())
@@ -70,7 +71,8 @@ def _step_times(setup: Setup, trials: int) -> tuple[float, float]:
 
     Both go on from the same start in mid-search, so that neither times a solved, quiet state.
     """
-    equations, dt = equations_of(setup, 0), 0.1
+    formula, dt = setup.instance(0), 0.1
+    equations = Equations(formula)
     starts = start_voltages(setup, 0, range(trials))
     steps = int(
         np.clip(2_000_000 // (setup.problem.n_clauses * setup.machine.method.stages), 2, 40)
@@ -83,7 +85,7 @@ def _step_times(setup: Setup, trials: int) -> tuple[float, float]:
         kernel_steps = 0
         for _ in range(rounds):
             state = equations.start(starts[0].astype(np.float64))
-            batch = start_batch(setup, equations, starts, [dt], AbsorptionRule())
+            batch = start_batch([Condition(setup, dt)], formula, starts, AbsorptionRule())
             solver.run(state, dt, 5)
             baseline += _seconds(lambda: solver.run(state, dt, steps))  # noqa: B023
             batch.advance(5)
@@ -108,7 +110,7 @@ def _step_row(work: str, setup: Setup, trials: int, target: float) -> Row:
 
 def _sweep_rows(instances: int) -> Iterator[Row]:
     setup = Setup.of(n=1000, instances=instances, starts=10, max_steps=_SWEEP_BUDGET)
-    equations = equations_of(setup, 0)
+    equations = Equations(setup.instance(0))
     solver = ScalarSolver(equations, INTEGRATORS["euler"])
     start = equations.start(start_voltages(setup, 0, range(1))[0].astype(np.float64))
     sample = _seconds(lambda: [solver.run(start.copy(), dt, _SWEEP_BUDGET) for dt in _SWEEP_DTS])

@@ -19,8 +19,12 @@ class Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}\n")
 
 
-def fail(message: object, status: int) -> int:
+def say(message: object) -> None:
     print("dmmviz:", *str(message).splitlines(), file=sys.stderr)
+
+
+def fail(message: object, status: int) -> int:
+    say(message)
     return status
 
 

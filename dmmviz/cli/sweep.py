@@ -5,9 +5,10 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dmmviz.cli.common import add_settings, checked, chosen, fail, progress_bar
+from dmmviz.cli.common import add_settings, checked, chosen, fail, progress_bar, say
 from dmmviz.cli.solve import read_file
 from dmmviz.sat.text_input import InputError
+from dmmviz.sweeps.axis import OVER, SWEEPABLE, choose_axis
 from dmmviz.trials.limits import WORKERS
 from dmmviz.trials.setup import DT, SETTINGS, Setup
 
@@ -16,31 +17,40 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_settings(parser, *SETTINGS.values(), WORKERS)
+    add_settings(parser, *SETTINGS.values(), WORKERS, OVER)
     parser.add_argument(
         "--dt",
         type=lambda text: tuple(map(checked(DT), text.split(","))),
         default=(),
         help="time steps, separated by commas (default: find the transition)",
     )
+    parser.add_argument("--values", help="of the setting named by --over, separated by commas")
     parser.add_argument("--cnf", metavar="FILE", help="use this formula, not planted instances")
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
 
 
 def _table(sweep: "Sweep") -> str:
-    setup, columns = sweep.setup, "{:>8} {:>8} {:>8} {:>9} {:>13} {:>16} {:>13}"
+    setup, first = sweep.setup, sweep.rows()[0]
+    held = {"n": f"N = {first['n']}", "alpha_r": f"alpha_r = {first['alpha_r']:.4g}"}
+    held["dt"] = f"dt = {first['dt']:g}"
+    heading = [text for name, text in held.items() if name != sweep.over]
+    columns = "{:>" + str(max(8, len(sweep.over))) + "} {:>8} {:>8} {:>9} {:>13} {:>16} {:>13}"
     lines = [
-        f"N = {setup.problem.n}, alpha_r = {setup.problem.alpha_r:.4g}, "
-        f"{setup.machine.integrator}, seed {setup.sampling.seed}",
-        columns.format("dt", "trials", "solved", "absorbed", "out of steps", "A", "median steps"),
+        ", ".join([*heading, setup.machine.integrator, f"seed {setup.sampling.seed}"]),
+        columns.format(
+            sweep.over, "trials", "solved", "absorbed", "out of steps", "A", "median steps"
+        ),
     ]
     for point in sweep.points:
         (low, high), median = point.interval, point.median_solved_steps
         counts = point.trials, point.solved, point.absorbed, point.out_of_steps
         fraction = f"{point.fraction:.3f} ± {(high - low) / 2:.3f}"
-        lines.append(columns.format(point.dt, *counts, fraction, "-" if median is None else median))
+        lines.append(
+            columns.format(point.value, *counts, fraction, "-" if median is None else median)
+        )
     if fit := sweep.fit:
-        lines.append(f"dt_c = {fit.critical}, steepness = {fit.steepness:.1f}")
+        middle = "dt_c" if sweep.over == "dt" else "midpoint"
+        lines.append(f"{middle} = {fit.critical}, steepness = {fit.steepness:.1f}")
     else:
         lines.append(str(sweep.why_no_fit))
     if sweep.warning:
@@ -50,15 +60,27 @@ def _table(sweep: "Sweep") -> str:
 
 def run(options: argparse.Namespace) -> int:
     try:
-        formula = read_file(options.cnf).searchable_formula() if options.cnf else None
+        cnf = read_file(options.cnf) if options.cnf else None
+        formula = cnf.searchable_formula() if cnf else None
     except InputError as error:
         return fail(f"--cnf {Path(options.cnf).name}: {error}", 2)
     setup = Setup.of(formula, **chosen(options))
+    parse = SWEEPABLE[options.over].required(name="values").parse
+    given = [] if options.values is None else [parse(text) for text in options.values.split(",")]
+    axis, values = choose_axis(setup, options.over, options.dt, given)
+    if cnf:
+        for warning in cnf.warnings:
+            say(f"warning: {Path(options.cnf).name}: {warning}")
+        sampling = setup.sampling
+        say(
+            f"one formula, so --instances {sampling.instances} only multiplies --starts "
+            f"{sampling.starts}: {sampling.trials:,} starts for each point"
+        )
     from dmmviz.sweeps.api import run_sweep
     from dmmviz.sweeps.job import SweepRequest
 
     with progress_bar("sweep") as progress:
-        job = run_sweep(SweepRequest(setup, options.dt), options.workers, progress)
+        job = run_sweep(SweepRequest(setup, values, axis), options.workers, progress)
     sweep = job.snapshot().sweep
     if options.json:
         print(json.dumps(sweep.to_dict() | {"lane_use": job.lane_use}, indent=2))

@@ -1,53 +1,58 @@
 """Many trials on one formula, run by the kernel a short slice at a time."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from dmmviz.dynamics import kernel
-from dmmviz.dynamics.equations import Equations
+from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import Integrator
 from dmmviz.dynamics.layout import build_state, build_system, lane_array
 from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.dynamics.passes import Floats
 from dmmviz.dynamics.vector import LANES
+from dmmviz.sat.formula import Formula
 
 # Clause updates in a slice: about 15 ms, so that reports and cancelling feel instant.
 _SLICE_WORK = 1_000_000
 _SOLUTION_BUFFER = 64
 
 
+class Trial(NamedTuple):
+    start: int  # a row of the batch's starts
+    dt: float
+    budget: int
+    constants: Constants = Constants()
+    rule: AbsorptionRule = AbsorptionRule()
+
+
 class Batch:
-    """Trial t starts from `starts[start_index[t]]`, with `dt[t]` and `budget[t]`."""
+    """The trials take the kernel's lanes in their order."""
 
     def __init__(
-        self,
-        equations: Equations,
-        integrator: Integrator,
-        starts: Floats,
-        *,
-        start_index: ArrayLike,
-        dt: ArrayLike,
-        budget: ArrayLike,
-        rule: AbsorptionRule,
+        self, formula: Formula, integrator: Integrator, starts: Floats, trials: Sequence[Trial]
     ) -> None:
-        formula = self._formula = equations.formula
-        start_index, dt, budget = np.broadcast_arrays(np.atleast_1d(start_index), dt, budget)
-        if starts.shape[1] != formula.n_variables or start_index.max() >= len(starts):
+        self._formula = formula
+        start_index, dt, budget, constants, rules = zip(*trials, strict=True)
+        if starts.shape[1] != formula.n_variables or max(start_index) >= len(starts):
             raise ValueError("the starts do not match the formula or the trials")
-        self._system, self._clause_order = build_system(formula, integrator, equations.constants)
+        self._system, self._clause_order = build_system(formula, integrator)
         self._state = build_state(formula.n_variables, formula.n_clauses, integrator)
-        self.outcomes = np.zeros(len(dt), dtype=np.int8)
-        self.steps = np.zeros(len(dt), dtype=np.int64)
+        self.outcomes = np.zeros(len(trials), dtype=np.int8)
+        self.steps = np.zeros(len(trials), dtype=np.int64)
         self._queue = kernel.Queue(
             starts=np.array(starts, dtype=np.float32, order="C"),
             start_index=np.array(start_index, dtype=np.int64),
             dt=np.array(dt, dtype=np.float32),
+            constants=np.array([c.as_numbers(formula.n_clauses) for c in constants], np.float32),
             budget=np.array(budget, dtype=np.int64),
             outcomes=self.outcomes,
             steps=self.steps,
             solutions=np.zeros((_SOLUTION_BUFFER, formula.n_variables), dtype=np.bool_),
-            patience=rule.patience,
-            stops_early=rule.stops_early,
+            patience=np.array([rule.patience for rule in rules], dtype=np.int64),
+            stops_early=np.array([rule.stops_early for rule in rules], dtype=np.bool_),
         )
         self._lanes = kernel.Lanes(
             trial=np.full(LANES, kernel.IDLE, dtype=np.int64),

@@ -28,6 +28,9 @@ class Constants(NamedTuple):
     epsilon: Annotated[float, Setting("ε", "Lets the short memory leave 0.", _SHARE)] = 1e-3
     zeta: Annotated[float, Setting("ζ", "Weight of the long memory in rigidity.", _SHARE)] = 0.1
 
+    def as_numbers(self, n_clauses: int) -> tuple[float, ...]:
+        return *self, LONG_MEMORY_CAP_PER_CLAUSE * n_clauses
+
 
 @dataclass(frozen=True)
 class Equations:

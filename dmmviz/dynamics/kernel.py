@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from dmmviz.compiling import cached
 from dmmviz.dynamics import passes, vector
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.dynamics.passes import (
@@ -37,12 +37,13 @@ class Queue(NamedTuple):
     starts: Floats
     start_index: NDArray[np.int64]
     dt: Floats
+    constants: Floats  # [trial, constant]
     budget: NDArray[np.int64]
     outcomes: NDArray[np.int8]
     steps: NDArray[np.int64]
     solutions: NDArray[np.bool_]  # a buffer that the caller empties
-    patience: int
-    stops_early: bool
+    patience: NDArray[np.int64]
+    stops_early: NDArray[np.bool_]
 
 
 class Lanes(NamedTuple):
@@ -66,6 +67,8 @@ def _refill(system: System, state: State, queue: Queue, lanes: Lanes) -> int:
             lanes.absorption_score[lane] = 0
             lanes.fresh[lane] = 1
             state.dt[lane] = queue.dt[trial]
+            for k in range(len(state.constants)):
+                state.constants[k, lane] = queue.constants[trial, k]
             for i in range(len(state.voltages)):
                 state.voltages[i, lane] = queue.starts[queue.start_index[trial], i]
             refilled += 1
@@ -82,14 +85,14 @@ def _judge(state: State, queue: Queue, lanes: Lanes, worst_clause: Vec) -> None:
         trial = lanes.trial[lane]
         if trial == IDLE:
             continue
-        absorbed = lanes.absorption_score[lane] >= queue.patience
+        absorbed = lanes.absorption_score[lane] >= queue.patience[trial]
         if lane_of(worst_clause, lane) < 0.5:
             queue.outcomes[trial] = _SOLVED
             row = lanes.counters[SOLUTIONS_HELD]
             lanes.counters[SOLUTIONS_HELD] = row + 1
             for i in range(len(state.voltages)):
                 queue.solutions[row, i] = state.voltages[i, lane] > 0
-        elif queue.steps[trial] >= queue.budget[trial] or (absorbed and queue.stops_early):
+        elif queue.steps[trial] >= queue.budget[trial] or (absorbed and queue.stops_early[trial]):
             queue.outcomes[trial] = _ABSORBED if absorbed else _OUT_OF_STEPS
         else:
             queue.steps[trial] += 1
@@ -103,7 +106,7 @@ def _score_absorption(state: State, queue: Queue, lanes: Lanes, thrown: Vec) -> 
     for lane in range(LANES):
         score = lanes.absorption_score[lane]
         if 2 * lane_of(thrown, lane) >= len(state.voltages):
-            lanes.absorption_score[lane] = score + (score < 2 * queue.patience)
+            lanes.absorption_score[lane] = score + (score < 2 * queue.patience[lanes.trial[lane]])
         else:
             lanes.absorption_score[lane] = score - 2 if score > 2 else 0
 
@@ -127,11 +130,7 @@ def _build(fingerprint: int) -> Callable[[System, State, Queue, Lanes, int], int
                     _score_absorption(state, queue, lanes, thrown)
         return fingerprint
 
-    options = {"nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
-    try:
-        return njit(cache=True, **options)(advance)
-    except RuntimeError:  # Neither the install nor the user's cache folder can be written.
-        return njit(**options)(advance)
+    return cached(advance, _nrt=False)
 
 
 def _fingerprint() -> int:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.dynamics.equations import LONG_MEMORY_CAP_PER_CLAUSE, Constants
+from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import Integrator
 from dmmviz.dynamics.passes import PREFETCH_DISTANCE, Floats, State, System
 from dmmviz.dynamics.vector import LANES
@@ -32,9 +32,7 @@ def _clause_order(negated: NDArray[np.uint8], variables: NDArray[np.int32]) -> N
     return np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")
 
 
-def build_system(
-    formula: Formula, integrator: Integrator, constants: Constants
-) -> tuple[System, NDArray[np.intp]]:
+def build_system(formula: Formula, integrator: Integrator) -> tuple[System, NDArray[np.intp]]:
     """The shared arrays, and for each of their clauses its index in `formula`.
 
     The order of clauses fixes the order of float sums, so it is part of what a seed means.
@@ -52,7 +50,6 @@ def build_system(
     system = System(
         wiring=wiring.ravel(),
         group_bounds=np.cumsum([0, *np.bincount(negated, minlength=4)], dtype=np.uint32),
-        constants=np.array([*constants, LONG_MEMORY_CAP_PER_CLAUSE * m], dtype=np.float32),
         subdiagonal=np.array([*integrator.subdiagonal, 0], dtype=np.float32),
         weights=np.array(integrator.weights, dtype=np.float32),
         prefetches=formula.n_variables >= _PREFETCH_FROM,
@@ -73,4 +70,5 @@ def build_state(n: int, m: int, integrator: Integrator) -> State:
         staged_memories=lane_array(m, 2) if integrator.stages > 2 else memories,
         memory_sums=lane_array(m if integrator.stages > 1 else 0, 2),
         dt=lane_array(),
+        constants=lane_array(len(Constants().as_numbers(m))),
     )

@@ -27,6 +27,7 @@ Wiring = NDArray[np.uint32]
 Vec = Any  # a `vector.VectorType`, which exists in compiled code only
 
 PREFETCH_DISTANCE = 16
+ALPHA, BETA, GAMMA, DELTA, EPSILON, ZETA, LONG_CAP = range(7)
 
 # Wrappers for calls from Python would double the compile time.
 internal = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
@@ -40,7 +41,6 @@ class System(NamedTuple):
     wiring: Wiring
     # Clauses group_bounds[k] to group_bounds[k + 1] have k negated literals: no sign is stored.
     group_bounds: NDArray[np.uint32]
-    constants: Floats  # α, β, γ, δ, ε, ζ, and the cap on the long memory
     subdiagonal: Floats  # padded with a 0
     weights: Floats
     prefetches: bool
@@ -56,6 +56,7 @@ class State(NamedTuple):
     staged_memories: Floats  # where the next stage starts; with two stages, `memories` itself
     memory_sums: Floats  # the step's result from the stages so far
     dt: Floats
+    constants: Floats  # those of `Constants.as_numbers`, for each lane
 
 
 @_inlined
@@ -86,12 +87,12 @@ def _group_pass(
     wiring, nodes, memories = system.wiring, state.nodes, state.memories
     staged, sums = state.staged_memories, state.memory_sums
     current = memories if first else staged
-    constants = system.constants
-    gamma, delta, epsilon = constants[2], constants[3], constants[4]
-    zeta, cap = constants[5], constants[6]
+    constants = state.constants
+    gamma, delta, epsilon = load(constants, GAMMA), load(constants, DELTA), load(constants, EPSILON)
+    zeta, cap = load(constants, ZETA), load(constants, LONG_CAP)
     dt = load(state.dt, 0)
     # The factors α and β of the slopes go into the step, outside the loop.
-    short_dt, long_dt = constants[1] * dt, constants[0] * dt
+    short_dt, long_dt = load(constants, BETA) * dt, load(constants, ALPHA) * dt
     lead, weight = system.subdiagonal[stage], system.weights[stage]
     short_lead, long_lead = lead * short_dt, lead * long_dt
     short_weight, long_weight = weight * short_dt, weight * long_dt

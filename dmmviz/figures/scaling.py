@@ -56,7 +56,7 @@ def _chart(
 
 def _x_of(result: CellResult, axis: str, dt: Any) -> Any:
     if axis == "collapsed" and (fit := result.sweep.fit):
-        return fit.steepness * (dt - fit.dt_c)
+        return fit.steepness * (dt - fit.critical.value)
     return 1 / (result.cell.setup.problem.n * dt) if axis == "inverse" else dt
 
 

@@ -13,8 +13,8 @@ from dmmviz.sat.planted import hidden_assignment
 from dmmviz.sat.streams import Purpose, Stream
 from dmmviz.trials import costs, rules
 from dmmviz.trials.limits import Limits
-from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import STARTS_PER_TASK, equations_of, start_batch, start_voltages
+from dmmviz.trials.setup import Condition, Setup
+from dmmviz.trials.tasks import STARTS_PER_TASK, start_batch, start_voltages
 
 REACH = 1.0  # the plane spans ±REACH in each direction
 _SIDES = (41, 21, 11)
@@ -73,14 +73,14 @@ class _PatchWork:
 
     def slices(self) -> Generator[None, None, Patch]:
         plane, axis = self.request.plane, slice_axis(self.side)
-        equations = equations_of(plane.setup, plane.instance)
+        formula = plane.setup.instance(plane.instance)
         yield
         starts = plane.voltages(
             np.stack([axis[self.cells % self.side], axis[self.cells // self.side]], 1)
         )
         yield
         batch = start_batch(
-            plane.setup, equations, starts, [self.request.dt], watching_rule(plane.setup)
+            [Condition(plane.setup, self.request.dt)], formula, starts, watching_rule(plane.setup)
         )
         while not batch.done:
             yield

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.dynamics.batch import Batch
-from dmmviz.dynamics.equations import Equations
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
 from dmmviz.recordings.plane import Plane, watching_rule
 from dmmviz.runtime.jobs import Job
+from dmmviz.sat.formula import Formula
 from dmmviz.settings import round_to_digits
 from dmmviz.trials import costs, rules
 from dmmviz.trials.limits import Limits
-from dmmviz.trials.setup import SETTINGS, Setup
-from dmmviz.trials.tasks import equations_of, start_batch
+from dmmviz.trials.setup import SETTINGS, Condition, Setup
+from dmmviz.trials.tasks import start_batch
 
 MAX_FRAMES = 600
 SHOWN_VARIABLES = 40
@@ -59,8 +59,8 @@ class Comparison(NamedTuple):
 class _Recorder:
     """Keeps every `stride`-th step. The stride stays odd, or a period-2 cycle would look still."""
 
-    def __init__(self, batch: Batch, equations: Equations, dt: float) -> None:
-        self.batch, self._equations, self._dt = batch, equations, dt
+    def __init__(self, batch: Batch, formula: Formula, dt: float) -> None:
+        self.batch, self._formula, self._dt = batch, formula, dt
         self._frames: list[Frame] = []
         self._stride = 1
 
@@ -78,7 +78,7 @@ class _Recorder:
         voltages, (short, long) = self.batch.voltages(0), self.batch.memories(0)
         frame = Frame(
             self.step,
-            self._equations.formula.count_unsatisfied(voltages > 0),
+            self._formula.count_unsatisfied(voltages > 0),
             float(short.mean()),
             float(long.mean()),
             float(np.sqrt(np.mean((voltages - reference.voltages(0)) ** 2))),
@@ -136,13 +136,14 @@ class TrajectoryRequest:
         return Job([self], steps * costs.step_seconds(self.setup))
 
     def _choose_dts(
-        self, equations: Equations, start: NDArray[np.float32]
+        self, formula: Formula, start: NDArray[np.float32]
     ) -> Generator[None, None, list[float]]:
         solving, absorbed = self._choices(_SOLVING_CHOICES), self._choices(_ABSORBED_CHOICES)
         ends: dict[float, int] = {}
         if None in self.dts:
             tried = solving + absorbed
-            batch = start_batch(self.setup, equations, start, tried, watching_rule(self.setup))
+            conditions = [Condition(self.setup, dt) for dt in tried]
+            batch = start_batch(conditions, formula, start, watching_rule(self.setup))
             while not batch.done:
                 batch.advance()
                 yield
@@ -155,23 +156,24 @@ class TrajectoryRequest:
 
     def slices(self) -> Generator[Comparison | None, None, Comparison]:
         setup = self.setup
-        equations = equations_of(setup, self.plane.instance)
+        formula = setup.instance(self.plane.instance)
         yield None
         start = self.plane.voltages(np.array([self.position]))
-        dts = yield from self._choose_dts(equations, start)
+        dts = yield from self._choose_dts(formula, start)
         rule, reference_dt = watching_rule(setup), _reference_dt(dts)
         recorders = []
         for dt in dts:
             recorders.append(
-                _Recorder(start_batch(setup, equations, start, [dt], rule), equations, dt)
+                _Recorder(start_batch([Condition(setup, dt)], formula, start, rule), formula, dt)
             )
             yield None
         unlimited = setup.changed(max_steps=SETTINGS["max_steps"].bounds[1])
-        reference = start_batch(unlimited, equations, start, [reference_dt], AbsorptionRule())
+        reference = start_batch(
+            [Condition(unlimited, reference_dt)], formula, start, AbsorptionRule()
+        )
         for batch in (reference, *(recorder.batch for recorder in recorders)):
             batch.advance(0)
 
-        formula = equations.formula
         tiny = formula.n_clauses <= SHOWN_CLAUSES and formula.n_variables <= SHOWN_VARIABLES
         unfinished = list(recorders)
         while True:

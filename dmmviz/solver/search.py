@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
 from dmmviz.trials import rules
-from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import equations_of, start_batch, start_voltages
+from dmmviz.trials.setup import Condition, Setup
+from dmmviz.trials.tasks import start_batch, start_voltages
 
 STARTS = 32
 _STARTS_AT_ONCE = 8
@@ -24,11 +24,11 @@ class Search(NamedTuple):
 
 def find_solution(setup: Setup, dt: float, seconds: float) -> Search:
     """Give up when STARTS trials have ended, or after about `seconds`."""
-    equations = equations_of(setup, 0)
+    formula = setup.instance(0)
     deadline = None
     for first in range(0, STARTS, _STARTS_AT_ONCE):
         starts = start_voltages(setup, 0, range(first, first + _STARTS_AT_ONCE))
-        batch = start_batch(setup, equations, starts, (dt,), _RULE)
+        batch = start_batch([Condition(setup, dt)], formula, starts, _RULE)
         while not batch.done:
             batch.advance()
             if batch.solution is not None:

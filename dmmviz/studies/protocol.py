@@ -6,6 +6,7 @@ from dmmviz.settings import round_to_digits
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.errors import Estimate
 from dmmviz.theory.power_law import fit_power_law
+from dmmviz.theory.sigmoid import SigmoidFit
 from dmmviz.trials.setup import DT
 
 SAFETY_FACTOR = 0.6
@@ -13,7 +14,7 @@ SAFETY_FACTOR = 0.6
 
 def protocol_dt(sweeps: Iterable[Sweep], n: int) -> float:
     """0.6 times the power-law fit, at `n`, of the Δt where A = 0.95. May raise NoFitError."""
-    fits = [(sweep.setup.problem.n, sweep.fit) for sweep in sweeps if sweep.fit]
+    fits = [(s.setup.problem.n, s.fit) for s in sweeps if isinstance(s.fit, SigmoidFit)]
     law = fit_power_law(
         [size for size, _ in fits], [Estimate(fit.dt_95, fit.dt_95_error) for _, fit in fits]
     )

@@ -5,11 +5,12 @@ from typing import Any
 
 from dmmviz.runtime.pool import shared_pool
 from dmmviz.settings import SettingError
+from dmmviz.sweeps.axis import choose_axis
 from dmmviz.sweeps.job import SweepJob, SweepRequest
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials.limits import WORKERS
 from dmmviz.trials.problem import Planted
-from dmmviz.trials.setup import DT, Machine, Sampling, Setup
+from dmmviz.trials.setup import Machine, Sampling, Setup
 
 
 def run_sweep(
@@ -38,6 +39,8 @@ def sweep(
     integrator: str = Machine.integrator,
     *,
     dt: float | Iterable[float] | None = None,
+    over: str = "dt",
+    values: Iterable[float] | None = None,
     instances: int = Sampling.instances,
     starts: int = Sampling.starts,
     max_steps: int | None = None,
@@ -50,7 +53,8 @@ def sweep(
 ) -> Sweep:
     """Measure the share of trials solved at each `dt`, or around the transition if none is given.
 
-    `constants` are the model's alpha, beta, gamma, delta, epsilon and zeta. `progress` is called
+    With `over` and `values` another setting varies, and `dt` is one value.
+    `constants` are the model's, such as zeta. `progress` is called
     with the fraction done. The result has `points`, `fit` and `to_dict()`. A bad value raises
     ValueError.
     """
@@ -59,13 +63,14 @@ def sweep(
     setup = Setup.of(
         None, integrator=integrator, early_stop=early_stop, **problem | sampling | constants
     )
-    dts: list[Any] = list(dt) if isinstance(dt, Iterable) and not isinstance(dt, str) else [dt]
-    if not dts:
-        raise SettingError("dt", "must hold at least one value")
-    if dt is None:
-        dts = []
-    for value in dts:
-        DT.check(value)
     WORKERS.check(workers)
-    request = SweepRequest(setup, tuple(map(float, dts)))
-    return run_sweep(request, workers, progress).snapshot().sweep
+    axis, swept = choose_axis(setup, over, _listed("dt", dt), _listed("values", values))
+    return run_sweep(SweepRequest(setup, swept, axis), workers, progress).snapshot().sweep
+
+
+def _listed(name: str, given: object) -> list[Any]:
+    if not isinstance(given, Iterable) or isinstance(given, str):
+        return [] if given is None else [given]
+    if not (listed := list(given)):
+        raise SettingError(name, "must hold at least one value")
+    return listed

@@ -4,7 +4,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dmmviz.runtime.jobs import Job
-from dmmviz.sweeps.plans import DEFAULT_POINTS, Progression, forecast_seconds, sweep_plan
+from dmmviz.sweeps.axis import OVER_DT, Axis
+from dmmviz.sweeps.plans import (
+    DEFAULT_POINTS,
+    Progression,
+    fixed_plan,
+    forecast_seconds,
+    search_plan,
+)
 from dmmviz.sweeps.point import Point
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials import costs
@@ -20,10 +27,13 @@ class SweepSnapshot(NamedTuple):
 
 class SweepJob(Job):
     def __init__(self, request: "SweepRequest", limits: Limits | None) -> None:
-        self.setup = request.setup
+        setup, values, axis = request.setup, request.values, request.axis
+        self.setup, self._axis = setup, axis
         self._limits = limits
-        seconds = forecast_seconds(request.setup, request.dts)
-        self._progression = Progression(sweep_plan(request.setup, request.dts), seconds)
+        seconds = forecast_seconds(setup, [axis.at(setup, value).dt for value in values])
+        self._progression = Progression(
+            fixed_plan(setup, values, axis) if values else search_plan(setup), seconds
+        )
         super().__init__([], seconds)
         self._lane_steps = self._busy_lane_steps = 0
         self._snapshot: SweepSnapshot | None = None
@@ -63,23 +73,23 @@ class SweepJob(Job):
         """The same object until more trials end, so that tabs share one fit."""
         with self.lock:
             if self._snapshot is None:
-                sweep = Sweep(self.setup, self._progression.points())
+                sweep = Sweep(self.setup, self._progression.points(), self._axis.name)
                 self._snapshot = SweepSnapshot(sweep, self._progression.points(scouting=True))
             return self._snapshot
 
 
 @dataclass(frozen=True)
 class SweepRequest:
-    """Without `dts`, the sweep finds the transition."""
+    """Without `values`, the sweep finds the transition in Δt."""
 
     setup: Setup
-    dts: tuple[float, ...] = ()
+    values: tuple[float, ...] = ()
+    axis: Axis = OVER_DT
 
     @property
     def result_bytes(self) -> int:
-        return 20 * self.setup.sampling.trials * (
-            len(self.dts) or DEFAULT_POINTS + 3
-        ) + costs.setup_bytes(self.setup)
+        trials = self.setup.sampling.trials * (len(self.values) or DEFAULT_POINTS + 3)
+        return 20 * trials + costs.setup_bytes(self.setup)
 
     def job(self, limits: Limits | None = None) -> SweepJob:
         if limits:  # before the plan makes a task for each instance

@@ -8,6 +8,7 @@ from collections.abc import Generator, Sequence
 import numpy as np
 
 from dmmviz.settings import round_to_digits
+from dmmviz.sweeps.axis import OVER_DT, Axis
 from dmmviz.sweeps.point import Point
 from dmmviz.sweeps.rounds import gather, tasks_for
 from dmmviz.theory.sigmoid import logistic_regression
@@ -79,8 +80,8 @@ def _place_points(scouted: list[Point], count: int) -> list[float]:
     return _spread(centre, max(-slope, 4.0), count)
 
 
-def fixed_plan(setup: Setup, dts: Sequence[float]) -> Plan:
-    yield tasks_for(setup, dts)
+def fixed_plan(setup: Setup, values: Sequence[float], axis: Axis = OVER_DT) -> Plan:
+    yield tasks_for(setup, values, axis)
 
 
 def search_plan(setup: Setup, count: int = DEFAULT_POINTS) -> Plan:
@@ -167,4 +168,4 @@ class Progression:
     def points(self, *, scouting: bool = False) -> tuple[Point, ...]:
         earlier = self._scouted if scouting else self._ended
         present = self._round_so_far() if scouting == self.scouting else []
-        return tuple(sorted(earlier + present, key=lambda point: point.dt))
+        return tuple(sorted(earlier + present, key=lambda point: point.value))

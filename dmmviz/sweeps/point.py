@@ -1,4 +1,4 @@
-"""All trials at one Δt, and the numbers that sum them up."""
+"""All trials at one value of the swept setting, and the numbers that sum them up."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,7 +22,13 @@ class Point:
     budget: int
     outcomes: NDArray[np.int8] = field(repr=False)
     steps: NDArray[np.int64] = field(repr=False)
+    swept: float | None = None  # the value of the swept setting, if that is not Δt
     _percentiles: dict[int, Estimate] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def value(self) -> float:
+        """Of the swept setting."""
+        return self.dt if self.swept is None else self.swept
 
     @cached_property
     def _counts(self) -> list[int]:

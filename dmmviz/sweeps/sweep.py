@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dmmviz.sweeps.point import Point
-from dmmviz.theory.sigmoid import Floats, NoFitError, SigmoidFit, fit_sigmoid
+from dmmviz.theory.sigmoid import (
+    Floats,
+    MidpointFit,
+    NoFitError,
+    SigmoidFit,
+    fit_midpoint,
+    fit_sigmoid,
+)
 from dmmviz.trials.setup import Setup
 
 if TYPE_CHECKING:
@@ -18,6 +25,7 @@ if TYPE_CHECKING:
 class Sweep:
     setup: Setup
     points: tuple[Point, ...]
+    over: str = "dt"
 
     @property
     def trials(self) -> int:
@@ -28,7 +36,7 @@ class Sweep:
         return [point for point in self.points if not point.is_censored]
 
     def _fitted_counts(self) -> tuple[Floats, Floats, Floats]:
-        """Δt by point; solved trials and all trials by point and instance."""
+        """The swept value by point; solved trials and all trials by point and instance."""
         points = self.fitted_points
         if not points:
             raise NoFitError("No trials have ended yet.")
@@ -38,12 +46,12 @@ class Sweep:
                 point.solved_by_instance,
                 point.trials_by_instance,
             )
-        return np.array([point.dt for point in points]), counts[0], counts[1]
+        return np.array([point.value for point in points]), counts[0], counts[1]
 
     @cached_property
-    def _fit_or_reason(self) -> SigmoidFit | str:
+    def _fit_or_reason(self) -> SigmoidFit | MidpointFit | str:
         try:
-            return fit_sigmoid(*self._fitted_counts())
+            return (fit_sigmoid if self.over == "dt" else fit_midpoint)(*self._fitted_counts())
         except NoFitError as reason:
             if len(self.fitted_points) < len(self.points):
                 return "No fit: too many trials ran out of steps to tell where the transition is."
@@ -53,7 +61,7 @@ class Sweep:
     def percolation_fit(self) -> "PercolationFit | None":
         from dmmviz.theory.percolation_fit import fit_percolation  # SciPy is slow to import
 
-        if self.fit is None:
+        if not isinstance(self.fit, SigmoidFit):
             return None
         try:
             return fit_percolation(self.setup.problem.n, *self._fitted_counts(), self.fit)
@@ -61,8 +69,8 @@ class Sweep:
             return None
 
     @property
-    def fit(self) -> SigmoidFit | None:
-        return self._fit_or_reason if isinstance(self._fit_or_reason, SigmoidFit) else None
+    def fit(self) -> SigmoidFit | MidpointFit | None:
+        return None if isinstance(self._fit_or_reason, str) else self._fit_or_reason
 
     @property
     def why_no_fit(self) -> str | None:
@@ -87,6 +95,7 @@ class Sweep:
                 "alpha_r": setup.problem.alpha_r,
                 "integrator": setup.machine.integrator,
                 "dt": point.dt,
+                self.over: point.value,
                 "trials": point.trials,
                 "solved": point.solved,
                 "absorbed": point.absorbed,
@@ -107,5 +116,6 @@ class Sweep:
             "fit": asdict(self.fit) if self.fit else None,
             "why_no_fit": self.why_no_fit,
             "warning": self.warning,
+            "over": self.over,
             "seed": self.setup.sampling.seed,
         }

@@ -14,6 +14,7 @@ Floats = NDArray[np.float64]
 _HIGH, _LOW = 0.6, 0.4
 # Keeps a resample finite if successes and failures do not overlap; too weak to show otherwise.
 _RIDGE = 1e-6
+_MISFIT = 0.08  # of A, beyond its scatter; sweeps over Δt stay within this
 
 
 class NoFitError(ValueError):
@@ -109,4 +110,39 @@ def fit_sigmoid(dts: ArrayLike, solved: ArrayLike, trials: ArrayLike) -> Sigmoid
     fit = SigmoidFit(*crossing(0.5), *estimate(-slopes / scale, [0, 1 / scale]), *crossing(0.95))
     if not dts.min() <= fit.dt_c <= dts.max():
         raise NoFitError("A sigmoid does not describe these points.")
+    return fit
+
+
+@dataclass(frozen=True)
+class MidpointFit:
+    """The same sigmoid along another setting. Its steepness is negative where A rises."""
+
+    midpoint: float
+    midpoint_error: float
+    steepness: float
+    steepness_error: float
+
+    def __call__(self, value: ArrayLike) -> Floats:
+        return logistic(self.steepness * (self.midpoint - np.asarray(value)))
+
+    @property
+    def critical(self) -> Estimate:
+        return Estimate(self.midpoint, self.midpoint_error)
+
+
+def fit_midpoint(values: Floats, solved: Floats, trials: Floats) -> MidpointFit:
+    """As `fit_sigmoid`, for ascending `values`. Nothing promises a sigmoid here, so it checks."""
+    fractions = solved.sum(axis=1) / trials.sum(axis=1)
+    begin, end = values[[0, -1] if fractions[0] > fractions[-1] else [-1, 0]].tolist()
+    width = (end - begin) or 1.0
+    refusal = NoFitError("No fit: these points do not trace one step between solved and unsolved.")
+    try:
+        along = fit_sigmoid(1 + (values - begin) / width, solved, trials)
+    except NoFitError:
+        raise refusal from None
+    midpoint = begin + (along.dt_c - 1) * width, along.dt_c_error * abs(width)
+    fit = MidpointFit(*midpoint, along.steepness / width, along.steepness_error / abs(width))
+    scatter = np.sqrt(fit(values) * (1 - fit(values)) / trials.sum(axis=1))
+    if (np.abs(fit(values) - fractions) > _MISFIT + 3 * scatter).any():
+        raise refusal
     return fit

@@ -1,7 +1,7 @@
 """The frozen description of a set of trials: a problem, a machine and a sampling."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import INTEGRATORS, Integrator
@@ -108,3 +108,11 @@ class Setup:
         """For every row of a download. The budget is left to the row, since it depends on Δt."""
         columns = {name: value for name, value in self.values.items() if name != "max_steps"}
         return columns | ({"file": file_name} if self.formula else {})
+
+
+class Condition(NamedTuple):
+    """The settings of one point."""
+
+    setup: Setup
+    dt: float
+    swept: float | None = None  # the value of the swept setting, if that is not Δt

@@ -1,4 +1,4 @@
-"""The unit of work, some starts of one instance at some time steps, and its results."""
+"""The unit of work, some starts of one instance under some conditions, and its results."""
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
@@ -7,19 +7,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.dynamics.batch import Batch
-from dmmviz.dynamics.equations import Equations
+from dmmviz.dynamics.batch import Batch, Trial
 from dmmviz.dynamics.outcome import AbsorptionRule
+from dmmviz.sat.formula import Formula
 from dmmviz.sat.streams import Purpose, Stream
 from dmmviz.trials import costs, rules
-from dmmviz.trials.setup import Setup
+from dmmviz.trials.setup import Condition, Setup
 
 # More starts than this are split over several tasks, which bounds a task's memory.
 STARTS_PER_TASK = 32
 
 
-def equations_of(setup: Setup, instance: int) -> Equations:
-    return Equations(setup.instance(instance), setup.machine.constants)
+def trials_of(condition: Condition, starts: int, rule: AbsorptionRule | None = None) -> list[Trial]:
+    setup, dt, _ = condition
+    budget, rule = rules.budget(setup, dt), rule or rules.absorption_rule(setup)
+    return [Trial(start, dt, budget, setup.machine.constants, rule) for start in range(starts)]
 
 
 def start_voltages(setup: Setup, instance: int, starts: range) -> NDArray[np.float32]:
@@ -31,26 +33,20 @@ def start_voltages(setup: Setup, instance: int, starts: range) -> NDArray[np.flo
 
 
 def start_batch(
-    setup: Setup,
-    equations: Equations,
+    conditions: Sequence[Condition],
+    formula: Formula,
     starts: NDArray[np.float32],
-    dts: Sequence[float],
-    rule: AbsorptionRule,
+    rule: AbsorptionRule | None = None,
 ) -> Batch:
-    """Every start at the first Δt, then every start at the second, and so on."""
-    return Batch(
-        equations,
-        setup.machine.method,
-        starts,
-        start_index=np.tile(np.arange(len(starts)), len(dts)),
-        dt=np.repeat(dts, len(starts)),
-        budget=np.repeat([rules.budget(setup, dt) for dt in dts], len(starts)),
-        rule=rule,
-    )
+    """Every start under the first condition, then every start under the second, and so on."""
+    trials = [
+        trial for condition in conditions for trial in trials_of(condition, len(starts), rule)
+    ]
+    return Batch(formula, conditions[0].setup.machine.method, starts, trials)
 
 
 class TaskResult(NamedTuple):
-    """Arrays are indexed [Δt, start]. While a task runs, its live trials are pending."""
+    """Arrays are indexed [condition, start]. While a task runs, its live trials are pending."""
 
     outcomes: NDArray[np.int8]
     steps: NDArray[np.int64]
@@ -62,11 +58,18 @@ class TaskResult(NamedTuple):
 class Task:
     """Settings and seeds only, so that it is cheap to send to another machine."""
 
-    setup: Setup
+    conditions: tuple[Condition, ...]  # of one problem, integrator and sampling
     instance: int
     starts: range
-    dts: tuple[float, ...]
     scouting: bool = False
+
+    @property
+    def setup(self) -> Setup:
+        return self.conditions[0].setup
+
+    @property
+    def dts(self) -> tuple[float, ...]:
+        return tuple(condition.dt for condition in self.conditions)
 
     @property
     def memory(self) -> int:
@@ -78,10 +81,10 @@ class Task:
 
     def slices(self) -> Generator[TaskResult | None, None, TaskResult]:
         setup, count = self.setup, len(self.starts)
-        equations = equations_of(setup, self.instance)
+        formula = setup.instance(self.instance)
         yield None
         starts = start_voltages(setup, self.instance, self.starts)
-        batch = start_batch(setup, equations, starts, self.dts, rules.absorption_rule(setup))
+        batch = start_batch(self.conditions, formula, starts)
         yield None
         batch.advance(0)  # a slice of its own, since at large N fresh memory is slow to touch
         yield None

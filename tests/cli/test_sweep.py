@@ -46,3 +46,12 @@ print(sorted({"panel", "bokeh", "holoviews", "param"} & set(sys.modules)), dmmvi
 """
     out = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert out == "[] ['load_study', 'permeable_ratio', 'sweep']\n"
+
+
+def test_a_files_warnings_and_its_count_of_starts_are_told(dmmviz, tmp_path):
+    (tmp_path / "f.cnf").write_text("p cnf 2 2\n1 -2 3 0\n2 3 0\n")
+    flags = ("--cnf", tmp_path / "f.cnf", "--dt", 0.3, "--instances", 3, "--starts", 4)
+    status, out, err = dmmviz("sweep", *flags, "--json")
+    assert status == 0 and json.loads(out)["points"][0]["trials"] == 12
+    assert "f.cnf: the header declares 2 variables" in err and "12 starts for each point" in err
+    assert dmmviz("sweep", *flags, "--over", "alpha_r", "--values", 5)[0] == 2

@@ -9,22 +9,24 @@ from hypothesis import strategies as st
 
 import dmmviz
 from dmmviz.benchmark.baseline import ScalarSolver
-from dmmviz.dynamics.batch import Batch
+from dmmviz.dynamics.batch import Batch, Trial
 from dmmviz.dynamics.equations import Constants, Equations
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
 from dmmviz.sat.formula import Formula
 from dmmviz.sat.planted import hidden_assignment, planted_instance
 from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import equations_of, start_voltages
+from dmmviz.trials.tasks import start_voltages
 
 every_integrator = pytest.mark.parametrize("integrator", INTEGRATORS.values(), ids=INTEGRATORS)
 
 
 def batch_of(equations, integrator, starts, dt, budget=1000, rule=None):
     starts = np.atleast_2d(starts).astype(np.float32)
-    options = {"dt": dt, "budget": budget, "rule": rule or AbsorptionRule()}
-    return Batch(equations, integrator, starts, start_index=np.arange(len(starts)), **options)
+    _, dts, budgets = np.broadcast_arrays(starts[:, 0], dt, budget)
+    shared = equations.constants, rule or AbsorptionRule()
+    trials = [Trial(i, dts[i], budgets[i], *shared) for i in range(len(starts))]
+    return Batch(equations.formula, integrator, starts, trials)
 
 
 def finished(batch):
@@ -105,7 +107,7 @@ def test_float32_agrees_with_float64_statistically(name, dt):
     setup = Setup.of(n=60, integrator=name)
     solved_at = []
     for instance in range(600):
-        equations = equations_of(setup, instance)
+        equations = Equations(setup.instance(instance))
         start = equations.start(start_voltages(setup, instance, range(1))[0].astype(np.float64))
         solved_at.append(ScalarSolver(equations, INTEGRATORS[name]).run(start, dt, 200))
     steps = [step for step in solved_at if step is not None]

@@ -1,0 +1,51 @@
+"""The setting that a sweep varies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dmmviz.settings import Setting, SettingError, declared
+from dmmviz.trials.problem import Planted
+from dmmviz.trials.setup import CONSTANTS, DT, Condition, Setup
+
+SWEEPABLE = {"dt": DT} | declared(Planted) | CONSTANTS
+OVER = Setting(
+    "What to vary", options={name: name for name in SWEEPABLE}, name="over", default="dt"
+)
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str = "dt"
+    dt: float | None = None  # held, while another setting varies
+
+    def at(self, setup: Setup, value: float) -> Condition:
+        if self.dt is None:
+            return Condition(setup, value)
+        return Condition(setup.changed(**{self.name: value}), self.dt, value)
+
+
+OVER_DT = Axis()
+
+
+def choose_axis(
+    setup: Setup, over: str, dts: Sequence[Any], values: Sequence[Any]
+) -> tuple[Axis, tuple[float, ...]]:
+    """The axis and its values from a user's arguments, which it checks."""
+    OVER.check(over)
+    for dt in dts:
+        DT.check(dt)
+    setting = SWEEPABLE[over].required(name="values")
+    for value in values:
+        setting.check(value)
+    if over == "dt":
+        if dts and values:
+            raise SettingError("values", "and dt both give the time steps; leave one out")
+        return OVER_DT, tuple(map(float, dts or values))
+    if setup.formula and over in declared(Planted):
+        raise SettingError("over", f"cannot be {over} for a given formula")
+    if not values:
+        raise SettingError("values", f"must be given for a sweep over {over}")
+    if len(dts) != 1:
+        raise SettingError("dt", f"must be one value for a sweep over {over}")
+    return Axis(over, float(dts[0])), tuple(map(int if over == "n" else float, values))
