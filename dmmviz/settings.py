@@ -43,6 +43,7 @@ class Setting:
     span: Range | None = None
     options: Mapping[str, str] | None = None  # the label of each value
     most: int = 0
+    ours: bool = False  # a change to the machine that the paper does not have
     name: str = ""
     default: Any = ...
 

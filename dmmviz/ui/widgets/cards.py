@@ -51,8 +51,11 @@ class Card:
         actions: Iterable[LayoutDOM] = (),
         above: Iterable[LayoutDOM] = (),
         below: Iterable[LayoutDOM] = (),
+        driven_by: Iterable[str] = (),
     ) -> None:
+        """`driven_by` names the settings whose controls belong beside the plot when it is alone."""
         self._kit = kit
+        self.driven_by = tuple(driven_by)
         self._title = kit.html("card-title")
         self._note = kit.html("note")
         # Not a layout, so that a change of text does not lay out every plot on the page again.
