@@ -20,6 +20,7 @@ from dmmviz.studies.spec import Cell, StudyError
 from dmmviz.studies.store import open_store
 from dmmviz.sweeps.point import Point
 from dmmviz.sweeps.sweep import Sweep
+from dmmviz.trials.setup import CONSTANTS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,8 +94,10 @@ def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
     import pandas as pd
 
     labels = np.array([outcome.name.lower() for outcome in Outcome])
+    in_use = {key for result in results for key in result.cell.settings}
+    constants = [key for key in CONSTANTS if key in in_use]
     for result in results:
-        settings = result.cell.settings
+        settings = result.cell.settings | result.cell.setup.values
         for point in result.sweep.points:
             ended = point.outcomes != Outcome.PENDING
             instance, start = np.nonzero(ended)
@@ -103,8 +106,7 @@ def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
                 | {"dt": point.dt, "instance": instance, "start": start}
                 | {"outcome": labels[point.outcomes[ended]], "steps": point.steps[ended]}
                 | {"max_steps": point.budget}
-                | {key: settings[key] for key in ("seed", "early_stop", "p0")}
-                | result.cell.setup.machine.constants._asdict()
+                | {key: settings[key] for key in ("seed", "early_stop", "p0", *constants)}
             )
 
 

@@ -16,7 +16,10 @@ from dmmviz.trials.setup import DT, SETTINGS, Setup
 SPEC_VERSION = 1
 KINDS = ("sweep", "steps", "phase")
 _GRID_KEYS = ("alpha_r", "integrator", "n")
-_KEY_ORDER = (*_GRID_KEYS, "instances", "starts", "max_steps", "seed", "p0", "early_stop")
+_FORMAT_1_KEYS = (  # in the order in which they are written
+    *(*_GRID_KEYS, "instances", "starts", "max_steps", "seed", "p0", "early_stop"),
+    *("alpha", "beta", "gamma", "delta", "epsilon", "zeta"),
+)
 _PART_KEYS = ("kind", "dt", "points", *SETTINGS)
 _POINTS = Setting("Points", span=Range(4, 100, whole=True), name="points")
 MAX_CELLS = 10_000
@@ -37,9 +40,19 @@ class Cell:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """With the keys of a spec."""
+        """With the keys of a spec. One that format 1 lacks is left out while at its default."""
         own = {"kind": self.kind, "dt": list(self.dts), "points": self.points}
-        return own | dict.fromkeys(_KEY_ORDER) | self.setup.values
+        values = self.setup.values
+        return own | {key: values[key] for key in _FORMAT_1_KEYS} | self.newer_settings
+
+    @property
+    def newer_settings(self) -> dict[str, Any]:
+        """Those in use that format 1 cannot hold."""
+        return {
+            key: value
+            for key, value in self.setup.values.items()
+            if key not in _FORMAT_1_KEYS and value != SETTINGS[key].default
+        }
 
     def to_json(self) -> str:
         return json.dumps(self.settings, separators=(",", ":"))

@@ -45,9 +45,9 @@ class Store:
             if index >= len(cells):
                 difference = f"the file has {len(stored)} cells and the spec only {len(cells)}"
             elif old != cells[index]:
-                new = cells[index].settings
-                key = next(key for key, value in old.settings.items() if value != new[key])
-                difference = f"{key} is {old.settings[key]} in the file, {new[key]} in the spec"
+                was, new = (cell.settings | cell.setup.values for cell in (old, cells[index]))
+                key = next(key for key, value in was.items() if value != new[key])
+                difference = f"{key} is {was[key]} in the file, {new[key]} in the spec"
             else:
                 continue
             raise StudyError(
