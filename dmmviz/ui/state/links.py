@@ -1,15 +1,17 @@
-"""The settings as a URL's query, and as the command line that repeats a sweep."""
+"""The settings as a URL's query, and as the command or the call that repeats a sweep."""
 
+import contextlib
 import shlex
 from collections.abc import Mapping
+from typing import Any
 from urllib.parse import urlencode
 
-from dmmviz.settings import SettingError, declared, flag
+from dmmviz.settings import SettingError, as_text, declared, flag
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import SETTINGS
 from dmmviz.ui.state.settings import CONTROLS, Settings
 
-# Written even at their defaults, so that a link outlives a change of default.
+# Written even at their defaults, unless unset, so that a link outlives a change of default.
 _ALWAYS = ("screen", "n", "alpha_r", "integrator", "dt", "instances", "starts", "seed")
 _UPLOAD_KEY = "upload"
 _MAX_NOTICES = 5
@@ -17,7 +19,7 @@ _MAX_NOTICES = 5
 
 def to_query(settings: Settings) -> str:
     names = [name for name in CONTROLS if name in _ALWAYS or settings.is_changed(name)]
-    pairs = {name: settings.text_of(name) for name in names}
+    pairs = {name: settings.text_of(name) for name in names if getattr(settings, name) is not None}
     return urlencode(pairs | ({_UPLOAD_KEY: "1"} if settings.upload else {}), safe=",")
 
 
@@ -39,11 +41,41 @@ def apply_query(settings: Settings, query: Mapping[str, str]) -> list[str]:
     return notices
 
 
+def _sweep_values(settings: Settings) -> dict[str, Any]:
+    """What a script must name, with the counts that the page chose if the user did not."""
+    values = {name: getattr(settings, name) for name in SETTINGS}
+    with contextlib.suppress(SettingError):  # too many trials: the script will say so too
+        sampling = settings.setup().sampling
+        values |= {"instances": sampling.instances, "starts": sampling.starts}
+    return {
+        name: value
+        for name, value in values.items()
+        if value is not None
+        and (name in _ALWAYS or settings.is_changed(name))
+        and not (settings.upload and name in declared(Planted))
+    }
+
+
+def command_parts(settings: Settings) -> list[str]:
+    """Joined by spaces, they are the command. A line may break between two, not inside one."""
+    parts = ["dmmviz sweep"]
+    if settings.upload:
+        parts.append(shlex.quote(f"--cnf={settings.file_name}"))
+    for name, value in _sweep_values(settings).items():
+        parts.append(flag(f"no_{name}") if value is False else f"{flag(name)} {as_text(value)}")
+    return parts
+
+
+def python_parts(settings: Settings) -> list[str]:
+    """The same for a call from Python."""
+    values = ({"cnf": settings.file_name} if settings.upload else {}) | _sweep_values(settings)
+    parts = [f"{name}={value!r}," for name, value in values.items()]
+    return [f"dmmviz.sweep({parts[0]}", *parts[1:-1], f"{parts[-1][:-1]})"]
+
+
 def command_line(settings: Settings) -> str:
-    words = ["dmmviz", "sweep", *([f"--cnf={settings.file_name}"] if settings.upload else [])]
-    for name in SETTINGS:
-        applies = not (settings.upload and name in declared(Planted))
-        if applies and (name in _ALWAYS or settings.is_changed(name)):
-            is_off = getattr(settings, name) is False
-            words += [flag(f"no_{name}")] if is_off else [flag(name), settings.text_of(name)]
-    return shlex.join(words)
+    return " ".join(command_parts(settings))
+
+
+def python_line(settings: Settings) -> str:
+    return " ".join(python_parts(settings))

@@ -1,3 +1,4 @@
+import ast
 import csv
 import io
 import json
@@ -7,10 +8,12 @@ from urllib.parse import parse_qsl
 from hypothesis import given
 from hypothesis import strategies as st
 
+import dmmviz as package
+from dmmviz.sat.dimacs import read_dimacs
 from dmmviz.sweeps.api import run_sweep
 from dmmviz.sweeps.job import SweepRequest
-from dmmviz.ui.state.links import apply_query, command_line, to_query
-from dmmviz.ui.state.settings import CONTROLS, Settings
+from dmmviz.ui.state.links import apply_query, command_line, python_line, to_query
+from dmmviz.ui.state.settings import CONTROLS, Settings, Upload
 from dmmviz.ui.widgets.cards import to_csv
 
 
@@ -60,6 +63,21 @@ def test_the_shown_command_repeats_the_sweep(dmmviz):
     printed = json.loads(dmmviz(*shlex.split(command_line(settings))[1:], "--json")[1])
     on_the_page = run_sweep(SweepRequest(settings.setup())).snapshot().sweep.to_dict()
     assert printed["points"] == on_the_page["points"]
+    called = eval(python_line(settings), {"dmmviz": package})
+    assert called.to_dict()["points"] == on_the_page["points"]
+
+
+@given(st.text(min_size=1, max_size=12))
+def test_a_file_name_stays_text_in_the_command_and_the_call(name):
+    settings = Settings(upload=Upload(name, read_dimacs(io.BytesIO(b"p cnf 3 1\n1 2 3 0\n"))))
+    assert shlex.split(command_line(settings))[2:4] == [f"--cnf={name}", "--integrator"]
+    first, second, *_ = ast.parse(python_line(settings), mode="eval").body.keywords
+    assert (first.arg, first.value.value, second.arg) == ("cnf", name, "integrator")
+
+
+def test_a_link_leaves_out_counts_that_are_unset():
+    assert "starts=3" in to_query(Settings(instances=None, starts=3))
+    assert "instances" not in to_query(Settings(instances=None, starts=3))
 
 
 def test_users_text_stays_text_in_csv():
