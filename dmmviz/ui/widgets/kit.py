@@ -186,8 +186,16 @@ class Kit:
 
     def more_settings(self, *names: str) -> Column:
         def controls() -> list[LayoutDOM]:
-            trials = map(self.number, (*names, "max_steps", "seed"))
-            model = map(self.number, ("p0", *CONSTANTS))
-            return [*trials, self.switch("early_stop"), *model]
+            ours = [name for name in CONSTANTS if CONTROLS[name].ours]
+            papers = [name for name in CONSTANTS if name not in ours]
+            return [
+                self.html("group", "Our changes to the machine, not the paper's"),
+                *map(self.number, ours),
+                self.html("group", "Trials"),
+                *map(self.number, (*names, "max_steps", "seed")),
+                self.switch("early_stop"),
+                self.html("group", "The paper's constants"),
+                *map(self.number, ("p0", *papers)),
+            ]
 
         return self.fold("More settings", controls)
