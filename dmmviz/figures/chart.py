@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import holoviews as hv
-import holoviews.plotting.bokeh
 import numpy as np
-from bokeh.document import Document
 from bokeh.models import LegendItem, Plot
 
 from dmmviz.figures import theme
+from dmmviz.figures.rendering import in_our_look, to_bokeh
 
 
 class Dot(NamedTuple):
@@ -52,10 +51,13 @@ class Chart:
         """These figures answer no clicks."""
 
     def render(self) -> Plot | None:
-        groups = [group for group in self.groups if group.dots]
-        if not groups:
+        return to_bokeh(self.compose())
+
+    def compose(self) -> hv.Overlay | None:
+        """None while there is no dot."""
+        dots = [(group, dot) for group in self.groups for dot in group.dots]
+        if not dots:
             return None
-        dots = [(group, dot) for group in groups for dot in group.dots]
         points = hv.Points(
             [
                 (d.x, d.y, g.label, g.colour, g.marker, d.trials, d.source, int(d.source != "live"))
@@ -75,15 +77,20 @@ class Chart:
                 strokes += [(*piece, group.colour, group.dash) for piece in drawn]
         lines = hv.Segments(strokes, ["x", "y", "x1", "y1"], ["colour", "dash"])
         look = {"color": "colour", "backend": "bokeh"}
-        plot = to_bokeh(
+        return in_our_look(
             lines.opts(line_dash="dash", line_width=2, **look)
             * points.opts(marker="marker", fill_alpha="fill", size=8, line_width=1.5, **look),
+            self._finish,
             **{"xlabel": self.x_label, "ylabel": self.y_label, "padding": 0.06, **self.options},
         )
+
+    def _finish(self, plot: Plot) -> None:
+        groups = [group for group in self.groups if group.dots]
+        dots = [dot for group in groups for dot in group.dots]
         if self.options.get("logx"):
-            plot.xaxis.ticker = theme.log_ticks([dot.x for _, dot in dots], most=3)
+            plot.xaxis.ticker = theme.log_ticks([dot.x for dot in dots], most=3)
         if self.options.get("logy"):
-            plot.yaxis.ticker = theme.log_ticks([dot.y for _, dot in dots])
+            plot.yaxis.ticker = theme.log_ticks([dot.y for dot in dots])
         markers = plot.renderers[-1]
         tips = {
             "series": "@series",
@@ -99,10 +106,3 @@ class Chart:
         ]
         columns = 3 if max(len(group.label) for group in groups) < 12 else 2
         theme.add_legend_below(plot, items=items, ncols=columns)
-        return theme.style(plot)
-
-
-def to_bokeh(element: Any, **options: Any) -> Plot:
-    shared = {"show_grid": True, "show_legend": False, "responsive": True, "default_tools": []}
-    element = element.opts(**shared, **options, backend="bokeh")
-    return hv.renderer("bokeh").get_plot(element, doc=Document()).state

@@ -12,7 +12,7 @@ from bokeh.models import ColorBar, Plot
 from bokeh.palettes import interp_palette
 
 from dmmviz.figures import theme
-from dmmviz.figures.chart import to_bokeh
+from dmmviz.figures.rendering import in_our_look, to_bokeh
 from dmmviz.studies.results import CellResult
 from dmmviz.sweeps.point import Point
 from dmmviz.trials.setup import Setup
@@ -77,6 +77,9 @@ class PhaseChart:
         plot.on_event(Tap, open_clicked)
 
     def render(self) -> Plot | None:
+        return to_bokeh(self.compose())
+
+    def compose(self) -> hv.Overlay | None:
         if not self.results:
             return None
         boxes = self._boxes
@@ -96,13 +99,14 @@ class PhaseChart:
                 hv.Points(censored).opts(marker="x", color="black", size=7, backend="bokeh")
             )
         labels = {"xlabel": "Time step Δt", "ylabel": "Clauses per variable αᵣ"}
-        plot = to_bokeh(hv.Overlay(layers), logx=True, padding=0, **labels)
+        return in_our_look(hv.Overlay(layers), self._finish, logx=True, padding=0, **labels)
+
+    def _finish(self, plot: Plot) -> None:
         tips = {"Δt": "@dt{0.[000]}", "αᵣ": "@alpha_r{0.[00]}", "A": "@A{0.00}", "trials": "@tally"}
         theme.add_hover(plot, plot.renderers[:1], tips)
         for bar in plot.select(ColorBar):
             theme.style_colour_bar(bar, "Share solved, A")
             bar.update(height=10, width="auto")
-        plot.xaxis.ticker = theme.log_ticks([box.point.dt for box in boxes], most=4)
+        plot.xaxis.ticker = theme.log_ticks([box.point.dt for box in self._boxes], most=4)
         plot.name = "phase"
         plot.grid.visible = False
-        return theme.style(plot)

@@ -1,0 +1,31 @@
+import holoviews as hv
+import pytest
+from bokeh.models import ColorBar
+
+from dmmviz.figures.scaling import Charts
+from dmmviz.studies.results import SHIPPED, read_results
+
+
+@pytest.fixture(scope="module")
+def charts():
+    return Charts(read_results(SHIPPED), 8.0, ["euler"])
+
+
+def test_a_chart_is_a_holoviews_object_with_the_numbers_of_its_download(charts):
+    chart = charts.critical()
+    figure = chart.compose()
+    assert figure.Points.I["y"].tolist() == [row["value"] for row in chart.rows()]
+    for plot in (hv.render(figure, backend="bokeh"), chart.render()):
+        assert [item.label.value for item in plot.legend.items] == [chart.groups[0].label]
+    assert chart.render().sizing_mode == "stretch_both"
+
+
+def test_the_phase_diagram_has_a_cell_for_each_point(charts):
+    chart = charts.phase("euler", print)
+    assert len(chart.compose().Rectangles.I) == len(chart.rows())
+    assert chart.render().select_one({"type": ColorBar}).title == "Share solved, A"
+
+
+def test_no_results_give_no_figure():
+    chart = Charts([], 8.0, ["euler"]).critical()
+    assert chart.compose() is None and chart.render() is None
