@@ -7,13 +7,17 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from dmmviz.dynamics.equations import LONG_MEMORY_CAP_PER_CLAUSE, Constants, Equations
+from dmmviz.dynamics.equations import LONG_MEMORY_CAP_PER_CLAUSE, Equations
 from dmmviz.dynamics.integrators import Integrator, Vector
 
 
 @njit
 def _flow(
-    variables: NDArray[np.int32], signs: Vector, constants: Constants, x: Vector, slope: Vector
+    variables: NDArray[np.int32],
+    signs: Vector,
+    constants: tuple[float, ...],
+    x: Vector,
+    slope: Vector,
 ) -> bool:
     alpha, beta, gamma, delta, epsilon, zeta = constants
     m = len(variables)
@@ -52,7 +56,7 @@ def _move(x: Vector, slope: Vector, dt: float, m: int, out: Vector) -> None:
 def _run(
     variables: NDArray[np.int32],
     signs: Vector,
-    constants: Constants,
+    constants: tuple[float, ...],
     subdiagonal: Vector,
     weights: Vector,
     x: Vector,
@@ -80,14 +84,14 @@ def _run(
 
 
 class ScalarSolver:
-    """For formulas whose clauses all have three literals."""
+    """For the paper's machine, on formulas whose clauses all have three literals."""
 
     def __init__(self, equations: Equations, integrator: Integrator) -> None:
         literals = equations.formula.clauses
         self._arguments = (
             np.abs(literals) - 1,
             np.sign(literals).astype(np.float64),
-            equations.constants,
+            tuple(map(float, equations.constants[:6])),
             np.array(integrator.subdiagonal, dtype=np.float64),
             np.array(integrator.weights),
         )

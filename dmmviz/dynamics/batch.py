@@ -11,7 +11,7 @@ from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import Integrator
 from dmmviz.dynamics.layout import build_state, build_system, lane_array
 from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.dynamics.passes import Floats
+from dmmviz.dynamics.passes import REACH, Floats
 from dmmviz.dynamics.vector import LANES
 from dmmviz.sat.formula import Formula
 
@@ -26,6 +26,7 @@ class Trial(NamedTuple):
     budget: int
     constants: Constants = Constants()
     rule: AbsorptionRule = AbsorptionRule()
+    noise_key: int = 0
 
 
 class Batch:
@@ -35,24 +36,34 @@ class Batch:
         self, formula: Formula, integrator: Integrator, starts: Floats, trials: Sequence[Trial]
     ) -> None:
         self._formula = formula
-        start_index, dt, budget, constants, rules = zip(*trials, strict=True)
+        start_index, dt, budget, constants, rules, keys = zip(*trials, strict=True)
         if starts.shape[1] != formula.n_variables or max(start_index) >= len(starts):
             raise ValueError("the starts do not match the formula or the trials")
         self._system, self._clause_order = build_system(formula, integrator)
-        self._state = build_state(formula.n_variables, formula.n_clauses, integrator)
+        self._changes = changes = kernel.Changes(
+            *(any(getattr(c, name) for c in set(constants)) for name in kernel.Changes._fields)
+        )
+        in_halves = changes.reach or changes.memory_noise
+        self._state = build_state(
+            formula.n_variables, formula.n_clauses, integrator, in_halves=in_halves
+        )
+        numbers = {c: c.as_numbers(formula.n_clauses) for c in set(constants)}
+        self._dts = np.array(dt, dtype=np.float64)
         self.outcomes = np.zeros(len(trials), dtype=np.int8)
         self.steps = np.zeros(len(trials), dtype=np.int64)
         self._queue = kernel.Queue(
             starts=np.array(starts, dtype=np.float32, order="C"),
             start_index=np.array(start_index, dtype=np.int64),
             dt=np.array(dt, dtype=np.float32),
-            constants=np.array([c.as_numbers(formula.n_clauses) for c in constants], np.float32),
+            constants=np.array([numbers[c] for c in constants], np.float32),
             budget=np.array(budget, dtype=np.int64),
             outcomes=self.outcomes,
             steps=self.steps,
             solutions=np.zeros((_SOLUTION_BUFFER, formula.n_variables), dtype=np.bool_),
             patience=np.array([rule.patience for rule in rules], dtype=np.int64),
             stops_early=np.array([rule.stops_early for rule in rules], dtype=np.bool_),
+            noise_key=np.array(keys, dtype=np.uint64),
+            times=np.zeros(len(trials)),
         )
         self._lanes = kernel.Lanes(
             trial=np.full(LANES, kernel.IDLE, dtype=np.int64),
@@ -69,6 +80,12 @@ class Batch:
         return bool(self.outcomes.all())
 
     @property
+    def times(self) -> NDArray[np.float64]:
+        """The sum of each trial's steps."""
+        adapts = np.isfinite(self._queue.constants[:, REACH])
+        return np.where(adapts, self._queue.times, self.steps * self._dts)
+
+    @property
     def lane_steps(self) -> int:
         return int(self._lanes.counters[kernel.LANE_STEPS])
 
@@ -82,7 +99,11 @@ class Batch:
         Zero steps only puts the first trials into their lanes.
         """
         steps = self.slice_steps if steps is None else steps
-        kernel.advance(self._system, self._state, self._queue, self._lanes, steps)
+        arguments = self._system, self._state, self._queue, self._lanes, steps
+        if any(self._changes):
+            kernel.advance_changed(*arguments, self._changes)
+        else:
+            kernel.advance(*arguments)
         if held := self._lanes.counters[kernel.SOLUTIONS_HELD]:
             solutions = self._queue.solutions[:held]
             if not self._formula.satisfied_by(solutions).all():

@@ -5,9 +5,13 @@ With sign q = ±1, each literal has c = (1 - q·v)/2, and its clause has C = min
     dv_i/dt = Σ over its clauses of q_i·[l·s·min(c_j, c_k) + (1 + ζ·l)·(1 - s)·C·(c_i = C)]
     ds/dt   = β·(s + ε)·(C - γ)
     dl/dt   = α·(C - δ)
+
+Our changes, all off by default, act on the step: see `Equations.step`.
 """
 
+import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -17,7 +21,9 @@ from dmmviz.sat.formula import Formula
 from dmmviz.settings import Range, Setting
 
 LONG_MEMORY_CAP_PER_CLAUSE = 1e4
-_RATE, _SHARE = Range(0, 100), Range(0, 1)
+SMALLEST_STEP = 2.0**-7
+_RATE, _SHARE, _NOISE = Range(0, 100), Range(0, 1), Range(0, 10)
+_ours = partial(Setting, ours=True)
 
 
 class Constants(NamedTuple):
@@ -27,9 +33,30 @@ class Constants(NamedTuple):
     delta: Annotated[float, Setting("δ", "Threshold of the long memory.", _SHARE)] = 0.05
     epsilon: Annotated[float, Setting("ε", "Lets the short memory leave 0.", _SHARE)] = 1e-3
     zeta: Annotated[float, Setting("ζ", "Weight of the long memory in rigidity.", _SHARE)] = 0.1
+    reach: Annotated[
+        float | None,
+        _ours("Reach R", "Shortens a step that would move a voltage further.", Range(0.01, 1000)),
+    ] = None
+    long_cap: Annotated[
+        float | None, _ours("Memory cap L", "The long memory stays below it.", Range(1, 10**9))
+    ] = None
+    voltage_noise: Annotated[
+        float, _ours("Voltage noise σᵥ", "Random kicks, as in a real circuit.", _NOISE)
+    ] = 0.0
+    memory_noise: Annotated[
+        float, _ours("Memory noise σₘ", "Random kicks to both memories.", _NOISE)
+    ] = 0.0
+
+    @property
+    def is_noisy(self) -> bool:
+        return bool(self.voltage_noise or self.memory_noise)
+
+    def cap(self, n_clauses: int) -> float:
+        return self.long_cap or LONG_MEMORY_CAP_PER_CLAUSE * n_clauses
 
     def as_numbers(self, n_clauses: int) -> tuple[float, ...]:
-        return *self, LONG_MEMORY_CAP_PER_CLAUSE * n_clauses
+        """With numbers in place of the unset ones."""
+        return self._replace(reach=self.reach or math.inf, long_cap=self.cap(n_clauses))  # type: ignore[return-value]
 
 
 @dataclass(frozen=True)
@@ -57,7 +84,7 @@ class Equations:
         return np.concatenate([voltages, short, np.ones_like(short)])
 
     def flow(self, state: Vector) -> Vector:
-        alpha, beta, gamma, delta, epsilon, zeta = self.constants
+        alpha, beta, gamma, delta, epsilon, zeta, *_ = self.constants
         voltages, short, long = self.split(state)
         c = self.falseness(voltages)
         clause = c.min(axis=1)
@@ -74,8 +101,21 @@ class Equations:
 
     def clip(self, state: Vector) -> Vector:
         voltages, short, long = self.split(state)
-        cap = LONG_MEMORY_CAP_PER_CLAUSE * self.formula.n_clauses
+        cap = self.constants.cap(self.formula.n_clauses)
         return np.concatenate([voltages.clip(-1, 1), short.clip(0, 1), long.clip(1, cap)])
 
-    def step(self, state: Vector, dt: float, integrator: Integrator) -> Vector:
-        return integrator.step(self.flow, state, dt, self.clip)
+    def step_size(self, state: Vector, dt: float) -> float:
+        """h = min(Δt, max(2⁻⁷, R / max|dv/dt|)), or Δt without a reach R."""
+        if self.constants.reach is None:
+            return dt
+        steepest = np.abs(self.split(self.flow(state))[0]).max()
+        return min(dt, max(SMALLEST_STEP, self.constants.reach / steepest)) if steepest else dt
+
+    def step(
+        self, state: Vector, dt: float, integrator: Integrator, xi: Vector | float = 0.0
+    ) -> Vector:
+        """Noise adds σ·√h·ξ before the last clipping. `xi` has a ξ for each entry of the state."""
+        h = self.step_size(state, dt)
+        sigma = np.full_like(state, self.constants.memory_noise)
+        sigma[: self.formula.n_variables] = self.constants.voltage_noise
+        return integrator.step(self.flow, state, h, self.clip, sigma * math.sqrt(h) * xi)

@@ -30,12 +30,14 @@ class Integrator:
         state: Vector,
         dt: float,
         clip: Callable[[Vector], Vector] = np.asarray,
+        kick: Vector | float = 0.0,
     ) -> Vector:
-        """One step, with `clip` applied to every stage and to the result."""
+        """One step, with `clip` applied to every stage and to the result plus `kick`."""
         slopes = [flow(state)]
         for coefficient in self.subdiagonal:
             slopes.append(flow(clip(state + dt * coefficient * slopes[-1])))
-        return clip(state + dt * sum(w * k for w, k in zip(self.weights, slopes, strict=True)))
+        slope = sum(w * k for w, k in zip(self.weights, slopes, strict=True))
+        return clip(state + dt * slope + kick)
 
 
 INTEGRATORS = {

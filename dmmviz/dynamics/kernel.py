@@ -1,6 +1,7 @@
 """The compiled loop: step all lanes, end their trials, and refill them from a queue."""
 
 import hashlib
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -9,19 +10,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.compiling import cached
-from dmmviz.dynamics import passes, vector
+from dmmviz.dynamics import noise, passes, vector
+from dmmviz.dynamics.equations import SMALLEST_STEP
+from dmmviz.dynamics.noise import step_key
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.dynamics.passes import (
+    REACH,
     Floats,
     State,
     System,
     Vec,
     clause_pass,
     internal,
+    memory_pass,
+    push_pass,
     restart_lanes,
+    steepest_slope,
     variable_pass,
 )
-from dmmviz.dynamics.vector import LANES, lane_of, load
+from dmmviz.dynamics.vector import LANES, lane_of, load, splat
 
 IDLE = -1
 # Indices into `Lanes.counters`.
@@ -44,6 +51,16 @@ class Queue(NamedTuple):
     solutions: NDArray[np.bool_]  # a buffer that the caller empties
     patience: NDArray[np.int64]
     stops_early: NDArray[np.bool_]
+    noise_key: NDArray[np.uint64]
+    times: NDArray[np.float64]  # kept by `advance_changed` alone
+
+
+class Changes(NamedTuple):
+    """What any of the trials needs beyond the plain step."""
+
+    reach: bool
+    voltage_noise: bool
+    memory_noise: bool
 
 
 class Lanes(NamedTuple):
@@ -111,35 +128,84 @@ def _score_absorption(state: State, queue: Queue, lanes: Lanes, thrown: Vec) -> 
             lanes.absorption_score[lane] = score - 2 if score > 2 else 0
 
 
-def _build(fingerprint: int) -> Callable[[System, State, Queue, Lanes, int], int]:
+@internal
+def _size_steps(state: State, queue: Queue, lanes: Lanes, steepest: Vec) -> None:
+    """As `Equations.step_size`, and with this step's keys for the noise."""
+    for lane in range(LANES):
+        trial = lanes.trial[lane]
+        if trial == IDLE:
+            state.root_dt[lane] = 0
+            continue
+        dt, slope = queue.dt[trial], lane_of(steepest, lane)
+        if slope > 0:
+            dt = min(dt, max(np.float32(SMALLEST_STEP), state.constants[REACH, lane] / slope))
+        state.dt[lane], state.root_dt[lane] = dt, math.sqrt(dt)
+        queue.times[trial] += dt
+        key = step_key(queue.noise_key[trial], queue.steps[trial])
+        state.noise_keys[0, lane], state.noise_keys[1, lane] = key, key >> np.uint64(32)
+
+
+@internal
+def _is_due(system: System, state: State, queue: Queue, lanes: Lanes, steps_left: int) -> bool:
+    """Refill the lanes, and count a step if one is to be taken."""
+    busy = _refill(system, state, queue, lanes)
+    is_full = lanes.counters[SOLUTIONS_HELD] + LANES > len(queue.solutions)
+    if steps_left == 0 or busy == 0 or is_full:
+        return False
+    lanes.counters[LANE_STEPS] += LANES
+    lanes.counters[BUSY_LANE_STEPS] += busy
+    return True
+
+
+def _build(fingerprint: int) -> tuple[Callable[..., int], Callable[..., int]]:
     # numba's cache watches only this file, but its key holds the values of a closure.
     def advance(system: System, state: State, queue: Queue, lanes: Lanes, steps: int) -> int:
-        for step in range(steps + 1):
-            busy = _refill(system, state, queue, lanes)
-            is_full = lanes.counters[SOLUTIONS_HELD] + LANES > len(queue.solutions)
-            if step == steps or busy == 0 or is_full:
-                break
-            lanes.counters[LANE_STEPS] += LANES
-            lanes.counters[BUSY_LANE_STEPS] += busy
+        while _is_due(system, state, queue, lanes, steps):
+            steps -= 1
             for stage in range(len(system.weights)):
                 worst_clause = clause_pass(system, state, stage)
                 if stage == 0:
                     _judge(state, queue, lanes, worst_clause)
-                thrown = variable_pass(system, state, stage)
+                thrown = variable_pass(system, state, stage, np.bool_(False))
                 if stage == 0:
                     _score_absorption(state, queue, lanes, thrown)
         return fingerprint
 
-    return cached(advance, _nrt=False)
+    def advance_changed(
+        system: System, state: State, queue: Queue, lanes: Lanes, steps: int, changes: Changes
+    ) -> int:
+        """A lane that uses none of the changes gets the same bits as from `advance`."""
+        while _is_due(system, state, queue, lanes, steps):
+            steps -= 1
+            for stage in range(len(system.weights)):
+                noisy = changes.memory_noise and stage == len(system.weights) - 1
+                in_halves = noisy or (changes.reach and stage == 0)
+                if in_halves:
+                    worst_clause = push_pass(system, state, stage)
+                else:
+                    worst_clause = clause_pass(system, state, stage)
+                if stage == 0:
+                    _judge(state, queue, lanes, worst_clause)
+                    steepest = steepest_slope(state) if changes.reach else splat(0)
+                    _size_steps(state, queue, lanes, steepest)
+                if in_halves:
+                    memory_pass(system, state, stage, noisy)
+                thrown = variable_pass(system, state, stage, changes.voltage_noise)
+                if stage == 0:
+                    _score_absorption(state, queue, lanes, thrown)
+        return fingerprint
+
+    return cached(advance, _nrt=False), cached(advance_changed, _nrt=False)
 
 
 def _fingerprint() -> int:
-    sources = b"".join(Path(str(module.__file__)).read_bytes() for module in (passes, vector))
-    return int.from_bytes(hashlib.sha256(sources + bytes([LANES])).digest()[:7], "little")
+    sources = (Path(str(module.__file__)).read_bytes() for module in (noise, passes, vector))
+    facts = repr((LANES, SMALLEST_STEP)).encode()
+    return int.from_bytes(hashlib.sha256(b"".join(sources) + facts).digest()[:7], "little")
 
 
-advance = _build(_fingerprint())
+advance, advance_changed = _build(_fingerprint())
 
 
 def is_compiled() -> bool:
-    return bool(advance.overloads)  # type: ignore[attr-defined]
+    return bool(advance.overloads or advance_changed.overloads)  # type: ignore[attr-defined]

@@ -57,7 +57,7 @@ def build_system(formula: Formula, integrator: Integrator) -> tuple[System, NDAr
     return system, order
 
 
-def build_state(n: int, m: int, integrator: Integrator) -> State:
+def build_state(n: int, m: int, integrator: Integrator, *, in_halves: bool) -> State:
     nodes = lane_array(n + 1, 2)
     nodes[0, 0] = 1
     memories = lane_array(m, 2)
@@ -70,5 +70,8 @@ def build_state(n: int, m: int, integrator: Integrator) -> State:
         staged_memories=lane_array(m, 2) if integrator.stages > 2 else memories,
         memory_sums=lane_array(m if integrator.stages > 1 else 0, 2),
         dt=lane_array(),
-        constants=lane_array(len(Constants().as_numbers(m))),
+        constants=lane_array(len(Constants())),
+        clause_values=lane_array(m if in_halves else 0),
+        root_dt=lane_array(),
+        noise_keys=lane_array(2).view(np.uint32),
     )

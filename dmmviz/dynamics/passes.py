@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from dmmviz.dynamics.noise import near_normal
 from dmmviz.dynamics.vector import (
     clip_positive,
     if_less,
@@ -27,7 +28,7 @@ Wiring = NDArray[np.uint32]
 Vec = Any  # a `vector.VectorType`, which exists in compiled code only
 
 PREFETCH_DISTANCE = 16
-ALPHA, BETA, GAMMA, DELTA, EPSILON, ZETA, LONG_CAP = range(7)
+ALPHA, BETA, GAMMA, DELTA, EPSILON, ZETA, REACH, LONG_CAP, VOLTAGE_NOISE, MEMORY_NOISE = range(10)
 
 # Wrappers for calls from Python would double the compile time.
 internal = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
@@ -55,8 +56,12 @@ class State(NamedTuple):
     memories: Floats  # per clause: short, long
     staged_memories: Floats  # where the next stage starts; with two stages, `memories` itself
     memory_sums: Floats  # the step's result from the stages so far
-    dt: Floats
+    dt: Floats  # of the present step
     constants: Floats  # those of `Constants.as_numbers`, for each lane
+    # Only for steps with a reach or noise, which move the memories in a pass of their own:
+    clause_values: Floats  # C at this stage
+    root_dt: Floats
+    noise_keys: NDArray[np.uint32]  # two for each lane, new at each step
 
 
 @_inlined
@@ -81,22 +86,54 @@ def _push(wiring: Wiring, nodes: Floats, literal: int, is_negated: bool, amount:
 
 
 @_inlined
-def _group_pass(
-    system: System, state: State, stage: int, first: bool, last: bool, negated: int
-) -> Vec:
-    wiring, nodes, memories = system.wiring, state.nodes, state.memories
-    staged, sums = state.staged_memories, state.memory_sums
-    current = memories if first else staged
-    constants = state.constants
-    gamma, delta, epsilon = load(constants, GAMMA), load(constants, DELTA), load(constants, EPSILON)
-    zeta, cap = load(constants, ZETA), load(constants, LONG_CAP)
-    dt = load(state.dt, 0)
-    # The factors α and β of the slopes go into the step, outside the loop.
+def _memory_rates(system: System, state: State, stage: int) -> tuple[Vec, ...]:
+    """What `_move_memories` needs, loaded outside its loop. α and β go into the step."""
+    constants, dt = state.constants, load(state.dt, 0)
     short_dt, long_dt = load(constants, BETA) * dt, load(constants, ALPHA) * dt
     lead, weight = system.subdiagonal[stage], system.weights[stage]
-    short_lead, long_lead = lead * short_dt, lead * long_dt
-    short_weight, long_weight = weight * short_dt, weight * long_dt
+    return (
+        load(constants, GAMMA), load(constants, DELTA), load(constants, EPSILON),
+        load(constants, LONG_CAP),
+        lead * short_dt, lead * long_dt, weight * short_dt, weight * long_dt,
+    )  # fmt: skip
 
+
+@_inlined
+def _move_memories(
+    state: State, m: int, clause: Vec, rates: Vec, first: bool, last: bool, noisy: bool
+) -> None:
+    memories, staged, sums = state.memories, state.staged_memories, state.memory_sums
+    gamma, delta, epsilon, cap, short_lead, long_lead, short_weight, long_weight = rates
+    current = memories if first else staged
+    short, long = load(current, 2 * m), load(current, 2 * m + 1)
+    short_slope, long_slope = (short + epsilon) * (clause - gamma), clause - delta
+    short_sum = (short if first else load(sums, 2 * m)) + short_weight * short_slope
+    long_sum = (long if first else load(sums, 2 * m + 1)) + long_weight * long_slope
+    if noisy:
+        size = load(state.constants, MEMORY_NOISE) * load(state.root_dt, 0)
+        keys, draw = state.noise_keys, len(state.voltages) + 2 * m
+        short_sum = short_sum + size * near_normal(load(keys, 0), load(keys, 1), draw)
+        long_sum = long_sum + size * near_normal(load(keys, 0), load(keys, 1), draw + 1)
+    if last:
+        store(memories, 2 * m, clip_positive(short_sum, 0, 1))
+        store(memories, 2 * m + 1, clip_positive(long_sum, 1, cap))
+    else:
+        next_short = (short if first else load(memories, 2 * m)) + short_lead * short_slope
+        next_long = (long if first else load(memories, 2 * m + 1)) + long_lead * long_slope
+        store(sums, 2 * m, short_sum)
+        store(sums, 2 * m + 1, long_sum)
+        store(staged, 2 * m, clip_positive(next_short, 0, 1))
+        store(staged, 2 * m + 1, clip_positive(next_long, 1, cap))
+
+
+@_inlined
+def _group_pass(
+    system: System, state: State, stage: int, first: bool, last: bool, moves: bool, negated: int
+) -> Vec:
+    """Unless it `moves` the memories, it leaves each C for `memory_pass`."""
+    wiring, nodes, memories = system.wiring, state.nodes, state.memories
+    current = memories if first else state.staged_memories
+    rates, zeta = _memory_rates(system, state, stage), load(state.constants, ZETA)
     worst = splat(0)
     begin, end = np.int64(system.group_bounds[negated]), np.int64(system.group_bounds[negated + 1])
     # Reading one clause ahead overlaps its chain of dependent operations with this one's.
@@ -108,27 +145,18 @@ def _group_pass(
                 prefetch(nodes, wiring[np.uint64(3 * ahead + literal)])
             prefetch(memories, 2 * ahead)
             if not (first and last):
-                prefetch(staged, 2 * ahead)
-                prefetch(sums, 2 * ahead)
+                prefetch(state.staged_memories, 2 * ahead)
+                prefetch(state.memory_sums, 2 * ahead)
         ci, cj, ck, clause, runner_up = upcoming
         upcoming = _read_clause(wiring, nodes, m + 1, negated)
 
         short, long = load(current, 2 * m), load(current, 2 * m + 1)
         if first:
             worst = maximum(worst, clause)
-        short_slope, long_slope = (short + epsilon) * (clause - gamma), clause - delta
-        short_sum = (short if first else load(sums, 2 * m)) + short_weight * short_slope
-        long_sum = (long if first else load(sums, 2 * m + 1)) + long_weight * long_slope
-        if last:
-            store(memories, 2 * m, clip_positive(short_sum, 0, 1))
-            store(memories, 2 * m + 1, clip_positive(long_sum, 1, cap))
+        if moves:
+            _move_memories(state, m, clause, rates, first, last, np.bool_(False))
         else:
-            store(sums, 2 * m, short_sum)
-            store(sums, 2 * m + 1, long_sum)
-            next_short = (short if first else load(memories, 2 * m)) + short_lead * short_slope
-            next_long = (long if first else load(memories, 2 * m + 1)) + long_lead * long_slope
-            store(staged, 2 * m, clip_positive(next_short, 0, 1))
-            store(staged, 2 * m + 1, clip_positive(next_long, 1, cap))
+            store(state.clause_values, m, clause)
 
         gradient = long * short
         rigidity = (1 - short) + zeta * (long - gradient)  # (1 + ζ·l)·(1 - s)
@@ -141,12 +169,14 @@ def _group_pass(
 
 
 @njit(inline="always")
-def _all_groups(system: System, state: State, stage: int, first: bool, last: bool) -> Vec:
+def _all_groups(
+    system: System, state: State, stage: int, first: bool, last: bool, moves: bool
+) -> Vec:
     # Spelt out, so that each loop is compiled with its signs as constants.
-    a = _group_pass(system, state, stage, first, last, np.int64(0))
-    b = _group_pass(system, state, stage, first, last, np.int64(1))
-    c = _group_pass(system, state, stage, first, last, np.int64(2))
-    d = _group_pass(system, state, stage, first, last, np.int64(3))
+    a = _group_pass(system, state, stage, first, last, moves, np.int64(0))
+    b = _group_pass(system, state, stage, first, last, moves, np.int64(1))
+    c = _group_pass(system, state, stage, first, last, moves, np.int64(2))
+    d = _group_pass(system, state, stage, first, last, moves, np.int64(3))
     return maximum(maximum(a, b), maximum(c, d))
 
 
@@ -156,22 +186,60 @@ def clause_pass(system: System, state: State, stage: int) -> Vec:
     yes, no = np.bool_(True), np.bool_(False)
     last = stage == len(system.weights) - 1
     if stage == 0 and last:
-        return _all_groups(system, state, stage, yes, yes)
+        return _all_groups(system, state, stage, yes, yes, yes)
     if stage == 0:
-        return _all_groups(system, state, stage, yes, no)
+        return _all_groups(system, state, stage, yes, no, yes)
     if last:
-        return _all_groups(system, state, stage, no, yes)
-    return _all_groups(system, state, stage, no, no)
+        return _all_groups(system, state, stage, no, yes, yes)
+    return _all_groups(system, state, stage, no, no, yes)
 
 
 @internal
-def variable_pass(system: System, state: State, stage: int) -> Vec:
+def push_pass(system: System, state: State, stage: int) -> Vec:
+    """The first half of `clause_pass`, which needs no step size."""
+    yes, no = np.bool_(True), np.bool_(False)
+    if stage == 0:
+        return _all_groups(system, state, stage, yes, yes, no)
+    return _all_groups(system, state, stage, no, no, no)
+
+
+@_inlined
+def _all_memories(state: State, rates: Vec, first: bool, last: bool, noisy: bool) -> None:
+    for m in range(len(state.memories)):
+        _move_memories(state, m, load(state.clause_values, m), rates, first, last, noisy)
+
+
+@internal
+def memory_pass(system: System, state: State, stage: int, noisy: bool) -> None:
+    """The second half of `clause_pass`."""
+    yes, no = np.bool_(True), np.bool_(False)
+    rates, first = _memory_rates(system, state, stage), stage == 0
+    if stage < len(system.weights) - 1:
+        _all_memories(state, rates, first, no, no)
+    elif noisy:
+        _all_memories(state, rates, first, yes, yes)
+    else:  # without noise only a first stage comes here
+        _all_memories(state, rates, yes, yes, no)
+
+
+@internal
+def steepest_slope(state: State) -> Vec:
+    """The largest |dv/dt| that the pushes have summed to."""
+    highest = lowest = splat(0)
+    for i in range(len(state.voltages)):
+        slope = load(state.nodes, 2 * i + 3)
+        highest, lowest = maximum(highest, slope), minimum(lowest, slope)
+    return maximum(highest, 0 - lowest)
+
+
+@_inlined
+def variable_pass(system: System, state: State, stage: int, noisy: bool) -> Vec:
     """Move the voltages to the next stage.
 
     Stage 0 counts the thrown voltages: those that Δt·dv/dt would carry past the opposite rail.
     """
-    nodes, voltages, sums = state.nodes, state.voltages, state.voltage_sums
-    dt = load(state.dt, 0)
+    nodes, voltages, sums, keys = state.nodes, state.voltages, state.voltage_sums, state.noise_keys
+    dt, noise = load(state.dt, 0), load(state.constants, VOLTAGE_NOISE) * load(state.root_dt, 0)
     weight, lead_out = system.weights[stage], system.subdiagonal[stage]
     last = stage == len(system.weights) - 1
     thrown = splat(0)
@@ -182,8 +250,10 @@ def variable_pass(system: System, state: State, stage: int) -> Vec:
             thrown = thrown + if_less(load(voltages, i) * (dt * slope), -2, 1, 0)
         else:
             total = load(sums, i) + total
-        change = dt * total if last else lead_out * dt * slope
-        voltage = minimum(maximum(load(voltages, i) + change, -1), 1)
+        moved = load(voltages, i) + (dt * total if last else lead_out * dt * slope)
+        if noisy and last:
+            moved = moved + noise * near_normal(load(keys, 0), load(keys, 1), i)
+        voltage = minimum(maximum(moved, -1), 1)
         if last:
             store(voltages, i, voltage)
         else:

@@ -20,8 +20,8 @@ if _WIDTH not in ("4", "8", "16"):
 LANES = int(_WIDTH)
 
 _INT32 = ir.IntType(32)
-_INTS = ir.VectorType(_INT32, LANES)
-_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+INTS = ir.VectorType(_INT32, LANES)
+FLOATS = ir.VectorType(ir.FloatType(), LANES)
 
 
 class VectorType(types.Type):
@@ -35,7 +35,7 @@ vector = VectorType()
 @register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: VectorType) -> None:
-        super().__init__(manager, numba_type, _FLOATS)
+        super().__init__(manager, numba_type, FLOATS)
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -45,12 +45,12 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 
 def _vector_address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.bitcast(_address(context, builder, signature, args), _FLOATS.as_pointer())
+    return builder.bitcast(_address(context, builder, signature, args), FLOATS.as_pointer())
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """Vector number `index` of an aligned float32 array."""
+    """Vector number `index` of an aligned array of 32-bit items."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_vector_address(context, builder, signature, args), align=4 * LANES)
@@ -77,12 +77,17 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     return types.void(array, index), generate
 
 
+def repeated(builder: Any, scalar: Any) -> Any:
+    first = builder.insert_element(
+        ir.VectorType(scalar.type, LANES)(ir.Undefined), scalar, _INT32(0)
+    )
+    return builder.shuffle_vector(first, first, INTS([0] * LANES))
+
+
 def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
     if numba_type == vector:
         return value
-    scalar = context.cast(builder, value, numba_type, types.float32)
-    first = builder.insert_element(_FLOATS(ir.Undefined), scalar, _INT32(0))
-    return builder.shuffle_vector(first, first, _INTS([0] * LANES))
+    return repeated(builder, context.cast(builder, value, numba_type, types.float32))
 
 
 def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
@@ -113,7 +118,7 @@ def if_same(_: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
     """Choose by equal bits: more of a core's units compare integers than floats, and sooner."""
 
     def emit(builder: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
-        same = builder.icmp_signed("==", builder.bitcast(a, _INTS), builder.bitcast(b, _INTS))
+        same = builder.icmp_signed("==", builder.bitcast(a, INTS), builder.bitcast(b, INTS))
         return builder.select(same, yes, no)
 
     return vector(a, b, yes, no), _lanewise(emit)
@@ -132,9 +137,9 @@ def clip_positive(_: Any, x: Any, low: Any, high: Any) -> Any:
     """Clip x between bounds that are not negative, for which floats order as integers do."""
 
     def emit(builder: Any, *floats: Any) -> Any:
-        x, low, high = (builder.bitcast(value, _INTS) for value in floats)
+        x, low, high = (builder.bitcast(value, INTS) for value in floats)
         x = builder.select(builder.icmp_signed(">", x, low), x, low)
-        return builder.bitcast(builder.select(builder.icmp_signed("<", x, high), x, high), _FLOATS)
+        return builder.bitcast(builder.select(builder.icmp_signed("<", x, high), x, high), FLOATS)
 
     return vector(x, low, high), _lanewise(emit)
 

@@ -15,6 +15,7 @@ class Purpose(IntEnum):
     STARTS = 1
     PLANE = 2
     CONES = 3
+    NOISE = 100
 
 
 class Stream:
@@ -23,6 +24,10 @@ class Stream:
 
     def skip(self, count: int) -> None:
         self._bits.advance(count)
+
+    def keys(self, count: int) -> list[int]:
+        """Of 64 bits."""
+        return self._bits.random_raw(count).tolist()
 
     def uniform(self, count: int) -> NDArray[np.float64]:
         """Numbers in [0, 1)."""

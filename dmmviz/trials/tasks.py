@@ -18,10 +18,23 @@ from dmmviz.trials.setup import Condition, Setup
 STARTS_PER_TASK = 32
 
 
-def trials_of(condition: Condition, starts: int, rule: AbsorptionRule | None = None) -> list[Trial]:
+def trials_of(
+    condition: Condition,
+    starts: int,
+    rule: AbsorptionRule | None = None,
+    *,
+    instance: int = 0,
+    first: int = 0,
+) -> list[Trial]:
+    """`instance` and the number of the `first` start fix the noise, as they fix the voltages."""
     setup, dt, _ = condition
     budget, rule = rules.budget(setup, dt), rule or rules.absorption_rule(setup)
-    return [Trial(start, dt, budget, setup.machine.constants, rule) for start in range(starts)]
+    constants, keys = setup.machine.constants, [0] * starts
+    if constants.is_noisy:
+        stream = Stream(Purpose.NOISE, setup.sampling.seed, setup.problem.n, instance)
+        stream.skip(first)
+        keys = stream.keys(starts)
+    return [Trial(start, dt, budget, constants, rule, key) for start, key in enumerate(keys)]
 
 
 def start_voltages(setup: Setup, instance: int, starts: range) -> NDArray[np.float32]:
@@ -37,10 +50,15 @@ def start_batch(
     formula: Formula,
     starts: NDArray[np.float32],
     rule: AbsorptionRule | None = None,
+    *,
+    instance: int = 0,
+    first: int = 0,
 ) -> Batch:
     """Every start under the first condition, then every start under the second, and so on."""
     trials = [
-        trial for condition in conditions for trial in trials_of(condition, len(starts), rule)
+        trial
+        for condition in conditions
+        for trial in trials_of(condition, len(starts), rule, instance=instance, first=first)
     ]
     return Batch(formula, conditions[0].setup.machine.method, starts, trials)
 
@@ -84,7 +102,9 @@ class Task:
         formula = setup.instance(self.instance)
         yield None
         starts = start_voltages(setup, self.instance, self.starts)
-        batch = start_batch(self.conditions, formula, starts)
+        batch = start_batch(
+            self.conditions, formula, starts, instance=self.instance, first=self.starts.start
+        )
         yield None
         batch.advance(0)  # a slice of its own, since at large N fresh memory is slow to touch
         yield None

@@ -159,12 +159,13 @@ def test_a_generic_cpu_with_another_width_gives_the_same_trials(tmp_path):
     script = """
 import dmmviz
 for name, dt in (("euler", 0.45), ("trapezoid", 0.7), ("rk4", 1.1)):
-    point = dmmviz.sweep(150, 8, name, dt=dt, instances=4, starts=10).points[0]
-    print(point.steps.tolist(), point.outcomes.tolist())
+    for ours in ({}, {"reach": 4, "long_cap": 30, "voltage_noise": 0.3, "memory_noise": 0.1}):
+        point = dmmviz.sweep(150, 8, name, dt=dt, instances=4, starts=10, **ours).points[0]
+        print(point.steps.tolist(), point.outcomes.tolist())
 """
     other = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path), "DMMVIZ_LANES": "4"}
     native, generic = (
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | extra)
         for extra in ({}, other)
     )
-    assert native.count(b"\n") == 3 and native == generic
+    assert native.count(b"\n") == 6 and native == generic

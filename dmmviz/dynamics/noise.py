@@ -1,0 +1,65 @@
+"""The kernel's random kicks ξ: each is a hash of its trial, its step and what it kicks.
+
+No state is carried, so a trial's noise depends on no lane, width, thread or CPU. A ξ is the sum of
+the four bytes of a hash, shifted and scaled: mean 0, variance 1, excess kurtosis -0.3, |ξ| < 3.5.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.extending import intrinsic
+
+from dmmviz.dynamics.vector import FLOATS, INTS, LANES, repeated, vector
+
+_SPREAD = 0x9E3779B9  # 2³² over the golden ratio: neighbours differ in many bits
+_MIXERS = 0x7FEB352D, 0x846CA68B  # of Chris Wellons's hash lowbias32
+_MEAN, _SCALE = 4 * 255 // 2, math.sqrt(3 / (256**2 - 1))
+
+
+@njit(no_cfunc_wrapper=True, _nrt=False)
+def step_key(trial_key: np.uint64, step: int) -> np.uint64:
+    """Output number `step` of SplitMix64."""
+    key = trial_key + np.uint64(step) * np.uint64(0x9E3779B97F4A7C15)
+    key = (key ^ (key >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    key = (key ^ (key >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return key ^ (key >> np.uint64(31))
+
+
+def draws(trial_key: int, step: int, count: int) -> np.ndarray:
+    """The first ξ of a step, counted from 1: the readable twin of `near_normal`."""
+    high, low = map(np.uint32, divmod(int(step_key(np.uint64(trial_key), step)), 2**32))
+    x = np.arange(count, dtype=np.uint32) * np.uint32(_SPREAD) + low
+    x = (x ^ (x >> 16)) * np.uint32(_MIXERS[0]) + high
+    x = (x ^ (x >> 15)) * np.uint32(_MIXERS[1])
+    x ^= x >> 16
+    return (x.view(np.uint8).reshape(count, 4).sum(axis=1, dtype=np.int64) - _MEAN) * _SCALE
+
+
+@intrinsic
+def near_normal(_: Any, low: Any, high: Any, index: Any) -> Any:
+    """ξ number `index` in each lane, given the bits of the halves of the lanes' step keys."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def every(number: int) -> ir.Constant:
+            return INTS([number] * LANES)
+
+        def folded(x: Any, shift: int) -> Any:
+            return builder.xor(x, builder.lshr(x, every(shift)))
+
+        def halves_added(x: Any, shift: int, mask: int) -> Any:
+            upper = builder.and_(builder.lshr(x, every(shift)), every(mask))
+            return builder.add(builder.and_(x, every(mask)), upper)
+
+        low, high = (builder.bitcast(bits, INTS) for bits in args[:2])
+        index = context.cast(builder, args[2], signature.args[2], types.uint32)
+        x = builder.add(repeated(builder, builder.mul(index, index.type(_SPREAD))), low)
+        x = builder.add(builder.mul(folded(x, 16), every(_MIXERS[0])), high)
+        x = folded(builder.mul(folded(x, 15), every(_MIXERS[1])), 16)
+        total = halves_added(halves_added(x, 8, 0x00FF00FF), 16, 0xFFFF)
+        centred = builder.sitofp(builder.sub(total, every(_MEAN)), FLOATS)
+        return builder.fmul(centred, FLOATS([_SCALE] * LANES))
+
+    return vector(vector, vector, index), generate

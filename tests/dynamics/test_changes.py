@@ -1,0 +1,114 @@
+"""The adaptive step, the cap and noise: the kernel against the readable equations."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import dmmviz
+from dmmviz.dynamics.batch import Batch, Trial
+from dmmviz.dynamics.equations import SMALLEST_STEP, Constants, Equations
+from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.dynamics.layout import build_system
+from dmmviz.dynamics.noise import draws
+from dmmviz.sat.planted import planted_instance
+
+FORMULA = planted_instance(50, 8, seed=3)
+STARTS = np.random.default_rng(0).uniform(-1, 1, (12, 50)).astype(np.float32)
+CHANGES = {
+    "reach": {"reach": 1.5},
+    "floor": {"reach": 0.01},
+    "cap": {"long_cap": 1.7},
+    "voltage": {"voltage_noise": 0.7},
+    "memory": {"memory_noise": 0.4},
+    "all": {"reach": 1.5, "long_cap": 1.7, "voltage_noise": 0.7, "memory_noise": 0.4},
+}
+
+
+def state_of(batch, lane=0):
+    return np.concatenate([batch.voltages(lane), *batch.memories(lane)]).astype(np.float64)
+
+
+def xi_of(key, step, integrator):
+    """The kernel draws for the voltages, then for s and l of each clause in its own order."""
+    n, m = FORMULA.n_variables, FORMULA.n_clauses
+    xi, memories = draws(key, step, n + 2 * m), np.empty((m, 2))
+    memories[build_system(FORMULA, integrator)[1]] = xi[n:].reshape(m, 2)
+    return np.concatenate([xi[:n], *memories.T])
+
+
+def ends_of(integrator, trials, slice_steps=None):
+    batch = Batch(FORMULA, integrator, STARTS, trials)
+    while not batch.done:
+        batch.advance(slice_steps)
+    return np.array([batch.outcomes, batch.steps, batch.times]).T
+
+
+@pytest.mark.parametrize("integrator", INTEGRATORS.values(), ids=INTEGRATORS)
+@pytest.mark.parametrize("change", CHANGES.values(), ids=CHANGES)
+def test_the_kernel_follows_the_equations(integrator, change):
+    equations, plain = Equations(FORMULA, Constants(**change)), Equations(FORMULA)
+    batch = Batch(
+        FORMULA, integrator, STARTS, [Trial(0, 0.23, 99, equations.constants, noise_key=77)]
+    )
+    batch.advance(0)
+    time, agrees, differs = 0.0, [], []
+    for step in range(1, 13):
+        state = state_of(batch)
+        time += equations.step_size(state, 0.23)
+        batch.advance(1)
+        expected = equations.step(state, 0.23, integrator, xi_of(77, step, integrator))
+        agrees.append(np.abs(state_of(batch) - expected).max() < 1e-4)
+        differs.append(np.abs(expected - plain.step(state, 0.23, integrator)).max() > 1e-2)
+    assert all(agrees) and any(differs)
+    assert batch.times[0] == pytest.approx(time, rel=1e-5)
+
+
+def test_the_adaptive_step_lies_between_its_floor_and_dt():
+    state = Equations(FORMULA).start(STARTS[0].astype(np.float64))
+    steepest = np.abs(Equations(FORMULA).flow(state)[:50]).max()
+
+    def size(reach, dt):
+        return Equations(FORMULA, Constants(reach=reach)).step_size(state, dt)
+
+    assert size(0.5, 1) == 0.5 / steepest
+    assert (size(1000, 0.3), size(1e-5, 1), size(1e-5, 0.001)) == (0.3, SMALLEST_STEP, 0.001)
+
+
+@given(st.permutations(range(12)), st.sampled_from(list(INTEGRATORS.values())), st.integers(1, 50))
+def test_a_trial_depends_on_neither_its_lane_nor_its_neighbours(order, integrator, slice_steps):
+    kinds = [Constants(), *(Constants(**change) for change in CHANGES.values())]
+    trials = [Trial(i, 0.3, 150, kinds[i % len(kinds)], noise_key=i) for i in range(12)]
+    together = ends_of(integrator, [trials[i] for i in order], slice_steps)
+    alone = [ends_of(integrator, [trials[i]])[0] for i in order]
+    assert (together == alone).all()
+
+
+def test_noise_is_fixed_by_seed_instance_and_start():
+    def steps(**settings):
+        point = dmmviz.sweep(60, dt=0.1, voltage_noise=0.8, **settings).points[0]
+        return point.steps
+
+    many = steps(instances=3, starts=40, workers=2)  # two tasks for each instance
+    assert (steps(instances=2, starts=35, workers=1) == many[:2, :35]).all()
+    assert (steps(instances=3, starts=40, seed=1) != many).mean() > 0.9
+
+
+def test_xi_has_mean_0_and_variance_1_and_is_nearly_normal():
+    xi = draws(12345, 1, 1_000_000)
+    assert xi.mean() == pytest.approx(0, abs=4e-3)
+    assert xi.var() == pytest.approx(1, abs=6e-3)
+    assert np.mean(xi**3) == pytest.approx(0, abs=0.012)
+    assert np.mean(xi**4) == pytest.approx(2.7, abs=0.03)
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_xi_is_independent_across_entries_steps_and_trials(power):
+    xi = np.array([[draws(key, step, 500) for step in range(1, 41)] for key in range(40)]) ** power
+    xi = (xi - xi.mean()) / xi.std()
+    for axis in range(3):
+        for lag in (1, 2, 3, 8, 16):
+            assert abs(np.mean(xi * np.roll(xi, lag, axis))) < 4 / np.sqrt(xi.size)
+        # Sums spread as those of independent numbers do.
+        sums = xi.sum(axis=axis)
+        assert sums.var() / xi.shape[axis] == pytest.approx(1, abs=4 * np.sqrt(2 / sums.size))
