@@ -1,6 +1,10 @@
 PYTHON ?= python3
 PORT ?= 5006
 BIN := .venv/bin
+# Runs under any Python, and fails with its second argument as advice if that one is too old.
+need_python = @$(1) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	"dmmviz needs Python 3.11 or newer, and $(1) is %d.%d. $(2)" % sys.version_info[:2])'
+CHOOSE := name a newer one: make $(MAKECMDGOALS) PYTHON=python3.12
 
 .PHONY: run test lint results
 
@@ -24,12 +28,15 @@ results: .venv/installed
 	mv shipped.jsonl assets/results/
 
 $(BIN)/pip:
+	$(call need_python,$(PYTHON),Please $(CHOOSE))
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/pip
+	$(call need_python,$(BIN)/python,Remove .venv and $(CHOOSE))
 	$(BIN)/pip install -e .
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(call need_python,$(BIN)/python,Remove .venv and $(CHOOSE))
 	$(BIN)/pip install -e ".[dev]"
 	touch $@ .venv/installed
