@@ -2,7 +2,9 @@
 
 import panel as pn
 
+from dmmviz.ui.shell.compression import compress_running_server
 from dmmviz.ui.shell.dashboard import open_page
 from dmmviz.ui.state.host import default_host
 
+compress_running_server()
 open_page(default_host(), pn.state.curdoc)

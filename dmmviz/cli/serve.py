@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME[:PORT]",
-        help="a name or address under which browsers reach the server; may be repeated",
+        help="a name, address or URL under which browsers reach the server; may be repeated",
     )
     parser.add_argument("--results", type=Path, metavar="FILE", help="show this study in Scaling")
     group = parser.add_argument_group("limits")
@@ -34,16 +34,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from dmmviz.studies.spec import StudyError
+    from dmmviz.ui.shell.origins import host_of
     from dmmviz.ui.shell.server import serve
     from dmmviz.ui.state.host import Host
 
+    more_hosts = [host_of(text) for text in options.allow_host]
     flags = {f.name: value for f in fields(Limits) if (value := getattr(options, f.name))}
     try:
         host = Host(replace(Limits.from_environment(), **flags), options.results)
     except (LimitError, StudyError) as error:
         return fail(error, 2)
     try:
-        serve(host, options.address, options.port, options.allow_host)
+        serve(host, options.address, options.port, more_hosts)
     except OSError as error:
         where = f"--address {options.address} --port {options.port}"
         return fail(f"cannot listen on {where}: {error.strerror}", 1)

@@ -1,7 +1,6 @@
 """`dmmviz serve`: the page of app.py, from any folder."""
 
 import asyncio
-import contextlib
 import signal
 from collections.abc import Sequence
 from functools import partial
@@ -11,17 +10,24 @@ from bokeh.application.handlers import FunctionHandler
 from panel.io.application import Application
 
 from dmmviz.sat.text_input import MEGABYTE
+from dmmviz.ui.shell.compression import compress
 from dmmviz.ui.shell.dashboard import open_page
+from dmmviz.ui.shell.origins import admit_only, own_hosts, with_port
 from dmmviz.ui.state.host import Host
 
-_LOOPBACK = ("localhost", "127.0.0.1")
+
+def _interrupted() -> asyncio.Event:
+    """Replaces Panel's handler of Ctrl-C, which stops the loop under `asyncio.run`."""
+    loop, event = asyncio.get_running_loop(), asyncio.Event()
+    try:
+        loop.add_signal_handler(signal.SIGINT, event.set)
+    except NotImplementedError:  # on Windows
+        signal.signal(signal.SIGINT, lambda *_: loop.call_soon_threadsafe(event.set))
+    return event
 
 
 def serve(host: Host, address: str, port: int, more_hosts: Sequence[str]) -> None:
-    """Until Ctrl-C. Raise OSError if the port cannot be opened."""
-    names = [*_LOOPBACK, *more_hosts, *([] if address in ("0.0.0.0", "::") else [address])]
-    origins = [name if ":" in name else f"{name}:{port}" for name in names]
-
+    """Until Ctrl-C. `more_hosts` come from `host_of`. Raise OSError if it cannot listen."""
     page = Application(FunctionHandler(partial(open_page, host)))
 
     async def run() -> None:
@@ -29,19 +35,18 @@ def serve(host: Host, address: str, port: int, more_hosts: Sequence[str]) -> Non
             {"/": page, "/app": page},  # `panel serve` makes links to /app
             address=address,
             port=port,
-            websocket_origin=origins + list(more_hosts),
             # An upload travels as base64.
             websocket_max_message_size=(2 * host.limits.max_upload_mb + 5) * MEGABYTE,
             start=False,
             show=False,
             verbose=False,
         )
+        admit_only(server._tornado, address, port, more_hosts)
+        compress(server._tornado)
         server.start()
-        shown = more_hosts[0] if more_hosts else "localhost" if address == "127.0.0.1" else address
-        print(f"dmmviz is at http://{shown}{'' if ':' in shown else f':{port}'}/", flush=True)
-        stop = asyncio.Event()
-        with contextlib.suppress(NotImplementedError):  # Windows raises KeyboardInterrupt instead
-            asyncio.get_running_loop().add_signal_handler(signal.SIGINT, stop.set)
+        stop = _interrupted()
+        shown = next(name for name in (*more_hosts, *own_hosts(address)) if "*" not in name)
+        print(f"dmmviz is at http://{with_port(shown, port)}/", flush=True)
         await stop.wait()
 
     asyncio.run(run())

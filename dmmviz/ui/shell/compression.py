@@ -1,0 +1,45 @@
+"""Send the page and Bokeh's scripts compressed, which neither Panel nor Bokeh does."""
+
+import gc
+import gzip
+import re
+from functools import cache
+
+from bokeh.server.tornado import BokehTornado
+from bokeh.settings import settings
+from tornado.web import GZipContentEncoding, RequestHandler
+
+_YEAR_SECONDS = 365 * 24 * 3600
+
+
+@cache
+def _script(name: str, packed: bool) -> bytes:
+    plain = (settings.bokehjs_path() / "js" / name).read_bytes()
+    return gzip.compress(plain, mtime=0) if packed else plain
+
+
+class _Script(RequestHandler):
+    """Packed once: to pack them for each visitor would cost more than to build the page."""
+
+    def get(self, name: str) -> None:
+        packed = "gzip" in self.request.headers.get("Accept-Encoding", "")
+        self.set_header("Content-Type", "text/javascript; charset=utf-8")
+        if packed:
+            self.set_header("Content-Encoding", "gzip")
+        if self.get_argument("v", None):  # a hash of the content
+            self.set_header("Cache-Control", f"max-age={_YEAR_SECONDS}")
+        self.write(_script(name, packed))
+
+
+def compress(application: BokehTornado) -> None:
+    application.add_transform(GZipContentEncoding)
+    route = re.escape(application.prefix) + r"/static/js/(bokeh(?:-widgets)?\.min\.js)"
+    application.add_handlers(".*", [(route, _Script)])
+
+
+@cache
+def compress_running_server() -> None:
+    """For `panel serve`, which hands its server to no app. Call it before `gc.freeze`."""
+    for candidate in gc.get_objects():
+        if issubclass(type(candidate), BokehTornado):
+            compress(candidate)
