@@ -27,11 +27,15 @@ dmmviz.toggleSettings = (button) => {
 
 dmmviz.connected = () => document.getElementById("loading").remove()
 
-// The page is ready when its first screen has been drawn.
+// The page is ready when its first screen has been drawn, or has failed.
 dmmviz.screenAdded = async (holder) => {
   const screen = holder.children.at(-1)
   while (screen.visible && ![...dmmviz.views()].find((view) => view.model == screen)?.has_finished())
     await new Promise((resolve) => setTimeout(resolve, 30))
+  dmmviz.ready()
+}
+
+dmmviz.ready = () => {
   dmmviz.describeControls()
   if (document.body.classList.contains("ready")) return
   document.body.classList.add("ready")

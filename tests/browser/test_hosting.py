@@ -1,3 +1,4 @@
+import codecs
 import gzip
 import signal
 
@@ -7,11 +8,15 @@ from playwright.sync_api import expect
 from dmmviz.sat.dimacs import write_dimacs
 from dmmviz.sat.planted import planted_instance
 
-# `dmmviz serve`, outside the checkout, with workers that fail on one seed.
+# `dmmviz serve`, outside the checkout, with workers that fail on one seed, and a screen that
+# fails at its first opening.
 SERVE_WITH_A_FAULT = """
 import sys
 from dmmviz.cli import main
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.screens.registry import SCREENS
+attempts = iter([lambda kit: [][0], SCREENS["percolation"]])
+SCREENS["percolation"] = lambda kit: next(attempts)(kit)
 real = Setup.instance
 Setup.instance = lambda self, index: 1 / 0 if self.sampling.seed == 13 else real(self, index)
 sys.exit(main(["serve", "--max-n", "20000", "--max-upload-mb", "1", *sys.argv[1:]]))
@@ -51,6 +56,18 @@ def test_uploads_are_used_limited_private_and_shown_as_text(host, open_tab):
     other.sees("A link cannot hold an uploaded formula")
     other.reaches("done")
     assert set(other.column("basin_points", "label")) == {"Euler, N = 50"}
+
+
+def test_a_screen_that_fails_to_open_says_so_and_spares_the_others(host, open_tab):
+    tab = open_tab(host, SMALL + "&screen=percolation")
+    tab.sees("This screen could not be opened. Something went wrong: list index out of range.")
+    tab.button("Explore").click()
+    tab.until(lambda: tab.column("basin_points", "a"))
+    expect(tab.button("Run")).to_be_visible()
+    tab.button("Percolation").click()
+    tab.sees("Which paths get through?")
+    expect(tab.button("Run").or_(tab.button("Stop"))).to_have_count(0)
+    assert tab.table("chain").startswith(codecs.BOM_UTF8 + b"D,delta")
 
 
 def test_limits_errors_and_the_end_of_the_server(host, open_tab):

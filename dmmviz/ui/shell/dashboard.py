@@ -51,6 +51,7 @@ class Dashboard:
             "main": kit.box("main", top, tab.notices, tour.view, self._views, *unseen),
         }
         self._views.js_on_change("children", CustomJS(code="dmmviz.screenAdded(cb_obj)"))
+        self._views.js_on_change("tags", CustomJS(code="dmmviz.ready()"))
         document.js_on_event("document_ready", CustomJS(code="dmmviz.connected()"))
         document.js_on_event("connection_lost", CustomJS(code="dmmviz.connectionLost()"))
 
@@ -84,9 +85,15 @@ class Dashboard:
             self._update()
             self._show_link()
 
+        def failed(problem: str) -> None:
+            self._ordered.remove(name)  # so that the next visit tries again
+            if name == self._settings.screen:
+                self._run_bar.await_screen(f"This screen could not be opened. {problem}")
+                self._views.tags = [problem]
+
         if name not in self._ordered:
             self._ordered.add(name)
-            self.tab.build_aside(lambda: SCREENS[name](self._kit), mount)
+            self.tab.build_aside(lambda: SCREENS[name](self._kit), mount, failed)
 
     def _clear(self) -> None:
         for screen in self._screens.values():

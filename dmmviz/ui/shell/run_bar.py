@@ -45,7 +45,7 @@ class RunBar:
         self._slots_by_screen: dict[Screen | None, dict[Hashable, _Slot]] = {}
         self._start_at: float | None = None
         self._stopped = False
-        self._bad_setting: str | None = None
+        self._problem: str | None = None
         self._run = kit.button("Run", self.run, "primary")
         self._stop = kit.button("Stop", self.stop)
         self._status = kit.html("status", name="status")
@@ -74,10 +74,11 @@ class RunBar:
             self._tab.wake()
         self._show_status()
 
-    def await_screen(self) -> None:
-        """Until `follow`, no screen is in view."""
+    def await_screen(self, problem: str | None = None) -> None:
+        """Until `follow`, no screen is in view; with a `problem`, none is coming."""
         self._release_all()
-        self._screen = self._start_at = self._bad_setting = None
+        self._screen = self._start_at = None
+        self._problem = problem
         self._show_status()
 
     def run(self) -> None:
@@ -105,9 +106,9 @@ class RunBar:
         """Return whether the screen now wants other work."""
         assert self._screen
         try:
-            wanted, self._bad_setting = self._screen.requests(), None
+            wanted, self._problem = self._screen.requests(), None
         except SettingError as error:
-            wanted, self._bad_setting = {}, f"{str(error).capitalize()}."
+            wanted, self._problem = {}, f"{str(error).capitalize()}."
         slots = self._slots
         stale = [key for key, slot in slots.items() if wanted.get(key) != slot.request]
         for key in stale:
@@ -166,13 +167,13 @@ class RunBar:
         """A word for the style sheet, and a sentence for the user."""
         slots = list(self._slots.values())
         running = [slot.job for slot in slots if slot.following and slot.job]
-        problem = self._bad_setting or next((s.problem for s in slots if s.problem), None)
+        problem = self._problem or next((s.problem for s in slots if s.problem), None)
+        if problem:
+            return "problem", problem
         if self._screen is None and self._tab.host.turn_to_build.locked():
             return "running", "Waiting for the server, which is opening other pages."
         if self._screen is None:
             return "running", "Opening this screen."
-        if problem:
-            return "problem", problem
         if running and not kernel.is_compiled():
             return "running", "Preparing the solver. The first time, compiling takes about 10 s."
         if running and all(job.is_waiting for job in running):
@@ -194,4 +195,4 @@ class RunBar:
         shown = bar if self._screen and state in ("running", "stopped") else ""
         self._status.text = f'<div data-state="{state}">{shown}<span>{escape(text)}</span></div>'
         self._stop.disabled = not self._is_busy
-        self._run.disabled = not self._slots
+        self._run.visible = self._stop.visible = bool(self._slots)

@@ -114,7 +114,12 @@ class Tab:
         job.start(self.host.board.pool)
         self.wake()
 
-    def build_aside(self, build: Callable[[], Any], mount: Callable[[Any], None]) -> None:
+    def build_aside(
+        self,
+        build: Callable[[], Any],
+        mount: Callable[[Any], None],
+        failed: Callable[[str], None] | None = None,
+    ) -> None:
         """Make many models in a thread, one tab at a time, so that other tabs stay live.
 
         Bokeh holds this tab's lock all the while, so its settings cannot change under `build`.
@@ -131,7 +136,7 @@ class Tab:
                 try:
                     self.handler(mount_at_once)(await asyncio.to_thread(build))
                 except Exception as error:
-                    self.notify(describe_failure(error))
+                    self.handler(failed or self.notify)(describe_failure(error))
 
         self.document.add_next_tick_callback(take_turn)
 

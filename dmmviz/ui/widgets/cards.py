@@ -12,6 +12,7 @@ from bokeh.models import CustomJS, LayoutDOM, Pane, Plot
 from dmmviz.ui.widgets.kit import Kit, subscripts
 
 Rows = Iterable[Mapping[str, Any]]
+_BOM = "\ufeff"  # without it, Excel does not read the file as UTF-8
 
 
 def _cell(value: Any) -> Any:
@@ -64,7 +65,7 @@ class Card:
 
         def download() -> None:
             if table := list(rows()):
-                kit.tab.download(f"dmmviz-{name}.csv", to_csv(table))
+                kit.tab.download(f"dmmviz-{name}.csv", _BOM + to_csv(table))
             else:
                 kit.tab.notify("This plot has no data to download yet.")
 
