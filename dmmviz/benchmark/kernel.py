@@ -17,7 +17,7 @@ from dmmviz.benchmark.baseline import ScalarSolver
 from dmmviz.dynamics.equations import Equations
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.dynamics.vector import LANES
+from dmmviz.dynamics.width import LANES
 from dmmviz.runtime.pool import shared_pool
 from dmmviz.sweeps.api import run_sweep
 from dmmviz.sweeps.job import SweepRequest

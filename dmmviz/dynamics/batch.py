@@ -1,5 +1,6 @@
 """Many trials on one formula, run by the kernel a short slice at a time."""
 
+import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from dmmviz.dynamics.integrators import Integrator
 from dmmviz.dynamics.layout import build_state, build_system, lane_array
 from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.dynamics.passes import REACH, Floats
-from dmmviz.dynamics.vector import LANES
+from dmmviz.dynamics.width import Width
 from dmmviz.sat.formula import Formula
 
 # Clause updates in a slice: about 15 ms, so that reports and cancelling feel instant.
@@ -44,9 +45,10 @@ class Batch:
             *(any(getattr(c, name) for c in set(constants)) for name in kernel.Changes._fields)
         )
         in_halves = changes.reach or changes.memory_noise
-        self._state = build_state(
-            formula.n_variables, formula.n_clauses, integrator, in_halves=in_halves
-        )
+        size = formula.n_variables, formula.n_clauses
+        self._width = Width(*size, integrator.stages, len(trials), changed=any(changes))
+        self.width = width = self._width.lanes
+        self._state = build_state(*size, integrator, width, in_halves=in_halves)
         numbers = {c: c.as_numbers(formula.n_clauses) for c in set(constants)}
         self._dts = np.array(dt, dtype=np.float64)
         self.outcomes = np.zeros(len(trials), dtype=np.int8)
@@ -66,10 +68,10 @@ class Batch:
             times=np.zeros(len(trials)),
         )
         self._lanes = kernel.Lanes(
-            trial=np.full(LANES, kernel.IDLE, dtype=np.int64),
-            absorption_score=np.zeros(LANES, dtype=np.int64),
+            trial=np.full(width, kernel.IDLE, dtype=np.int64),
+            absorption_score=np.zeros(width, dtype=np.int64),
             counters=np.zeros(4, dtype=np.int64),
-            fresh=lane_array(),
+            fresh=lane_array(width, 1),
         )
         step_work = (formula.n_clauses + formula.n_variables // 8 + 8) * integrator.stages
         self.slice_steps = max(1, _SLICE_WORK // step_work)
@@ -100,10 +102,12 @@ class Batch:
         """
         steps = self.slice_steps if steps is None else steps
         arguments = self._system, self._state, self._queue, self._lanes, steps
+        (plain, changed), began = kernel.kernels(self.width), time.thread_time()
         if any(self._changes):
-            kernel.advance_changed(*arguments, self._changes)
+            changed(*arguments, self._changes)
         else:
-            kernel.advance(*arguments)
+            plain(*arguments)
+        self._width.count(time.thread_time() - began)
         if held := self._lanes.counters[kernel.SOLUTIONS_HELD]:
             solutions = self._queue.solutions[:held]
             if not self._formula.satisfied_by(solutions).all():
@@ -113,11 +117,11 @@ class Batch:
             self._lanes.counters[kernel.SOLUTIONS_HELD] = 0
 
     def voltages(self, lane: int) -> Floats:
-        """A live view. The first LANES trials take the lanes in order."""
-        return self._state.voltages[:, lane]
+        """A live view. The first `width` trials take the lanes in order."""
+        return self._state.voltages["lanes"][:, lane]
 
     def memories(self, lane: int) -> tuple[Floats, Floats]:
         """Short and long memories, in the formula's order of clauses."""
         memories = np.empty((len(self._clause_order), 2), dtype=np.float32)
-        memories[self._clause_order] = self._state.memories[:, :, lane]
+        memories[self._clause_order] = self._state.memories["lanes"][:, :, lane]
         return memories[:, 0], memories[:, 1]

@@ -2,9 +2,9 @@
 
 import hashlib
 import math
-from collections.abc import Callable
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,7 @@ from dmmviz.dynamics.passes import (
     State,
     System,
     Vec,
+    Vectors,
     clause_pass,
     internal,
     memory_pass,
@@ -28,7 +29,7 @@ from dmmviz.dynamics.passes import (
     steepest_slope,
     variable_pass,
 )
-from dmmviz.dynamics.vector import LANES, lane_of, load, splat
+from dmmviz.dynamics.vector import lane_of, load, store_lane, zeros
 
 IDLE = -1
 # Indices into `Lanes.counters`.
@@ -68,37 +69,37 @@ class Lanes(NamedTuple):
     # Up by 1 for each step that throws half the voltages, down by 2 for any other.
     absorption_score: NDArray[np.int64]
     counters: NDArray[np.int64]
-    fresh: Floats  # 1 in the lanes that were just refilled
+    fresh: Vectors  # 1 in the lanes that were just refilled
 
 
 @internal
 def _refill(system: System, state: State, queue: Queue, lanes: Lanes) -> int:
     """Give waiting trials to idle lanes. Return the number of busy lanes."""
     busy = refilled = 0
-    for lane in range(LANES):
+    for lane in range(len(lanes.trial)):
         trial = lanes.counters[NEXT_TRIAL]
-        lanes.fresh[lane] = 0
+        store_lane(lanes.fresh, 0, lane, 0)
         if lanes.trial[lane] == IDLE and trial < len(queue.dt):
             lanes.counters[NEXT_TRIAL] = trial + 1
             lanes.trial[lane] = trial
             lanes.absorption_score[lane] = 0
-            lanes.fresh[lane] = 1
-            state.dt[lane] = queue.dt[trial]
+            store_lane(lanes.fresh, 0, lane, 1)
+            store_lane(state.dt, 0, lane, queue.dt[trial])
             for k in range(len(state.constants)):
-                state.constants[k, lane] = queue.constants[trial, k]
+                store_lane(state.constants, k, lane, queue.constants[trial, k])
             for i in range(len(state.voltages)):
-                state.voltages[i, lane] = queue.starts[queue.start_index[trial], i]
+                store_lane(state.voltages, i, lane, queue.starts[queue.start_index[trial], i])
             refilled += 1
         busy += lanes.trial[lane] != IDLE
     if refilled:
-        restart_lanes(system, state, load(lanes.fresh, 0))
+        restart_lanes(system, state.voltages, state.nodes, state.memories, load(lanes.fresh, 0))
     return busy
 
 
 @internal
 def _judge(state: State, queue: Queue, lanes: Lanes, worst_clause: Vec) -> None:
     """End the trials that are solved, absorbed or out of steps; count a step for the others."""
-    for lane in range(LANES):
+    for lane in range(len(lanes.trial)):
         trial = lanes.trial[lane]
         if trial == IDLE:
             continue
@@ -108,22 +109,22 @@ def _judge(state: State, queue: Queue, lanes: Lanes, worst_clause: Vec) -> None:
             row = lanes.counters[SOLUTIONS_HELD]
             lanes.counters[SOLUTIONS_HELD] = row + 1
             for i in range(len(state.voltages)):
-                queue.solutions[row, i] = state.voltages[i, lane] > 0
+                queue.solutions[row, i] = lane_of(load(state.voltages, i), lane) > 0
         elif queue.steps[trial] >= queue.budget[trial] or (absorbed and queue.stops_early[trial]):
             queue.outcomes[trial] = _ABSORBED if absorbed else _OUT_OF_STEPS
         else:
             queue.steps[trial] += 1
             continue
         lanes.trial[lane] = IDLE
-        state.dt[lane] = 0
+        store_lane(state.dt, 0, lane, 0)
 
 
 @internal
-def _score_absorption(state: State, queue: Queue, lanes: Lanes, thrown: Vec) -> None:
-    for lane in range(LANES):
+def _score_absorption(lanes: Lanes, patience: NDArray[np.int64], n: int, thrown: Vec) -> None:
+    for lane in range(len(lanes.trial)):
         score = lanes.absorption_score[lane]
-        if 2 * lane_of(thrown, lane) >= len(state.voltages):
-            lanes.absorption_score[lane] = score + (score < 2 * queue.patience[lanes.trial[lane]])
+        if 2 * lane_of(thrown, lane) >= n:
+            lanes.absorption_score[lane] = score + (score < 2 * patience[lanes.trial[lane]])
         else:
             lanes.absorption_score[lane] = score - 2 if score > 2 else 0
 
@@ -131,54 +132,60 @@ def _score_absorption(state: State, queue: Queue, lanes: Lanes, thrown: Vec) -> 
 @internal
 def _size_steps(state: State, queue: Queue, lanes: Lanes, steepest: Vec) -> None:
     """As `Equations.step_size`, and with this step's keys for the noise."""
-    for lane in range(LANES):
+    for lane in range(len(lanes.trial)):
         trial = lanes.trial[lane]
         if trial == IDLE:
-            state.root_dt[lane] = 0
+            store_lane(state.root_dt, 0, lane, 0)
             continue
         dt, slope = queue.dt[trial], lane_of(steepest, lane)
         if slope > 0:
-            dt = min(dt, max(np.float32(SMALLEST_STEP), state.constants[REACH, lane] / slope))
-        state.dt[lane], state.root_dt[lane] = dt, math.sqrt(dt)
+            dt = min(dt, max(np.float32(SMALLEST_STEP), queue.constants[trial, REACH] / slope))
+        store_lane(state.dt, 0, lane, dt)
+        store_lane(state.root_dt, 0, lane, math.sqrt(dt))
         queue.times[trial] += dt
         key = step_key(queue.noise_key[trial], queue.steps[trial])
-        state.noise_keys[0, lane], state.noise_keys[1, lane] = key, key >> np.uint64(32)
+        store_lane(state.noise_keys, 0, lane, np.uint32(key))
+        store_lane(state.noise_keys, 1, lane, np.uint32(key >> np.uint64(32)))
 
 
 @internal
-def _is_due(system: System, state: State, queue: Queue, lanes: Lanes, steps_left: int) -> bool:
-    """Refill the lanes, and count a step if one is to be taken."""
-    busy = _refill(system, state, queue, lanes)
-    is_full = lanes.counters[SOLUTIONS_HELD] + LANES > len(queue.solutions)
+def _is_due(lanes: Lanes, busy: int, steps_left: int, room: int) -> bool:
+    """Count a step if one is to be taken. `room` is the size of the buffer of solutions."""
+    is_full = lanes.counters[SOLUTIONS_HELD] + len(lanes.trial) > room
     if steps_left == 0 or busy == 0 or is_full:
         return False
-    lanes.counters[LANE_STEPS] += LANES
+    lanes.counters[LANE_STEPS] += len(lanes.trial)
     lanes.counters[BUSY_LANE_STEPS] += busy
     return True
 
 
-def _build(fingerprint: int) -> tuple[Callable[..., int], Callable[..., int]]:
+@cache
+def kernels(width: int) -> tuple[Any, Any]:
+    """`advance` and `advance_changed`. Each is compiled or loaded at its first call."""
     # numba's cache watches only this file, but its key holds the values of a closure.
+    fingerprint = _fingerprint(width)
+
     def advance(system: System, state: State, queue: Queue, lanes: Lanes, steps: int) -> int:
-        while _is_due(system, state, queue, lanes, steps):
+        while _is_due(lanes, _refill(system, state, queue, lanes), steps, len(queue.solutions)):
             steps -= 1
             for stage in range(len(system.weights)):
                 worst_clause = clause_pass(system, state, stage)
                 if stage == 0:
                     _judge(state, queue, lanes, worst_clause)
-                thrown = variable_pass(system, state, stage, np.bool_(False))
+                thrown = variable_pass(system, state, stage, None)
                 if stage == 0:
-                    _score_absorption(state, queue, lanes, thrown)
+                    _score_absorption(lanes, queue.patience, len(state.voltages), thrown)
         return fingerprint
 
     def advance_changed(
         system: System, state: State, queue: Queue, lanes: Lanes, steps: int, changes: Changes
     ) -> int:
         """A lane that uses none of the changes gets the same bits as from `advance`."""
-        while _is_due(system, state, queue, lanes, steps):
+        while _is_due(lanes, _refill(system, state, queue, lanes), steps, len(queue.solutions)):
             steps -= 1
             for stage in range(len(system.weights)):
-                noisy = changes.memory_noise and stage == len(system.weights) - 1
+                last = stage == len(system.weights) - 1
+                noisy = changes.memory_noise and last
                 in_halves = noisy or (changes.reach and stage == 0)
                 if in_halves:
                     worst_clause = push_pass(system, state, stage)
@@ -186,26 +193,22 @@ def _build(fingerprint: int) -> tuple[Callable[..., int], Callable[..., int]]:
                     worst_clause = clause_pass(system, state, stage)
                 if stage == 0:
                     _judge(state, queue, lanes, worst_clause)
-                    steepest = steepest_slope(state) if changes.reach else splat(0)
+                    steepest = steepest_slope(state) if changes.reach else zeros(state.dt)
                     _size_steps(state, queue, lanes, steepest)
                 if in_halves:
                     memory_pass(system, state, stage, noisy)
-                thrown = variable_pass(system, state, stage, changes.voltage_noise)
+                if changes.voltage_noise and last:
+                    thrown = variable_pass(system, state, stage, state.noise_keys)
+                else:
+                    thrown = variable_pass(system, state, stage, None)
                 if stage == 0:
-                    _score_absorption(state, queue, lanes, thrown)
+                    _score_absorption(lanes, queue.patience, len(state.voltages), thrown)
         return fingerprint
 
     return cached(advance, _nrt=False), cached(advance_changed, _nrt=False)
 
 
-def _fingerprint() -> int:
+def _fingerprint(width: int) -> int:
     sources = (Path(str(module.__file__)).read_bytes() for module in (noise, passes, vector))
-    facts = repr((LANES, SMALLEST_STEP)).encode()
+    facts = repr((width, SMALLEST_STEP)).encode()
     return int.from_bytes(hashlib.sha256(b"".join(sources) + facts).digest()[:7], "little")
-
-
-advance, advance_changed = _build(_fingerprint())
-
-
-def is_compiled() -> bool:
-    return bool(advance.overloads or advance_changed.overloads)  # type: ignore[attr-defined]

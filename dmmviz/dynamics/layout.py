@@ -1,14 +1,15 @@
 """Lay a formula and its lanes out in memory the way the passes read them."""
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import Integrator
-from dmmviz.dynamics.passes import PREFETCH_DISTANCE, Floats, State, System
-from dmmviz.dynamics.vector import LANES
+from dmmviz.dynamics.passes import PREFETCH_DISTANCE, State, System, Vectors
+from dmmviz.dynamics.vector import vector_dtype
 from dmmviz.sat.formula import Formula
 
 _CACHE_LINE = 64
@@ -16,12 +17,12 @@ _CACHE_LINE = 64
 _PREFETCH_FROM = 1500
 
 
-def lane_array(*shape: int) -> Floats:
-    """Zeros of shape (*shape, LANES) that start on a cache line."""
-    size = math.prod(shape) * LANES
+def lane_array(width: int, *shape: int) -> Vectors:
+    """Vectors of zeros that start on a cache line."""
+    size = math.prod(shape) * width
     buffer = np.zeros(size + _CACHE_LINE // 4, dtype=np.float32)
     offset = -buffer.ctypes.data % _CACHE_LINE // 4
-    return buffer[offset : offset + size].reshape(*shape, LANES)
+    return buffer[offset : offset + size].view(vector_dtype(width)).reshape(shape)
 
 
 def _clause_order(negated: NDArray[np.uint8], variables: NDArray[np.int32]) -> NDArray[np.intp]:
@@ -57,21 +58,22 @@ def build_system(formula: Formula, integrator: Integrator) -> tuple[System, NDAr
     return system, order
 
 
-def build_state(n: int, m: int, integrator: Integrator, *, in_halves: bool) -> State:
-    nodes = lane_array(n + 1, 2)
-    nodes[0, 0] = 1
-    memories = lane_array(m, 2)
+def build_state(n: int, m: int, integrator: Integrator, width: int, *, in_halves: bool) -> State:
+    vectors = partial(lane_array, width)
+    nodes = vectors(n + 1, 2)
+    nodes["lanes"][0, 0] = 1
+    memories = vectors(m, 2)
     return State(
         nodes=nodes,
-        voltages=lane_array(n),
-        voltage_sums=lane_array(n if integrator.stages > 1 else 0),
+        voltages=vectors(n),
+        voltage_sums=vectors(n if integrator.stages > 1 else 0),
         memories=memories,
         # The last stage never reads the step's start, so the stage before may overwrite it.
-        staged_memories=lane_array(m, 2) if integrator.stages > 2 else memories,
-        memory_sums=lane_array(m if integrator.stages > 1 else 0, 2),
-        dt=lane_array(),
-        constants=lane_array(len(Constants())),
-        clause_values=lane_array(m if in_halves else 0),
-        root_dt=lane_array(),
-        noise_keys=lane_array(2).view(np.uint32),
+        staged_memories=vectors(m, 2) if integrator.stages > 2 else memories,
+        memory_sums=vectors(m if integrator.stages > 1 else 0, 2),
+        dt=vectors(1),
+        constants=vectors(len(Constants())),
+        clause_values=vectors(m if in_halves else 0),
+        root_dt=vectors(1),
+        noise_keys=vectors(2),
     )

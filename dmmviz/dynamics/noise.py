@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic
 
-from dmmviz.dynamics.vector import FLOATS, INTS, LANES, repeated, vector
+from dmmviz.dynamics.vector import as_integers, repeated
 
 _SPREAD = 0x9E3779B9  # 2³² over the golden ratio: neighbours differ in many bits
 _MIXERS = 0x7FEB352D, 0x846CA68B  # of Chris Wellons's hash lowbias32
@@ -43,8 +43,10 @@ def near_normal(_: Any, low: Any, high: Any, index: Any) -> Any:
     """ξ number `index` in each lane, given the bits of the halves of the lanes' step keys."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        floats, width = args[0].type, signature.return_type.width
+
         def every(number: int) -> ir.Constant:
-            return INTS([number] * LANES)
+            return ir.VectorType(ir.IntType(32), width)([number] * width)
 
         def folded(x: Any, shift: int) -> Any:
             return builder.xor(x, builder.lshr(x, every(shift)))
@@ -53,13 +55,13 @@ def near_normal(_: Any, low: Any, high: Any, index: Any) -> Any:
             upper = builder.and_(builder.lshr(x, every(shift)), every(mask))
             return builder.add(builder.and_(x, every(mask)), upper)
 
-        low, high = (builder.bitcast(bits, INTS) for bits in args[:2])
+        low, high = (as_integers(builder, bits) for bits in args[:2])
         index = context.cast(builder, args[2], signature.args[2], types.uint32)
-        x = builder.add(repeated(builder, builder.mul(index, index.type(_SPREAD))), low)
+        x = builder.add(repeated(builder, builder.mul(index, index.type(_SPREAD)), width), low)
         x = builder.add(builder.mul(folded(x, 16), every(_MIXERS[0])), high)
         x = folded(builder.mul(folded(x, 15), every(_MIXERS[1])), 16)
         total = halves_added(halves_added(x, 8, 0x00FF00FF), 16, 0xFFFF)
-        centred = builder.sitofp(builder.sub(total, every(_MEAN)), FLOATS)
-        return builder.fmul(centred, FLOATS([_SCALE] * LANES))
+        centred = builder.sitofp(builder.sub(total, every(_MEAN)), floats)
+        return builder.fmul(centred, floats([_SCALE] * width))
 
-    return vector(vector, vector, index), generate
+    return low(low, high, index), generate

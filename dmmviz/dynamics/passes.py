@@ -19,18 +19,20 @@ from dmmviz.dynamics.vector import (
     maximum,
     minimum,
     prefetch,
-    splat,
     store,
+    zeros,
 )
 
 Floats = NDArray[np.float32]
+Vectors = NDArray[np.void]  # of `vector.vector_dtype`
 Wiring = NDArray[np.uint32]
 Vec = Any  # a `vector.VectorType`, which exists in compiled code only
 
 PREFETCH_DISTANCE = 16
 ALPHA, BETA, GAMMA, DELTA, EPSILON, ZETA, REACH, LONG_CAP, VOLTAGE_NOISE, MEMORY_NOISE = range(10)
 
-# Wrappers for calls from Python would double the compile time.
+# Wrappers for calls from Python would double the compile time. Each array in an argument adds to it
+# too, which is why some functions take only the arrays that they need.
 internal = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 _inlined = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, _nrt=False)
 
@@ -50,22 +52,22 @@ class System(NamedTuple):
 class State(NamedTuple):
     # Per variable, (1 - v)/2 at this stage and the sum of pushes: one cache line at 8 lanes.
     # Node 0 stays at v = -1, as the always-false literal.
-    nodes: Floats
-    voltages: Floats
-    voltage_sums: Floats  # weighted slopes so far
-    memories: Floats  # per clause: short, long
-    staged_memories: Floats  # where the next stage starts; with two stages, `memories` itself
-    memory_sums: Floats  # the step's result from the stages so far
-    dt: Floats  # of the present step
-    constants: Floats  # those of `Constants.as_numbers`, for each lane
+    nodes: Vectors
+    voltages: Vectors
+    voltage_sums: Vectors  # weighted slopes so far
+    memories: Vectors  # per clause: short, long
+    staged_memories: Vectors  # where the next stage starts; with two stages, `memories` itself
+    memory_sums: Vectors  # the step's result from the stages so far
+    dt: Vectors  # of the present step
+    constants: Vectors  # those of `Constants.as_numbers`, for each lane
     # Only for steps with a reach or noise, which move the memories in a pass of their own:
-    clause_values: Floats  # C at this stage
-    root_dt: Floats
-    noise_keys: NDArray[np.uint32]  # two for each lane, new at each step
+    clause_values: Vectors  # C at this stage
+    root_dt: Vectors
+    noise_keys: Vectors  # the bits of two for each lane, new at each step
 
 
 @_inlined
-def _read_clause(wiring: Wiring, nodes: Floats, m: int, negated: int) -> tuple[Vec, ...]:
+def _read_clause(wiring: Wiring, nodes: Vectors, m: int, negated: int) -> tuple[Vec, ...]:
     """c_i, c_j, c_k, their minimum C, and their runner-up."""
     row = np.uint64(3 * m)
     ci = load(nodes, wiring[row])
@@ -79,16 +81,15 @@ def _read_clause(wiring: Wiring, nodes: Floats, m: int, negated: int) -> tuple[V
 
 
 @_inlined
-def _push(wiring: Wiring, nodes: Floats, literal: int, is_negated: bool, amount: Vec) -> None:
+def _push(wiring: Wiring, nodes: Vectors, literal: int, is_negated: bool, amount: Vec) -> None:
     address = wiring[np.uint64(literal)] + 1
     total = load(nodes, address)
     store(nodes, address, total - amount if is_negated else total + amount)
 
 
 @_inlined
-def _memory_rates(system: System, state: State, stage: int) -> tuple[Vec, ...]:
+def _memory_rates(system: System, constants: Vectors, dt: Vec, stage: int) -> tuple[Vec, ...]:
     """What `_move_memories` needs, loaded outside its loop. α and β go into the step."""
-    constants, dt = state.constants, load(state.dt, 0)
     short_dt, long_dt = load(constants, BETA) * dt, load(constants, ALPHA) * dt
     lead, weight = system.subdiagonal[stage], system.weights[stage]
     return (
@@ -100,20 +101,17 @@ def _memory_rates(system: System, state: State, stage: int) -> tuple[Vec, ...]:
 
 @_inlined
 def _move_memories(
-    state: State, m: int, clause: Vec, rates: Vec, first: bool, last: bool, noisy: bool
+    arrays: Any, m: int, clause: Vec, rates: Vec, first: bool, last: bool, kicks: Vec
 ) -> None:
-    memories, staged, sums = state.memories, state.staged_memories, state.memory_sums
+    memories, staged, sums = arrays
     gamma, delta, epsilon, cap, short_lead, long_lead, short_weight, long_weight = rates
     current = memories if first else staged
     short, long = load(current, 2 * m), load(current, 2 * m + 1)
     short_slope, long_slope = (short + epsilon) * (clause - gamma), clause - delta
     short_sum = (short if first else load(sums, 2 * m)) + short_weight * short_slope
     long_sum = (long if first else load(sums, 2 * m + 1)) + long_weight * long_slope
-    if noisy:
-        size = load(state.constants, MEMORY_NOISE) * load(state.root_dt, 0)
-        keys, draw = state.noise_keys, len(state.voltages) + 2 * m
-        short_sum = short_sum + size * near_normal(load(keys, 0), load(keys, 1), draw)
-        long_sum = long_sum + size * near_normal(load(keys, 0), load(keys, 1), draw + 1)
+    if kicks is not None:
+        short_sum, long_sum = short_sum + kicks[0], long_sum + kicks[1]
     if last:
         store(memories, 2 * m, clip_positive(short_sum, 0, 1))
         store(memories, 2 * m + 1, clip_positive(long_sum, 1, cap))
@@ -133,8 +131,10 @@ def _group_pass(
     """Unless it `moves` the memories, it leaves each C for `memory_pass`."""
     wiring, nodes, memories = system.wiring, state.nodes, state.memories
     current = memories if first else state.staged_memories
-    rates, zeta = _memory_rates(system, state, stage), load(state.constants, ZETA)
-    worst = splat(0)
+    arrays = memories, state.staged_memories, state.memory_sums
+    rates = _memory_rates(system, state.constants, load(state.dt, 0), stage)
+    zeta = load(state.constants, ZETA)
+    worst = zeros(nodes)
     begin, end = np.int64(system.group_bounds[negated]), np.int64(system.group_bounds[negated + 1])
     # Reading one clause ahead overlaps its chain of dependent operations with this one's.
     upcoming = _read_clause(wiring, nodes, begin, negated)
@@ -154,7 +154,7 @@ def _group_pass(
         if first:
             worst = maximum(worst, clause)
         if moves:
-            _move_memories(state, m, clause, rates, first, last, np.bool_(False))
+            _move_memories(arrays, m, clause, rates, first, last, None)
         else:
             store(state.clause_values, m, clause)
 
@@ -205,15 +205,23 @@ def push_pass(system: System, state: State, stage: int) -> Vec:
 
 @_inlined
 def _all_memories(state: State, rates: Vec, first: bool, last: bool, noisy: bool) -> None:
+    arrays = state.memories, state.staged_memories, state.memory_sums
+    size = load(state.constants, MEMORY_NOISE) * load(state.root_dt, 0)
+    low, high = load(state.noise_keys, 0), load(state.noise_keys, 1)
     for m in range(len(state.memories)):
-        _move_memories(state, m, load(state.clause_values, m), rates, first, last, noisy)
+        clause, draw = load(state.clause_values, m), len(state.voltages) + 2 * m
+        if noisy:
+            kicks = size * near_normal(low, high, draw), size * near_normal(low, high, draw + 1)
+            _move_memories(arrays, m, clause, rates, first, last, kicks)
+        else:
+            _move_memories(arrays, m, clause, rates, first, last, None)
 
 
 @internal
 def memory_pass(system: System, state: State, stage: int, noisy: bool) -> None:
     """The second half of `clause_pass`."""
     yes, no = np.bool_(True), np.bool_(False)
-    rates, first = _memory_rates(system, state, stage), stage == 0
+    rates, first = _memory_rates(system, state.constants, load(state.dt, 0), stage), stage == 0
     if stage < len(system.weights) - 1:
         _all_memories(state, rates, first, no, no)
     elif noisy:
@@ -225,24 +233,24 @@ def memory_pass(system: System, state: State, stage: int, noisy: bool) -> None:
 @internal
 def steepest_slope(state: State) -> Vec:
     """The largest |dv/dt| that the pushes have summed to."""
-    highest = lowest = splat(0)
+    highest = lowest = zeros(state.nodes)
     for i in range(len(state.voltages)):
         slope = load(state.nodes, 2 * i + 3)
         highest, lowest = maximum(highest, slope), minimum(lowest, slope)
     return maximum(highest, 0 - lowest)
 
 
-@_inlined
-def variable_pass(system: System, state: State, stage: int, noisy: bool) -> Vec:
-    """Move the voltages to the next stage.
+@internal
+def variable_pass(system: System, state: State, stage: int, keys: Any) -> Vec:
+    """Move the voltages to the next stage, with noise unless its `keys` are None.
 
     Stage 0 counts the thrown voltages: those that Δt·dv/dt would carry past the opposite rail.
     """
-    nodes, voltages, sums, keys = state.nodes, state.voltages, state.voltage_sums, state.noise_keys
+    nodes, voltages, sums = state.nodes, state.voltages, state.voltage_sums
     dt, noise = load(state.dt, 0), load(state.constants, VOLTAGE_NOISE) * load(state.root_dt, 0)
     weight, lead_out = system.weights[stage], system.subdiagonal[stage]
     last = stage == len(system.weights) - 1
-    thrown = splat(0)
+    thrown = zeros(nodes)
     for i in range(len(voltages)):
         slope = load(nodes, 2 * i + 3)
         total = weight * slope
@@ -251,7 +259,7 @@ def variable_pass(system: System, state: State, stage: int, noisy: bool) -> Vec:
         else:
             total = load(sums, i) + total
         moved = load(voltages, i) + (dt * total if last else lead_out * dt * slope)
-        if noisy and last:
+        if keys is not None:
             moved = moved + noise * near_normal(load(keys, 0), load(keys, 1), i)
         voltage = minimum(maximum(moved, -1), 1)
         if last:
@@ -259,16 +267,17 @@ def variable_pass(system: System, state: State, stage: int, noisy: bool) -> Vec:
         else:
             store(sums, i, total)
         store(nodes, 2 * i + 2, 0.5 - 0.5 * voltage)
-        store(nodes, 2 * i + 3, splat(0))
+        store(nodes, 2 * i + 3, 0)
     return thrown
 
 
 @internal
-def restart_lanes(system: System, state: State, fresh: Vec) -> None:
+def restart_lanes(
+    system: System, voltages: Vectors, nodes: Vectors, memories: Vectors, fresh: Vec
+) -> None:
     """Set s = C and l = 1 in the lanes where `fresh` is 1, from their voltages."""
-    nodes, memories = state.nodes, state.memories
-    for i in range(len(state.voltages)):
-        store(nodes, 2 * i + 2, 0.5 - 0.5 * load(state.voltages, i))
+    for i in range(len(voltages)):
+        store(nodes, 2 * i + 2, 0.5 - 0.5 * load(voltages, i))
     for negated in range(4):
         for m in range(system.group_bounds[negated], system.group_bounds[negated + 1]):
             clause = _read_clause(system.wiring, nodes, np.int64(m), negated)[3]

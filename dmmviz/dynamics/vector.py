@@ -1,69 +1,106 @@
 """A numba type for a vector of float32, one lane per trial. LLVM lowers it for any CPU.
 
 Every operation is a single IEEE operation per lane. Nothing is fused or reordered, so a lane's
-result depends neither on the CPU nor on the width.
+result depends neither on the CPU nor on the width. An array's items are whole vectors, so its dtype
+gives the width, and numba compiles the same code once for each.
 """
 
 import operator
-import os
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-_WIDTH = os.environ.get("DMMVIZ_LANES") or "8"
-if _WIDTH not in ("4", "8", "16"):
-    raise ValueError(f"DMMVIZ_LANES must be 4, 8 or 16, not {_WIDTH!r}")
-LANES = int(_WIDTH)
-
 _INT32 = ir.IntType(32)
-INTS = ir.VectorType(_INT32, LANES)
-FLOATS = ir.VectorType(ir.FloatType(), LANES)
+
+
+@cache
+def vector_dtype(width: int) -> np.dtype:
+    return np.dtype([("lanes", np.float32, (width,))])
 
 
 class VectorType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name=f"float32x{LANES}")
-
-
-vector = VectorType()
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(name=f"float32x{width}")
 
 
 @register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: VectorType) -> None:
-        super().__init__(manager, numba_type, FLOATS)
+        super().__init__(manager, numba_type, ir.VectorType(ir.FloatType(), numba_type.width))
+
+
+def _item_type(array: Any) -> VectorType:
+    return VectorType(array.dtype.size // 4)
+
+
+def _vector_among(*operands: Any) -> VectorType | None:
+    return next((operand for operand in operands if isinstance(operand, VectorType)), None)
+
+
+def as_integers(builder: Any, vector: Any) -> Any:
+    return builder.bitcast(vector, ir.VectorType(_INT32, vector.type.count))
+
+
+def repeated(builder: Any, scalar: Any, width: int) -> Any:
+    first = builder.insert_element(
+        ir.VectorType(scalar.type, width)(ir.Undefined), scalar, _INT32(0)
+    )
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT32, width)([0] * width))
+
+
+def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any, width: int) -> Any:
+    if isinstance(numba_type, VectorType):
+        return value
+    return repeated(builder, context.cast(builder, value, numba_type, types.float32), width)
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    vectors = builder.bitcast(
+        data, context.get_value_type(_item_type(signature.args[0])).as_pointer()
+    )
     index = context.cast(builder, args[1], signature.args[1], types.intp)
-    return builder.gep(data, [builder.mul(index, index.type(LANES))], inbounds=True)
-
-
-def _vector_address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.bitcast(_address(context, builder, signature, args), FLOATS.as_pointer())
+    return builder.gep(vectors, [index], inbounds=True)
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """Vector number `index` of an aligned array of 32-bit items."""
+    """Vector number `index` of an aligned array."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_vector_address(context, builder, signature, args), align=4 * LANES)
+        return builder.load(_address(context, builder, signature, args), align=array.dtype.size)
 
-    return vector(array, index), generate
+    return _item_type(array)(array, index), generate
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _vector_address(context, builder, signature, args), align=4 * LANES)
+        vector = _as_vector(context, builder, args[2], value, _item_type(array).width)
+        builder.store(vector, _address(context, builder, signature, args), align=array.dtype.size)
 
-    return types.void(array, index, vector), generate
+    return types.void(array, index, value), generate
+
+
+@intrinsic
+def store_lane(_: Any, array: Any, index: Any, lane: Any, value: Any) -> Any:
+    """A uint32 is stored as its bits, and any other number as a float."""
+    stored = types.uint32 if value == types.uint32 else types.float32
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        first = builder.bitcast(
+            _address(context, builder, signature, args), args[3].type.as_pointer()
+        )
+        builder.store(args[3], builder.gep(first, [args[2]], inbounds=True))
+
+    return types.void(array, index, types.int64, stored), generate
 
 
 @intrinsic
@@ -77,38 +114,30 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     return types.void(array, index), generate
 
 
-def repeated(builder: Any, scalar: Any) -> Any:
-    first = builder.insert_element(
-        ir.VectorType(scalar.type, LANES)(ir.Undefined), scalar, _INT32(0)
-    )
-    return builder.shuffle_vector(first, first, INTS([0] * LANES))
+@intrinsic
+def zeros(_: Any, array: Any) -> Any:
+    """As wide as the array's vectors."""
 
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return context.get_value_type(signature.return_type)(None)
 
-def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
-    if numba_type == vector:
-        return value
-    return repeated(builder, context.cast(builder, value, numba_type, types.float32))
+    return _item_type(array)(array), generate
 
 
 def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
     """Code that applies `emit` to its arguments, with scalars repeated in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pairs = zip(args, signature.args, strict=True)
-        return emit(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
+        pairs, width = zip(args, signature.args, strict=True), signature.return_type.width
+        return emit(builder, *(_as_vector(context, builder, *pair, width) for pair in pairs))
 
     return generate
-
-
-@intrinsic
-def splat(_: Any, value: Any) -> Any:
-    return vector(value), _lanewise(lambda builder, x: x)
 
 
 def _binary(emit: Callable[..., Any]) -> Any:
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:
-        return vector(a, b), _lanewise(emit)
+        return a(a, b), _lanewise(emit)
 
     return apply
 
@@ -118,10 +147,10 @@ def if_same(_: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
     """Choose by equal bits: more of a core's units compare integers than floats, and sooner."""
 
     def emit(builder: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
-        same = builder.icmp_signed("==", builder.bitcast(a, INTS), builder.bitcast(b, INTS))
+        same = builder.icmp_signed("==", as_integers(builder, a), as_integers(builder, b))
         return builder.select(same, yes, no)
 
-    return vector(a, b, yes, no), _lanewise(emit)
+    return a(a, b, yes, no), _lanewise(emit)
 
 
 @intrinsic
@@ -129,7 +158,7 @@ def if_less(_: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
     def emit(builder: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", a, b), yes, no)
 
-    return vector(a, b, yes, no), _lanewise(emit)
+    return a(a, b, yes, no), _lanewise(emit)
 
 
 @intrinsic
@@ -137,11 +166,12 @@ def clip_positive(_: Any, x: Any, low: Any, high: Any) -> Any:
     """Clip x between bounds that are not negative, for which floats order as integers do."""
 
     def emit(builder: Any, *floats: Any) -> Any:
-        x, low, high = (builder.bitcast(value, INTS) for value in floats)
+        x, low, high = (as_integers(builder, value) for value in floats)
         x = builder.select(builder.icmp_signed(">", x, low), x, low)
-        return builder.bitcast(builder.select(builder.icmp_signed("<", x, high), x, high), FLOATS)
+        x = builder.select(builder.icmp_signed("<", x, high), x, high)
+        return builder.bitcast(x, floats[0].type)
 
-    return vector(x, low, high), _lanewise(emit)
+    return x(x, low, high), _lanewise(emit)
 
 
 @intrinsic
@@ -149,7 +179,7 @@ def lane_of(_: Any, value: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.extract_element(*args)
 
-    return types.float32(vector, types.int64), generate
+    return types.float32(value, types.int64), generate
 
 
 minimum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
@@ -158,8 +188,8 @@ maximum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">",
 
 def _define_operator(symbol: Callable[..., Any], emit: Callable[..., Any]) -> None:
     # Lower-level than `overload`, which would compile a function for each pair of types.
-    type_callable(symbol)(lambda _: lambda a, b: vector if vector in (a, b) else None)
-    for pair in ((vector, vector), (vector, types.Number), (types.Number, vector)):
+    type_callable(symbol)(lambda _: lambda a, b: _vector_among(a, b))
+    for pair in ((VectorType, VectorType), (VectorType, types.Number), (types.Number, VectorType)):
         lower_builtin(symbol, *pair)(_lanewise(emit))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.dynamics.vector import LANES
+from dmmviz.dynamics.width import LANES
 from dmmviz.sweeps.job import SweepJob
 from dmmviz.sweeps.point import Point
 from dmmviz.trials import rules

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dmmviz.dynamics.vector import LANES
+from dmmviz.dynamics.width import LANES
 from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
 

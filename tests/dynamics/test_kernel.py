@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -8,10 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dmmviz
+from dmmviz import compiling
 from dmmviz.benchmark.baseline import ScalarSolver
+from dmmviz.dynamics import width
 from dmmviz.dynamics.batch import Batch, Trial
 from dmmviz.dynamics.equations import Constants, Equations
 from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.dynamics.kernel import kernels
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
 from dmmviz.sat.formula import Formula
 from dmmviz.sat.planted import hidden_assignment, planted_instance
@@ -153,6 +157,33 @@ def test_a_trial_depends_on_neither_lane_nor_order_nor_slicing(order, integrator
     assert len(set(plain.outcomes)) > 1
     assert (shuffled.steps == plain.steps[order]).all()
     assert (shuffled.outcomes == plain.outcomes[order]).all()
+
+
+@every_integrator
+def test_sixteen_lanes_give_the_trials_of_eight(integrator, monkeypatch):
+    equations, rule = Equations(planted_instance(60, 8, seed=5)), AbsorptionRule(16, True)
+    starts, dts = np.random.default_rng(2).uniform(-1, 1, (37, 60)), np.linspace(0.2, 1.6, 37)
+    monkeypatch.setattr(width, "_WORTH_A_COMPILE", 0)
+    batches = []
+    for room in (0, 1e9):
+        monkeypatch.setattr(width, "_room_for_wide", lambda room=room: room)
+        batches.append(finished(batch_of(equations, integrator, starts, dts, rule=rule)))
+    narrow, wide = batches
+    assert (narrow.width, wide.width) == (8, 16) and len(set(wide.outcomes)) > 1
+    assert (narrow.steps == wide.steps).all() and (narrow.outcomes == wide.outcomes).all()
+
+
+def test_a_second_width_is_compiled_only_once_it_would_have_paid(monkeypatch):
+    monkeypatch.setattr(width, "_room_for_wide", lambda: 1e6)
+    monkeypatch.setattr(width, "_seconds_at_worse_width", Counter())
+    monkeypatch.setattr(compiling, "is_at_hand", lambda function: function is kernels(8)[0])
+
+    def chosen(n=100, trials=100):
+        return width.Width(n, 8 * n, 1, trials, changed=False)
+
+    assert chosen().lanes == 8
+    chosen().count(25)
+    assert [chosen().lanes, chosen(trials=8).lanes, chosen(n=10_000).lanes] == [16, 8, 8]
 
 
 def test_a_generic_cpu_with_another_width_gives_the_same_trials(tmp_path):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from html import escape
 
-from dmmviz.dynamics import kernel
+from dmmviz.compiling import is_compiling
 from dmmviz.runtime.board import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import SettingError
@@ -174,7 +174,7 @@ class RunBar:
             return "running", "Waiting for the server, which is opening other pages."
         if self._screen is None:
             return "running", "Opening this screen."
-        if running and not kernel.is_compiled():
+        if running and is_compiling():
             return "running", "Preparing the solver. The first time, compiling takes about 10 s."
         if running and all(job.is_waiting for job in running):
             return "running", "Waiting for the server, which is busy with other work."
