@@ -1,6 +1,7 @@
 """Print a study's trials as CSV."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 
@@ -24,9 +25,16 @@ def run(options: argparse.Namespace) -> int:
         results = read_results(options.file or SHIPPED)
     except StudyError as error:
         return fail(error, 1)
-    if options.compact:
-        sys.stdout.writelines(to_text(results))
-    else:
-        for number, table in enumerate(trial_tables(results)):
-            table.to_csv(sys.stdout, header=number == 0, index=False, lineterminator="\n")
+    try:
+        if options.compact:
+            sys.stdout.writelines(to_text(results))
+        else:
+            for number, table in enumerate(trial_tables(results)):
+                table.to_csv(sys.stdout, header=number == 0, index=False, lineterminator="\n")
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise  # as under `head`: the reader has all it wants
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again
+        return fail(f"the export is incomplete: {error.strerror}. The study is unchanged", 1)
     return 0

@@ -2,9 +2,10 @@
 
 import argparse
 import contextlib
+import sys
 from pathlib import Path
 
-from dmmviz.cli.common import add_settings, fail, progress_bar
+from dmmviz.cli.common import add_settings, fail, progress_bar, say
 from dmmviz.resources import ASSETS
 from dmmviz.trials.limits import WORKERS
 
@@ -18,12 +19,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
+def _tell(message: str) -> None:
+    """On a line of its own, above the progress bar."""
+    from tqdm import tqdm
+
+    with tqdm.external_write_mode(file=sys.stderr):
+        say(message)
+
+
 def run(options: argparse.Namespace) -> int:
     from dmmviz.runtime.pool import shared_pool
     from dmmviz.studies.cluster import connect
     from dmmviz.studies.runner import Runner, run_study
     from dmmviz.studies.spec import StudyError, read_spec
-    from dmmviz.studies.store import open_store
+    from dmmviz.studies.store import open_to_write
 
     try:
         cells = read_spec(options.spec)
@@ -33,8 +42,8 @@ def run(options: argparse.Namespace) -> int:
         with contextlib.ExitStack() as stack:
             runner: Runner = shared_pool().queue(options.workers)
             if options.scheduler:
-                runner = stack.enter_context(connect(options.scheduler))
-            store = stack.enter_context(open_store(options.out, create=True))
+                runner = stack.enter_context(connect(options.scheduler, _tell))
+            store = stack.enter_context(open_to_write(options.out, _tell))
             run_study(cells, store, runner, stack.enter_context(progress_bar("study")))
     except StudyError as error:
         return fail(error, 1)

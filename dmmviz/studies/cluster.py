@@ -1,46 +1,145 @@
 """Run a study's tasks on a Dask cluster."""
 
+import asyncio
 import contextlib
-from collections.abc import Iterator
+import logging
+import pickle
+import pkgutil
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from typing import Any
 
-from dmmviz.runtime.pool import run_to_end
+from dmmviz.studies.fingerprint import fingerprint
+from dmmviz.studies.runner import TaskError
 from dmmviz.studies.spec import StudyError
 from dmmviz.trials.tasks import Task
+
+_WORKER_MODULE = "dmmviz.studies.worker"
+_TIMEOUT_SECONDS = 10
+_SILENT_SECONDS = 2  # a worker that restarts is back by then
+_LOST = "lost the Dask scheduler; finished trials are stored, and the same command resumes"
+
+
+class _CheckedRun:
+    """Unpickling this runs the task.
+
+    Dask then carries plain bytes. Given our own objects, a worker that cannot import them would
+    drop its connection without a word; this way it fails the task, and says why.
+    """
+
+    def __init__(self, code: str, task: Task) -> None:
+        self._arguments = code, pickle.dumps(task)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from dmmviz.studies.worker import run
+
+        return run, self._arguments
+
+
+def _complaint(reply: Any) -> str:
+    """About a worker that did not reply with our fingerprint."""
+    if isinstance(reply, Exception) and getattr(reply, "name", None) != _WORKER_MODULE:
+        return f"cannot import dmmviz ({reply})"
+    return "runs other dmmviz code than this command"
 
 
 class ClusterRunner:
     """Dask reruns the tasks of a worker that dies, and a task's seeds fix its result."""
 
-    def __init__(self, client: Any) -> None:
+    def __init__(self, client: Any, tell: Callable[[str], None]) -> None:
         self._client = client
-        self._executor = client.get_executor(pure=False)
+        self._tell = tell
+        self._code = fingerprint()
+        self._last_saw_workers = time.monotonic()
+        self._has_told = False
+
+    def _ask(self, request: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        """Dask has many ways of saying that its scheduler is gone."""
+        if self._client.status != "running":
+            raise StudyError(_LOST)
+        try:
+            return request(*arguments, **options)
+        except Exception as error:
+            if self._client.status != "running" or isinstance(error, OSError):
+                raise StudyError(_LOST) from error
+            raise
+
+    def _threads(self) -> int:
+        threads = sum(self._ask(self._client.nthreads).values())
+        if threads:
+            self._last_saw_workers, self._has_told = time.monotonic(), False
+        elif not self._has_told and time.monotonic() - self._last_saw_workers > _SILENT_SECONDS:
+            self._has_told = True
+            self._tell("the Dask scheduler has no workers; waiting for one (Ctrl-C gives up)")
+        return threads
 
     @property
     def width(self) -> int:
         """Asked anew each time, since workers come and go."""
-        if self._client.status != "running":
-            raise StudyError("lost the Dask scheduler; the same command resumes")
-        return max(1, sum(self._client.nthreads().values()))
+        return max(1, self._threads())
+
+    def wait_for_a_worker(self) -> None:
+        demand = self._ask(self._client.submit, int)  # an adaptive cluster grows only for work
+        while not self._threads():
+            time.sleep(0.2)
+        demand.release()
+
+    def check_workers(self) -> None:
+        replies = self._ask(
+            self._client.run, pkgutil.resolve_name, f"{_WORKER_MODULE}:CODE", on_error="return"
+        )
+        for address, reply in sorted(replies.items()):
+            if reply != self._code and not isinstance(reply, OSError):  # that one has just left
+                raise StudyError(
+                    f"the Dask worker {address} {_complaint(reply)}, so nothing from it is "
+                    "stored. Install the same dmmviz there, restart the worker, and run this again"
+                )
 
     def submit(self, work: Task, /) -> Future[Any]:
-        return self._executor.submit(run_to_end, work)
+        call = pickle.dumps(_CheckedRun(self._code, work))
+        remote = self._ask(self._client.submit, pickle.loads, call, pure=False)
+
+        # Not by Dask's executor, whose future never ends if fetching the result fails.
+        async def fetch() -> Any:
+            return await self._client.gather(remote, asynchronous=True)
+
+        return asyncio.run_coroutine_threadsafe(fetch(), self._client.loop.asyncio_loop)
 
     def cancel(self) -> None:
-        with contextlib.suppress(Exception):  # the scheduler may be gone, and its tasks with it
-            self._executor.shutdown(wait=False)
+        """The scheduler drops a client's tasks when it leaves, as `connect` then does."""
 
 
 @contextlib.contextmanager
-def connect(address: str) -> Iterator[ClusterRunner]:
+def _without_logs() -> Iterator[None]:
+    """Dask would add tracebacks to each mishap that we name in a line."""
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+@contextlib.contextmanager
+def connect(address: str, tell: Callable[[str], None]) -> Iterator[ClusterRunner]:
+    """Yields once there are workers, and all have our code. `tell` gets the reason for a wait."""
     try:
         from distributed import Client
     except ImportError as error:
         raise StudyError("--scheduler needs Dask: pip install distributed") from error
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise StudyError(f"--scheduler: no Dask scheduler answers at {address}") from error
-    with client:
-        yield ClusterRunner(client)
+    with _without_logs():
+        try:
+            client = Client(address, timeout=_TIMEOUT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise StudyError(f"--scheduler: no Dask scheduler answers at {address}") from error
+        runner = ClusterRunner(client, tell)
+        try:
+            runner.wait_for_a_worker()
+            runner.check_workers()
+            yield runner
+        except TaskError:
+            runner.check_workers()  # names a lost scheduler, or a worker that joined later
+            raise
+        finally:
+            with contextlib.suppress(Exception):
+                client.close()

@@ -1,12 +1,5 @@
-"""Finished trials of a study: from its SQLite file, or from the compact text that we ship.
+"""Finished trials of a study: from its SQLite file, or from its compact text."""
 
-The text is JSON Lines. After a header, each cell's settings are followed by its points, whose
-`trials` give the steps of each trial, instance by instance: "a" marks absorbed, "o" out of steps
-and "p" pending.
-"""
-
-import contextlib
-import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,9 +9,10 @@ import numpy as np
 
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.resources import ASSETS
+from dmmviz.sat.text_input import MEGABYTE, InputError, read_text
+from dmmviz.studies import compact
 from dmmviz.studies.spec import Cell, StudyError
-from dmmviz.studies.store import open_store
-from dmmviz.sweeps.point import Point
+from dmmviz.studies.store import MAGIC, open_to_read
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials.setup import CONSTANTS
 
@@ -26,8 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SHIPPED = ASSETS / "results" / "shipped.jsonl"
-TEXT_HEADER = {"format": "dmmviz-results", "version": 1}
-_MARKS = ("p", "", "a", "o")  # by Outcome
+_MAX_UNPACKED_BYTES = 200 * MEGABYTE
 
 
 class CellResult(NamedTuple):
@@ -36,57 +29,33 @@ class CellResult(NamedTuple):
     is_live: bool = False
 
 
-def _encode(point: Point) -> str:
-    pairs = zip(point.outcomes.ravel().tolist(), point.steps.ravel().tolist(), strict=True)
-    trials = " ".join(f"{_MARKS[outcome]}{steps}" for outcome, steps in pairs)
-    record = {"dt": point.dt, "max_steps": point.budget, "instances": len(point.outcomes)}
-    return json.dumps(record | {"trials": trials}, separators=(",", ":"))
-
-
-def _decode(record: dict) -> Point:
-    text = f" {record['trials']}".encode()
-    characters = np.frombuffer(text, dtype=np.uint8)
-    firsts = characters[np.flatnonzero(characters == ord(" ")) + 1]
-    outcomes = np.full(len(firsts), Outcome.SOLVED, dtype=np.int8)
-    for outcome, mark in enumerate(_MARKS):
-        if mark:
-            outcomes[firsts == ord(mark)] = outcome
-    steps = np.fromstring(text.translate(None, "".join(_MARKS).encode()), dtype=np.int64, sep=" ")
-    shape = (record["instances"], -1)
-    return Point(record["dt"], record["max_steps"], outcomes.reshape(shape), steps.reshape(shape))
-
-
 def to_text(results: list[CellResult]) -> Iterator[str]:
-    yield json.dumps(TEXT_HEADER) + "\n"
-    for result in results:
-        yield result.cell.to_json() + "\n"
-        yield from (_encode(point) + "\n" for point in result.sweep.points)
+    return compact.write_lines([(result.cell, result.sweep.points) for result in results])
 
 
-def _read_text(path: Path) -> list[CellResult]:
-    cells: list[tuple[Cell, list[Point]]] = []
+def _text_of(path: Path) -> str | None:
+    """None for an SQLite file."""
     try:
-        header, *records = map(json.loads, path.read_text(encoding="utf-8").splitlines())
-        if header != TEXT_HEADER:
-            raise StudyError(f"{path} begins with {header}; this dmmviz reads {TEXT_HEADER}")
-        for record in records:
-            if "kind" in record:
-                cells.append((Cell.from_settings(record), []))
-            else:
-                cells[-1][1].append(_decode(record))
-    except (ValueError, LookupError, TypeError) as error:
-        raise StudyError(f"{path} is not a dmmviz results file: {error}") from error
-    return [CellResult(cell, Sweep(cell.setup, tuple(points))) for cell, points in cells]
+        with path.open("rb") as stream:
+            if stream.peek(len(MAGIC)).startswith(MAGIC):
+                return None
+            return read_text(stream, max(path.stat().st_size, _MAX_UNPACKED_BYTES))
+    except FileNotFoundError as error:
+        raise StudyError(f"{path}: no such file") from error
+    except OSError as error:
+        raise StudyError(f"{path}: {error.strerror}") from error
+    except InputError as error:
+        raise StudyError(f"{path} is not a dmmviz study file: {error}") from error
 
 
 def read_results(path: Path) -> list[CellResult]:
     """Cells that have no trials yet are left out."""
-    with contextlib.suppress(OSError), path.open("rb") as stream:  # the store names the error
-        if stream.read(1) == b"{":
-            return _read_text(path)
-    with open_store(path) as store:
-        sweeps = [(cell, store.points(number)) for number, cell in enumerate(store.cells())]
-    return [CellResult(cell, Sweep(cell.setup, points)) for cell, points in sweeps if points]
+    if (text := _text_of(path)) is not None:
+        cells = compact.read_lines(text, path)
+    else:
+        with open_to_read(path) as store:
+            cells = [(cell, store.points(number)) for number, cell in enumerate(store.cells())]
+    return [CellResult(cell, Sweep(cell.setup, tuple(points))) for cell, points in cells if points]
 
 
 def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
@@ -98,6 +67,7 @@ def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
     constants = [key for key in CONSTANTS if key in in_use]
     for result in results:
         settings = result.cell.settings | result.cell.setup.values
+        settings |= {key: np.nan for key in constants if settings[key] is None}
         for point in result.sweep.points:
             ended = point.outcomes != Outcome.PENDING
             instance, start = np.nonzero(ended)

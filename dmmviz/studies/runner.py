@@ -16,6 +16,10 @@ from dmmviz.trials import rules
 from dmmviz.trials.tasks import Task, TaskResult
 
 
+class TaskError(StudyError):
+    """A task gave no result."""
+
+
 class Runner(Protocol):
     """The thread pool's queue, or a cluster."""
 
@@ -65,7 +69,7 @@ class _Study:
     def _try_to_open(self, number: int) -> bool:
         cell = self._cells[number]
         dts = cell.dts
-        if cell.kind == "steps" and not dts:
+        if cell.follows_protocol:
             needed = [i for i in range(number) if self._cells[i].informs(cell)]
             if not all(i in self._sweeps for i in needed):
                 return False
@@ -73,8 +77,8 @@ class _Study:
                 dts = (protocol_dt([self._sweeps[i] for i in needed], cell.setup.problem.n),)
             except NoFitError as error:
                 raise StudyError(
-                    f"no Δt for counting steps at alpha_r = {cell.setup.problem.alpha_r:g} with "
-                    f"{cell.setup.machine.integrator}: fewer than two of its sweeps could be fitted"
+                    f"no Δt for counting steps at {cell.curve}: fewer than two of its sweeps "
+                    "show a transition that can be fitted. Give that part a dt; the file resumes"
                 ) from error
         self._unopened.remove(number)
         plan = sweep_plan(cell.setup, dts, cell.points)
@@ -122,9 +126,9 @@ def run_study(
             except queue.Empty:
                 continue
             try:
-                result = future.result()
+                result = TaskResult(*future.result())
             except Exception as error:
-                raise StudyError(f"a task failed: {error!r}. The same command resumes") from error
+                raise TaskError(f"a task failed: {error!r}. The same command resumes") from error
             study.finish(*in_flight.pop(future), result)
     finally:
         runner.cancel()

@@ -11,6 +11,7 @@ from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.errors import Estimate
 from dmmviz.theory.power_law import PowerLaw, fit_power_law
 from dmmviz.theory.sigmoid import NoFitError
+from dmmviz.trials.rules import is_papers_model
 
 PERCENTILES = (50, 90)
 # Zhang and Di Ventra, Figs. 4 and 10: exponents of steps against N, by α_r, integrator, percentile.
@@ -33,6 +34,10 @@ class Series:
     @property
     def sizes(self) -> list[int]:
         return [result.cell.setup.problem.n for result in self.results]
+
+    @property
+    def is_papers_model(self) -> bool:
+        return all(is_papers_model(result.cell.setup) for result in self.results)
 
     @cached_property
     def law(self) -> PowerLaw | None:
@@ -57,6 +62,8 @@ def select(
 def _series(
     results: Sequence[CellResult], integrator: str, measure: Callable[[Sweep], Estimate | None]
 ) -> Series:
+    if any(r.cell.setup.model != results[0].cell.setup.model for r in results):
+        raise ValueError("results of different models do not belong on one curve")
     pairs = [(r, v) for r in results if (v := measure(r.sweep)) and math.isfinite(v.value)]
     return Series(integrator, tuple(r for r, _ in pairs), tuple(v for _, v in pairs))
 
@@ -94,6 +101,8 @@ class Comparison(NamedTuple):
         """The paper gives no errors, so agreement means within two of ours."""
         if self.series.law is None:
             return "needs two sizes"
+        if not self.series.is_papers_model:
+            return "not the paper's machine"
         if self.paper is None:
             return "the paper gives no number"
         ours = self.series.law.exponent
@@ -110,8 +119,8 @@ def compare_exponents(
     stated = PAPER_EXPONENTS.get(alpha_r, {})  # type: ignore[call-overload]
     for column, percent in enumerate(PERCENTILES):
         for name in integrators:
-            paper = stated[name][column] if name in stated else None
             series = steps_series(results, alpha_r, name, percent)
+            paper = stated[name][column] if name in stated and series.is_papers_model else None
             rows.append(Comparison(f"steps, {percent}%", series, paper))
     rows += [Comparison("Δt_c", critical_series(results, alpha_r, i), None) for i in integrators]
     for parameter in ("b", "D"):

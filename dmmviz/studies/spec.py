@@ -3,17 +3,20 @@
 import difflib
 import itertools
 import json
-import tomllib
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from dmmviz.sat.text_input import InputError
 from dmmviz.settings import Range, Setting, SettingError
+from dmmviz.studies.spec_text import read_toml
 from dmmviz.sweeps.plans import DEFAULT_POINTS
-from dmmviz.trials.setup import DT, SETTINGS, Setup
+from dmmviz.trials.setup import CONSTANTS, DT, SETTINGS, Setup
 
 SPEC_VERSION = 1
+FORMAT_VERSION = 2  # of stored results
 KINDS = ("sweep", "steps", "phase")
 _GRID_KEYS = ("alpha_r", "integrator", "n")
 _FORMAT_1_KEYS = (  # in the order in which they are written
@@ -54,6 +57,22 @@ class Cell:
             if key not in _FORMAT_1_KEYS and value != SETTINGS[key].default
         }
 
+    @property
+    def follows_protocol(self) -> bool:
+        """Whether it takes its Δt from earlier sweeps."""
+        return self.kind == "steps" and not self.dts
+
+    @property
+    def curve(self) -> str:
+        """In words: what it shares with the cells at other N."""
+        changed = [
+            f", {key} = {value:g}"
+            for key, value in self.setup.model.items()
+            if value != SETTINGS[key].default
+        ]
+        alpha_r, integrator = self.setup.problem.alpha_r, self.setup.machine.integrator
+        return f"alpha_r = {alpha_r:g}{''.join(changed)} with {integrator}"
+
     def to_json(self) -> str:
         return json.dumps(self.settings, separators=(",", ":"))
 
@@ -80,6 +99,21 @@ class Cell:
         return self.kind == "sweep" and same_ratio and same_machine
 
 
+def format_version(cells: Iterable[Cell]) -> int:
+    """The lowest that holds them, so that an older dmmviz opens all that it can read rightly."""
+    return 2 if any(cell.newer_settings for cell in cells) else 1
+
+
+def check_format_version(path: Path, version: Any) -> None:
+    if not re.fullmatch(r"[0-9]{1,9}(\.0)?", str(version)):
+        raise StudyError(f"{path}: the format version must be a whole number, not {version!r:.60}")
+    if float(version) > FORMAT_VERSION:
+        raise StudyError(
+            f"{path} has format version {version}, from a newer dmmviz; "
+            f"this one reads up to version {FORMAT_VERSION}"
+        )
+
+
 def _as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
@@ -92,23 +126,29 @@ def _reject_unknown(table: dict[str, Any], known: Collection[str], where: str) -
             raise StudyError(f"{where}: unknown key {key!r}; {advice}")
 
 
+def _check_protocol(cell: Cell, earlier: list[Cell]) -> None:
+    if "reach" in cell.newer_settings:
+        raise SettingError(
+            "dt",
+            'is needed for kind = "steps" with reach: it is then only the largest step, '
+            "and the paper's rule for choosing it is for a constant one",
+        )
+    if len({sweep.setup.problem.n for sweep in earlier if sweep.informs(cell)}) < 2:
+        raise SettingError(
+            "dt", f"is needed, unless earlier parts sweep two or more sizes at {cell.curve}"
+        )
+
+
 def _expand(settings: dict[str, Any], earlier: list[Cell]) -> list[Cell]:
-    for key in _GRID_KEYS:
+    keys = (*(key for key in CONSTANTS if key in settings), *_GRID_KEYS)
+    for key in keys:
         if not _as_list(settings.get(key, [])):
             raise SettingError(key, "is missing or empty")
     cells = []
-    for values in itertools.product(*(_as_list(settings[key]) for key in _GRID_KEYS)):
-        cell = Cell.from_settings(settings | dict(zip(_GRID_KEYS, values, strict=True)))
-        needs_sweeps = cell.kind == "steps" and not cell.dts
-        if (
-            needs_sweeps
-            and len({sweep.setup.problem.n for sweep in earlier if sweep.informs(cell)}) < 2
-        ):
-            raise SettingError(
-                "dt",
-                "is needed, unless earlier parts sweep two or more sizes at "
-                f"alpha_r = {cell.setup.problem.alpha_r:g} with {cell.setup.machine.integrator}",
-            )
+    for values in itertools.product(*(_as_list(settings[key]) for key in keys)):
+        cell = Cell.from_settings(settings | dict(zip(keys, values, strict=True)))
+        if cell.follows_protocol:
+            _check_protocol(cell, earlier)
         cells.append(cell)
         if len(earlier) + len(cells) > MAX_CELLS:
             raise SettingError("the grid", f"has more than {MAX_CELLS:,} cells")
@@ -118,14 +158,17 @@ def _expand(settings: dict[str, Any], earlier: list[Cell]) -> list[Cell]:
 def read_spec(path: Path) -> list[Cell]:
     """Keys at the top of the file are defaults for every [[part]]."""
     try:
-        spec = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        with path.open("rb") as stream:
+            spec = read_toml(stream)
     except OSError as error:
         raise StudyError(f"{path}: {error.strerror}") from error
-    except ValueError as error:
-        raise StudyError(f"{path} is not TOML in UTF-8: {error}") from error
+    except InputError as error:
+        raise StudyError(f"{path} is not TOML: {error}") from error
+    if not spec:
+        raise StudyError(f"{path} is empty; a spec needs at least {', '.join(_GRID_KEYS)}")
     if (version := spec.pop("version", SPEC_VERSION)) != SPEC_VERSION:
         raise StudyError(
-            f"{path} has version {version!r}; this dmmviz reads version {SPEC_VERSION}"
+            f"{path} has version {version!r}; this dmmviz reads specs of version {SPEC_VERSION}"
         )
     _reject_unknown(spec, (*_PART_KEYS, "part", "version"), str(path))
     parts = spec.pop("part", [{}])

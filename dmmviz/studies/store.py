@@ -3,22 +3,31 @@
 import contextlib
 import json
 import sqlite3
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
-from dmmviz.studies.spec import Cell, StudyError
+from dmmviz.studies.lock import is_busy, sole_writer
+from dmmviz.studies.spec import Cell, StudyError, check_format_version, format_version
 from dmmviz.sweeps.point import Point
 from dmmviz.trials import rules
 from dmmviz.trials.tasks import Task, TaskResult
 
-FORMAT_VERSION = 1
+_T = TypeVar("_T")
+
+MAGIC = b"SQLite format 3\0"
+_TRY_SECONDS = 0.25
+_SILENT_SECONDS = 2
+_READER_SECONDS = 30
 _APPLICATION_ID = int.from_bytes(b"dmmv", "big")
 _SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
+PRAGMA user_version = 1;
 CREATE TABLE cells (id INTEGER PRIMARY KEY, settings TEXT NOT NULL);
 CREATE TABLE trials (
     cell INTEGER, scouting INTEGER, dt REAL, instance INTEGER, start INTEGER,
@@ -29,34 +38,92 @@ COMMIT;
 """
 
 
+def _conflict(old: Cell, new: Cell) -> str:
+    was, now = (cell.settings | cell.setup.values for cell in (old, new))
+    key = next(key for key in was if was[key] != now[key])
+    shown = ["unset" if value in (None, []) else value for value in (was[key], now[key])]
+    return f"{key} is {shown[0]} in the file, {shown[1]} in the spec"
+
+
 class Store:
-    def __init__(self, path: Path, connection: sqlite3.Connection) -> None:
+    """With `tell`, it waits for other programs however long they take, and says so."""
+
+    def __init__(
+        self, path: Path, connection: sqlite3.Connection, tell: Callable[[str], None] | None
+    ) -> None:
         self._path = path
         self._connection = connection
+        self._tell = tell
+
+    def _transact(self, action: Callable[[sqlite3.Connection], _T]) -> _T:
+        """Whole or not at all."""
+        began, has_told = time.monotonic(), False
+        while True:
+            try:
+                with self._connection:
+                    return action(self._connection)
+            except sqlite3.OperationalError as error:
+                if not (self._tell and is_busy(error)):
+                    raise
+                if not has_told and time.monotonic() - began > _SILENT_SECONDS:
+                    has_told = True
+                    self._tell(f"another program holds {self._path} open; waiting until it lets go")
+            time.sleep(_TRY_SECONDS)  # a waiting write shuts out new readers, so give them a turn
+
+    def _rows(self, query: str, *parameters: Any) -> list[Any]:
+        return self._transact(lambda database: database.execute(query, parameters).fetchall())
+
+    def _number(self, query: str, *parameters: Any) -> int:
+        return self._rows(query, *parameters)[0][0]
+
+    def create_if_empty(self) -> None:
+        tables = self._number("SELECT count(*) FROM sqlite_master")
+        if not tables and not self._number("PRAGMA application_id"):
+            self._transact(lambda database: database.executescript(_SCHEMA))
+
+    def check_format(self) -> None:
+        if self._number("PRAGMA application_id") != _APPLICATION_ID:
+            raise StudyError(f"{self._path} is not a dmmviz study file")
+        check_format_version(self._path, self._number("PRAGMA user_version"))
 
     def cells(self) -> list[Cell]:
-        rows = self._connection.execute("SELECT settings FROM cells ORDER BY id")
+        rows = self._rows("SELECT settings FROM cells ORDER BY id")
         return [Cell.from_settings(json.loads(settings)) for (settings,) in rows]
+
+    def _only_gains_dt(self, number: int, old: Cell, new: Cell) -> bool:
+        """The way on for a study that stopped because its sweeps gave no Δt for counting steps."""
+        if not (old.follows_protocol and old == replace(new, dts=())):
+            return False
+        return not self._rows("SELECT 1 FROM trials WHERE cell = ? LIMIT 1", number)
 
     def adopt(self, cells: list[Cell]) -> None:
         """Record a spec's cells. It must begin with those that the file already holds."""
         stored = self.cells()
-        for index, old in enumerate(stored):
-            if index >= len(cells):
+        for number, old in enumerate(stored):
+            if number >= len(cells):
                 difference = f"the file has {len(stored)} cells and the spec only {len(cells)}"
-            elif old != cells[index]:
-                was, new = (cell.settings | cell.setup.values for cell in (old, cells[index]))
-                key = next(key for key, value in was.items() if value != new[key])
-                difference = f"{key} is {was[key]} in the file, {new[key]} in the spec"
+            elif old != cells[number] and not self._only_gains_dt(number, old, cells[number]):
+                difference = _conflict(old, cells[number])
             else:
                 continue
             raise StudyError(
                 f"the spec conflicts with {self._path}: {difference}. "
                 "Choose another --out, or only add parts at the end of the spec"
             )
-        with self._connection:
-            rows = [(index, cell.to_json()) for index, cell in enumerate(cells)]
-            self._connection.executemany("INSERT INTO cells VALUES (?, ?)", rows[len(stored) :])
+        rows = [
+            (number, cell.to_json())
+            for number, cell in enumerate(cells)
+            if number >= len(stored) or cell != stored[number]
+        ]
+
+        def write(database: sqlite3.Connection) -> None:
+            database.executemany("INSERT OR REPLACE INTO cells VALUES (?, ?)", rows)
+            # In the same transaction, or an older dmmviz could take a cell for the plain machine.
+            if (version := format_version(cells)) > format_version(stored):
+                database.execute(f"PRAGMA user_version = {version}")
+
+        if rows:
+            self._transact(write)
 
     def add(self, cell: int, task: Task, result: TaskResult) -> None:
         """In one transaction, so that a task is stored whole or not at all."""
@@ -71,10 +138,8 @@ class Store:
             )
             for start, outcome, steps in zip(task.starts, outcomes, step_counts, strict=True)
         ]
-        with self._connection:
-            self._connection.executemany(
-                "INSERT OR IGNORE INTO trials VALUES (?,?,?,?,?,?,?,?)", rows
-            )
+        insert = "INSERT OR IGNORE INTO trials VALUES (?,?,?,?,?,?,?,?)"
+        self._transact(lambda database: database.executemany(insert, rows))
 
     def find(self, cell: int, task: Task) -> TaskResult | None:
         query = """SELECT outcome, steps FROM trials WHERE cell = ? AND scouting = ? AND dt = ?
@@ -82,7 +147,7 @@ class Store:
         found = []
         for dt in task.dts:
             key = (cell, task.scouting, dt, task.instance, task.starts.start, task.starts.stop)
-            found.append(self._connection.execute(query, key).fetchall())
+            found.append(self._rows(query, *key))
             if len(found[-1]) < len(task.starts):
                 return None
         table = np.array(found, dtype=np.int64)
@@ -92,7 +157,7 @@ class Store:
         """Without the search's trials, and up to the first instance that has none yet."""
         query = """SELECT dt, max_steps, instance, start, outcome, steps FROM trials
                    WHERE cell = ? AND scouting = 0"""
-        table = np.array(self._connection.execute(query, (cell,)).fetchall()).reshape(-1, 6)
+        table = np.array(self._rows(query, cell)).reshape(-1, 6)
         points = []
         for dt in np.unique(table[:, 0]):
             rows = table[table[:, 0] == dt, 1:].astype(np.int64)
@@ -105,40 +170,45 @@ class Store:
         return tuple(points)
 
 
-def _check_format(path: Path, connection: sqlite3.Connection, *, create: bool) -> None:
-    def ask(query: str) -> int:
-        return connection.execute(query).fetchone()[0]
-
-    owner = ask("PRAGMA application_id")
-    if create and not owner and not ask("SELECT count(*) FROM sqlite_master"):
-        connection.executescript(_SCHEMA)
-    elif owner != _APPLICATION_ID:
-        raise StudyError(f"{path} is not a dmmviz study file")
-    elif (version := ask("PRAGMA user_version")) > FORMAT_VERSION:
-        raise StudyError(
-            f"{path} has format version {version}, from a newer dmmviz; "
-            f"this one reads version {FORMAT_VERSION}"
-        )
+def _explain(path: Path, error: sqlite3.Error) -> str:
+    match getattr(error, "sqlite_errorcode", 0) & 0xFF:
+        case sqlite3.SQLITE_NOTADB:
+            return f"{path} is not a dmmviz study file"
+        case sqlite3.SQLITE_FULL | sqlite3.SQLITE_IOERR:
+            advice = "Stored trials are safe, and the same command resumes"
+            return f"{path}: {error}. Is the disk full? {advice}"
+        case sqlite3.SQLITE_BUSY:
+            return f"{path} is locked by another program, which is writing to it"
+        case sqlite3.SQLITE_CANTOPEN if not path.parent.is_dir():
+            return f"{path}: the folder {path.parent} does not exist"
+    return f"{path}: {error}"
 
 
 @contextlib.contextmanager
-def open_store(path: Path, *, create: bool = False) -> Iterator[Store]:
-    if not create and not path.is_file():
-        raise StudyError(f"{path}: no such file")
+def _connect(path: Path, tell: Callable[[str], None] | None) -> Iterator[Store]:
     # SQLite takes a file shorter than its header for an empty database, and would overwrite it.
     if path.is_file() and 0 < path.stat().st_size < 100:
         raise StudyError(f"{path} is not a dmmviz study file")
     try:
-        with contextlib.closing(sqlite3.connect(path, timeout=30)) as connection:
-            _check_format(path, connection, create=create)
-            yield Store(path, connection)
+        timeout = _TRY_SECONDS if tell else _READER_SECONDS
+        with contextlib.closing(sqlite3.connect(path, timeout=timeout)) as connection:
+            yield Store(path, connection, tell)
     except sqlite3.Error as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if code == sqlite3.SQLITE_NOTADB:
-            raise StudyError(f"{path} is not a dmmviz study file") from error
-        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-            raise StudyError(
-                f"{path}: {error}. Is the disk full? Stored trials are safe, "
-                "and the same command resumes"
-            ) from error
-        raise StudyError(f"{path}: {error}") from error
+        raise StudyError(_explain(path, error)) from error
+
+
+@contextlib.contextmanager
+def open_to_read(path: Path) -> Iterator[Store]:
+    """A file that exists."""
+    with _connect(path, None) as store:
+        store.check_format()
+        yield store
+
+
+@contextlib.contextmanager
+def open_to_write(path: Path, tell: Callable[[str], None]) -> Iterator[Store]:
+    """Creates the file if need be. `tell` gets the reason for a wait."""
+    with sole_writer(path), _connect(path, tell) as store:
+        store.create_if_empty()
+        store.check_format()
+        yield store

@@ -1,6 +1,9 @@
 import contextlib
 import io
+import json
+import os
 import resource
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -9,8 +12,9 @@ import time
 import pandas as pd
 import pytest
 
-from dmmviz import load_study
+from dmmviz import load_study, sweep
 from dmmviz.cli import main
+from dmmviz.studies.spec import read_spec
 
 SPEC = """
 alpha_r = 8
@@ -24,6 +28,15 @@ kind = "sweep"
 
 [[part]]
 kind = "steps"
+"""
+OURS = """
+[[part]]
+n = 40
+dt = 0.7
+reach = 2
+long_cap = 50
+voltage_noise = 0.2
+memory_noise = 0.1
 """
 
 
@@ -127,7 +140,7 @@ def test_a_bad_spec_is_named_and_overwrites_nothing(dmmviz, command, out, unbrok
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [("user_version = 2", "from a newer dmmviz"), ("application_id = 0", "not a dmmviz study")],
+    [("user_version = 3", "from a newer dmmviz"), ("application_id = 0", "not a dmmviz study")],
 )
 def test_a_newer_or_foreign_database_is_left_alone(dmmviz, command, out, unbroken, change, message):
     out.write_bytes(unbroken.read_bytes())
@@ -172,32 +185,136 @@ def test_a_file_of_format_1_opens_and_resumes(dmmviz, command, out, root):
     assert len(load_study(out)) == 6 and load_study(out)[:3].equals(kept)
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(
-    spawn, command, out, unbroken, tmp_path
-):
-    from distributed import Client
+def test_a_study_waits_for_a_reader_and_says_why(spawn, command, out, unbroken):
+    process = spawn("dmmviz", *command(), stderr=subprocess.PIPE, text=True)
+    wait_for_trials(out, process)
+    with contextlib.closing(sqlite3.connect(out, timeout=60)) as reader:
+        cursor = reader.execute("SELECT * FROM trials")
+        cursor.fetchone()
+        assert any("another program holds" in line for line in process.stderr)
+        cursor.close()
+    process.communicate(timeout=120)
+    assert process.returncode == 0 and load_study(out).equals(load_study(unbroken))
+    assert {path.name for path in out.parent.iterdir()} == {"spec.toml", "out.sqlite"}
 
-    address_file = tmp_path / "scheduler.json"
-    quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
-    shared = (
-        "--host",
-        "127.0.0.1",
-        "--scheduler-file",
-        address_file,
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
+
+def test_of_two_studies_on_one_file_one_runs(dmmviz, spawn, command, out, unbroken):
+    process = spawn("dmmviz", *command())
+    wait_for_trials(out, process)
+    process.send_signal(signal.SIGSTOP)
+    status, _, error = dmmviz(*command())
+    process.send_signal(signal.SIGCONT)
+    assert status == 1 and "is in use" in error and error.count("\n") == 1
+    assert process.wait(120) == 0 and load_study(out).equals(load_study(unbroken))
+
+
+@pytest.mark.parametrize("flags", [(), ("--compact",)])
+def test_an_export_to_a_full_disk_says_so(spawn, unbroken, flags):
+    with open("/dev/full", "w") as full:
+        process = spawn("dmmviz", "export", unbroken, *flags, stdout=full, stderr=subprocess.PIPE)
+        error = process.communicate(timeout=60)[1].decode()
+    assert process.returncode == 1 and "No space left" in error and error.count("\n") == 1
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_specs_and_exports_are_read_in_any_usual_encoding(dmmviz, unbroken, tmp_path, encoding):
+    def saved(text):
+        (tmp_path / "saved").write_text(text, encoding=encoding, newline="\r\n")
+        return tmp_path / "saved"
+
+    clean = read_spec(unbroken.with_name("spec.toml"))
+    assert read_spec(saved('# für\nversion = "1"' + SPEC)) == clean
+    assert load_study(saved(dmmviz("export", unbroken, "--compact")[1])).equals(
+        load_study(unbroken)
     )
-    spawn("dask", "scheduler", "--port", 0, *shared, **quiet)
-    workers = [
-        spawn("dask", "worker", "--nthreads", 1, "--no-nanny", *shared, **quiet) for _ in range(2)
+
+
+def test_only_a_study_that_uses_our_settings_is_of_format_2(dmmviz, command, out, unbroken):
+    def versions():
+        with contextlib.closing(sqlite3.connect(out)) as database:
+            stored = database.execute("PRAGMA user_version").fetchone()[0]
+        text = dmmviz("export", out, "--compact")[1]
+        out.with_suffix(".jsonl").write_text(text)
+        return stored, json.loads(text.partition("\n")[0])["version"]
+
+    out.write_bytes(unbroken.read_bytes())
+    assert versions() == (1, 1)
+    assert dmmviz(*command(SPEC + OURS))[0] == 0 and versions() == (2, 2)
+    old, frame = load_study(unbroken), load_study(out)
+    assert frame[old.columns][: len(old)].equals(old)
+    assert load_study(out.with_suffix(".jsonl")).equals(frame)
+    ours = {"reach": 2, "long_cap": 50, "voltage_noise": 0.2, "memory_noise": 0.1}
+    direct = sweep(40, dt=0.7, instances=30, starts=4, **ours).points[0]
+    assert frame.query("reach == 2 and integrator == 'euler'").steps.tolist() == [
+        *direct.steps.flat
     ]
-    with Client(scheduler_file=str(address_file), timeout=120) as client:
-        client.wait_for_workers(2, timeout=120)
-        study = spawn("dmmviz", *command(), "--scheduler", client.scheduler.address)
-        wait_for_trials(out, study)
-        workers[0].kill()
-        assert stored_trials(out) < stored_trials(unbroken)
-        assert study.wait(240) == 0
-        assert len(client.nthreads()) == 1
-    assert load_study(out).equals(load_study(unbroken))
+
+
+class Cluster:
+    def __init__(self, spawn, folder):
+        self._spawn, self._folder = spawn, folder
+        file = folder / "scheduler.json"
+        self._flags = "--host", "127.0.0.1", "--scheduler-file", file, "--no-dashboard"
+        self.scheduler = self._start("scheduler", "--port", 0)
+        while not (file.exists() and file.read_text().endswith("}")):
+            assert self.scheduler.poll() is None
+            time.sleep(0.05)
+        self.address = json.loads(file.read_text())["address"]
+
+    def _start(self, *arguments, **options):
+        local = *self._flags, "--dashboard-address", "127.0.0.1:0"
+        quiet = {"stderr": subprocess.DEVNULL, "cwd": self._folder}
+        return self._spawn("dask", *arguments, *local, **quiet, **options)
+
+    def add_worker(self, **environment):
+        return self._start("worker", "--nthreads", 1, "--no-nanny", env=os.environ | environment)
+
+    def study(self, arguments):
+        flags = "--scheduler", self.address
+        return self._spawn("dmmviz", *arguments, *flags, stderr=subprocess.PIPE, text=True)
+
+
+@pytest.fixture
+def cluster(spawn, tmp_path):
+    return Cluster(spawn, tmp_path)
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(
+    dmmviz, cluster, command, out, unbroken, tmp_path
+):
+    study = cluster.study(command(SPEC + OURS))
+    assert "has no workers" in study.stderr.readline()
+    first = cluster.add_worker()
+    wait_for_trials(out, study)
+    cluster.add_worker()
+    first.kill()
+    assert stored_trials(out) < stored_trials(unbroken)
+    study.communicate(timeout=240)
+    threaded = shutil.copy(unbroken, tmp_path / "threaded.sqlite")
+    assert study.returncode == 0 == dmmviz(*command(SPEC + OURS)[:-1], threaded)[0]
+    assert load_study(out).equals(load_study(threaded))
+
+
+def test_a_killed_scheduler_loses_nothing(dmmviz, cluster, command, out, unbroken):
+    cluster.add_worker()
+    study = cluster.study(command())
+    wait_for_trials(out, study)
+    cluster.scheduler.kill()
+    error = study.communicate(timeout=120)[1]
+    assert study.returncode == 1 and "lost the Dask scheduler" in error and "Traceback" not in error
+    assert dmmviz(*command())[0] == 0 and load_study(out).equals(load_study(unbroken))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [("raise ImportError('none here')", "cannot import dmmviz"), ("x = 1", "other dmmviz code")],
+)
+def test_a_worker_without_our_code_is_refused(cluster, command, out, root, tmp_path, line, message):
+    copy = shutil.copytree(root / "dmmviz", tmp_path / "other" / "dmmviz")
+    with open(copy / "__init__.py", "a") as source:
+        source.write(f"\n{line}\n")
+    cluster.add_worker(PYTHONPATH=str(copy.parent))
+    study = cluster.study(command())
+    error = study.communicate(timeout=120)[1]
+    assert study.returncode == 1 and message in error and "Traceback" not in error
+    assert not out.exists()
