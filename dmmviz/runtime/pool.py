@@ -2,7 +2,6 @@
 
 import atexit
 import bisect
-import contextlib
 import itertools
 import os
 import sys
@@ -86,6 +85,7 @@ class Pool:
         self._changed = threading.Condition()
         self._threads: list[threading.Thread] = []
         self._closed = False
+        self._process = os.getpid()
 
     def queue(self, width: int | None = None) -> WorkQueue:
         return WorkQueue(self, min(width or self.size, self.size))
@@ -116,6 +116,8 @@ class Pool:
 
     def close(self) -> None:
         """Let running slices end, since the interpreter must not unload code under them."""
+        if os.getpid() != self._process:  # a forked child, in which the lock may be stuck
+            return
         with self._changed:
             self._closed = True
             self._changed.notify_all()
@@ -180,9 +182,6 @@ class Pool:
                 bisect.insort(queue.paused, item, key=lambda paused: paused.number)
 
     def _serve(self) -> None:
-        if sys.platform == "linux":  # where each thread has a priority: pages come before solves
-            with contextlib.suppress(OSError):
-                os.nice(10)
         while taken := self._take():
             self._run_slice(*taken)
             del taken
@@ -197,3 +196,7 @@ def shared_pool() -> Pool:
     pool = Pool(usable_cores())
     atexit.register(pool.close)
     return pool
+
+
+if hasattr(os, "register_at_fork"):  # a forked child has none of the pool's threads
+    os.register_at_fork(after_in_child=shared_pool.cache_clear)

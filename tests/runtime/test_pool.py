@@ -167,3 +167,15 @@ def test_limits_come_from_the_environment(monkeypatch):
     monkeypatch.setenv("DMMVIZ_MAX_N", "many")
     with pytest.raises(LimitError, match="DMMVIZ_MAX_N"):
         Limits.from_environment()
+
+
+def test_a_forked_child_sweeps_after_its_parent(spawn, tmp_path):
+    (tmp_path / "forking.py").write_text("""
+import multiprocessing, dmmviz
+def solved(_):
+    return dmmviz.sweep(50, dt=0.5, instances=4, starts=8).points[0].solved
+first = solved(0)
+with multiprocessing.get_context("fork").Pool(2) as children:
+    assert children.map_async(solved, range(2)).get(60) == [first, first]
+""")
+    assert spawn("forking", cwd=tmp_path).wait(120) == 0
