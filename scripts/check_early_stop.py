@@ -1,6 +1,6 @@
 """Count the trials that stopping early cuts off although they would have solved.
 
-Runs every trial twice, with the rule on and off, and prints the table of docs/model.md.
+Runs every trial twice, with the rule on and off, and prints the tables of docs/model.md.
 """
 
 import argparse
@@ -9,17 +9,26 @@ import itertools
 from collections import Counter
 
 from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.dynamics.outcome import Outcome
+from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
 from dmmviz.sweeps.api import run_sweep
 from dmmviz.sweeps.job import SweepRequest
 from dmmviz.trials import rules
-from dmmviz.trials.setup import Setup
+from dmmviz.trials.setup import Condition, Setup
+from dmmviz.trials.tasks import start_batch, start_voltages
 
 INSTANCES_BY_SIZE = {20: 25, 40: 200, 60: 100, 100: 100, 300: 25, 1000: 8, 3000: 2, 10_000: 1}
 RATIOS = (3, 4.3, 5, 6, 8, 10)
 MULTIPLES_OF_CRITICAL_DT = (0.6, 0.75, 0.9, 1.0, 1.1, 1.3, 1.6, 2.2)
 BUDGET = 2000
 SEED = 1
+CHANGES = {
+    "voltage_noise": (0.3, 1, 2),
+    "memory_noise": (0.3, 1, 5),
+    "reach": (2, 8, 15, 50),
+    "long_cap": (5, 20, 50),
+}
+CHANGED_INSTANCES_BY_SIZE = {40: 24, 100: 8, 300: 2, 1000: 1}
+COLUMNS = ("trials", "stopped early", "would have solved")
 
 
 def compare(setup: Setup) -> Counter[str]:
@@ -37,21 +46,56 @@ def compare(setup: Setup) -> Counter[str]:
     return tally
 
 
+def compare_changed(setup: Setup, instance: int) -> Counter[str]:
+    """With the plain machine's rule, whether or not sweeps use it under this change."""
+    critical = rules.typical_dt_c(setup)
+    conditions = [Condition(setup, m * critical) for m in MULTIPLES_OF_CRITICAL_DT]
+    formula, starts = setup.instance(instance), start_voltages(setup, instance, range(2))
+    stopped, full = batches = [
+        start_batch(conditions, formula, starts, AbsorptionRule(16, flag), instance=instance)
+        for flag in (True, False)
+    ]
+    for batch in batches:
+        while not batch.done:
+            batch.advance()
+    cut = stopped.steps < full.steps
+    counts = len(cut), int(cut.sum()), int((cut & (full.outcomes == Outcome.SOLVED)).sum())
+    return Counter(dict(zip(COLUMNS, counts, strict=True)))
+
+
+def check_changes() -> None:
+    print("| Change |", " | ".join(COLUMNS), "|\n|---|--:|--:|--:|")
+    for name, values in CHANGES.items():
+        tally: Counter[str] = Counter()
+        grid = itertools.product(
+            values, (4.3, 6, 8), INTEGRATORS, CHANGED_INSTANCES_BY_SIZE.items()
+        )
+        for value, ratio, integrator, (n, instances) in grid:
+            setup = Setup.of(n=n, alpha_r=ratio, integrator=integrator, seed=SEED, max_steps=BUDGET)
+            for instance in range(instances):
+                tally += compare_changed(setup.changed(**{name: value}), instance)
+        counts = " | ".join(f"{tally[key]:,}" for key in COLUMNS)
+        print(f"| `{name}` = {', '.join(map(str, values))} | {counts} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=list(INSTANCES_BY_SIZE))
-    columns = ("trials", "stopped early", "would have solved")
-    sizes = parser.parse_args().sizes
-    print("| N |", " | ".join(columns), "|\n|--:|--:|--:|--:|")
+    parser.add_argument("--changes", action="store_true", help="check our changes to the machine")
+    options = parser.parse_args()
+    if options.changes:
+        check_changes()
+        return
+    print("| N |", " | ".join(COLUMNS), "|\n|--:|--:|--:|--:|")
     total: Counter[str] = Counter()
-    for n in sizes:
+    for n in options.sizes:
         tally: Counter[str] = Counter()
         shared = Setup.of(n=n, instances=INSTANCES_BY_SIZE.get(n, 1), starts=1, max_steps=BUDGET)
         for ratio, name in itertools.product(RATIOS, INTEGRATORS):
             tally += compare(shared.changed(alpha_r=ratio, integrator=name, seed=SEED))
         total += tally
-        print(f"| {n:,} |", " | ".join(f"{tally[key]:,}" for key in columns), "|", flush=True)
-    print("| all |", " | ".join(f"{total[key]:,}" for key in columns), "|")
+        print(f"| {n:,} |", " | ".join(f"{tally[key]:,}" for key in COLUMNS), "|", flush=True)
+    print("| all |", " | ".join(f"{total[key]:,}" for key in COLUMNS), "|")
 
 
 if __name__ == "__main__":

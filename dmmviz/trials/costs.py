@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dmmviz.dynamics.width import LANES
+from dmmviz.dynamics.width import LANES, WIDE
 from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
 
@@ -15,12 +15,12 @@ def typical_steps(setup: Setup, dt: float) -> float:
     ratios = [3, 3.6, 4.3, 5, 6, 8, 10]
     at_100 = np.interp(ratio, ratios, [15, 40, 200, 110, 55, 27, 20])
     exponent = np.interp(ratio, ratios, [0.25, 0.5, 1.2, 0.8, 0.5, 0.3, 0.25])
-    to_solve = at_100 * (setup.problem.n / 100) ** exponent / dt
+    to_solve = at_100 * (setup.problem.n / 100) ** exponent / rules.budgeted_step(setup, dt)
     onset = (
         np.interp(ratio, ratios, [200, 150, 120, 70, 45, 32, 25]) * setup.machine.method.stages**0.7
     )
     stops_early = rules.absorption_rule(setup).stops_early
-    if dt > rules.typical_dt_c(setup) and not stops_early:
+    if dt > rules.typical_dt_c(setup) and not (stops_early or setup.machine.constants.reach):
         return rules.budget(setup, dt)
     return float(
         min(to_solve, onset / dt**2 + 20 if stops_early else np.inf, rules.budget(setup, dt))
@@ -43,8 +43,9 @@ def batch_seconds(setup: Setup, dts: tuple[float, ...], starts: int) -> float:
 def batch_bytes(setup: Setup, starts: int) -> int:
     """The peak, temporaries included."""
     memory_vectors = 2 * min(setup.machine.method.stages, 3)
-    per_clause = 4 * LANES * memory_vectors + 110
-    per_variable = 4 * LANES * 4 + 90 + 24 * starts
+    lanes = LANES if setup.problem.n > 10_000 else WIDE
+    per_clause = 4 * lanes * (memory_vectors + (not rules.is_papers_model(setup))) + 110
+    per_variable = 4 * lanes * 4 + 90 + 24 * starts
     return per_clause * setup.problem.n_clauses + per_variable * setup.problem.n
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from dmmviz.dynamics.equations import SMALLEST_STEP
 from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.settings import round_to_digits
 from dmmviz.trials.setup import Setup
@@ -19,7 +20,9 @@ def absorption_rule(setup: Setup) -> AbsorptionRule:
     """Stop early only where that was shown to be safe."""
     n = setup.problem.n
     # Below 40 variables, slamming between the rails now and then hits a solution by luck.
-    stops_early = setup.sampling.early_stop and is_papers_model(setup) and n >= 40
+    # So it does with memory noise or a long reach, and under a cap a trial can calm down again.
+    is_safe = n >= 40 and setup.model | {"voltage_noise": 0} == _PAPERS_MODEL
+    stops_early = setup.sampling.early_stop and is_safe
     return AbsorptionRule(16 if n <= 10_000 else 64, stops_early)
 
 
@@ -31,6 +34,14 @@ def typical_dt_c(setup: Setup) -> float:
     return 0.5 * (max(n, 20) / 100) ** -0.15 * stages**0.65 * easiness
 
 
+def budgeted_step(setup: Setup, dt: float) -> float:
+    """The step by which a span of time becomes a budget."""
+    constants = setup.machine.constants
+    if constants.reach:  # about the mean step; a reach past 2 makes the search no faster
+        dt = min(dt, max(SMALLEST_STEP, 0.08 * min(constants.reach, 2)))
+    return min(dt, 0.1) if constants.long_cap else dt  # a capped search crawls at any Δt
+
+
 def budget(setup: Setup, dt: float) -> int:
     """Steps allowed: by default a span of time that grows with N, and peaks at α_r = 4.3."""
     if setup.sampling.max_steps is not None:
@@ -38,4 +49,4 @@ def budget(setup: Setup, dt: float) -> int:
     ratio = 4.3 if setup.formula else setup.problem.alpha_r  # nothing says that a file is easy
     hardness = np.interp(ratio, [3, 3.6, 4.3, 5, 6, 8], [1, 1.5, 4, 3, 2, 1])
     duration = 300 * hardness * (max(setup.problem.n, 100) / 100) ** 0.3
-    return math.ceil(round_to_digits(max(duration / dt, 200), 2))
+    return math.ceil(round_to_digits(max(duration / budgeted_step(setup, dt), 200), 2))

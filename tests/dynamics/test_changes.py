@@ -12,6 +12,8 @@ from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.layout import build_system
 from dmmviz.dynamics.noise import draws
 from dmmviz.sat.planted import planted_instance
+from dmmviz.trials import rules
+from dmmviz.trials.setup import Setup
 
 FORMULA = planted_instance(50, 8, seed=3)
 STARTS = np.random.default_rng(0).uniform(-1, 1, (12, 50)).astype(np.float32)
@@ -112,3 +114,33 @@ def test_xi_is_independent_across_entries_steps_and_trials(power):
         # Sums spread as those of independent numbers do.
         sums = xi.sum(axis=axis)
         assert sums.var() / xi.shape[axis] == pytest.approx(1, abs=4 * np.sqrt(2 / sums.size))
+
+
+def test_the_reference_rows_within_sampling_error(reference):
+    """Each row within 3.5 errors, and all together without a bias."""
+    trials, deviations = 40, []
+    for row in reference("beyond.csv"):
+        numbers = {key: float(text) for key, text in row.items() if text}
+        ours = {key: numbers[key] for key in Constants._fields if key in numbers}
+        counts = {"instances": trials, "starts": 1, "max_steps": int(row["max_steps"])}
+        (point,) = dmmviz.sweep(300, dt=numbers["dt"], **counts, **ours).points
+        pooled = (numbers["solved"] + point.solved + 1) / (numbers["trials"] + trials + 2)
+        error = np.sqrt(pooled * (1 - pooled) * (1 / numbers["trials"] + 1 / trials))
+        deviations.append((point.fraction - numbers["solved"] / numbers["trials"]) / error)
+        assert abs(deviations[-1]) < 3.5, row
+        if numbers["solved"] == numbers["trials"]:
+            assert point.median_solved_steps == pytest.approx(numbers["median_solved_steps"], 0.3)
+    assert len(deviations) > 30 and abs(np.mean(deviations)) < 0.6
+
+
+@pytest.mark.parametrize("ours", [{"reach": 1}, {"reach": 0.1}, {"long_cap": 10}])
+def test_the_default_budget_is_not_fooled_by_a_large_dt(ours):
+    (point,) = dmmviz.sweep(100, dt=0.5 if "long_cap" in ours else 10, instances=8, **ours).points
+    assert point.budget >= 3000 and point.fraction > 0.85
+
+
+def test_only_voltage_noise_leaves_early_stopping_on():
+    def stops(name):
+        return rules.absorption_rule(Setup.of(**CHANGES[name])).stops_early
+
+    assert [name for name in CHANGES if stops(name)] == ["voltage"]
