@@ -19,7 +19,7 @@ from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.dynamics.width import LANES
 from dmmviz.runtime.pool import shared_pool
-from dmmviz.sweeps.api import run_sweep
+from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages

@@ -5,12 +5,21 @@ import argparse
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--quick", action="store_true", help="small sizes and a tenth of the sweep")
+    parser.add_argument(
+        "--solvers", action="store_true", help="time `solve` beside CaDiCaL instead"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
     from dmmviz.benchmark.kernel import describe_machine, measure
 
     print(describe_machine(), end="\n\n")
+    if options.solvers:
+        from dmmviz.benchmark.solvers import solver_table
+
+        for line in solver_table(quick=options.quick):
+            print(line, flush=True)
+        return 0
     print(f"| {'Work':<42} | {'Measured':>9} | {'Target':>8} | {'Met':<3} | Detail")
     print(f"|{'-' * 44}|{'-' * 10}:|{'-' * 9}:|-----|-------")
     for row in measure(quick=options.quick):

@@ -1,38 +1,29 @@
 """Search for a solution of a DIMACS CNF file."""
 
 import argparse
-import math
+import contextlib
 import sys
-from dataclasses import replace
+import time
+from collections.abc import Callable, Iterator
 
-import numpy as np
-
-from dmmviz.cli.common import add_settings, chosen, fail
+from dmmviz.cli.common import add_settings, fail
 from dmmviz.sat.cnf import Cnf
 from dmmviz.sat.dimacs import read_dimacs, write_solution
 from dmmviz.sat.text_input import InputError
-from dmmviz.settings import Range, Setting
-from dmmviz.trials.setup import CONSTANTS, DT, SETTINGS, Setup
+from dmmviz.solver.options import CHOICES, SIMPLIFY, TIMEOUT
+from dmmviz.trials.limits import WORKERS
 
 # Exit statuses of the SAT competition.
 _UNKNOWN, _BAD_FILE, _SATISFIABLE, _UNSATISFIABLE = 0, 1, 10, 20
-_DEFAULT_SECONDS = 60
-_TIMEOUT = Setting(
-    "Seconds to search",
-    f"Unset: {_DEFAULT_SECONDS}, or no limit with --max-steps.",
-    Range(0.01, 1_000_000),
-    name="timeout",
-    default=None,
-)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", help="plain, .gz, .xz or .bz2; - for standard input"
+    parser.add_argument("file", metavar="FILE", help="plain or compressed; - for standard input")
+    add_settings(parser, TIMEOUT, SIMPLIFY, WORKERS)
+    group = parser.add_argument_group(
+        "the machine", "Left out, these vary from lane to lane, or keep the defaults of `sweep`."
     )
-    add_settings(parser, replace(DT, default=0.1), _TIMEOUT)
-    add_settings(parser, *(SETTINGS[name] for name in ("integrator", "max_steps", "seed")))
-    add_settings(parser.add_argument_group("the model's constants"), *CONSTANTS.values())
+    add_settings(group, *CHOICES.values())
 
 
 def read_file(name: str) -> Cnf:
@@ -45,7 +36,22 @@ def read_file(name: str) -> Cnf:
         raise InputError(error.strerror) from error
 
 
-def run(options: argparse.Namespace) -> int:
+@contextlib.contextmanager
+def _progress_line() -> Iterator[Callable[[float, int | None], None]]:
+    """On a terminal only, and gone before the answer is printed."""
+    from tqdm import tqdm
+
+    with tqdm(bar_format="c {desc}", disable=None, leave=False, delay=0.5, miniters=0) as line:
+
+        def show(seconds: float, fewest: int | None) -> None:
+            state = "preparing" if fewest is None else f"fewest false clauses so far: {fewest:,}"
+            line.set_description_str(f"{seconds:.0f} s, {state}", refresh=False)
+            line.update(0)
+
+        yield show
+
+
+def _solve(options: argparse.Namespace) -> int:
     try:
         cnf = read_file(options.file)
     except InputError as error:
@@ -55,18 +61,28 @@ def run(options: argparse.Namespace) -> int:
     if cnf.empty_clause_line:
         print(f"c line {cnf.empty_clause_line} has an empty clause\ns UNSATISFIABLE")
         return _UNSATISFIABLE
+    from dmmviz.solver.attempt import Attempt
 
-    solution = np.zeros(0, dtype=np.bool_)
-    if cnf.formula.n_clauses:
-        from dmmviz.solver.search import find_solution
-
-        setup = Setup.of(cnf.formula, **chosen(options))
-        seconds = options.timeout or (math.inf if options.max_steps else _DEFAULT_SECONDS)
-        search = find_solution(setup, options.dt, seconds)
-        print(f"c {search.account}")
-        if search.solution is None:
-            print("s UNKNOWN")
-            return _UNKNOWN
-        solution = search.solution
-    print(write_solution(cnf.assignment_from(solution)), end="")
+    given = {name: value for name in CHOICES if (value := getattr(options, name)) is not None}
+    with _progress_line() as progress:
+        attempt = Attempt(given, options.timeout, options.workers, progress)
+        verdict = attempt.run(cnf, simplify=options.simplify)
+    print(*(f"c {note}" for note in verdict.notes), sep="\n")
+    if verdict.assignment is None:
+        print("s UNKNOWN")
+        return _UNKNOWN
+    print(write_solution(verdict.assignment), end="")
     return _SATISFIABLE
+
+
+def run(options: argparse.Namespace) -> int:
+    try:
+        status = _solve(options)
+    except KeyboardInterrupt:
+        print("s UNKNOWN", flush=True)
+        raise
+    sys.stdout.flush()
+    if compiling := sys.modules.get("dmmviz.compiling"):
+        while compiling.is_compiling():  # so that it is cached, and the next run starts at once
+            time.sleep(0.05)
+    return status

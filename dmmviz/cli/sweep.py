@@ -76,7 +76,7 @@ def run(options: argparse.Namespace) -> int:
             f"one formula, so --instances {sampling.instances} only multiplies --starts "
             f"{sampling.starts}: {sampling.trials:,} starts for each point"
         )
-    from dmmviz.sweeps.api import run_sweep
+    from dmmviz.sweeps.blocking import run_sweep
     from dmmviz.sweeps.job import SweepRequest
 
     with progress_bar("sweep") as progress:

@@ -24,11 +24,15 @@ class Cnf:
     def _clause_of_literal(self) -> NDArray[np.int64]:
         return np.repeat(np.arange(len(self.lengths)), self.lengths)
 
-    def satisfied_by(self, assignment: NDArray[np.bool_]) -> bool:
-        is_true = assignment[np.abs(self.literals) - 1] == (self.literals > 0)
-        return bool(np.bincount(self._clause_of_literal(), is_true, len(self.lengths)).all())
+    def count_unsatisfied(self, assignment: NDArray[np.bool_]) -> int:
+        is_true = np.concatenate([[False], assignment, ~assignment[::-1]])[self.literals]
+        true_so_far = np.cumsum(np.append(False, is_true), dtype=np.int32)[np.cumsum(self.lengths)]
+        return int(np.count_nonzero(np.diff(true_so_far, prepend=0) == 0))
 
-    def _simplified(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    def satisfied_by(self, assignment: NDArray[np.bool_]) -> bool:
+        return not self.count_unsatisfied(assignment)
+
+    def tidied(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
         """Literals and lengths without repeated literals, and without clauses that always hold."""
         keys = self._clause_of_literal() << 32 | 2 * np.abs(self.literals) + (self.literals < 0)
         keys.sort(kind="stable")
@@ -42,7 +46,7 @@ class Cnf:
 
     @cached_property
     def _reduction(self) -> tuple[Formula, NDArray[np.bool_]]:
-        literals, lengths = self._simplified()
+        literals, lengths = self.tidied()
         used = np.bincount(np.abs(literals), minlength=self.n_variables + 1) > 0
         literals = np.sign(literals) * np.cumsum(used, dtype=np.int32)[np.abs(literals)]
 
@@ -76,11 +80,16 @@ class Cnf:
             raise InputError("every assignment satisfies it, so there is nothing to search for")
         return self.formula
 
-    def assignment_from(self, solution: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """A solution of `formula` over the file's own variables, checked against its clauses."""
+    def own_values(self, values: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Truth values for `formula`, over the file's own variables. Unused ones are false."""
         used = self._reduction[1]
         assignment = np.zeros(self.n_variables, dtype=np.bool_)
-        assignment[used] = solution[: used.sum()]
+        assignment[used] = values[: used.sum()]
+        return assignment
+
+    def assignment_from(self, solution: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """A solution of `formula` over the file's own variables, checked against its clauses."""
+        assignment = self.own_values(solution)
         if not self.satisfied_by(assignment):
             raise RuntimeError("an assignment fails a clause of the file")
         return assignment

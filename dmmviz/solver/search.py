@@ -1,40 +1,101 @@
-"""Search for one solution of one formula, from many starts at once."""
+"""One core's search for a solution: rounds of fresh starts, each longer than the last."""
 
-import time
-from typing import NamedTuple
+import itertools
+import math
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dmmviz.dynamics.batch import Batch, Trial
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
-from dmmviz.trials import rules
-from dmmviz.trials.setup import Condition, Setup
-from dmmviz.trials.tasks import start_batch, start_voltages
+from dmmviz.dynamics.width import LANES, WIDE, fits_wide
+from dmmviz.sat.streams import Purpose, Stream
+from dmmviz.solver.recipes import MIXED, PLAIN, Recipe
+from dmmviz.trials import costs
+from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import start_voltages
 
-STARTS = 32
-_STARTS_AT_ONCE = 8
+STARTS = 32  # in all, where the user gives each a budget
+_GROWTH = 3
+_SPARE_TRIALS = 8  # for each lane, to take the place of absorbed ones
 # A trial cut off in error costs only a restart here, never a wrong number.
 _RULE = AbsorptionRule(patience=200, stops_early=True)
+_STEPS_BETWEEN_LOOKS = 20  # counting one lane's false clauses costs about two steps
 
 
-class Search(NamedTuple):
-    solution: NDArray[np.bool_] | None
-    account: str
+class Best(NamedTuple):
+    false_clauses: int
+    values: NDArray[np.bool_]
+    account: str = ""  # of a solution
 
 
-def find_solution(setup: Setup, dt: float, seconds: float) -> Search:
-    """Give up when STARTS trials have ended, or after about `seconds`."""
-    formula = setup.instance(0)
-    deadline = None
-    for first in range(0, STARTS, _STARTS_AT_ONCE):
-        starts = start_voltages(setup, 0, range(first, first + _STARTS_AT_ONCE))
-        batch = start_batch([Condition(setup, dt)], formula, starts, _RULE)
-        while not batch.done:
-            batch.advance()
-            if batch.solution is not None:
-                steps = batch.steps[batch.outcomes == Outcome.SOLVED].min()
-                return Search(batch.solution, f"solved in {steps:,} steps of {dt:g}")
-            deadline = deadline or time.monotonic() + seconds  # not counting the compile
-            if time.monotonic() > deadline:
-                return Search(None, f"gave up after {seconds:g} s")
-    return Search(None, f"gave up after {STARTS} starts of up to {rules.budget(setup, dt):,} steps")
+@dataclass(frozen=True)
+class Search:
+    """It reports each new best, and returns the last: a solution, unless the starts ran out."""
+
+    setup: Setup
+    given: Mapping[str, Any]  # the user's Δt and constants
+    number: int
+    searches: int
+
+    @property
+    def memory(self) -> int:
+        return costs.batch_bytes(self.setup, WIDE)
+
+    def _rounds(self) -> Iterator[tuple[int, Sequence[Recipe], int]]:
+        """The number, the recipes and the budget of each."""
+        problem, budget = self.setup.problem, self.setup.sampling.max_steps
+        is_wide = fits_wide(problem.n, problem.n_clauses, self.setup.machine.method.stages)
+        first_budget = max(3000, math.ceil(30 * math.sqrt(problem.n)))
+        for turn in itertools.count():
+            number = turn * self.searches + self.number
+            if budget and number * len(PLAIN) >= STARTS:
+                return
+            recipes = (
+                MIXED[: WIDE if is_wide and not budget else max(LANES, 8)] if number else PLAIN
+            )
+            yield number, recipes, budget or first_budget * _GROWTH ** (turn + bool(self.number))
+
+    def _batch(
+        self, number: int, recipes: Sequence[Recipe], budget: int
+    ) -> tuple[Batch, list[Trial]]:
+        setup, method, lanes = self.setup, self.setup.machine.method, len(recipes)
+        count = lanes * (1 if setup.sampling.max_steps or not number else _SPARE_TRIALS)
+        keys = Stream(Purpose.NOISE, setup.sampling.seed, setup.problem.n, number).keys(count)
+        trials = []
+        for index, key in enumerate(keys):
+            dt, constants = recipes[index % lanes].obeying(self.given, method)
+            trials.append(
+                Trial((index + index // lanes) % lanes, dt, budget, constants, _RULE, key)
+            )
+        starts = start_voltages(setup, number, range(lanes))
+        return Batch(setup.instance(0), method, starts, trials), trials
+
+    def slices(self) -> Generator[Best | None, None, Best | None]:
+        formula, best = self.setup.instance(0), None
+        for number, recipes, budget in self._rounds():
+            batch, trials = self._batch(number, recipes, budget)
+            looks = 0
+            while not batch.done and (steps := batch.lane_steps // batch.width) <= budget:
+                yield best
+                batch.advance()
+                if batch.solution is not None:
+                    return Best(0, batch.solution, _account(batch, trials))
+                if steps >= looks * _STEPS_BETWEEN_LOOKS:
+                    values = batch.voltages(looks % min(len(recipes), batch.width)) > 0
+                    looks += 1
+                    seen = Best(formula.count_unsatisfied(values), values, "solved")
+                    if not seen.false_clauses:
+                        return seen
+                    best = seen if best is None or seen[0] < best[0] else best
+        return best
+
+
+def _account(batch: Batch, trials: Sequence[Trial]) -> str:
+    index = int(np.where(batch.outcomes == Outcome.SOLVED, batch.steps, np.inf).argmin())
+    values = trials[index].constants._asdict() | {"dt": trials[index].dt}
+    used = (f"{name} {values[name]:.3g}" for name in Recipe._fields if values[name])
+    return f"solved in {batch.steps[index]:,} steps with {', '.join(used)}"

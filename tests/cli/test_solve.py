@@ -1,13 +1,22 @@
 import gzip
 import io
 import itertools
+import os
+import pty
+import signal
+import subprocess
 import sys
 
 import numpy as np
 import pytest
 
+from dmmviz.benchmark.formulas import factoring, sudoku
+from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.sat.dimacs import write_dimacs
 from dmmviz.sat.planted import planted_instance
+from dmmviz.solver.recipes import MIXED, PLAIN
+
+RK4 = INTEGRATORS["rk4"]
 
 
 @pytest.fixture
@@ -40,8 +49,9 @@ def mixed_lengths():
     ],
     ids=["planted", "mixed lengths", "units", "repeats and unused", "long", "tautology", "nothing"],
 )
-def test_a_solution_follows_the_competitions_conventions(solve, clauses, n):
-    status, out, _ = solve(clauses, n)
+@pytest.mark.parametrize("flags", [(), ("--no-simplify",)])
+def test_a_solution_follows_the_competitions_conventions(solve, clauses, n, flags):
+    status, out, _ = solve(clauses, n, *flags)
     *values, end = [int(x) for line in out.splitlines() if line[0] == "v" for x in line.split()[1:]]
     assert (status, end) == (10, 0)
     assert [line for line in out.splitlines() if line[0] not in "cv"] == ["s SATISFIABLE"]
@@ -49,7 +59,14 @@ def test_a_solution_follows_the_competitions_conventions(solve, clauses, n):
     assert all(set(clause) & set(values) for clause in clauses)
 
 
-@pytest.mark.parametrize("flags", [(), ("--max-steps", 10**9, "--dt", 0.001, "--timeout", 0.05)])
+@pytest.mark.parametrize(
+    "flags",
+    [
+        (),
+        ("--no-simplify", "--max-steps", 100),
+        ("--no-simplify", "--max-steps", 10**9, "--dt", 0.001, "--timeout", 0.05),
+    ],
+)
 def test_a_failed_search_claims_nothing(solve, flags):
     status, out, _ = solve(list(itertools.product([1, -1], [2, -2], [3, -3])), 3, *flags)
     assert (status, out.splitlines()[-1]) == (0, "s UNKNOWN")
@@ -77,3 +94,61 @@ def test_standard_input_may_be_packed(dmmviz, monkeypatch):
     text = "".join(write_dimacs(planted_instance(30, 6, seed=0), ""))
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(text.encode()))))
     assert dmmviz("solve", "-")[0] == 10
+
+
+def values_in(out):
+    return {int(x) for line in out.splitlines() if line[0] == "v" for x in line.split()[1:]}
+
+
+def test_a_circuit_and_a_sudoku_are_solved(solve):
+    values = values_in(solve(factoring(29 * 31), 821)[1])
+    factors = {sum(1 << bit for bit in range(10) if first + bit in values) for first in (2, 12)}
+    assert factors == {29, 31}
+    clauses = sudoku(30, 1)
+    status, out, _ = solve(clauses, 729)
+    values = values_in(out)
+    assert status == 10 and "c simplified" in out and all(values & set(c) for c in clauses)
+
+
+def test_it_says_when_simplifying_alone_solved(solve):
+    chain = [[1], [-1, 2], [-2, 3]]
+    assert "simplifying alone" in solve(chain, 3)[1]
+    assert "steps with dt" in solve(chain, 3, "--no-simplify")[1]
+
+
+def test_given_values_hold_in_every_lane():
+    for recipe in PLAIN + MIXED:
+        dt, constants = recipe.obeying({"dt": 0.07, "zeta": 0.5, "memory_noise": 0}, RK4)
+        assert (dt, constants.zeta, constants.memory_noise, constants.reach) == (0.07, 0.5, 0, None)
+        assert recipe.obeying({"reach": 1, "alpha": 3}, RK4)[1][::6] == (3, 1)
+
+
+def unsatisfiable():
+    random = np.random.default_rng(0)
+    variables = [random.choice(200, 3, replace=False) + 1 for _ in range(1400)]
+    return (variables * random.choice([-1, 1], (1400, 3))).tolist()
+
+
+def test_giving_up_says_how_close_it_came_and_what_to_try(solve):
+    status, out, _ = solve(unsatisfiable(), 200, "--timeout", 0.5, "--zeta", 0.2)
+    assert status == 0 and "gave up after 0.5 s; at best" in out and "leaving out zeta" in out
+    assert 0 < int(out.split("at best ")[1].split()[0]) < 1400 / 8
+
+
+def test_a_terminal_sees_progress_and_ctrl_c_gives_unknown(solve, spawn, tmp_path):
+    solve(unsatisfiable(), 200, "--timeout", 0.01)
+    ours, theirs = pty.openpty()
+    process = spawn(
+        *("dmmviz", "solve", tmp_path / "f.cnf"),
+        stdout=subprocess.PIPE,
+        stderr=theirs,
+        env=os.environ | {"TQDM_NCOLS": "80", "TQDM_NROWS": "20"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(theirs)
+    seen = b""
+    while b"fewest false clauses so far" not in seen:
+        seen += os.read(ours, 1000)
+    process.send_signal(signal.SIGINT)
+    assert process.communicate(timeout=60)[0] == b"s UNKNOWN\n" and process.returncode == 130
+    os.close(ours)
