@@ -16,6 +16,7 @@ class Purpose(IntEnum):
     PLANE = 2
     CONES = 3
     NOISE = 100
+    WALK = 101
 
 
 class Stream:
