@@ -1,20 +1,32 @@
-"""The solvable–unsolvable transition of digital memcomputing machines."""
+"""The solvable–unsolvable transition of digital memcomputing machines.
+
+`sweep` measures it, `trajectory` follows one trial, and `solve` solves a formula of yours.
+`load_study` reads stored trials, and `permeable_ratio` is the paper's percolation model.
+
+>>> import dmmviz
+>>> [point.fraction for point in dmmviz.sweep(100, dt=[0.1, 2], instances=2).points]
+[1.0, 0.0]
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dmmviz.api.solve import solve
+    from dmmviz.api.sweep import sweep
+    from dmmviz.api.trajectory import trajectory
     from dmmviz.studies.results import load_study
-    from dmmviz.sweeps.api import sweep
     from dmmviz.theory.percolation import permeable_ratio
 
-__all__ = ["load_study", "permeable_ratio", "sweep"]
+__all__ = ["load_study", "permeable_ratio", "solve", "sweep", "trajectory"]
 
 # Imported on first use, so that the command line starts without numba, SciPy or pandas.
 _HOMES = {
     "load_study": "dmmviz.studies.results",
     "permeable_ratio": "dmmviz.theory.percolation",
-    "sweep": "dmmviz.sweeps.api",
+    "solve": "dmmviz.api.solve",
+    "sweep": "dmmviz.api.sweep",
+    "trajectory": "dmmviz.api.trajectory",
 }
 
 

@@ -10,7 +10,7 @@ from collections import Counter
 
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
-from dmmviz.sweeps.api import run_sweep
+from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
 from dmmviz.trials import rules
 from dmmviz.trials.setup import Condition, Setup

@@ -80,6 +80,14 @@ def log_ticks(values: Sequence[float], most: int = 6) -> list[float]:
     return ticks
 
 
+def style_axes(plot: Plot) -> None:
+    for axis in plot.axis:
+        axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT)
+        axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
+        if isinstance(axis, LogAxis):
+            axis.formatter = CustomJSTickFormatter(code=_LOG_TICKS)
+
+
 def style(plot: Plot, zoom_along: Literal["both", "width"] = "both") -> Plot:
     plot.output_backend = "canvas"
     plot.update(sizing_mode="stretch_both", toolbar_location="right", outline_line_color=None)
@@ -94,11 +102,7 @@ def style(plot: Plot, zoom_along: Literal["both", "width"] = "both") -> Plot:
         active_drag=zoom,
         stylesheets=[_TOOLBAR_CSS],
     )
-    for axis in plot.axis:
-        axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT)
-        axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
-        if isinstance(axis, LogAxis):
-            axis.formatter = CustomJSTickFormatter(code=_LOG_TICKS)
+    style_axes(plot)
     for renderer in plot.renderers:  # nothing is ever selected, and each model slows a page
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
     for grid in plot.grid:

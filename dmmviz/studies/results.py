@@ -81,7 +81,11 @@ def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
 
 
 def load_study(path: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
-    """One row for each trial of a study's file, or without a path, of the shipped results."""
+    """One row for each trial of a study's file, or without a path, of the shipped results.
+
+    >>> dmmviz.load_study().groupby("integrator").size().index.tolist()
+    ['euler', 'rk4', 'trapezoid']
+    """
     import pandas as pd
 
     tables = list(trial_tables(read_results(Path(path or SHIPPED))))

@@ -40,6 +40,9 @@ def permeable_ratio(p: ArrayLike, D: ArrayLike) -> Any:
 
     NaN outside the valid range: for p > 1, for D·p ≤ 1, and below D·p ≈ 1.5, where the formula
     turns back up as an artefact of its Gaussian approximation.
+
+    >>> dmmviz.permeable_ratio([0.01, 0.026, 0.03], D=100).round(2).tolist()
+    [nan, 0.15, 1.0]
     """
     p, D = np.asarray(p, dtype=np.float64), np.asarray(D, dtype=np.float64)
     with np.errstate(all="ignore"):

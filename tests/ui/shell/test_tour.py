@@ -10,7 +10,7 @@ from dmmviz.recordings.trajectory import TrajectoryRequest
 from dmmviz.runtime.pool import run_to_end
 from dmmviz.studies import scaling
 from dmmviz.studies.results import SHIPPED, read_results
-from dmmviz.sweeps.api import run_sweep
+from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
 from dmmviz.ui.shell.lessons import TOUR, LessonError, read_lesson, read_tour
 from dmmviz.ui.state.settings import Settings

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import dmmviz as package
 from dmmviz.sat.dimacs import read_dimacs
-from dmmviz.sweeps.api import run_sweep
+from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
 from dmmviz.ui.state.links import apply_query, command_line, python_line, to_query
 from dmmviz.ui.state.settings import CONTROLS, Settings, Upload

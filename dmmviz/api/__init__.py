@@ -1,0 +1,1 @@
+"""The calls that `import dmmviz` offers, and results that show themselves."""

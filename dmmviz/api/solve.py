@@ -1,0 +1,58 @@
+"""One formula, solved in one blocking call."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dmmviz.api.arguments import read_cnf
+from dmmviz.sat.sources import CnfSource
+from dmmviz.settings import SettingError
+from dmmviz.solver.attempt import Attempt
+from dmmviz.solver.options import CHOICES, SIMPLIFY, TIMEOUT
+from dmmviz.trials.limits import WORKERS
+
+
+@dataclass(frozen=True, repr=False)
+class Answer:
+    """`model` has a signed integer for each variable, or is None. `message` says how it went."""
+
+    model: list[int] | None
+    message: str
+
+    def __repr__(self) -> str:
+        return f"<{'UNKNOWN' if self.model is None else 'SATISFIABLE'}: {self.message}>"
+
+
+def solve(
+    clauses_or_path: CnfSource,
+    timeout: float | None = None,
+    *,
+    simplify: bool = True,
+    workers: int | None = None,
+    **settings: Any,
+) -> Answer:
+    """Search for a solution of a DIMACS file, or of clauses given as lists of integers.
+
+    `timeout` is in seconds: 60 by default, or no limit with `max_steps`. `settings` are the
+    flags of `dmmviz solve`, such as `dt`, `zeta` and `seed`.
+
+    >>> solve([[1, -2], [2, 3], [-3]], timeout=10).model
+    [1, 2, -3]
+    """
+    for setting, value in ((TIMEOUT, timeout), (SIMPLIFY, simplify), (WORKERS, workers)):
+        setting.check(value)
+    for name, value in settings.items():
+        if name not in CHOICES:
+            raise SettingError(name, "is not a setting")
+        CHOICES[name].check(value)
+    cnf = read_cnf("clauses_or_path", clauses_or_path)
+    if cnf.empty_clause_line:
+        return Answer(None, f"{cnf.counted_in} {cnf.empty_clause_line} has an empty clause")
+    given = {name: value for name, value in settings.items() if value is not None}
+    verdict = Attempt(given, timeout, workers).run(cnf, simplify=simplify)
+    message = "; ".join(verdict.notes)
+    if verdict.assignment is None:
+        return Answer(None, message)
+    numbers = np.arange(1, cnf.n_variables + 1)
+    return Answer(np.where(verdict.assignment, numbers, -numbers).tolist(), message)

@@ -1,0 +1,172 @@
+"""`dmmviz.sweep` and its result."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, fields
+from html import escape
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from dmmviz.api import jupyter
+from dmmviz.api.arguments import check_plot, file_name, listed, setup_from
+from dmmviz.dynamics.outcome import Outcome
+from dmmviz.figures.labels import describe, equation, symbol
+from dmmviz.sat.sources import CnfSource
+from dmmviz.settings import SettingError
+from dmmviz.sweeps.axis import choose_axis
+from dmmviz.sweeps.blocking import run_sweep
+from dmmviz.sweeps.job import SweepRequest
+from dmmviz.sweeps.sweep import Sweep
+from dmmviz.theory.errors import Estimate
+from dmmviz.trials.limits import WORKERS
+from dmmviz.trials.problem import Planted
+from dmmviz.trials.setup import Machine, Sampling
+
+if TYPE_CHECKING:
+    import holoviews as hv
+    import pandas as pd
+
+_HEADS = ("share solved", "solved", "absorbed", "out of steps", "median steps")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SweepResult(Sweep):
+    """The `points` of a sweep, and their `fit`, which is None for the reason in `why_no_fit`.
+
+    >>> result = dmmviz.sweep(50, instances=10)
+    >>> 0.4 < result.fit.dt_c < 0.8
+    True
+    """
+
+    file_name: str | None = field(default=None, kw_only=True)
+
+    def to_frame(self, *, trials: bool = False) -> "pd.DataFrame":
+        """A row for each point, with the keys of `to_dict()["points"]`; or one for each trial.
+
+        >>> result = dmmviz.sweep(50, dt=[0.2, 0.9], instances=4, starts=5)
+        >>> len(result.to_frame()), len(result.to_frame(trials=True))
+        (2, 40)
+        """
+        import pandas as pd
+
+        if not trials:
+            return pd.DataFrame(self.rows()).astype({"median_solved_steps": float})
+        names = np.array([outcome.name.lower() for outcome in Outcome])
+        tables = []
+        for point, row in zip(self.points, self.rows(), strict=True):
+            ended = np.nonzero(point.outcomes != Outcome.PENDING)
+            columns = {key: row[key] for key in ("n", "alpha_r", "integrator", "dt", self.over)}
+            columns |= {"instance": ended[0], "start": ended[1]}
+            columns |= {"outcome": names[point.outcomes[ended]], "steps": point.steps[ended]}
+            tables.append(pd.DataFrame(columns | {"max_steps": point.budget}))
+        return pd.concat(tables, ignore_index=True)
+
+    def plot(
+        self, kind: Literal["basin", "plateau"] = "basin", *, label: str | None = None
+    ) -> "hv.Overlay":
+        """The share solved, with errors and the fit; or, as "plateau", unsolved trials by step.
+
+        A hollow point had a tenth or more of its trials run out of steps. `*` overlays figures,
+        with a legend that names their settings or gives their `label`.
+
+        >>> plain = dmmviz.sweep(50, dt=[0.3, 0.6, 0.9], instances=4)
+        >>> cured = dmmviz.sweep(50, dt=[0.3, 0.6, 0.9], instances=4, long_cap=10)
+        >>> figure = plain.plot() * cured.plot()
+        """
+        from dmmviz.figures.sweep import plateaus, share_solved
+
+        kinds = {"basin": share_solved, "plateau": plateaus}
+        check_plot(kind, kinds, label)
+        jupyter.prepare_for_plots()
+        return kinds[kind](self, label or self._settings)
+
+    @property
+    def _settings(self) -> str:
+        held = [] if self.over == "dt" else [equation("dt", self.points[0].dt)]
+        machine = describe(self.setup, file_name=self.file_name, without=(self.over,))
+        sampling = self.setup.sampling
+        return ", ".join([machine, *held, f"{sampling.instances}×{sampling.starts} trials"])
+
+    @property
+    def _finding(self) -> str:
+        if not (fit := self.fit):
+            return str(self.why_no_fit)
+        steepness = Estimate(fit.steepness, fit.steepness_error)
+        return f"Half solve at {symbol(self.over)} = {fit.critical}; steepness {steepness}."
+
+    def __repr__(self) -> str:
+        count = f"{len(self.points)} value{'s' * (len(self.points) > 1)} of {symbol(self.over)}"
+        lines = [f"Sweep over {count}: {self._settings}", self._finding, self.warning]
+        return "\n".join(filter(None, lines))
+
+    def _repr_html_(self) -> str:
+        rows = ["".join(f"<th>{head}</th>" for head in (symbol(self.over), *_HEADS))]
+        for point in self.points:
+            (low, high), median = point.interval, point.median_solved_steps
+            cells = (
+                f"{point.value:g}",
+                f"{point.fraction:.3f} ± {(high - low) / 2:.3f}",
+                *(f"{count:,}" for count in (point.solved, point.absorbed, point.out_of_steps)),
+                "–" if median is None else f"{median:,.0f}",
+            )
+            rows.append("".join(f"<td>{cell}</td>" for cell in cells))
+        lines = [escape(self._settings), f"<b>{escape(self._finding)}</b>"]
+        lines += [escape(self.warning)] if self.warning else []
+        table = "".join(f"<tr>{row}</tr>" for row in rows)
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{"<br>".join(lines)}</p>'
+            f'<table style="margin-left: 0">{table}</table></div>'
+        )
+
+
+def sweep(
+    n: int = Planted.n,
+    alpha_r: float = Planted.alpha_r,
+    integrator: str = Machine.integrator,
+    *,
+    dt: float | Iterable[float] | None = None,
+    over: str = "dt",
+    values: Iterable[float] | None = None,
+    cnf: CnfSource | None = None,
+    instances: int = Sampling.instances,
+    starts: int = Sampling.starts,
+    max_steps: int | None = None,
+    seed: int = Sampling.seed,
+    workers: int | None = None,
+    early_stop: bool = True,
+    p0: float = Planted.p0,
+    progress: Callable[[float], None] | None = None,
+    **constants: float | None,
+) -> SweepResult:
+    """Measure the share of trials solved at each `dt`, or around the transition if none is given.
+
+    A point has `starts` trials on each of `instances` planted formulas, of `n` variables and
+    `alpha_r` clauses a variable. `integrator` is "euler", "trapezoid" or "rk4".
+
+    - With `over` and `values` another setting varies, and `dt` is one value.
+    - With `cnf`, a DIMACS file or lists of integers, every instance is that formula.
+    - `constants` are the paper's `alpha`, `beta`, `gamma`, `delta`, `epsilon` and `zeta`, and our
+      four changes to its machine: `reach` (an adaptive step, with `dt` as its largest),
+      `long_cap` (a limit on the long memory), `voltage_noise` and `memory_noise`.
+    - `progress` is called with the fraction done. Without it, a notebook shows a bar.
+
+    A bad value raises a ValueError that names the argument.
+
+    >>> result = dmmviz.sweep(100, dt=0.9, over="reach", values=[1, 50], instances=4)
+    >>> [point.fraction > 0.5 for point in result.points]
+    [True, False]
+    """
+    sampling = {"instances": instances, "starts": starts, "max_steps": max_steps, "seed": seed}
+    problem = {"n": n, "alpha_r": alpha_r, "p0": p0}
+    WORKERS.check(workers)
+    if progress and not callable(progress):
+        raise SettingError("progress", f"must be a function, not {progress!r:.60}")
+    setup = setup_from(
+        cnf, constants, integrator=integrator, early_stop=early_stop, **problem | sampling
+    )
+    axis, swept = choose_axis(setup, over, listed("dt", dt), listed("values", values))
+    with jupyter.progress_bar() as bar:
+        report = bar if progress is None else progress
+        ended = run_sweep(SweepRequest(setup, swept, axis), workers, report).snapshot().sweep
+    parts = {part.name: getattr(ended, part.name) for part in fields(Sweep) if part.init}
+    return SweepResult(**parts, file_name=file_name(cnf))

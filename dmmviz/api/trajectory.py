@@ -1,0 +1,109 @@
+"""`dmmviz.trajectory` and its result."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from dmmviz.api import jupyter
+from dmmviz.api.arguments import check_plot, file_name, setup_from
+from dmmviz.figures.labels import describe, equation
+from dmmviz.recordings.history import History, record
+from dmmviz.sat.sources import CnfSource
+from dmmviz.settings import Range, Setting
+from dmmviz.trials.problem import Planted
+from dmmviz.trials.setup import DT, Machine, Sampling
+
+if TYPE_CHECKING:
+    import holoviews as hv
+
+_INDEX = Range(0, 99_999, whole=True)
+_SPANS = {"instance": _INDEX, "start": _INDEX, "every": Range(1, 10**9, whole=True)}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectory(History):
+    """One trial. Its `outcome` is "solved", "absorbed" or "out_of_steps".
+
+    `steps`, `times`, `voltages`, `unsatisfied` (the count of false clauses) and `long_memory`
+    (the mean over the clauses) have a row for each kept step, the start included.
+
+    >>> run = dmmviz.trajectory(100, dt=0.2)
+    >>> run.voltages.shape == (len(run.times), 100)
+    True
+    """
+
+    file_name: str | None = None
+
+    def plot(
+        self,
+        kind: Literal["unsatisfied", "long_memory", "voltages"] = "unsatisfied",
+        *,
+        label: str | None = None,
+    ) -> "hv.Overlay":
+        """False clauses or the long memory against time, which `*` overlays; or a map of voltages.
+
+        The map sorts the variables by their last sign, and by when they settled on it.
+
+        >>> figure = dmmviz.trajectory(100, dt=0.2).plot() * dmmviz.trajectory(100, dt=0.9).plot()
+        """
+        from dmmviz.figures.trajectory import false_clauses, long_memory, voltage_map
+
+        kinds = {"unsatisfied": false_clauses, "long_memory": long_memory, "voltages": voltage_map}
+        check_plot(kind, kinds, label)
+        jupyter.prepare_for_plots()
+        return kinds[kind](self, label or f"{self._settings}: {self._ending}")
+
+    @property
+    def _settings(self) -> str:
+        which = [equation(key, at) for key in ("instance", "start") if (at := getattr(self, key))]
+        machine = describe(self.setup, file_name=self.file_name)
+        return ", ".join([equation("dt", self.dt), machine, *which])
+
+    @property
+    def _ending(self) -> str:
+        return self.outcome.replace("_", " ")
+
+    def __repr__(self) -> str:
+        return (
+            f"Trajectory at {self._settings}\n{self._ending.capitalize()} at step "
+            f"{self.steps[-1]:,} (t = {self.times[-1]:.4g}); false clauses went from "
+            f"{self.unsatisfied[0]:,} to {self.unsatisfied[-1]:,}."
+        )
+
+
+def trajectory(
+    n: int = Planted.n,
+    alpha_r: float = Planted.alpha_r,
+    integrator: str = Machine.integrator,
+    *,
+    dt: float = 0.1,
+    seed: int = Sampling.seed,
+    instance: int = 0,
+    start: int = 0,
+    cnf: CnfSource | None = None,
+    every: int = 1,
+    max_steps: int | None = None,
+    early_stop: bool = True,
+    p0: float = Planted.p0,
+    **constants: float | None,
+) -> Trajectory:
+    """Follow one trial: that of a `sweep` with the same settings, `instance` and `start`.
+
+    `constants` are as for `sweep`: the paper's, and our `reach`, `long_cap`, `voltage_noise` and
+    `memory_noise`. With `reach`, `times` are unevenly spaced. With `cnf`, the columns of `voltages`
+    are the variables in use, and then the helpers that split clauses of over three literals.
+
+    If the step budget could fill more than 1 GB, it refuses at once: `every=5` keeps each fifth
+    step. Choose an odd number, since absorbed voltages flip at every step.
+
+    >>> [dmmviz.trajectory(100, dt=0.9, reach=reach).outcome for reach in (None, 1)]
+    ['absorbed', 'solved']
+    """
+    DT.check(dt)
+    for name, value in {"instance": instance, "start": start, "every": every}.items():
+        Setting(name, span=_SPANS[name], name=name).check(value)
+    sampling = {"max_steps": max_steps, "seed": seed, "early_stop": early_stop}
+    setup = setup_from(
+        cnf, constants, n=n, alpha_r=alpha_r, p0=p0, integrator=integrator, **sampling
+    )
+    history = record(setup, float(dt), int(instance), int(start), int(every))
+    return Trajectory(**vars(history), file_name=file_name(cnf))

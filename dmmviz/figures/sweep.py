@@ -1,0 +1,84 @@
+"""The two figures of one sweep: the share solved, and the plateaus."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from dmmviz.figures import layers, theme
+from dmmviz.figures.labels import equation
+from dmmviz.figures.layers import COLOURS, ORDERED_COLOURS, styled
+from dmmviz.sweeps.axis import SWEEPABLE
+from dmmviz.sweeps.plateau import plateau_of
+from dmmviz.sweeps.sweep import Sweep
+
+_MARKERS = hv.Cycle(list(theme.MARKERS))
+_PAPER_MARKERS = hv.Cycle(["o", "s", "^", "D", "v", "h"])
+_SHARE = hv.Dimension("solved_fraction", label="Share solved, A")
+_STEP = hv.Dimension("step", label="Integration step")
+_UNSOLVED = hv.Dimension("unsolved", label="Unsolved per 100")
+_COUNTS = ["trials", "solved", "absorbed", "out_of_steps"]
+_LOG_SPAN = 30  # the ratio of the last value to the first, from which an axis is logarithmic
+
+
+def share_solved(sweep: Sweep, label: str) -> hv.Overlay:
+    """Points with their errors, and the fit. A point is hollow if the fit leaves it out."""
+    swept = hv.Dimension(sweep.over, label=SWEEPABLE[sweep.over].label)
+    values = np.array([point.value for point in sweep.points], dtype=np.float64)
+    is_wide = bool(0 < _LOG_SPAN * values.min() <= values.max())
+    x = (np.geomspace if is_wide else np.linspace)(values.min(), values.max(), 200)
+    look = {"color": COLOURS, "logx": is_wide, "ylim": (-0.04, 1.05), "padding": 0.04}
+
+    def dots(group: str, *, censored: bool, label: str = "") -> hv.Scatter:
+        rows = [
+            (p.value, p.fraction, *(getattr(p, count) for count in _COUNTS))
+            for p in sweep.points
+            if p.is_censored == censored
+        ]
+        return hv.Scatter(rows, swept, [_SHARE, *_COUNTS], group=group, label=label)
+
+    bars = [
+        (p.value, p.fraction, p.fraction - p.interval[0], p.interval[1] - p.fraction)
+        for p in sweep.points
+    ]
+    curve = (x, sweep.fit(x)) if sweep.fit else []
+    screen = {"marker": _MARKERS, "size": 9, "line_width": 1.5, "tools": ["hover"]}
+    paper = {"marker": _PAPER_MARKERS, "s": 28, "edgecolors": COLOURS}
+    # No layer is left out when it is empty: each kind counts through the colours by itself.
+    parts = [
+        styled(hv.Curve(curve, swept, _SHARE, group="Fit"), look, {"line_width": 2}),
+        styled(
+            hv.ErrorBars(bars, swept, [_SHARE, "below", "above"], group="Error"),
+            look,
+            {"line_width": 1.5, "lower_head": None, "upper_head": None},
+            {"edgecolor": COLOURS},
+        ),
+        styled(dots("Measured", censored=False, label=label), look, screen, paper),
+        styled(
+            dots("Censored", censored=True),
+            look,
+            screen | {"fill_color": "white"},
+            paper | {"color": "white"},
+        ),
+    ]
+    return layers.figure(parts, label)
+
+
+def plateaus(sweep: Sweep, label: str) -> hv.Overlay:
+    """A curve for each point, in a band of one standard deviation over the instances."""
+    # Absorbed trials never solve, so a curve is known up to its budget.
+    last_step = 2 * max(int(point.steps.max()) for point in sweep.points) + 10
+    look = {"color": ORDERED_COLOURS, "logx": True, "ylim": (-3, 104), "padding": 0}
+    bands: list[Any] = []
+    curves, short = [], {}
+    for point in sweep.points:
+        plateau = plateau_of(sweep.setup, point, min(point.budget, last_step))
+        unsolved = 100 * plateau.unsolved / plateau.trials
+        edges = [(unsolved + 100 * side * plateau.spread).clip(0, 100) for side in (-1, 1)]
+        band = hv.Area((plateau.steps, *edges), _STEP, [_UNSOLVED, "high"], group="Spread")
+        bands.append(styled(band, look | {"alpha": 0.12}, {"line_alpha": 0}, {"linewidth": 0}))
+        value = equation(sweep.over, point.value)
+        short[full := f"{value}, {label}"] = value
+        curve = hv.Curve((plateau.steps, unsolved), _STEP, _UNSOLVED, group="Plateau", label=full)
+        curves.append(styled(curve, look, {"line_width": 2, "tools": ["hover"]}))
+    return layers.figure(bands + curves, label, short)
