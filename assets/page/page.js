@@ -25,7 +25,10 @@ dmmviz.toggleSettings = (button) => {
   button.setAttribute("aria-expanded", document.body.classList.toggle("settings-open"))
 }
 
-dmmviz.connected = () => document.getElementById("loading").remove()
+dmmviz.connected = () => {
+  document.getElementById("loading").remove()
+  dmmviz.arrangeStage()
+}
 
 // The page is ready when its first screen has been drawn, or has failed.
 dmmviz.screenAdded = async (holder) => {
@@ -36,6 +39,7 @@ dmmviz.screenAdded = async (holder) => {
 }
 
 dmmviz.ready = () => {
+  dmmviz.arrangeStage()
   dmmviz.describeControls()
   if (document.body.classList.contains("ready")) return
   document.body.classList.add("ready")
@@ -51,17 +55,18 @@ dmmviz.connectionLost = () => {
   // Browsers refuse more than a few dozen changes of address in a row, as a drag would make.
   let timer
   dmmviz.showLink = (query, caption) => {
-    dmmviz.caption = caption
+    Object.assign(dmmviz, { query, caption })
     clearTimeout(timer)
     timer = setTimeout(() => history.replaceState(null, "", `?${query}`), 100)
   }
 }
 
-dmmviz.copyLink = async (button) => {
+dmmviz.copy = async (button, text, request) => {
   // The clipboard is closed to pages served over plain HTTP, as in a classroom.
-  try { await navigator.clipboard.writeText(location.href) } catch { return prompt("Copy this link:", location.href) }
+  try { await navigator.clipboard.writeText(text) } catch { return prompt(request, text) }
+  button.dataset.label ??= button.textContent
   button.textContent = "Copied"
-  setTimeout(() => (button.textContent = "Copy link"), 1500)
+  setTimeout(() => (button.textContent = button.dataset.label), 1500)
 }
 
 dmmviz.save = (name, blob) => {

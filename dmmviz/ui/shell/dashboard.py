@@ -7,8 +7,11 @@ from panel.io.resources import parse_template
 from dmmviz.resources import page_file
 from dmmviz.ui.screens.registry import SCREENS
 from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.shell.presets import read_presets
 from dmmviz.ui.shell.run_bar import RunBar
+from dmmviz.ui.shell.stage import Stage
 from dmmviz.ui.shell.tour_panel import TourPanel
+from dmmviz.ui.state.embedding import read_embedding
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.links import apply_query, to_query
 from dmmviz.ui.state.settings import CONTROLS, WORK
@@ -16,12 +19,14 @@ from dmmviz.ui.state.tab import Tab
 from dmmviz.ui.widgets.kit import Kit
 from dmmviz.ui.widgets.uploads import receive_uploads
 
+_SCRIPTS = ("page.js", "stage.js", "access.js", "image.js", "player.js")
 _TEMPLATE = parse_template(page_file("page.html"))
 _TEMPLATE_VARIABLES = {
     "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "panel.min", "es-module-shims"),
     "help_html": page_file("help.html"),
     "page_css": page_file("page.css"),
-    "page_js": "\n".join(map(page_file, ("page.js", "access.js", "image.js", "player.js"))),
+    "page_js": "\n".join(map(page_file, _SCRIPTS)),
+    "presets": read_presets(),
 }
 
 
@@ -34,7 +39,8 @@ class Dashboard:
             tab.settings.param.update(
                 screen="scaling", alpha_r=first.problem.alpha_r, **first.model
             )
-        tab.notify(*apply_query(tab.settings, query))
+        tab.embedding, notices = read_embedding(query)
+        tab.notify(*apply_query(tab.settings, query), *notices)
         kit = self._kit = Kit(tab)
         self._screens: dict[str, Screen] = {}
         self._ordered: set[str] = set()  # screens that are built, or soon will be
@@ -47,7 +53,7 @@ class Dashboard:
         unseen = self._link, tab.downloads, receive_uploads(kit)
         self.roots: dict[str, LayoutDOM] = {
             "navigation": kit.choice("screen", "navigation"),
-            "sidebar": self._controls,
+            "sidebar": kit.box("stack", self._controls, *Stage(kit, self._clear).models),
             "main": kit.box("main", top, tab.notices, tour.view, self._views, *unseen),
         }
         self._views.js_on_change("children", CustomJS(code="dmmviz.screenAdded(cb_obj)"))
@@ -62,7 +68,8 @@ class Dashboard:
 
     def _show_link(self) -> None:
         if screen := self._screens.get(self._settings.screen):
-            self._link.tags = [to_query(self._settings), screen.caption()]
+            query = to_query(self._settings, **self.tab.embedding.as_query())
+            self._link.tags = [query, screen.caption()]
 
     def _update(self) -> None:
         name = self._settings.screen
@@ -113,7 +120,7 @@ def open_page(host: Host, document: Document) -> None:
     # A tab that came back would have missed updates; the page offers a reload instead.
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _TEMPLATE
-    document.template_variables.update(_TEMPLATE_VARIABLES)
+    document.template_variables.update(_TEMPLATE_VARIABLES, embedding=dashboard.tab.embedding)
     with document.models.freeze():
         for name, root in dashboard.roots.items():
             root.name = name

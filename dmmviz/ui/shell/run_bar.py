@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 
 from dmmviz.compiling import is_compiling
@@ -49,9 +50,8 @@ class RunBar:
         self._run = kit.button("Run", self.run, "primary")
         self._stop = kit.button("Stop", self.stop)
         self._status = kit.html("status", name="status")
-        self.view = kit.box(
-            "run-bar", self._run, self._stop, kit.button("Reset", reset), self._status
-        )
+        buttons = kit.box("row run-buttons", self._run, self._stop, kit.button("Reset", reset))
+        self.view = kit.box("run-bar", buttons, self._status)
         self._tab.on_tick = self._tick
         self._tab.on_close = self._release_all
         self._show_status()
@@ -109,6 +109,8 @@ class RunBar:
             wanted, self._problem = self._screen.requests(), None
         except SettingError as error:
             wanted, self._problem = {}, f"{str(error).capitalize()}."
+        needs = partial(self._tab.embedding.needs, self._tab.settings.screen)
+        wanted = {key: request for key, request in wanted.items() if needs(key)}
         slots = self._slots
         stale = [key for key, slot in slots.items() if wanted.get(key) != slot.request]
         for key in stale:

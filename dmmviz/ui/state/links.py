@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 from dmmviz.settings import SettingError, as_text, declared, flag
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import SETTINGS
+from dmmviz.ui.state import embedding
 from dmmviz.ui.state.settings import CONTROLS, Settings
 
 # Written even at their defaults, unless unset, so that a link outlives a change of default.
@@ -17,10 +18,10 @@ _UPLOAD_KEY = "upload"
 _MAX_NOTICES = 5
 
 
-def to_query(settings: Settings) -> str:
+def to_query(settings: Settings, **more: str) -> str:
     names = [name for name in CONTROLS if name in _ALWAYS or settings.is_changed(name)]
     pairs = {name: settings.text_of(name) for name in names if getattr(settings, name) is not None}
-    return urlencode(pairs | ({_UPLOAD_KEY: "1"} if settings.upload else {}), safe=",")
+    return urlencode(pairs | ({_UPLOAD_KEY: "1"} if settings.upload else {}) | more, safe=",")
 
 
 def apply_query(settings: Settings, query: Mapping[str, str]) -> list[str]:
@@ -34,7 +35,7 @@ def apply_query(settings: Settings, query: Mapping[str, str]) -> list[str]:
                 setattr(settings, key, CONTROLS[key].parse(text))
             except SettingError as error:
                 notices.append(f"Ignored in the link: {key} {error.problem}.")
-        elif not key.startswith(("bokeh-", "utm_", "_")):
+        elif key not in embedding.KEYS and not key.startswith(("bokeh-", "utm_", "_")):
             notices.append(f"Ignored in the link: there is no setting {key!r:.60}.")
     if len(notices) > _MAX_NOTICES:
         notices[_MAX_NOTICES:] = [f"{len(notices) - _MAX_NOTICES} more values were ignored."]

@@ -18,6 +18,7 @@ from panel.io.state import set_curdoc
 
 from dmmviz.resources import ASSETS, page_file
 from dmmviz.runtime.jobs import Job
+from dmmviz.ui.state.embedding import Embedding
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.settings import Settings
 
@@ -54,6 +55,7 @@ class Tab:
         self.document = document
         self.touch = touch
         self.settings = Settings()
+        self.embedding = Embedding()
         self.stylesheet = InlineStyleSheet(css=_WIDGET_CSS)
         self.notices = Div(
             css_classes=["notices"], stylesheets=[self.stylesheet], disable_math=True

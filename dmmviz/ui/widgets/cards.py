@@ -54,7 +54,10 @@ class Card:
         below: Iterable[LayoutDOM] = (),
         driven_by: Iterable[str] = (),
     ) -> None:
-        """`driven_by` names the settings whose controls belong beside the plot when it is alone."""
+        """`driven_by` names the settings whose controls belong beside the plot when it is alone.
+
+        Without it those are the screen's, or none if `classes` has "fixed".
+        """
         self._kit = kit
         self.driven_by = tuple(driven_by)
         self._title = kit.html("card-title")
@@ -76,9 +79,13 @@ class Card:
         self._picture = kit.button("PNG", save_image, "quiet")
         self.show(*plots)
         data = kit.button("CSV", download, "quiet")
-        head = kit.box("card-head", self._title, *actions, data, self._picture)
+        grow = CustomJS(args={"name": name}, code="dmmviz.enlarge(name)")
+        enlarge = kit.button("Enlarge", grow, "quiet enlarge")
+        enlarge.html_attributes = {"title": "Enlarge or embed"}
+        head = kit.box("card-head", self._title, *actions, data, self._picture, enlarge)
         foot = kit.box("card-foot", self._note, *below)
         self.view = kit.box(f"card {classes}", head, *above, self._frame, foot, name=f"card_{name}")
+        self.view.tags = list(self.driven_by)
 
     def show(self, *plots: Plot) -> None:
         for plot in plots:

@@ -29,6 +29,7 @@ from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.state.tab import Tab
 
 _LOG_SLIDER_STEP = 0.02  # in decades
+_LINEAR_STEPS = 50  # a slider with more takes a logarithmic scale, or gives way to a box
 
 
 def subscripts(html: str) -> str:
@@ -71,6 +72,25 @@ class Kit:
         )
         return self.box("stack", toggle, body)
 
+    def control_of(self, name: str, *children: LayoutDOM) -> Column:
+        """Tagged, so that it can be shown beside an enlarged plot that this setting drives."""
+        return self.box("control", *children, tags=["sets", name])
+
+    def control(self, name: str) -> Column:
+        """Of the kind that suits the setting's declaration."""
+        setting = CONTROLS[name]
+        if name == "dt":
+            return self.dt_slider()
+        if not setting.span:
+            return self.labelled_choice(name) if setting.options else self.switch(name)
+        low, high, whole = setting.span
+        if setting.most or setting.default is None or (low <= 0 and high > _LINEAR_STEPS):
+            return self.number(name)
+        if low > 0 and high / low > _LINEAR_STEPS:
+            return self.slider(name)
+        step = 10.0 ** math.floor(math.log10((high - low) / _LINEAR_STEPS))
+        return self.slider(name, step=1 if whole else step)
+
     def _set(self, name: str, value: Any) -> None:
         """A notice is out of date once the user has changed something."""
         if value != getattr(self.settings, name):
@@ -102,7 +122,7 @@ class Kit:
         return entry
 
     def number(self, name: str) -> Column:
-        return self.box("control", self._entry(name), self._hint(name))
+        return self.control_of(name, self._entry(name), self._hint(name))
 
     def slider(
         self,
@@ -146,7 +166,7 @@ class Kit:
 
         self.tab.watch([name], show)
         self.tab.listen(slider, "value", read)
-        return self.box("control", entry, slider, self._hint(name, hint))
+        return self.control_of(name, entry, slider, self._hint(name, hint))
 
     def dt_slider(self, **wording: str) -> Column:
         return self.slider("dt", step=None, span=(0.02, 3), **wording)
@@ -158,6 +178,7 @@ class Kit:
         group = self.styled(
             CheckboxButtonGroup if many else RadioButtonGroup, classes, labels=labels
         )
+        group.tags = ["sets", name]
 
         def show() -> None:
             value = getattr(self.settings, name)
@@ -175,14 +196,14 @@ class Kit:
 
     def labelled_choice(self, name: str) -> Column:
         label = self.html("label", CONTROLS[name].label)
-        return self.box("control", label, self.choice(name), self._hint(name))
+        return self.control_of(name, label, self.choice(name), self._hint(name))
 
     def switch(self, name: str) -> Column:
         # A group of one, since a lone Checkbox does not tie its label to its box.
         box = self.styled(CheckboxGroup, "switch", labels=[CONTROLS[name].label])
         self.tab.watch([name], lambda: box.update(active=[0] * getattr(self.settings, name)))
         self.tab.listen(box, "active", lambda ticked: self._set(name, bool(ticked)))
-        return self.box("control", box, self._hint(name))
+        return self.control_of(name, box, self._hint(name))
 
     def more_settings(self, *names: str) -> Column:
         def controls() -> list[LayoutDOM]:

@@ -1,5 +1,7 @@
 """The percolation model by itself: a cone to play with, and the paper's formula step by step."""
 
+from typing import Any
+
 from dmmviz.theory.lattice import PathCounts, count_paths, draw_cones, expected_paths
 from dmmviz.ui.screens.percolation.approximations import ChainPlot, FamilyPlot, PoissonPlot
 from dmmviz.ui.screens.percolation.cone import ConePlot, CountsPlot
@@ -19,6 +21,11 @@ _REAL_CONE = (
     "smoothly with p, and for large D tends to exp(−(1 − p)/p) with no sharp step."
 )
 _CONE_TITLE, _COUNTS_TITLE = "Which paths get through?", "Do the counts converge?"
+_CONE_SETTINGS = "p", "levels", "cone"
+
+
+def _half(*driven_by: str) -> dict[str, Any]:
+    return {"classes": "one-of-2", "driven_by": driven_by}
 
 
 class PercolationScreen(Screen):
@@ -34,10 +41,15 @@ class PercolationScreen(Screen):
             return columns_to_rows({"x": self.settings.poisson_mean}, **self._poisson.source.data)
 
         self._cone_card = Card(
-            kit, "cone", _CONE_TITLE, self._bond_rows, self._cone.figure, classes="one-of-2"
+            kit, "cone", _CONE_TITLE, self._bond_rows, self._cone.figure, **_half(*_CONE_SETTINGS)
         )
         self._counts_card = Card(
-            kit, "counts", _COUNTS_TITLE, self._count_rows, self._counts.figure, classes="one-of-2"
+            kit,
+            "counts",
+            _COUNTS_TITLE,
+            self._count_rows,
+            self._counts.figure,
+            **_half(*_CONE_SETTINGS),
         )
         family = Card(
             kit,
@@ -45,11 +57,16 @@ class PercolationScreen(Screen):
             "The paper's r(p, D), and a close-up of its step",
             self._family_rows,
             *self._family.figures,
-            classes="one-of-1 with-inset",
+            classes="one-of-1 with-inset fixed",
         )
         family.set_note("Each curve steps at p_c = e/D, and starts where the formula holds.")
         self._chain_card = Card(
-            kit, "chain", "Four approximations", chain_rows, self._chain.figure, classes="one-of-2"
+            kit,
+            "chain",
+            "Four approximations",
+            chain_rows,
+            self._chain.figure,
+            **_half("chain_dimension"),
         )
         poisson = Card(
             kit,
@@ -57,7 +74,7 @@ class PercolationScreen(Screen):
             "The Gaussian step",
             poisson_rows,
             self._poisson.figure,
-            classes="one-of-2",
+            **_half("poisson_mean"),
         )
         poisson.set_note("The closed form swaps xᵏe⁻ˣ/k! for a Gaussian.")
         cards = self._cone_card, self._counts_card, family, self._chain_card, poisson
@@ -67,9 +84,9 @@ class PercolationScreen(Screen):
             kit.html("lead", _INTRODUCTION),
             kit.slider("p", step=0.01),
             kit.slider("levels", step=1),
-            kit.button("Reroll the cone", self._reroll, "strong"),
+            kit.control_of("cone", kit.button("Reroll the cone", self._reroll, "strong")),
             kit.slider("chain_dimension"),
-            kit.slider("poisson_mean", step=1),
+            kit.slider("poisson_mean", step=1, hint="The larger, the better the Gaussian fits."),
             kit.html("aside", f"<b>Model and real cone.</b> {_REAL_CONE}"),
         )
         kit.tab.watch(self._cone_settings(), self._draw_cones)
@@ -80,7 +97,7 @@ class PercolationScreen(Screen):
         self.settings.cone = (self.settings.cone + 1) % CONTROLS["cone"].bounds[1]
 
     def _cone_settings(self) -> dict[str, float]:
-        return {name: getattr(self.settings, name) for name in ("p", "levels", "cone")}
+        return {name: getattr(self.settings, name) for name in _CONE_SETTINGS}
 
     def _draw_chain(self) -> None:
         gap = self._chain.show(D := self.settings.chain_dimension)
