@@ -67,9 +67,9 @@
 
     clauseGrid(side, frame) {
       const clauses = this.cue.tags[2] ?? []
-      const voltages = this.images[side].data.image[0]
-      if (clauses.length == 0 || !voltages) return ""
-      const holds = (literal) => (voltages[(Math.abs(literal) - 1) * voltages.shape[1] + frame] > 0) == (literal > 0)
+      const truth = this.series[side].data.truth[frame]
+      if (clauses.length == 0) return ""
+      const holds = (literal) => (Math.floor(truth / 2 ** (Math.abs(literal) - 1)) % 2 == 1) == (literal > 0)
       const chips = clauses.map((clause) => {
         const literals = clause.filter((literal) => literal != 0)
         const words = literals.map((literal) => {

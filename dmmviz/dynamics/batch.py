@@ -116,6 +116,17 @@ class Batch:
                 self.solution = solutions[0].copy()
             self._lanes.counters[kernel.SOLUTIONS_HELD] = 0
 
+    @property
+    def absorption_scores(self) -> NDArray[np.int64]:
+        """By lane; see `kernel.Lanes`."""
+        return self._lanes.absorption_score.copy()
+
+    @property
+    def mean_long_memories(self) -> NDArray[np.float64]:
+        """By lane."""
+        long = self._state.memories["lanes"][:, 1]
+        return np.einsum("ml->l", long, dtype=np.float64) / len(long)
+
     def voltages(self, lane: int) -> Floats:
         """A live view. The first `width` trials take the lanes in order."""
         return self._state.voltages["lanes"][:, lane]

@@ -143,7 +143,7 @@ class Charts:
         groups = self._by_size(integrator, percolation=False)
         return _chart(
             INTEGRATORS[integrator].label,
-            "As in Fig. 2.",
+            "Sharper as N grows.",
             ("Time step Δt", _SHARE),
             groups,
             **_SHARE_AXIS,
@@ -151,14 +151,14 @@ class Charts:
 
     def percolation_fits(self, integrator: str) -> Chart:
         groups, title = self._by_size(integrator, percolation=True), INTEGRATORS[integrator].label
-        note = "Lines: r(p, D), as in Fig. 7."
+        note = "Lines: the fitted r(p, D)."
         return _chart(title, note, ("1/(N·Δt)", _SHARE), groups, logx=True, **_SHARE_AXIS)
 
     def critical(self) -> Chart:
         series = [scaling.critical_series(self.results, self.alpha_r, i) for i in self.integrators]
         return _chart(
             "How fast must Δt shrink?",
-            "Power laws, with their exponents (Figs. 3 and 9).",
+            "Power laws, with their exponents.",
             ("Variables N", "Critical time step"),
             [_law_group(s, "dt_c") for s in series],
             **_LOG_LOG,
@@ -195,7 +195,7 @@ class Charts:
         ]
         note = (
             f"{what.title()} until 50% (solid) and 90% (dashed) of all trials are solved, with "
-            "exponents. Δt is 0.6 of that at which A = 0.95 (Figs. 4 and 10)."
+            "exponents. Δt is 0.6 of that at which A = 0.95."
         )
         label = "Function evaluations" if evaluations else "Integration steps"
         return _chart(
@@ -208,7 +208,7 @@ class Charts:
             for i in self.integrators
         ]
         title = {"b": "The threshold b", "D": "The dimension D"}[parameter]
-        note = "From δ = 5·(1/(N·Δt) − b), with exponents (Fig. 8)."
+        note = "From δ = 5·(1/(N·Δt) − b), with exponents."
         groups = [_law_group(s, parameter) for s in series]
         return _chart(title, note, ("Variables N", f"Fitted {parameter}"), groups, **_LOG_LOG)
 

@@ -9,7 +9,7 @@ from dmmviz.figures import layers, theme
 from dmmviz.figures.labels import equation
 from dmmviz.figures.layers import COLOURS, ORDERED_COLOURS, styled
 from dmmviz.sweeps.axis import SWEEPABLE
-from dmmviz.sweeps.plateau import plateau_of
+from dmmviz.sweeps.plateau import family_of
 from dmmviz.sweeps.sweep import Sweep
 
 _MARKERS = hv.Cycle(list(theme.MARKERS))
@@ -66,18 +66,15 @@ def share_solved(sweep: Sweep, label: str) -> hv.Overlay:
 
 def plateaus(sweep: Sweep, label: str) -> hv.Overlay:
     """A curve for each point, in a band of one standard deviation over the instances."""
-    # Absorbed trials never solve, so a curve is known up to its budget.
-    last_step = 2 * max(int(point.steps.max()) for point in sweep.points) + 10
     look = {"color": ORDERED_COLOURS, "logx": True, "ylim": (-3, 104), "padding": 0}
     bands: list[Any] = []
     curves, short = [], {}
-    for point in sweep.points:
-        plateau = plateau_of(sweep.setup, point, min(point.budget, last_step))
+    for plateau in family_of(sweep):
         unsolved = 100 * plateau.unsolved / plateau.trials
         edges = [(unsolved + 100 * side * plateau.spread).clip(0, 100) for side in (-1, 1)]
         band = hv.Area((plateau.steps, *edges), _STEP, [_UNSOLVED, "high"], group="Spread")
         bands.append(styled(band, look | {"alpha": 0.12}, {"line_alpha": 0}, {"linewidth": 0}))
-        value = equation(sweep.over, point.value)
+        value = equation(sweep.over, plateau.point.value)
         short[full := f"{value}, {label}"] = value
         curve = hv.Curve((plateau.steps, unsolved), _STEP, _UNSOLVED, group="Plateau", label=full)
         curves.append(styled(curve, look, {"line_width": 2, "tools": ["hover"]}))

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
+from bokeh.core.properties import value
 from bokeh.models import (
     BoxZoomTool,
     ColorBar,
@@ -57,10 +58,11 @@ _LEGEND_CSS = """
 """
 _LOG_TICKS = """
 const isPower = (x) => Math.abs(Math.log10(x) - Math.round(Math.log10(x))) < 1e-9
-if (!ticks.every(isPower) || ticks.every((x) => x > 5e-4 && x < 5e4))
-  return tick.toLocaleString("en", { maximumSignificantDigits: 4 })
-const digits = [...String(Math.round(Math.log10(tick)))]
-return "10" + digits.map((c) => (c == "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c])).join("")
+const isPlain = ticks.every(isPower) ? (x) => x > 5e-4 && x < 5e4 : (x) => x < 2e6
+if (ticks.every(isPlain)) return tick.toLocaleString("en", { maximumSignificantDigits: 4 })
+const [factor, power] = tick.toExponential(1).split("e").map(Number)
+const digits = [...String(power)].map((c) => (c == "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c]))
+return `${factor == 1 ? "" : `${factor}·`}10${digits.join("")}`
 """
 
 
@@ -136,6 +138,20 @@ def add_legend_below(plot: Plot, **options: Any) -> None:
 
 def add_hover(plot: Plot, renderers: list[Any], tips: dict[str, str], **options: Any) -> None:
     plot.add_tools(HoverTool(renderers=renderers, tooltips=list(tips.items()), **options))
+
+
+def add_text(plot: figure, source: Any, **options: Any) -> None:
+    """Labels from the columns x, y, text and colour."""
+    plot.text(
+        "x",
+        "y",
+        "text",
+        source=source,
+        text_color="colour",
+        text_font=value(_FONT),
+        text_font_size="13px",
+        **options,
+    )
 
 
 def add_marker(plot: Plot) -> tuple[Span, Label]:

@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dmmviz.dynamics.batch import Batch
 from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.runtime.jobs import Job
+from dmmviz.sat.formula import Formula
 from dmmviz.sat.planted import hidden_assignment
 from dmmviz.sat.streams import Purpose, Stream
 from dmmviz.trials import costs, rules
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Condition, Setup
-from dmmviz.trials.tasks import STARTS_PER_TASK, start_batch, start_voltages
+from dmmviz.trials.tasks import STARTS_PER_TASK, start_voltages, trials_of
 
 REACH = 1.0  # the plane spans ±REACH in each direction
 _SIDES = (41, 21, 11)
@@ -50,6 +52,13 @@ class Plane:
         centre = start_voltages(setup, self.instance, range(self.start, self.start + 1))
         return (centre + along * x + across * y).clip(-1, 1)
 
+    def batch(self, formula: Formula, starts: NDArray[np.float32], dt: float) -> Batch:
+        """All starts share the centre's noise, so that any one of them can be played again."""
+        condition, rule = Condition(self.setup, dt), watching_rule(self.setup)
+        (trial,) = trials_of(condition, 1, rule, instance=self.instance, first=self.start)
+        trials = [trial._replace(start=start) for start in range(len(starts))]
+        return Batch(formula, self.setup.machine.method, starts, trials)
+
 
 def slice_axis(side: int) -> NDArray[np.float64]:
     return np.linspace(-REACH, REACH, side).round(3)
@@ -79,9 +88,7 @@ class _PatchWork:
             np.stack([axis[self.cells % self.side], axis[self.cells // self.side]], 1)
         )
         yield
-        batch = start_batch(
-            [Condition(plane.setup, self.request.dt)], formula, starts, watching_rule(plane.setup)
-        )
+        batch = plane.batch(formula, starts, self.request.dt)
         while not batch.done:
             yield
             batch.advance()

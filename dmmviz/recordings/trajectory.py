@@ -19,7 +19,8 @@ from dmmviz.trials.setup import SETTINGS, Condition, Setup
 from dmmviz.trials.tasks import start_batch
 
 MAX_FRAMES = 600
-SHOWN_VARIABLES = 40
+SHOWN_VARIABLES = 100
+TINY_VARIABLES = 40
 SHOWN_CLAUSES = 200  # a formula up to this size is shown clause by clause
 REFERENCE_DT = 0.01
 # Multiples of the typical Δt_c, in the order in which we would like to show them.
@@ -29,6 +30,7 @@ _ABSORBED_CHOICES = (1.4, 1.8, 3.0)
 
 class Frame(NamedTuple):
     step: int
+    time: float
     unsatisfied: int
     short_memory: float  # means over the clauses
     long_memory: float
@@ -47,7 +49,7 @@ class Recording(NamedTuple):
 
     @property
     def times(self) -> NDArray[np.float64]:
-        return self.column("step") * self.dt
+        return self.column("time")
 
 
 class Comparison(NamedTuple):
@@ -70,7 +72,7 @@ class _Recorder:
 
     @property
     def time(self) -> float:
-        return self.step * self._dt
+        return float(self.batch.times[0])
 
     def capture(self, reference: Batch) -> None:
         if self._frames and self._frames[-1].step == self.step:
@@ -78,6 +80,7 @@ class _Recorder:
         voltages, (short, long) = self.batch.voltages(0), self.batch.memories(0)
         frame = Frame(
             self.step,
+            self.time,
             self._formula.count_unsatisfied(voltages > 0),
             float(short.mean()),
             float(long.mean()),
@@ -106,7 +109,10 @@ def _advance_to(batch: Batch, step: int) -> Generator[None, None, None]:
 
 @dataclass(frozen=True)
 class TrajectoryRequest:
-    """A Δt left open is chosen so that the first run solves and the second is absorbed."""
+    """A Δt left open is chosen so that the first run solves and the second is absorbed.
+
+    That is judged without our changes to the machine, so that one of them can be seen to rescue it.
+    """
 
     plane: Plane
     position: tuple[float, float] = (0.0, 0.0)
@@ -141,9 +147,9 @@ class TrajectoryRequest:
         solving, absorbed = self._choices(_SOLVING_CHOICES), self._choices(_ABSORBED_CHOICES)
         ends: dict[float, int] = {}
         if None in self.dts:
-            tried = solving + absorbed
-            conditions = [Condition(self.setup, dt) for dt in tried]
-            batch = start_batch(conditions, formula, start, watching_rule(self.setup))
+            tried, plain = solving + absorbed, self.setup.without_changes()
+            conditions = [Condition(plain, dt) for dt in tried]
+            batch = start_batch(conditions, formula, start, watching_rule(plain))
             while not batch.done:
                 batch.advance()
                 yield
@@ -160,21 +166,20 @@ class TrajectoryRequest:
         yield None
         start = self.plane.voltages(np.array([self.position]))
         dts = yield from self._choose_dts(formula, start)
-        rule, reference_dt = watching_rule(setup), _reference_dt(dts)
+        reference_dt = _reference_dt(dts)
         recorders = []
         for dt in dts:
-            recorders.append(
-                _Recorder(start_batch([Condition(setup, dt)], formula, start, rule), formula, dt)
-            )
+            recorders.append(_Recorder(self.plane.batch(formula, start, dt), formula, dt))
             yield None
-        unlimited = setup.changed(max_steps=SETTINGS["max_steps"].bounds[1])
+        exact = setup.without_changes().changed(long_cap=setup.machine.constants.long_cap)
+        unlimited = exact.changed(max_steps=SETTINGS["max_steps"].bounds[1])
         reference = start_batch(
             [Condition(unlimited, reference_dt)], formula, start, AbsorptionRule()
         )
         for batch in (reference, *(recorder.batch for recorder in recorders)):
             batch.advance(0)
 
-        tiny = formula.n_clauses <= SHOWN_CLAUSES and formula.n_variables <= SHOWN_VARIABLES
+        tiny = formula.n_clauses <= SHOWN_CLAUSES and formula.n_variables <= TINY_VARIABLES
         unfinished = list(recorders)
         while True:
             # The reference cannot go back, so the run that is behind in time goes first.

@@ -50,7 +50,7 @@ class Job:
     def seconds_left(self) -> float:
         began, fraction_then = self._began
         elapsed, fraction = time.monotonic() - began, self.fraction_done
-        if fraction - fraction_then > 0.03 and elapsed > 0.5:
+        if fraction - fraction_then > 0.002 and elapsed > 1:
             return elapsed * (1 - fraction) / (fraction - fraction_then)
         forecast = self.seconds * (1 - fraction_then) / (self._queue.width if self._queue else 1)
         return max(forecast - elapsed, forecast / 2)
@@ -81,18 +81,18 @@ class Job:
         with self.lock:
             if queue is self._queue:
                 self.reports[index] = report
-                self.version += index == 0
+                self.version += 1
 
     def _on_end(self, queue: WorkQueue, index: int, future: Future[Any]) -> None:
         with self.lock:
             if queue is not self._queue:
                 return
+            self.reports.pop(index, None)
             try:
                 self._accept(index, future.result())
             except Exception as error:
                 self.error = error
                 self.stop()
-            self.reports.pop(index, None)
             self.version += 1
             if self.done or self.error:
                 self.ended.set()

@@ -7,6 +7,7 @@ from dmmviz.runtime.jobs import Job
 from dmmviz.sweeps.axis import OVER_DT, Axis
 from dmmviz.sweeps.plans import (
     DEFAULT_POINTS,
+    Plan,
     Progression,
     fixed_plan,
     forecast_seconds,
@@ -26,14 +27,12 @@ class SweepSnapshot(NamedTuple):
 
 
 class SweepJob(Job):
-    def __init__(self, request: "SweepRequest", limits: Limits | None) -> None:
-        setup, values, axis = request.setup, request.values, request.axis
-        self.setup, self._axis = setup, axis
+    def __init__(
+        self, setup: Setup, plan: Plan, seconds: float, limits: Limits | None, over: str = "dt"
+    ) -> None:
+        self.setup, self._over = setup, over
         self._limits = limits
-        seconds = forecast_seconds(setup, [axis.at(setup, value).dt for value in values])
-        self._progression = Progression(
-            fixed_plan(setup, values, axis) if values else search_plan(setup), seconds
-        )
+        self._progression = Progression(plan, seconds)
         super().__init__([], seconds)
         self._lane_steps = self._busy_lane_steps = 0
         self._snapshot: SweepSnapshot | None = None
@@ -45,7 +44,10 @@ class SweepJob(Job):
 
     @property
     def fraction_done(self) -> float:
-        return self._progression.fraction_done
+        with self.lock:
+            tasks = self._progression.tasks
+            begun = sum(tasks[index].share_done(report) for index, report in self.reports.items())
+            return self._progression.fraction_with(begun)
 
     @property
     def lane_use(self) -> float:
@@ -73,7 +75,7 @@ class SweepJob(Job):
         """The same object until more trials end, so that tabs share one fit."""
         with self.lock:
             if self._snapshot is None:
-                sweep = Sweep(self.setup, self._progression.points(), self._axis.name)
+                sweep = Sweep(self.setup, self._progression.points(), self._over)
                 self._snapshot = SweepSnapshot(sweep, self._progression.points(scouting=True))
             return self._snapshot
 
@@ -94,4 +96,7 @@ class SweepRequest:
     def job(self, limits: Limits | None = None) -> SweepJob:
         if limits:  # before the plan makes a task for each instance
             limits.require("max_trials", self.setup.sampling.trials)
-        return SweepJob(self, limits)
+        setup, values, axis = self.setup, self.values, self.axis
+        seconds = forecast_seconds(setup, [axis.at(setup, value).dt for value in values])
+        plan = fixed_plan(setup, values, axis) if values else search_plan(setup)
+        return SweepJob(setup, plan, seconds, limits, axis.name)

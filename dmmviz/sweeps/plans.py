@@ -141,7 +141,12 @@ class Progression:
 
     @property
     def fraction_done(self) -> float:
-        return 1.0 if self.done else min(self._seconds_done / self._forecast, 0.99)
+        return self.fraction_with(0)
+
+    def fraction_with(self, begun: float) -> float:
+        """`begun` sums the shares done of the tasks under way."""
+        seconds = self._seconds_done + begun * self._task_seconds
+        return 1.0 if self.done else min(seconds / self._forecast, 0.99)
 
     def accept(self, index: int, result: TaskResult) -> bool:
         """Take the result of `tasks[index]`. Return whether that ended the round."""

@@ -1,6 +1,7 @@
-"""Unsolved trials against step, at one Δt."""
+"""Unsolved trials against step, for each Δt."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,10 @@ from dmmviz.dynamics.outcome import Outcome
 from dmmviz.dynamics.width import LANES
 from dmmviz.sweeps.job import SweepJob
 from dmmviz.sweeps.point import Point
+from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import Task
 
 _SAMPLES = 120
 
@@ -39,18 +42,33 @@ def plateau_of(setup: Setup, point: Point, last_step: int, *, is_whole: bool = T
     return Plateau(setup, point, steps, unsolved.sum(axis=0), int(trials.sum()), spread, is_whole)
 
 
-def live_plateau(job: SweepJob, dt: float) -> Plateau | None:
-    """From whole instances; before the first is in, from the trials that began together."""
+@lru_cache(maxsize=16)  # tabs with the same settings share their sweep
+def family_of(sweep: Sweep) -> list[Plateau]:
+    """Absorbed trials never solve, so a curve is known up to its budget."""
+    last = 2 * max(int(point.steps.max()) for point in sweep.points) + 10
+    return [plateau_of(sweep.setup, point, min(point.budget, last)) for point in sweep.points]
+
+
+def running_plateaus(job: SweepJob) -> list[Plateau]:
+    """From the trials of the first task that began together, as far as they have come."""
     with job.lock:
-        points, report = job.snapshot().sweep.points, job.reports.get(0)
-    budget = rules.budget(job.setup, dt)
-    if points:
-        # Absorbed trials never solve, so the curve is known up to the budget.
-        return plateau_of(job.setup, points[0], min(budget, 4 * int(points[0].steps.max()) + 10))
-    if report is None:
-        return None
-    outcomes, steps = report.outcomes[:, :LANES], report.steps[:, :LANES]
-    running = np.where(outcomes == Outcome.PENDING, np.int8(Outcome.OUT_OF_STEPS), outcomes)
-    return plateau_of(
-        job.setup, Point(dt, budget, running, steps), int(steps.max()), is_whole=False
-    )
+        if (report := job.reports.get(0)) is None:
+            return []
+        task = job.works[0]
+    assert isinstance(task, Task)
+    shown = np.where(report.outcomes == Outcome.PENDING, Outcome.OUT_OF_STEPS, report.outcomes)
+    last = int(report.steps.flat[:LANES].max())
+    curves = []
+    for row, dt in enumerate(task.dts):
+        if (count := LANES - row * len(task.starts)) > 0:
+            cells = np.s_[row : row + 1, :count]
+            point = Point(dt, rules.budget(job.setup, dt), shown[cells], report.steps[cells])
+            curves.append(plateau_of(job.setup, point, last, is_whole=False))
+    return curves
+
+
+def live_plateau(job: SweepJob) -> Plateau | None:
+    """Of a job at one Δt: from whole instances, or before the first is in, from running trials."""
+    for point in job.snapshot().sweep.points:
+        return plateau_of(job.setup, point, min(point.budget, 4 * int(point.steps.max()) + 10))
+    return next(iter(running_plateaus(job)), None)

@@ -25,6 +25,9 @@ class PercolationFit:
     b: Estimate
     D: Estimate
 
+    def delta(self, dt: ArrayLike) -> Floats:
+        return A_COEFFICIENT * (1 / (self.n * np.asarray(dt)) - self.b.value)
+
     def probability(self, dt: ArrayLike) -> Floats:
         return _probability(self.n, dt, self.b.value, self.D.value)
 

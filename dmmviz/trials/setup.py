@@ -101,6 +101,10 @@ class Setup:
     def changed(self, **values: Any) -> "Setup":
         return Setup.of(self.formula, **self.values | values)
 
+    def without_changes(self) -> "Setup":
+        """With none of ours, though the paper's constants keep their values."""
+        return self.changed(**{name: s.default for name, s in CONSTANTS.items() if s.ours})
+
     def instance(self, index: int) -> Formula:
         return self.problem.instance(self.sampling.seed, index)
 

@@ -97,6 +97,11 @@ class Task:
     def seconds(self) -> float:
         return costs.batch_seconds(self.setup, self.dts, len(self.starts))
 
+    def share_done(self, report: TaskResult) -> float:
+        """A guess. Ended trials count whole, and the others by their steps against typical ones."""
+        typical = np.array([[costs.typical_steps(setup, dt)] for setup, dt, _ in self.conditions])
+        return float(np.where(report.outcomes, 1, np.tanh(report.steps / typical)).mean())
+
     def slices(self) -> Generator[TaskResult | None, None, TaskResult]:
         setup, count = self.setup, len(self.starts)
         formula = setup.instance(self.instance)

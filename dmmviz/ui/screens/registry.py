@@ -5,10 +5,12 @@ from dmmviz.ui.screens.percolation.screen import PercolationScreen
 from dmmviz.ui.screens.scaling.screen import ScalingScreen
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.screen import TrajectoryScreen
+from dmmviz.ui.screens.why.screen import WhyScreen
 
 SCREENS: dict[str, type[Screen]] = {
     "explore": ExploreScreen,
     "trajectory": TrajectoryScreen,
+    "why": WhyScreen,
     "scaling": ScalingScreen,
     "percolation": PercolationScreen,
 }

@@ -18,6 +18,7 @@ class Screen:
 
     controls: LayoutDOM
     view: LayoutDOM
+    activity = "Solving"  # begins the run bar's sentence
 
     def __init__(self, kit: Kit) -> None:
         self.kit = kit

@@ -182,7 +182,7 @@ class RunBar:
             return "running", "Waiting for the server, which is busy with other work."
         if running:
             left = duration(max(job.seconds_left for job in running))
-            return "running", f"Solving: about {left} left."
+            return "running", f"{self._screen.activity}: about {left} left."
         if self._start_at is not None and slots:
             return "running", "Starting."
         if self._stopped and not all(slot.is_finished for slot in slots):

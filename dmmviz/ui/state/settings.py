@@ -1,5 +1,6 @@
 """Every control of the page. The names are the URL's keys."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -10,17 +11,37 @@ from dmmviz.sat.cnf import Cnf
 from dmmviz.settings import Range, Setting, as_text, declared
 from dmmviz.trials.setup import DT, SETTINGS, Setup
 
-_SCREENS = {name: name.title() for name in ("explore", "trajectory", "scaling", "percolation")}
+_SCREENS = {
+    name: name.title() for name in ("explore", "trajectory", "why", "scaling", "percolation")
+}
 _SECTIONS = {
     "transition": "Transition",
     "cost": "Cost",
+    "race": "Race",
     "fit": "Percolation fit",
     "phase": "Phase diagram",
     "exponents": "Exponents",
 }
+_QUESTIONS = {
+    "breaks": "What breaks?",
+    "sizes": "Why small steps?",
+    "ghosts": "Why not higher orders?",
+    "cures": "Can it be cured?",
+}
+_DETAILS = {"runs": "Two runs", "inside": "Inside the machine", "plane": "Which starts solve?"}
 _INTEGRATORS = SETTINGS["integrator"].options or {}
 _INDEX, _POSITION = Range(0, 99_999, whole=True), Range(-REACH, REACH)
-_PAGE_DEFAULTS = {"n": 300, "dt": 0.42, "instances": 50, "starts": 8}
+_PAGE_DEFAULTS = {"n": 300, "dt": 0.42, "instances": None, "starts": None}
+# Instances and starts, up to each N. Links rely on these: the first also stands in for a count that
+# is left unset beside a given one.
+_COUNTS = {
+    500: (50, 8),
+    1500: (24, 8),
+    5000: (16, 4),
+    15_000: (8, 4),
+    50_000: (6, 2),
+    math.inf: (4, 2),
+}
 
 
 class Upload(NamedTuple):
@@ -43,6 +64,9 @@ class _Work:
     ] = None
     x: Annotated[float, Setting("Position x", "In the plane of starts, across.", _POSITION)] = 0
     y: Annotated[float, Setting("Position y", "In the plane of starts, up.", _POSITION)] = 0
+    detail: Annotated[str, Setting("Detail", options=_DETAILS)] = "runs"
+    question: Annotated[str, Setting("Question", options=_QUESTIONS)] = "breaks"
+    race: Annotated[int | None, Setting("Live race at N", "", SETTINGS["n"].span)] = None
     section: Annotated[str, Setting("Section", options=_SECTIONS)] = "transition"
     integrators: Annotated[
         Any, Setting("Integrators", "Which ones to compare.", options=_INTEGRATORS, most=99)
@@ -72,6 +96,9 @@ class _Looks:
     poisson_mean: Annotated[
         float, Setting("Poisson mean x", "The paper shows 50.", Range(2, 200))
     ] = 50
+    toy_dt: Annotated[
+        float, Setting("Toy step Δt", "Ghosts appear as it grows.", Range(0.1, 3.2))
+    ] = 2.4
     tour: Annotated[int, Setting("Tour step", "", Range(0, 99, whole=True))] = 0
 
 
@@ -99,6 +126,11 @@ class Settings(param.Parameterized):
         return getattr(self, name) != CONTROLS[name].default
 
     @property
+    def has_counts(self) -> bool:
+        """Until then, the numbers of instances and starts follow N."""
+        return self.instances is not None or self.starts is not None
+
+    @property
     def file_name(self) -> str | None:
         return self.upload.name if self.upload else None
 
@@ -113,8 +145,13 @@ class Settings(param.Parameterized):
     def setup(self, **changes: Any) -> Setup:
         """With the uploaded formula, if any. May raise SettingError, for too many trials."""
         formula = self.upload.cnf.formula if self.upload else None
-        values = {name: getattr(self, name) for name in SETTINGS}
-        return Setup.of(**values | {"formula": formula} | changes)
+        values: dict[str, Any] = {name: getattr(self, name) for name in SETTINGS}
+        values |= {"formula": formula} | changes
+        n = values["formula"].n_variables if values["formula"] else values["n"]
+        counts = next(c for most, c in _COUNTS.items() if n <= most or self.has_counts)
+        for name, count in zip(("instances", "starts"), counts, strict=True):
+            values[name] = values[name] or count
+        return Setup.of(**values)
 
     def single_trial_setup(self) -> Setup:
         return self.setup(instances=1, starts=1)

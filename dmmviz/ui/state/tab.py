@@ -16,14 +16,13 @@ from bokeh.models import CustomJS, Div, InlineStyleSheet
 from panel.io import unlocked
 from panel.io.state import set_curdoc
 
-from dmmviz.resources import ASSETS, page_file
+from dmmviz.resources import page_file
 from dmmviz.runtime.jobs import Job
 from dmmviz.ui.state.embedding import Embedding
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.settings import Settings
 
-_SCREEN_SHEETS = sorted(f"screens/{path.name}" for path in ASSETS.glob("page/screens/*.css"))
-_WIDGET_CSS = "\n".join(map(page_file, ("widgets.css", "screens.css", *_SCREEN_SHEETS)))
+_WIDGET_CSS = "\n".join(map(page_file, ("widgets.css", "screens.css")))
 # All tabs draw on one event loop, so each draws less often when many are busy.
 _TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 75
 

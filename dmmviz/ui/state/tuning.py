@@ -1,6 +1,7 @@
-"""Process-wide settings that make a page cheaper to open."""
+"""Process-wide settings that make a page cheaper to open, and its log quieter."""
 
 import gc
+import logging
 import sys
 from functools import cache
 from typing import Any
@@ -9,6 +10,7 @@ import bokeh
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.core.property.wrappers import PropertyValueDict, PropertyValueList, PropertyValueSet
 from bokeh.settings import settings
+from tornado.websocket import WebSocketClosedError
 
 # Those whose internals `remember_defaults` was tested on; any other runs as it is.
 _KNOWN_BOKEH = ("3.9.", "3.10.")
@@ -52,10 +54,16 @@ def remember_defaults() -> None:
     PropertyDescriptor.has_unstable_default = has_unstable_default
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Panel leaves a traceback for each message to a tab that has just closed."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
 @cache
 def tune_process() -> None:
     if bokeh.__version__.startswith(_KNOWN_BOKEH):
         remember_defaults()
+    logging.getLogger("asyncio").addFilter(_is_news)
     # It looks for mistakes in each new page's layout, which is ours and always the same.
     settings.perform_document_validation.set_value(False)
     # Bokeh collects garbage after each session; this keeps the libraries out of those passes.

@@ -98,6 +98,7 @@ class Card:
         result = f' <span class="finding">{escape(finding)}</span>' if finding else ""
         self._title.text = subscripts(f"<h2>{escape(title)}{result}</h2>")
 
-    def set_note(self, note: str, warning: str | None = None) -> None:
+    def set_note(self, note: str, warning: str | None = None, *, finding: str = "") -> None:
         alert = f'<span class="warning">{escape(warning)}</span> ' if warning else ""
-        self._note.text = subscripts(alert + escape(note))
+        result = f'<span class="result">{escape(finding)}</span> ' if finding else ""
+        self._note.text = subscripts(alert + result + escape(note))

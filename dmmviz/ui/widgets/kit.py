@@ -29,6 +29,12 @@ from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.state.tab import Tab
 
 _LOG_SLIDER_STEP = 0.02  # in decades
+_CHANGE_SPANS = {
+    "reach": (0.2, 30),
+    "long_cap": (2, 200),
+    "voltage_noise": (0, 3),
+    "memory_noise": (0, 2),
+}
 _LINEAR_STEPS = 50  # a slider with more takes a logarithmic scale, or gives way to a box
 
 
@@ -81,6 +87,8 @@ class Kit:
         setting = CONTROLS[name]
         if name == "dt":
             return self.dt_slider()
+        if setting.ours:
+            return self.change_slider(name)
         if not setting.span:
             return self.labelled_choice(name) if setting.options else self.switch(name)
         low, high, whole = setting.span
@@ -102,7 +110,8 @@ class Kit:
 
     def _entry(self, name: str, label: str | None = None) -> TextInput:
         title = label or CONTROLS[name].label
-        placeholder = "auto" if CONTROLS[name].default is None else ""
+        unset = "off" if CONTROLS[name].ours else "auto"
+        placeholder = unset if CONTROLS[name].default is None else ""
         entry = self.styled(TextInput, "entry", title=title, placeholder=placeholder)
 
         def show() -> None:
@@ -133,17 +142,22 @@ class Kit:
         label: str | None = None,
         hint: str | None = None,
     ) -> Column:
-        """A slider with a box to type in. Without a `step`, its scale is logarithmic."""
+        """A slider with a box to type in. Without a `step`, its scale is logarithmic.
+
+        A setting that can be unset is so at the slider's top.
+        """
         low, high, whole = CONTROLS[name].span or Range(0, 1)
         low, high = span or (low, high)
 
-        def position_of(value: float) -> float:
-            value = min(max(value, low), high)
+        def position_of(value: float | None) -> float:
+            value = high if value is None else min(max(value, low), high)
             return value if step else math.log10(value)
 
         def value_at(position: float) -> Any:
             position = min(max(position, slider.start), slider.end)
             value = round(position, 6) if step else round_to_digits(10**position, 2)
+            if CONTROLS[name].default is None and value >= high:
+                return None
             return round(value) if whole else value
 
         entry = self._entry(name, label)
@@ -170,6 +184,11 @@ class Kit:
 
     def dt_slider(self, **wording: str) -> Column:
         return self.slider("dt", step=None, span=(0.02, 3), **wording)
+
+    def change_slider(self, name: str, hint: str | None = None) -> Column:
+        """For one of our changes to the machine, over the range in which it matters."""
+        span = _CHANGE_SPANS.get(name) or CONTROLS[name].bounds
+        return self.slider(name, span=span, step=None if span[0] else 0.05, hint=hint)
 
     def choice(self, name: str, classes: str = "choice") -> Any:
         """Buttons, of which one is down, or several for a list."""
@@ -211,7 +230,7 @@ class Kit:
             papers = [name for name in CONSTANTS if name not in ours]
             return [
                 self.html("group", "Our changes to the machine, not the paper's"),
-                *map(self.number, ours),
+                *map(self.change_slider, ours),
                 self.html("group", "Trials"),
                 *map(self.number, (*names, "max_steps", "seed")),
                 self.switch("early_stop"),

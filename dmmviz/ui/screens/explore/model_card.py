@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from dmmviz.resources import page_file
 from dmmviz.settings import round_to_digits
 from dmmviz.sweeps.sweep import Sweep
@@ -38,9 +40,11 @@ class ModelCard:
         self._card = Card(
             kit,
             "percolation",
-            "Why so sudden? A percolation model",
+            "The paper's model: percolation",
             self._rows,
+            self._plot.figure,
             classes="tall",
+            driven_by=("n", "integrator"),
             above=[
                 kit.html("story", _STORY),
                 kit.html("formula", _FORMULA),
@@ -93,12 +97,12 @@ class ModelCard:
 
     def _draw(self) -> None:
         D = self._settings.dimension
-        self._card.show(self._plot.show(D, self._settings.axis))
-        edge = D * lowest_valid_p(D)
-        self._card.set_note(
-            f"Dotted: p_c = {math.e / D:.3g}. Grey: below D·p = {edge:.2f} an approximation in the "
-            "formula breaks down, so it is left out."
-        )
+        points = self._fitted[0].fitted_points if self._fitted else []
+        deltas = self._fitted[1].delta([p.dt for p in points]) if self._fitted else np.zeros(0)
+        note = f"Dotted: p_c = {math.e / D:.3g}." + " Dots: your shares solved." * bool(points)
+        if self._plot.show(D, self._settings.axis, points, deltas):
+            note += f" Grey: below D·p = {D * lowest_valid_p(D):.2f} the formula breaks down."
+        self._card.set_note(note)
         if self._fitted is None:
             self._basin.show_model(None)
             self._result.text = ""
@@ -107,8 +111,7 @@ class ModelCard:
         moved = self._fitted_dimension != D
         self._basin.show_model((sweep, replace(fit, D=Estimate(D, 0)) if moved else fit))
         self._result.text = (
-            f"Green dashes on the basin: δ = 5·(1/(N·Δt) − b){', with your D' * moved}. "
-            f"Best fit: <b>b = {fit.b}</b>, <b>D = {fit.D}</b>."
+            f"With δ = 5·(1/(N·Δt) − b), the best fit is <b>b = {fit.b}</b>, <b>D = {fit.D}</b>."
         )
 
     def _rows(self) -> Rows:
@@ -116,4 +119,6 @@ class ModelCard:
         if self._fitted:
             fit = self._fitted[1]
             shared |= {"n": fit.n, "fitted_b": fit.b.value, "fitted_D": fit.D.value}
-        return columns_to_rows(shared, **self._plot.curve.data)
+        return columns_to_rows(
+            shared, **{key: self._plot.curve.data[key] for key in ("p", "delta", "r")}
+        )

@@ -1,70 +1,129 @@
-"""Unsolved trials against step: the present Δt with its band, and earlier ones."""
+"""Unsolved trials against step: a family across the transition, and the chosen Δt with its band."""
 
-import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, Range1d
+from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, Range1d, Slider
 
 from dmmviz.figures import theme
 from dmmviz.sweeps.plateau import Plateau
-from dmmviz.trials import rules
+
+_LABEL_GAP = 13  # on the vertical axis, between two labels
+# While the slider is ahead of the server, the family's nearest curve stands in for the chosen one.
+_LIGHT_UP = """
+const gaps = [...family.data.dt].map((dt) => Math.abs(Math.log10(dt) - slider.value))
+const index = gaps.indexOf(Math.min(...gaps))
+const isWanted = index >= 0 && (cb_obj == slider || chosen.data.xs.length == 0)
+const columns = Object.entries(family.data).map(([key, all]) => [key, isWanted ? [all[index]] : []])
+lit.data = Object.fromEntries(columns)
+"""
 
 
-def _colour(plateau: Plateau) -> str:
-    return theme.ramp(0.55 + math.log(plateau.point.dt / rules.typical_dt_c(plateau.setup)) / 1.2)
+def _padded(values: np.ndarray) -> np.ndarray:
+    return np.append(values, values[-1]).astype(np.float32)
 
 
 def _percent(plateau: Plateau) -> np.ndarray:
-    return 100 * plateau.unsolved / plateau.trials
+    return np.float32(100 / plateau.trials) * _padded(plateau.unsolved)
+
+
+def _steps(curve: Plateau, last: float) -> np.ndarray:
+    """With one more, which carries the curve on to `last` if no trial is left undecided."""
+    end = curve.steps[-1] if curve.point.out_of_steps else last
+    return np.append(curve.steps, end).astype(np.float32)
+
+
+def _columns(curves: Sequence[Plateau], colours: Sequence[str], last: float = 0) -> dict[str, Any]:
+    return {
+        "xs": [_steps(curve, last) for curve in curves],
+        "ys": [_percent(curve) for curve in curves],
+        "colour": list(colours),
+        "dt": [curve.point.dt for curve in curves],
+        "trials": [curve.trials for curve in curves],
+    }
 
 
 class PlateauPlot:
-    def __init__(self) -> None:
+    def __init__(self, dt_slider: Slider) -> None:
         plot = theme.new_figure(
             "Integration step",
             "Unsolved per 100",
             x_axis_type="log",
             x_range=DataRange1d(range_padding=0),
-            y_range=Range1d(-3, 104),
+            y_range=Range1d(-6, 107),
             name="plateau",
         )
-        theme.anchor(plot, [1, 100], [0, 0])
-        self._band = ColumnDataSource(name="plateau_band")
-        self._curves = ColumnDataSource(name="plateau_curves")
-        self.show(None, [])
-        plot.patches("xs", "ys", source=self._band, color="colour", fill_alpha=0.2, line_alpha=0)
-        lines = plot.multi_line(
-            "xs",
-            "ys",
-            source=self._curves,
-            color="colour",
-            line_width="width",
-            legend_field="label",
-        )
+        self._ends = theme.anchor(plot, [1, 100], [0, 0])
+        plot.x_range.renderers = list(plot.renderers)
+        self._family = ColumnDataSource(_columns([], []), name="plateau_family")
+        self._chosen = ColumnDataSource(_columns([], []), name="plateau_curves")
+        lit = ColumnDataSource(_columns([], []), name="plateau_lit", syncable=False)
+        self._band = ColumnDataSource({"xs": [], "ys": []})
+        self._labels = ColumnDataSource({"x": [], "y": [], "text": [], "colour": []})
+        self._curves: Sequence[Plateau] = ()
+        self._present: Plateau | None = None
+        self._last = 0.0
+
+        plot.patches("xs", "ys", source=self._band, color=theme.GREY, fill_alpha=0.2, line_alpha=0)
+        lines = [
+            plot.multi_line("xs", "ys", source=source, color="colour", line_width=width)
+            for source, width in ((self._family, 1.5), (lit, 5), (self._chosen, 4))
+        ]
+        theme.add_text(plot, self._labels, x_offset=5, text_baseline="middle")
         tips = {
-            "time step": "@label",
+            "Δt": "@dt{0.[0000]}",
             "step": "$snap_x{0,0}",
             "unsolved": "$snap_y{0.0}% of @trials",
         }
-        theme.add_hover(plot, [lines], tips, line_policy="nearest")
-        plot.legend.location = "bottom_left"
+        theme.add_hover(plot, lines[::2], tips, line_policy="nearest")
+        parts = {"family": self._family, "chosen": self._chosen, "lit": lit, "slider": dt_slider}
+        light_up = CustomJS(args=parts, code=_LIGHT_UP)
+        dt_slider.js_on_change("value", light_up)
+        for source in (self._family, self._chosen):
+            source.js_on_change("data", light_up)
         self.figure = theme.style(plot)
 
-    def show(self, present: Plateau | None, earlier: Sequence[Plateau]) -> None:
-        banded = [present] if present else []
-        curves = sorted([*earlier, *banded], key=lambda plateau: -plateau.point.dt)
-        self._curves.data = {
-            "xs": [curve.steps for curve in curves],
-            "ys": [_percent(curve) for curve in curves],
-            "colour": [_colour(curve) for curve in curves],
-            "width": [3.5 if curve is present else 1.75 for curve in curves],
-            "label": [f"Δt = {curve.point.dt:g}" for curve in curves],
-            "trials": [curve.trials for curve in curves],
-        }
-        edges = [(_percent(c) - 100 * c.spread, _percent(c) + 100 * c.spread) for c in banded]
-        self._band.data = {
-            "xs": [np.append(curve.steps, curve.steps[::-1]) for curve in banded],
-            "ys": [np.append(low, high[::-1]).clip(0, 100) for low, high in edges],
-            "colour": [_colour(curve) for curve in banded],
+    def _colour(self, curve: Plateau) -> str:
+        dts = [member.point.dt for member in self._curves] or [curve.point.dt]
+        return theme.ramp(
+            0.1 + float(np.interp(curve.point.dt, dts, np.linspace(0, 0.9, len(dts))))
+        )
+
+    def show(self, family: Sequence[Plateau], present: Plateau | None) -> None:
+        """The family is in order of Δt."""
+        chosen = [present] if present else []
+        last = max((curve.steps[-1] for curve in (*chosen, *family)), default=100)
+        is_new = family is not self._curves or last != self._last
+        self._curves, self._last = family, last
+        if is_new:
+            self._family.data = _columns(family, [*map(self._colour, family)], last)
+        if is_new or present is not self._present:
+            self._present = present
+            self._chosen.data = _columns(chosen, [*map(self._colour, chosen)], last)
+            bands = [(_steps(c, last), _percent(c), 100 * _padded(c.spread)) for c in chosen]
+            self._band.data = {
+                "xs": [np.append(x, x[::-1]) for x, _, _ in bands],
+                "ys": [np.append(y - sd, (y + sd)[::-1]).clip(0, 100) for _, y, sd in bands],
+            }
+        self._frame([*chosen, *family], last)
+
+    def _frame(self, curves: list[Plateau], last: float) -> None:
+        """From a little before the first solution, with room on the right for labels."""
+        firsts = (c.steps[c.unsolved < 0.99 * c.trials].min(initial=np.inf) for c in curves)
+        first = min(firsts, default=np.inf)
+        first = max(1, min(first / 1.5, last / 8)) if np.isfinite(first) else 1
+        ends = [first, max(last, 10) * max(last / first, 10) ** 0.21]
+        if ends != self._ends.data["x"]:
+            self._ends.data = {"x": ends, "y": [0, 0]}
+            self.figure.xaxis.ticker = theme.log_ticks([first, max(last, 10)])
+        labelled: list[Plateau] = []
+        for curve in curves:
+            if all(abs(_percent(curve)[-1] - _percent(c)[-1]) >= _LABEL_GAP for c in labelled):
+                labelled.append(curve)
+        self._labels.data = {
+            "x": [last] * len(labelled),
+            "y": [float(_percent(curve)[-1]) for curve in labelled],
+            "text": [f"Δt = {curve.point.dt:g}" for curve in labelled],
+            "colour": [*map(self._colour, labelled)],
         }

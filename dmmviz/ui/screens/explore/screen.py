@@ -1,244 +1,126 @@
-"""The first screen: the plateau at one Δt, the basin over all Δt, and the percolation model."""
+"""The first screen: plateaus at each Δt, the basin over all Δt, and the percolation model."""
 
 from collections.abc import Hashable
-from dataclasses import asdict
-from html import escape
+from functools import lru_cache
 
-from bokeh.models import LayoutDOM
-
-from dmmviz.figures import theme
 from dmmviz.runtime.board import Request
 from dmmviz.runtime.jobs import Job
-from dmmviz.settings import round_to_digits
+from dmmviz.studies.prediction import guess_transition
+from dmmviz.sweeps.glance import GlanceRequest
 from dmmviz.sweeps.job import SweepJob, SweepRequest
-from dmmviz.sweeps.plateau import Plateau, live_plateau
+from dmmviz.sweeps.plateau import family_of, live_plateau, running_plateaus
 from dmmviz.sweeps.sweep import Sweep
-from dmmviz.trials import rules
-from dmmviz.trials.setup import DT, Setup
-from dmmviz.ui.screens.explore.basin import BasinPlot, BasinSeries
+from dmmviz.ui.screens.explore.basin_card import BasinCard
 from dmmviz.ui.screens.explore.model_card import ModelCard
-from dmmviz.ui.screens.explore.plateau import PlateauPlot
+from dmmviz.ui.screens.explore.plateau_card import PlateauCard
+from dmmviz.ui.screens.explore.reading import read
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.links import command_line
-from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
 from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.repeat import repeat_box
 from dmmviz.ui.widgets.uploads import instance_button, problem_controls, upload_button
 
 _INTRODUCTION = (
     "A <b>memcomputing machine</b> solves a logic problem (3-SAT) by following differential "
     "equations. We simulate it in steps of Δt. How large can a step be before it stops working?"
 )
-_PLATEAU_TITLE = "Do the trials solve at this Δt?"
-_BASIN_TITLE = "Where does it stop solving?"
-_MAX_CURVES = len(theme.CATEGORIES)
-_LONGER = 4
-
-
-def _problem(setup: Setup) -> Setup:
-    """Setups that differ only in how well they sample give one series, the newest."""
-    return setup.changed(instances=1, starts=1, max_steps=None, seed=0, early_stop=True)
+_PLATEAU_STARTS = 8  # a load of lanes
 
 
 class ExploreScreen(Screen):
+    """A slow sweep waits for a first look, which then has every core."""
+
     def __init__(self, kit: Kit) -> None:
         super().__init__(kit)
-        self._plateau: Plateau | None = None
-        self._earlier_plateaus: dict[tuple[Setup, float], Plateau] = {}
-        self._basin: BasinSeries | None = None
-        self._earlier_basins: dict[Setup, BasinSeries] = {}
-        self._marked: tuple[float, Setup] | None = None
-
-        self._plateau_plot, self._basin_plot = (
-            PlateauPlot(),
-            BasinPlot(kit.tab.handler(self._choose_dt)),
-        )
-        self._longer = {
-            key: kit.button(f"Run {_LONGER}× longer", self._run_longer, "quiet strong")
-            for key in ("plateau", "basin")
-        }
-        self._plateau_card = Card(
-            kit,
-            "plateau",
-            _PLATEAU_TITLE,
-            self._plateau_rows,
-            self._plateau_plot.figure,
-            actions=[kit.button("Clear", self._clear_plateaus, "quiet")],
-            below=[self._longer["plateau"]],
-        )
-        self._basin_card = Card(
-            kit,
-            "basin",
-            _BASIN_TITLE,
-            self._basin_rows,
-            self._basin_plot.figure,
-            actions=[kit.button("Clear", self._clear_basins, "quiet")],
-            below=[self._longer["basin"]],
-        )
-        self._model = ModelCard(kit, self._basin_plot)
-        self.view = kit.box(
-            "explore", self._plateau_card.view, self._basin_card.view, self._model.view
-        )
-        self.controls = self._build_controls()
-        self._draw_plateaus()
-        self._draw_basins()
-        self.refresh()
-
-    def _build_controls(self) -> LayoutDOM:
-        kit = self.kit
-        self._command = kit.html("command", name="command")
-        return kit.box(
+        self._guess = lru_cache(1)(lambda setup: guess_transition(kit.tab.host.results, setup))
+        self._glance: Sweep | None = None
+        self._has_glanced: GlanceRequest | None = None
+        self._shown: Sweep | None = None
+        dt = kit.dt_slider()
+        self._plateau, self._basin = PlateauCard(kit, dt.children[1]), BasinCard(kit)
+        self._model = ModelCard(kit, self._basin.plot)
+        self.view = kit.box("explore", self._plateau.view, self._basin.view, self._model.view)
+        self.controls = kit.box(
             "stack",
             kit.html("lead", _INTRODUCTION),
             problem_controls(kit),
             kit.labelled_choice("integrator"),
-            kit.dt_slider(),
+            dt,
             kit.more_settings("instances", "starts"),
             kit.fold("Download a formula", lambda: [kit.number("instance"), instance_button(kit)]),
             upload_button(kit),
-            kit.box("control", kit.html("label", "This sweep as a command"), self._command),
+            repeat_box(kit),
         )
+        self.refresh()
+
+    def _glance_request(self) -> GlanceRequest | None:
+        setup = self.settings.single_trial_setup()
+        return GlanceRequest.before(setup, self._guess(setup))
 
     def requests(self) -> dict[Hashable, Request]:
-        setup = self.settings.setup()
-        return {"plateau": SweepRequest(setup, (self.settings.dt,)), "basin": SweepRequest(setup)}
+        setup, glance = self.settings.setup(), self._glance_request()
+        wanted: dict[Hashable, Request] = {"glance": glance} if glance else {}
+        if glance and glance != self._has_glanced:
+            self.activity = "A first look"
+            return wanted
+        self.activity = "Refining" if glance else "Solving"
+        wanted["basin"] = SweepRequest(setup)
+        if not self.settings.has_counts:  # at one Δt, further starts come for free
+            instances = max(2, setup.sampling.trials // _PLATEAU_STARTS)
+            setup = setup.changed(instances=instances, starts=_PLATEAU_STARTS)
+        return wanted | {"plateau": SweepRequest(setup, (self.settings.dt,))}
 
     def refresh(self) -> None:
-        marked = self.settings.dt, self.settings.single_trial_setup()
-        if marked != self._marked:
-            self._marked = marked
-            self._basin_plot.mark(marked[0], rules.typical_dt_c(marked[1]))
-        words = (f"<span>{escape(word)}</span>" for word in command_line(self.settings).split(" "))
-        self._command.text = f"<code>{' '.join(words)}</code>"
+        setup = self.settings.single_trial_setup()
+        self._basin.mark(setup, self._guess(setup).dt_c)
 
     def caption(self) -> str:
         return self.settings.describe_machine()
 
     def draw(self, key: Hashable, job: Job) -> None:
         assert isinstance(job, SweepJob)
+        with job.lock:
+            (sweep, scouted), done = job.snapshot(), job.done
         if key == "plateau":
-            self._plateau = live_plateau(job, self.settings.dt)
-            self._draw_plateaus()
-            return
-        sweep, scouted = job.snapshot()
-        if self._basin and self._basin.sweep is sweep:
-            return
-        label, slot = self._label(sweep.setup), self._slot(sweep.setup)
-        self._basin = BasinSeries(sweep, label, slot, self.settings.file_name)
-        self._draw_basins(scouted, searching=not sweep.points)
-        self._model.follow(sweep, final=job.done)
+            self._plateau.show(live_plateau(job))
+        elif key == "glance":
+            self._glance, self._has_glanced = sweep, self._glance_request() if done else None
+            self._plateau.show_family(family_of(sweep) if sweep.points else running_plateaus(job))
+            self._basin.show(
+                sweep, read(Sweep(sweep.setup, ()), sweep.points, done=False), done=False
+            )
+        elif done or not (self._shown and _lags(sweep, self._shown)):
+            self._shown = sweep
+            early = (*scouted, *(self._glance.points if self._glance else ()))
+            if sweep.points:
+                self._plateau.show_family(family_of(sweep))
+            self._basin.show(sweep, read(sweep, early, done=done), done=done)
+            self._model.follow(sweep, final=done)
 
     def forget(self, key: Hashable) -> None:
         if key == "plateau":
-            if (plateau := self._plateau) and plateau.is_whole:
-                _keep(self._earlier_plateaus, (_problem(plateau.setup), plateau.point.dt), plateau)
-            self._plateau = None
-            self._draw_plateaus()
-        else:
-            if (series := self._basin) and series.sweep.fit:
-                _keep(self._earlier_basins, _problem(series.sweep.setup), series)
-            self._basin = None
-            self._draw_basins()
-            self._model.follow(None, final=False)
+            self._plateau.show(None)
+            return
+        if key == "glance":
+            self._glance = self._has_glanced = None
+        elif self._shown and self._only_adds_instances(self._shown):
+            return
+        self._shown = None
+        self._plateau.show_family(())
+        self._basin.set_aside()
+        self._model.follow(None, final=False)
+
+    def _only_adds_instances(self, sweep: Sweep) -> bool:
+        """Then the sweep stays in view, until its successor has caught up."""
+        sampling, settings = sweep.setup.sampling, self.settings
+        grows = (
+            settings.starts == sampling.starts and (settings.instances or 0) > sampling.instances
+        )
+        return grows and settings.single_trial_setup() == sweep.setup.changed(instances=1, starts=1)
 
     def clear(self) -> None:
-        self._clear_plateaus()
-        self._clear_basins()
+        self._basin.clear()
         self._model.fit_afresh()
 
-    def _clear_plateaus(self) -> None:
-        self._earlier_plateaus.clear()
-        self._draw_plateaus()
 
-    def _clear_basins(self) -> None:
-        self._earlier_basins.clear()
-        self._draw_basins()
-
-    def _choose_dt(self, dt: float | None) -> None:
-        if dt is not None and dt > 0:
-            self.settings.dt = DT.clamp(round_to_digits(dt, 3 if dt >= 1 else 2))
-
-    def _run_longer(self) -> None:
-        points = [*(self._basin.sweep.points if self._basin else ())]
-        points += [self._plateau.point] if self._plateau else []
-        if budgets := [point.budget for point in points if point.is_doubtful]:
-            self.settings.max_steps = CONTROLS["max_steps"].clamp(_LONGER * max(budgets))
-
-    def _label(self, setup: Setup) -> str:
-        name = (self.settings.file_name or f"N = {setup.problem.n:,}")[:40]
-        parts = [setup.machine.method.label, name]
-        if not setup.formula and setup.problem.alpha_r != CONTROLS["alpha_r"].default:
-            parts.append(f"αᵣ = {setup.problem.alpha_r:g}")
-        changed = [c for c in setup.model if self.settings.is_changed(c)]
-        parts += [f"{CONTROLS[c].label.split()[-1]} = {self.settings.text_of(c)}" for c in changed]
-        return ", ".join(parts)
-
-    def _slot(self, setup: Setup) -> int:
-        if same := self._earlier_basins.get(_problem(setup)):
-            return same.slot
-        taken = {series.slot for series in self._earlier_basins.values()}
-        return next(slot for slot in range(len(theme.CATEGORIES)) if slot not in taken)
-
-    def _shown_plateaus(self) -> list[Plateau]:
-        """Curves of another N or integrator would pass for this one's, so they are left out."""
-        problem = _problem(self.settings.single_trial_setup())
-        kept = self._earlier_plateaus.items()
-        return [curve for (of, dt), curve in kept if of == problem and dt != self.settings.dt]
-
-    def _shown_basins(self) -> list[BasinSeries]:
-        problem = _problem(self.settings.single_trial_setup())
-        return [series for of, series in self._earlier_basins.items() if of != problem]
-
-    def _draw_plateaus(self) -> None:
-        plateau, card = self._plateau, self._plateau_card
-        self._plateau_plot.show(plateau, self._shown_plateaus())
-        whole = plateau.point if plateau and plateau.is_whole else None
-        card.set_title(_PLATEAU_TITLE, f"{whole.solved:,} of {whole.trials:,} do" if whole else "")
-        self._longer["plateau"].visible = doubtful = bool(whole and whole.is_doubtful)
-        if whole and doubtful:
-            lost = f"{whole.out_of_steps:,} trials ran out of their {whole.budget:,} steps"
-            card.set_note("", f"{lost}, so this may be no true plateau.")
-        else:
-            card.set_note("Trials on the plateau never solve. Band: ±1 s.d. over instances.")
-
-    def _draw_basins(self, scouted: tuple = (), *, searching: bool = False) -> None:
-        self._basin_plot.show(self._basin, self._shown_basins(), scouted)
-        sweep = self._basin.sweep if self._basin else Sweep(Setup.of(), ())
-        self._basin_card.set_title(
-            _BASIN_TITLE, f"Δt_c = {sweep.fit.critical}" if sweep.fit else ""
-        )
-        self._longer["basin"].visible = bool(sweep.warning)
-        if searching:
-            note = "Looking for the transition."
-        elif sweep.points and not sweep.fit:
-            note = str(sweep.why_no_fit)
-        elif sweep.warning:
-            note = "Dotted bars show how far A could rise."
-        else:
-            note = "Half of the trials solve at Δt_c. Bars: ±1 standard error. Click to choose Δt."
-        self._basin_card.set_note(note, sweep.warning)
-
-    def _plateau_rows(self) -> Rows:
-        for curve in self._shown_plateaus() + ([self._plateau] if self._plateau else []):
-            own = {"dt": curve.point.dt, "max_steps": curve.point.budget, "trials": curve.trials}
-            yield from columns_to_rows(
-                curve.setup.columns(self.settings.file_name) | own,
-                step=curve.steps.astype(int),
-                unsolved=curve.unsolved,
-                unsolved_share_sd=curve.spread,
-            )
-
-    def _basin_rows(self) -> Rows:
-        for series in self._shown_basins() + ([self._basin] if self._basin else []):
-            sweep = series.sweep
-            shared = sweep.setup.columns(series.file_name)
-            fit = asdict(sweep.fit) if sweep.fit else {}
-            yield from (shared | row | fit for row in sweep.rows())
-
-
-def _keep(kept: dict, key: Hashable, value: object) -> None:
-    """As the newest. One colour stays free for the present series."""
-    kept.pop(key, None)
-    kept[key] = value
-    if len(kept) >= _MAX_CURVES:
-        del kept[next(iter(kept))]
+def _lags(sweep: Sweep, shown: Sweep) -> bool:
+    return sweep.setup != shown.setup and sweep.trials < shown.trials

@@ -10,7 +10,9 @@ from bokeh.models import LayoutDOM, Plot
 
 from dmmviz.figures.chart import Chart
 from dmmviz.figures.phase import PhaseChart
+from dmmviz.figures.race import race_chart
 from dmmviz.figures.scaling import Charts
+from dmmviz.races.standings import Standing, shipped_standings
 from dmmviz.runtime.board import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.studies import scaling
@@ -21,6 +23,7 @@ from dmmviz.sweeps.job import SweepJob, SweepRequest
 from dmmviz.theory.sigmoid import NoFitError
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.scaling.exponents import exponent_rows, exponent_summary, exponent_table
+from dmmviz.ui.screens.scaling.race import Race
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.widgets.cards import Card
@@ -49,7 +52,8 @@ class ScalingScreen(Screen):
         self._sizes = kit.html("hint")
         self._add = kit.button("", self._add_size, "strong")
         self._remove = kit.button("Remove live sizes", lambda: self.settings.param.update(sizes=[]))
-        self.controls = kit.box(
+        self._race: Race | None = None
+        self._law_controls = kit.box(
             "stack",
             kit.html("lead", self._introduction()),
             kit.slider("alpha_r", step=0.1, hint=self._ratios_hint()),
@@ -59,6 +63,16 @@ class ScalingScreen(Screen):
             self._remove,
             kit.more_settings("instances", "starts"),
         )
+        self.controls = kit.box("stack", self._law_controls)
+
+    def _racing(self) -> Race | None:
+        """While its section is shown. It is built when first needed."""
+        if self.settings.section != "race":
+            return None
+        if not self._race:
+            self._race = Race(self.kit)
+            self.controls.children = [self._law_controls, self._race.controls]
+        return self._race
 
     def _introduction(self) -> str:
         name = self.kit.tab.host.results_name
@@ -90,6 +104,8 @@ class ScalingScreen(Screen):
 
     def requests(self) -> dict[Hashable, Request]:
         """A sweep for each live size; once all are in, step counts at the Δt that they imply."""
+        if race := self._racing():
+            return {"race": request} if (request := race.request()) else {}
         wanted: dict[Hashable, Request] = {}
         for name in self.settings.integrators:
             setups = [
@@ -111,13 +127,17 @@ class ScalingScreen(Screen):
         return "" if self.settings.section == "phase" else f"αᵣ = {self.settings.alpha_r:g}."
 
     def draw(self, key: Any, job: Job) -> None:
-        assert isinstance(job, SweepJob)
-        if job.done:
+        if self._race and key == "race":
+            self._race.draw(job)
+        elif isinstance(job, SweepJob) and job.done:
             self._live[key] = CellResult(Cell(*key), job.snapshot().sweep, is_live=True)
+        if job.done:
             self.refresh()
 
     def forget(self, key: Hashable) -> None:
         self._live.pop(key, None)
+        if self._race and key == "race":
+            self._race.forget()
 
     def refresh(self) -> None:
         settings = self.settings
@@ -126,10 +146,18 @@ class ScalingScreen(Screen):
         listed = ", ".join(f"{n:,}" for n in settings.sizes)
         self._sizes.text = f"Live: N = {listed}." if listed else "Fits then include it."
         charts = Charts(self._results(), settings.alpha_r, settings.integrators)
-        if (shown := (settings.section, charts.key)) != self._shown:
+        race = self._racing()
+        self._law_controls.visible = not race
+        if self._race:
+            self._race.controls.visible = bool(race)
+        if (shown := (settings.section, charts.key, race and race.standings)) != self._shown:
             self._shown = shown
             self._figures.css_classes = ["box", "charts", "stale"]
-            composing = self._compose(charts, settings.section)
+            composing = (
+                self._compose_race(race.standings, settings.alpha_r)
+                if race
+                else self._compose(charts, settings.section)
+            )
             self.kit.tab.in_background("scaling", composing, partial(self._build, shown))
 
     def _compose(self, charts: Charts, section: str) -> Generator[None, None, list[_CardMaker]]:
@@ -149,6 +177,17 @@ class ScalingScreen(Screen):
                 copy = self.kit.tab.host.figures.copier((name, charts.key), chart.render)
                 makers.append(partial(self._chart_card, name, chart, copy, across))
         return makers
+
+    def _compose_race(
+        self, live: tuple[Standing, ...], alpha_r: float
+    ) -> Generator[None, None, list[_CardMaker]]:
+        yield
+        chart = race_chart(shipped_standings(), live, alpha_r)
+        if not chart.rows():
+            text = f"No race is precomputed at α_r = {alpha_r:g}. Run one live, or move α_r."
+            return [partial(self.kit.html, "empty", text)]
+        copy = self.kit.tab.host.figures.copier(("race", alpha_r, live), chart.render)
+        return [partial(self._chart_card, "race", chart, copy, 1)]
 
     def _build(self, wanted: object, makers: list[_CardMaker]) -> None:
         def cards() -> list[LayoutDOM]:

@@ -34,7 +34,6 @@ class Player:
             "cue": self._cue,
             "veil": plots.veil,
             "series": plots.series,
-            "images": plots.images,
             "readouts": self.readouts,
             "clauses": self.clauses,
         }

@@ -9,17 +9,38 @@ from bokeh.models import (
     DataRange1d,
     LinearColorMapper,
     Plot,
-    Range1d,
 )
 
+from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
-from dmmviz.recordings.trajectory import Recording
+from dmmviz.recordings.ordering import settling_order
+from dmmviz.recordings.trajectory import TINY_VARIABLES, Recording
 
 RUN_COLOURS = (theme.BLUE, theme.ORANGE)
 QUANTITIES = ("unsatisfied", "short_memory", "long_memory", "distance")
-_TRACE_COLOURS = (theme.GREEN, theme.PINK, theme.GREY)
-_TOOLBAR_WIDTH = 34
-_TRACES = [f"v{number}" for number in range(1, len(_TRACE_COLOURS) + 1)]
+_AXIS_WIDTH, _TOOLBAR_WIDTH = 70, 34  # equal for a map and the plot below it
+_UNEVEN_COLUMNS = 500
+
+
+def _series(run: Recording) -> dict[str, Any]:
+    voltages = run.column("voltages")
+    signs = voltages[:, :TINY_VARIABLES] > 0
+    return {key: run.column(key) for key in ("step", *QUANTITIES)} | {
+        "t": run.times,
+        "dt": np.full(len(voltages), run.dt),
+        "v1": voltages[:, 0],
+        "truth": signs @ 2.0 ** np.arange(signs.shape[1]),  # a bit for each variable
+    }
+
+
+def _image(run: Recording, order: np.ndarray) -> dict[str, Any]:
+    times, voltages = run.times, run.column("voltages").astype(np.float32)[:, order]
+    if not np.allclose(times, run.column("step") * run.dt):  # an adaptive step
+        even = np.linspace(0, times[-1], _UNEVEN_COLUMNS)
+        times, voltages = even, voltages[np.searchsorted(times, even, side="right") - 1]
+    half = times[1] / 2 if len(times) > 1 else run.dt / 2
+    place = {"x": [-half], "dw": [times[-1] + 2 * half], "dh": [len(order)]}
+    return {"image": [np.ascontiguousarray(voltages.T)], **place}
 
 
 class RunPlots:
@@ -33,30 +54,21 @@ class RunPlots:
         self.veil.update(level="annotation", styles=theme.INK | theme.PAPER)
         self._extent = ColumnDataSource(name="run_extent")
         self._time = DataRange1d(range_padding=0.01)
+        self._counts = DataRange1d(start=0)
         self.show(())
 
     def show(self, runs: tuple[Recording, ...]) -> None:
+        """Both maps take their order from a run that solved, if one did."""
+        if runs:
+            leader = next((run for run in runs if run.outcome == Outcome.SOLVED), runs[0])
+            order = settling_order(leader.column("voltages"))
         for side in range(2):
-            columns: dict[str, Any] = {
-                key: [] for key in ("t", "step", "dt", *QUANTITIES, *_TRACES)
-            }
-            image: dict[str, Any] = {key: [] for key in ("image", "x", "dw", "dh")}
             if runs:
-                run = runs[side]
-                voltages = run.column("voltages").astype(np.float32)
-                columns = {key: run.column(key) for key in ("step", *QUANTITIES)}
-                columns |= {"t": run.times, "dt": np.full(len(voltages), run.dt)}
-                columns |= {
-                    key: voltages[:, i % voltages.shape[1]] for i, key in enumerate(_TRACES)
-                }
-                half = run.times[1] / 2 if len(voltages) > 1 else run.dt / 2
-                image = {
-                    "image": [np.ascontiguousarray(voltages.T)],
-                    "x": [-half],
-                    "dw": [run.times[-1] + 2 * half],
-                    "dh": [voltages.shape[1]],
-                }
-            self.images[side].data, self.series[side].data = image, columns
+                image, series = _image(runs[side], order), _series(runs[side])
+            else:
+                image = {key: [] for key in ("image", "x", "dw", "dh")}
+                series = {key: [] for key in ("t", "step", "dt", "v1", "truth", *QUANTITIES)}
+            self.images[side].data, self.series[side].data = image, series
         end = max((run.times[-1] for run in runs), default=1)
         self._extent.data = {"t": [0, max(end, 1)]}
 
@@ -67,32 +79,31 @@ class RunPlots:
         return plot
 
     def heat_map(self, side: int) -> Plot:
-        plot = self._figure(None, "Variable", y_range=DataRange1d(range_padding=0))
+        plot = self._figure(None, "Variables", y_range=DataRange1d(range_padding=0))
         colours = LinearColorMapper(palette=theme.VOLTAGES, low=-1, high=1)
         image = plot.image(
             source=self.images[side], x="x", y=0.5, dw="dw", dh="dh", color_mapper=colours
         )
-        theme.add_hover(
-            plot, [image], {"time": "$x{0.0}", "variable": "$y{0}", "voltage": "@image{0.00}"}
-        )
-        plot.yaxis.ticker.desired_num_ticks = 3
+        theme.add_hover(plot, [image], {"time": "$x{0.0}", "voltage": "@image{0.00}"})
+        plot.yaxis.ticker = []
         plot.xaxis.visible = plot.grid.visible = False
-        theme.style(plot, "width").min_border_right = _TOOLBAR_WIDTH
+        theme.style(plot, "width").update(
+            min_border_left=_AXIS_WIDTH, min_border_right=_TOOLBAR_WIDTH
+        )
         return plot
 
-    def traces(self, side: int) -> Plot:
-        plot = self._figure("Time t = step × Δt", "v₁…v₃", y_range=Range1d(-1.15, 1.15))
-        lines = [
-            plot.line("t", key, source=self.series[side], color=colour, line_width=1.5)
-            for key, colour in zip(_TRACES, _TRACE_COLOURS, strict=True)
-        ]
-        theme.add_hover(plot, lines, {"step": "@step", "voltage": "$snap_y{0.00}"})
-        plot.yaxis.ticker = [-1, 0, 1]
+    def false_clauses(self, side: int) -> Plot:
+        plot = self._figure("Time t", "False", y_range=self._counts, css_classes=["lower"])
+        source = self.series[side]
+        line = plot.line("t", "unsatisfied", source=source, color=RUN_COLOURS[side], line_width=2)
+        theme.add_hover(plot, [line], {"step": "@step", "false clauses": "@unsatisfied{0,0}"})
+        plot.yaxis.ticker.desired_num_ticks = 3
         theme.style(plot, "width").update(toolbar_location=None, min_border_right=_TOOLBAR_WIDTH)
+        plot.min_border_left = _AXIS_WIDTH
         return plot
 
     def quantity(self, key: str, label: str, scale: str = "linear") -> Plot:
-        y_range = DataRange1d(start=0) if scale == "linear" else DataRange1d()
+        y_range = DataRange1d(start=0) if scale == "linear" and key != "v1" else DataRange1d()
         plot = self._figure(
             "Time t", label, 1 if scale == "log" else 0.01, y_axis_type=scale, y_range=y_range
         )

@@ -30,10 +30,10 @@ _INTRODUCTION = (
 _SLICE_TITLE = "Which starts solve?"
 # By quantity: the card's title, the axis label, its scale, and the note.
 _QUANTITY_CARDS = {
-    "unsatisfied": ("False clauses", "Count", "linear", "Solved when none is left."),
-    "distance": ("Path error", "RMS Δv", "linear", ""),
+    "v1": ("One voltage", "v₁", "linear", "Blue: first run. Orange: second."),
+    "distance": ("Path error", "RMS Δv", "linear", "From a run with a tiny Δt."),
     "short_memory": ("Short memory", "Mean s", "linear", "Up while a clause is false."),
-    "long_memory": ("Long memory", "Mean l", "log", "The force of stubborn clauses."),
+    "long_memory": ("Long memory", "Mean ℓ", "log", "The force of stubborn clauses."),
 }
 
 
@@ -48,23 +48,16 @@ class TrajectoryScreen(Screen):
         self._player = Player(kit, self._plots)
         self._run_cards = [self._run_card(side) for side in range(2)]
         self._slice_card = Card(
-            kit,
-            "slice",
-            _SLICE_TITLE,
-            self._slice_rows,
-            self._slice_plot.figure,
-            classes="wide plane",
+            kit, "slice", _SLICE_TITLE, self._slice_rows, self._slice_plot.figure, classes="plane"
         )
-        self._quantity_cards = {}
-        for key, (title, label, scale, note) in _QUANTITY_CARDS.items():
-            plot = self._plots.quantity(key, label, scale)
-            card = Card(kit, key, title, partial(self._quantity_rows, key), plot, classes="small")
-            card.set_note(note)
-            self._quantity_cards[key] = card
-        upper = [card.view for card in (*self._run_cards, self._slice_card)]
-        lower = [card.view for card in self._quantity_cards.values()]
-        self.view = kit.box("stack fill", self._player.view, kit.box("trajectory", *upper, *lower))
-
+        self._quantity_cards: dict[str, Card] = {}
+        self._grid = kit.box("trajectory", *(c.view for c in (*self._run_cards, self._slice_card)))
+        self.view = kit.box(
+            "stack fill", kit.choice("detail", "choice sections"), self._player.view, self._grid
+        )
+        self._plane_dt = kit.dt_slider(
+            label="Δt of the plane", hint="Raise it, and the basin erodes."
+        )
         self._solution_button = kit.button("Download the solution", self._download_solution)
         tiny = partial(self.settings.param.update, n=20, alpha_r=4.3, upload=None)
         self.controls = kit.box(
@@ -74,7 +67,7 @@ class TrajectoryScreen(Screen):
             kit.labelled_choice("integrator"),
             kit.number("dt_left"),
             kit.number("dt_right"),
-            kit.dt_slider(label="Δt, plane of starts", hint="Raise it, and the basin erodes."),
+            self._plane_dt,
             kit.button("Show a tiny formula's clauses", tiny),
             kit.more_settings("instance", "start", "x", "y"),
             upload_button(kit),
@@ -92,8 +85,8 @@ class TrajectoryScreen(Screen):
             "",
             partial(self._voltage_rows, side),
             self._plots.heat_map(side),
-            self._plots.traces(side),
-            classes=f"wide run run-{side}",
+            self._plots.false_clauses(side),
+            classes=f"run run-{side}",
             above=[self._player.readouts[side], self._player.clauses[side]],
         )
 
@@ -104,12 +97,33 @@ class TrajectoryScreen(Screen):
     def requests(self) -> dict[Hashable, Request]:
         settings, plane = self.settings, self._plane()
         dts = settings.dt_left, settings.dt_right
-        return {
-            "runs": TrajectoryRequest(plane, (settings.x, settings.y), dts),
-            "slice": SliceRequest(plane, settings.dt),
+        wanted: dict[Hashable, Request] = {
+            "runs": TrajectoryRequest(plane, (settings.x, settings.y), dts)
         }
+        if settings.detail == "plane":
+            wanted["slice"] = SliceRequest(plane, settings.dt)
+        return wanted
+
+    def _add_quantity_cards(self) -> None:
+        for key, (title, label, scale, note) in _QUANTITY_CARDS.items():
+            plot, rows = self._plots.quantity(key, label, scale), partial(self._quantity_rows, key)
+            card = self._quantity_cards[key] = Card(
+                self.kit, key, title, rows, plot, classes="small"
+            )
+            card.set_note(note)
+        self._grid.children = [
+            *self._grid.children,
+            *(c.view for c in self._quantity_cards.values()),
+        ]
 
     def refresh(self) -> None:
+        detail = self.settings.detail
+        if detail == "inside" and not self._quantity_cards:
+            self._add_quantity_cards()
+        self._grid.css_classes = ["box", "trajectory", f"with-{detail}"]
+        self._slice_card.view.visible = self._plane_dt.visible = detail == "plane"
+        for card in self._quantity_cards.values():
+            card.view.visible = detail == "inside"
         self._slice_plot.mark(self.settings.x, self.settings.y, planted=not self.settings.upload)
 
     def caption(self) -> str:
@@ -159,14 +173,15 @@ class TrajectoryScreen(Screen):
         self._player.load(comparison, play=play)
         self._solution_button.disabled = not self._solutions()
         for side, card in enumerate(self._run_cards):
-            card.set_note("In the map, green is true and purple false.")
+            card.set_note(
+                "Rows: variables, green if true, sorted by when they settle. Below: false clauses."
+            )
             if comparison:
-                run = comparison.runs[side]
-                card.set_title(f"Δt = {run.dt:g}:", run.outcome.label)
+                run, sign = comparison.runs[side], "≤" if self.settings.reach else "="
+                ending = run.outcome.label if run.outcome else ""
+                card.set_title(f"Δt {sign} {run.dt:g}{':' * bool(ending)}", ending)
             else:
                 card.set_title(("First run", "Second run")[side])
-        reference = f"Δt = {comparison.reference_dt:g}" if comparison else "a tiny Δt"
-        self._quantity_cards["distance"].set_note(f"From a run with {reference}.")
 
     def _draw_slice(self) -> None:
         self._slice_plot.show(self._patches, self._side)
@@ -201,13 +216,16 @@ class TrajectoryScreen(Screen):
 
     def _quantity_rows(self, key: str) -> Rows:
         for side, run in enumerate(self._comparison.runs if self._comparison else ()):
-            yield from self._run_rows(side, **{key: run.column(key)})
+            yield from self._run_rows(
+                side, **{key: run.column("voltages")[:, 0] if key == "v1" else run.column(key)}
+            )
 
     def _voltage_rows(self, side: int) -> Rows:
         if not self._comparison:
             return []
-        voltages = self._comparison.runs[side].column("voltages").round(6)
-        return self._run_rows(side, **{f"v{i + 1}": column for i, column in enumerate(voltages.T)})
+        run = self._comparison.runs[side]
+        voltages = {f"v{i}": v for i, v in enumerate(run.column("voltages").round(6).T, 1)}
+        return self._run_rows(side, unsatisfied=run.column("unsatisfied").astype(int), **voltages)
 
     def _slice_rows(self) -> Rows:
         axis, shared = slice_axis(self._side), self._shared_columns() | {"dt": self.settings.dt}

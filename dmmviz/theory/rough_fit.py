@@ -1,0 +1,42 @@
+"""The sigmoid from a handful of trials, for which maximum likelihood has no finite answer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dmmviz.theory.errors import Estimate
+from dmmviz.theory.sigmoid import Floats, logistic
+
+# Steepness × Δt_c. Measured ones run from 6 at N = 20 to about 30 at N = 100,000.
+_SHARPNESSES = np.geomspace(4, 60, 12)
+
+
+@dataclass(frozen=True)
+class RoughFit:
+    critical: Estimate
+    steepness: float
+
+    def __call__(self, dt: ArrayLike) -> Floats:
+        return logistic(self.steepness * (self.critical.value - np.asarray(dt)))
+
+
+def rough_fit(dts: ArrayLike, hits: ArrayLike, trials: ArrayLike) -> RoughFit | None:
+    """The posterior's mean and spread, under priors flat in ln Δt_c and ln sharpness.
+
+    None unless the trials themselves place the transition among `dts`.
+    """
+    dts, hits, trials = (np.asarray(a, dtype=np.float64) for a in (dts, hits, trials))
+    if not 0 < hits.sum() < trials.sum():
+        return None
+    centres = np.geomspace(dts.min() / 2, 2 * dts.max(), 400)
+    logits = _SHARPNESSES[:, None, None] * (1 - dts / centres[:, None])
+    log_likelihood = logits @ hits - np.logaddexp(0, logits) @ trials
+    weights = np.exp(log_likelihood - log_likelihood.max())
+    weights /= weights.sum()
+    centre = float(weights.sum(axis=0) @ centres)
+    if not dts.min() < centre < dts.max():
+        return None
+    error = np.hypot(np.sqrt(weights.sum(axis=0) @ (centres - centre) ** 2), centre / 400)
+    sharpness = np.exp(weights.sum(axis=1) @ np.log(_SHARPNESSES))
+    return RoughFit(Estimate(centre, float(error)), float(sharpness) / centre)

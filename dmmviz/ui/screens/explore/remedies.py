@@ -1,0 +1,35 @@
+"""Buttons for trials that ran out of steps."""
+
+from collections.abc import Sequence
+
+from dmmviz.sweeps.point import Point
+from dmmviz.ui.state.settings import CONTROLS
+from dmmviz.ui.widgets.kit import Kit
+
+_LONGER = 4
+_GENTLE_ZETA = 0.001
+_HARD_BELOW = 5.5  # α_r; at higher ratios a small ζ solves less
+
+
+class Remedies:
+    def __init__(self, kit: Kit) -> None:
+        self._settings = kit.settings
+        self._budget = 0
+        self._longer = kit.button(f"Run {_LONGER}× longer", self._run_longer, "quiet strong")
+        self._gentler = kit.button(
+            f"Try ζ = {_GENTLE_ZETA}",
+            lambda: kit.settings.param.update(zeta=_GENTLE_ZETA),
+            "quiet strong",
+        )
+        self.buttons = self._longer, self._gentler
+        self.offer_for(())
+
+    def offer_for(self, points: Sequence[Point]) -> None:
+        settings = self._settings
+        self._budget = max((point.budget for point in points if point.is_doubtful), default=0)
+        is_hard = settings.upload is not None or settings.alpha_r < _HARD_BELOW
+        self._longer.visible = bool(self._budget)
+        self._gentler.visible = bool(self._budget) and is_hard and settings.zeta > _GENTLE_ZETA
+
+    def _run_longer(self) -> None:
+        self._settings.max_steps = CONTROLS["max_steps"].clamp(_LONGER * self._budget)

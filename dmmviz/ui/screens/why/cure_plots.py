@@ -1,0 +1,81 @@
+"""The share solved above its cost in evaluations, for a few sweeps over one setting."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from bokeh.models import ColumnDataSource, DataRange1d, Range1d
+
+from dmmviz.figures import theme
+from dmmviz.sweeps.point import Point
+from dmmviz.sweeps.sweep import Sweep
+
+
+class Curve(NamedTuple):
+    sweep: Sweep
+    label: str
+    slot: int  # picks the colour and the marker
+
+
+def median_evaluations(sweep: Sweep, point: Point) -> float:
+    """Until half of all trials are solved; NaN if they never are."""
+    steps = point.steps_percentile(50).value
+    return steps * sweep.setup.machine.method.stages if 0 < steps < math.inf else math.nan
+
+
+class CurePlots:
+    def __init__(self, name: str, x_label: str, evaluations: DataRange1d) -> None:
+        self._dots, self._lines = ColumnDataSource(name=f"{name}_points"), ColumnDataSource()
+        self.show([])
+        across = DataRange1d(range_padding=0.05)
+        share = theme.new_figure(
+            None, "Share solved, A", x_range=across, y_range=Range1d(-0.05, 1.06), name=name
+        )
+        cost = theme.new_figure(
+            x_label, "Evaluations", x_range=across, y_range=evaluations, y_axis_type="log"
+        )
+        theme.anchor(share, [0.2, 0.5], [0, 0])
+        theme.anchor(cost, [0.5, 0.5], [60, 400])
+        share.segment("x", "low", "x", "high", source=self._dots, color="colour", line_width=1.5)
+        self._add_curves(share, "a", legend_field="label")
+        self._add_curves(cost, "cost")
+        share.add_layout(share.legend[0], "above")
+        share.legend.update(ncols=2, location="center", css_classes=["wraps"])
+        cost.yaxis.ticker = [m * 10**power for power in range(8) for m in (1, 3)]
+        self.figures = theme.style(share, "width"), theme.style(cost, "width")
+        for figure in self.figures:
+            figure.update(toolbar_location=None, min_border_left=70)
+            figure.toolbar.active_drag = None
+
+    def _add_curves(self, plot: Any, column: str, **legend: str) -> None:
+        plot.multi_line("x", column, source=self._lines, color="colour", line_width=2)
+        look = {"color": "colour", "marker": "marker", "size": 8, "fill_alpha": "fill"}
+        dots = plot.scatter("x", column, source=self._dots, **look, **legend)
+        theme.add_hover(
+            plot, [dots], {"machine": "@label", "at": "@x{0.[000]}", "trials": "@tally"}
+        )
+
+    def show(self, curves: Sequence[Curve]) -> None:
+        rows = [
+            [
+                {
+                    "x": point.value,
+                    "a": point.fraction,
+                    "low": point.interval[0],
+                    "high": point.interval[1],
+                    "cost": median_evaluations(sweep, point),
+                    "fill": int(not point.is_censored),
+                    "tally": point.tally,
+                    "label": label,
+                    "colour": theme.CATEGORIES[slot],
+                    "marker": theme.MARKERS[slot],
+                }
+                for point in sweep.points
+            ]
+            for sweep, label, slot in curves
+            if sweep.points
+        ]
+        keys = ("x", "a", "cost", "low", "high", "fill", "tally", "label", "colour", "marker")
+        self._dots.data = {key: [row[key] for curve in rows for row in curve] for key in keys}
+        lines = {key: [[row[key] for row in curve] for curve in rows] for key in keys[:3]}
+        self._lines.data = lines | {"colour": [curve[0]["colour"] for curve in rows]}

@@ -1,0 +1,144 @@
+"""Why do higher orders not help? Their false rest points, in a toy and in real trials."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, Range1d, Span
+
+from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.figures import theme
+from dmmviz.recordings.stuck import Stuck, StuckRequest
+from dmmviz.runtime.board import Request
+from dmmviz.runtime.jobs import Job
+from dmmviz.theory.ghosts import WINDOW, drift, ghosts
+from dmmviz.trials.setup import Setup
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
+from dmmviz.ui.widgets.kit import Kit
+
+_STORY = (
+    "A higher order averages slopes from several points, and these can cancel. The step then rests "
+    "where the flow does not: at a <b>ghost</b>. The paper predicts ghosts; the plots are ours."
+)
+_TOY_TITLE, _REAL_TITLE = "Why do higher orders not help?", "And in the real machine?"
+_MOST_VARIABLES = 3000
+_LABELS = [method.label for method in INTEGRATORS.values()]
+_COLOURS = [theme.CATEGORIES[slot % len(theme.CATEGORIES)] for slot in range(len(INTEGRATORS))]
+_Y = np.linspace(*WINDOW, 200)
+
+
+class Ghosts(Screen):
+    def __init__(self, kit: Kit) -> None:
+        super().__init__(kit)
+        self._stuck: dict[str, Stuck] = {}
+        self._drifts, self._ghosts = ColumnDataSource(), ColumnDataSource(name="ghost_points")
+        self._bars = ColumnDataSource(name="stuck_bars")
+        half: dict[str, Any] = {"classes": "one-of-2"}
+        self._toy = Card(kit, "ghosts", _TOY_TITLE, self._toy_rows, driven_by=["toy_dt"], **half)
+        self._real = Card(
+            kit, "stuck", _REAL_TITLE, self._real_rows, driven_by=["n", "alpha_r"], **half
+        )
+        self._draw_toy()
+        self._draw_bars()
+        self._toy.show(self._toy_plot())
+        self._real.show(self._bar_plot())
+        self._toy.set_note(
+            "The toy flow y′ = y·(1 − y) rests at 0 and 1 alone, and Euler's curve is that flow. "
+            "Rings: ghosts, where another curve crosses zero."
+        )
+        self.view = kit.box("charts", self._toy.view, self._real.view)
+        self.controls = kit.box(
+            "stack",
+            kit.html("lead", _STORY),
+            kit.slider("toy_dt", step=0.05),
+            kit.slider("n", hint=f"For the real trials; up to {_MOST_VARIABLES:,} here."),
+            kit.slider("alpha_r", step=0.1),
+        )
+        kit.tab.watch(["toy_dt"], self._draw_toy)
+
+    def _toy_plot(self) -> Any:
+        ranges = {"x_range": Range1d(*WINDOW), "y_range": Range1d(-0.42, 0.32)}
+        plot = theme.new_figure("State y", "Move in one step, over Δt", name="ghosts", **ranges)
+        plot.add_layout(Span(location=0, dimension="width", styles=theme.INK))
+        plot.multi_line(
+            "xs", "ys", source=self._drifts, color="colour", line_width=3, legend_field="label"
+        )
+        plot.scatter([0, 1], [0, 0], size=11, color=theme.GREY)
+        plot.scatter(
+            "y", 0, source=self._ghosts, size=16, line_color="colour", line_width=3, fill_alpha=0
+        )
+        plot.legend.location = "bottom_center"
+        return theme.style(plot)
+
+    def _bar_plot(self) -> Any:
+        ranges = {"x_range": Range1d(-0.6, len(_LABELS) - 0.4), "y_range": Range1d(0, 1)}
+        plot = theme.new_figure(None, "Share of voltages stuck", name="stuck", **ranges)
+        plot.vbar("x", 0.6, "mean", source=self._bars, color="colour", fill_alpha=0.75)
+        plot.segment("x", "low", "x", "y", source=self._bars, color="colour", line_width=3)
+        theme.add_text(plot, self._bars, text_align="center", y_offset=-6)
+        plot.xaxis.update(
+            ticker=[*range(len(_LABELS))], major_label_overrides=dict(enumerate(_LABELS))
+        )
+        plot.xgrid.visible = False
+        return theme.style(plot)
+
+    def _setup(self, integrator: str) -> Setup:
+        n = min(self.settings.n, _MOST_VARIABLES)
+        setup = self.settings.setup(formula=None, n=n, integrator=integrator, instances=1, starts=1)
+        return setup.without_changes()
+
+    def requests(self) -> dict[Hashable, Request]:
+        return {name: StuckRequest(self._setup(name)) for name in INTEGRATORS}
+
+    def caption(self) -> str:
+        return f"Toy Δt = {self.settings.toy_dt:g}; αᵣ = {self.settings.alpha_r:g}."
+
+    def draw(self, key: Any, job: Job) -> None:
+        if job.done:
+            self._stuck[key] = job.latest
+            self._draw_bars()
+
+    def forget(self, key: Any) -> None:
+        self._stuck.pop(key, None)
+        self._draw_bars()
+
+    def _draw_toy(self) -> None:
+        dt, methods = self.settings.toy_dt, INTEGRATORS.values()
+        curves = [drift(method, _Y, dt).clip(-5, 5) for method in methods]
+        self._drifts.data = {
+            "xs": [_Y] * len(curves),
+            "ys": curves,
+            "colour": _COLOURS,
+            "label": _LABELS,
+        }
+        found = [
+            (y, c) for method, c in zip(methods, _COLOURS, strict=True) for y in ghosts(method, dt)
+        ]
+        self._ghosts.data = {"y": [y for y, _ in found], "colour": [colour for _, colour in found]}
+        self._toy.set_title(_TOY_TITLE, f"{len(found) or 'No'} ghost{'s' * (len(found) != 1)}")
+
+    def _draw_bars(self) -> None:
+        rows = []
+        for x, name in enumerate(INTEGRATORS):
+            if stuck := self._stuck.get(name):
+                shares = stuck.shares or [0]
+                text = f"{np.mean(shares):.0%}" if stuck.shares else "none absorbed"
+                rows.append((x, np.mean(shares), min(shares), max(shares), text, _COLOURS[x]))
+        keys = ("x", "mean", "low", "y", "text", "colour")
+        self._bars.data = {key: [row[i] for row in rows] for i, key in enumerate(keys)}
+        self._real.set_note(
+            f"In absorbed trials at N = {min(self.settings.n, _MOST_VARIABLES):,}: voltages that a "
+            "step leaves in place against the flow. These are single voltages, not rest points of "
+            "the whole state. Lines: range over trials."
+        )
+
+    def _toy_rows(self) -> Rows:
+        dt = self.settings.toy_dt
+        moves = {name: drift(method, _Y, dt) for name, method in INTEGRATORS.items()}
+        return columns_to_rows({"dt": dt}, y=_Y, **moves)
+
+    def _real_rows(self) -> Rows:
+        for name, stuck in self._stuck.items():
+            shared = self._setup(name).columns() | {"dt": stuck.dt}
+            yield from columns_to_rows(shared, stuck_share=stuck.shares)
