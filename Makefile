@@ -6,7 +6,7 @@ need_python = @$(1) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 	"dmmviz needs Python 3.11 or newer, and $(1) is %d.%d. $(2)" % sys.version_info[:2])'
 CHOOSE := name a newer one: make $(MAKECMDGOALS) PYTHON=python3.12
 
-.PHONY: run test lint results
+.PHONY: run test lint results race pictures
 
 run: .venv/installed
 	$(BIN)/panel serve app.py --address 127.0.0.1 --port $(PORT) \
@@ -26,6 +26,13 @@ results: .venv/installed
 	$(BIN)/dmmviz study assets/results/shipped.toml --out shipped.sqlite
 	$(BIN)/dmmviz export shipped.sqlite --compact > shipped.jsonl
 	mv shipped.jsonl assets/results/
+
+# Runs what assets/results/race.jsonl lacks; delete it to remake it all.
+race: .venv/installed
+	$(BIN)/python scripts/race.py
+
+pictures: .venv/installed-dev
+	$(BIN)/python scripts/take_pictures.py
 
 $(BIN)/pip:
 	$(call need_python,$(PYTHON),Please $(CHOOSE))

@@ -3,6 +3,7 @@
 import asyncio
 import itertools
 import json
+import math
 import re
 import time
 from collections.abc import Iterator
@@ -30,7 +31,7 @@ class LightClient:
     def __init__(self) -> None:
         self.messages = 0
         self.state = ""
-        self.ready_at = 0.0
+        self.page_at = self.ready_at = 0.0
         self._ids: dict[str, str] = {}
         self._filled_at: dict[str, float] = {}
         self._news = asyncio.Event()
@@ -43,6 +44,7 @@ class LightClient:
             "connect_timeout": PATIENCE_SECONDS,
         }
         page = await AsyncHTTPClient(max_clients=100).fetch(f"http://{url}?{query}", **patience)
+        self.page_at = time.monotonic()
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
         request = HTTPRequest(f"ws://{url}/ws", **patience)
         self._socket: WebSocketClientConnection = await websocket_connect(
@@ -104,6 +106,12 @@ class LightClient:
         """Seconds from `moment` until the source next holds data."""
         await self._until(lambda: self._filled_at.get(self._ids[source], 0) > moment)
         return self._filled_at[self._ids[source]] - moment
+
+    async def first_plateau(self) -> float:
+        """Seconds from the screen's arrival."""
+        sources = [self._ids[name] for name in ("plateau_curves", "plateau_family")]
+        await self._until(lambda: self._filled_at.keys() & sources)
+        return min(self._filled_at.get(source, math.inf) for source in sources) - self.ready_at
 
     def press(self, label: str) -> None:
         self._send_event("button_click", [["model", {"id": self._ids[label]}]])

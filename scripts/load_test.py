@@ -6,7 +6,6 @@ Every loop is bounded, and only 127.0.0.1 is contacted. Needs Linux, the "dev" e
 import argparse
 import asyncio
 import contextlib
-import os
 import random
 import shutil
 import socket
@@ -14,6 +13,7 @@ import subprocess
 import sys
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ const timer = setInterval(() => {
   readyAt ??= performance.getEntriesByName("dmmviz-ready")[0].startTime
   const has = (name) => Bokeh.documents[0].get_model_by_name(name).data.ys.length > 0
   const now = (performance.now() - readyAt) / 1000
-  if (has("plateau_curves")) seen.first ??= now
+  if (has("plateau_curves") || has("plateau_family")) seen.first ??= now
   if (has("basin_fits")) seen.fit ??= now
   if (seen.first && seen.fit) clearInterval(timer)
 }, 20)"""
@@ -71,12 +71,12 @@ class Classroom:
         return sum(self.server.cpu_times()[:2])
 
     def solver_cpu(self) -> float:
-        """The pool's threads are those that have lowered their priority."""
+        """The pool's threads go by the name "dmmviz-pool"."""
         seconds = 0.0
         for thread in self.server.threads():
-            with contextlib.suppress(ProcessLookupError):
-                if os.getpriority(os.PRIO_PROCESS, thread.id) > self.server.nice():
-                    seconds += thread.user_time + thread.system_time
+            with contextlib.suppress(OSError):
+                name = Path(f"/proc/{self.server.pid}/task/{thread.id}/comm").read_text()
+                seconds += (thread.user_time + thread.system_time) * (name == "dmmviz-pool\n")
         return seconds
 
     def fresh(self, query: str) -> str:
@@ -136,7 +136,6 @@ class Classroom:
         report("One tab: first data, and a fit, once it is ready", f"{first:.2f} s, {fit:.2f} s")
         await page.close()
         page = await self.page(self.fresh("n=2000"))
-        await page.get_by_role("button", name="Run", exact=True).click()
         report("One tab: the D slider while solves run", spread(await self.drags(page, 30, 0.3)))
         await page.close()
 
@@ -168,8 +167,6 @@ class Classroom:
         real = np.linspace(0, count - 1, self.options.browsers).astype(int)
         windows = {number: await self.window() for number in real}
         heavy = await self.client(self.fresh(HEAVY))
-        await heavy.reaches("asking")
-        heavy.press("Run")
         readies, firsts = [], []
 
         async def enter(number: int) -> LightClient | Page:
@@ -181,7 +178,7 @@ class Classroom:
             if isinstance(tab, Page):
                 firsts.append(await seconds_until(tab, "first"))
             else:
-                firsts.append(await tab.data_after("plateau_curves", tab.ready_at))
+                firsts.append(await tab.first_plateau())
             return tab
 
         tabs = await self.arrive(count, enter)
@@ -202,9 +199,29 @@ class Classroom:
         for tab in [heavy, *tabs]:
             await tab.close() if isinstance(tab, Page) else tab.close()
 
+    async def rush(self) -> None:
+        """A class follows one link at the same moment."""
+
+        async def enter() -> tuple[LightClient, float, float]:
+            client = await self.client("")
+            return client, client.page_at - began, client.ready_at - began
+
+        began = time.monotonic()
+        entered = await asyncio.gather(*(enter() for _ in range(self.options.students)))
+        clients, pages, readies = zip(*entered, strict=True)
+        report(
+            f"{len(clients)} tabs at once: until the page and its picture have come", spread(pages)
+        )
+        report("Until the screen is live", spread(readies))
+        await asyncio.gather(*(client.reaches("done") for client in clients))
+        answers = await asyncio.gather(*(self.drags(client, 8, 2) for client in clients))
+        report("Their D sliders, each moved every 2 s", spread(answers))
+        for client in clients:
+            client.close()
+
     async def stopping(self) -> None:
         client = await self.client(self.fresh(HEAVY))
-        await client.reaches("asking")
+        await client.reaches("running")
         delays = []
         for seconds in (0.2, 0.5, 0.8, 3):
             client.press("Run")
@@ -234,7 +251,7 @@ class Classroom:
 
 
 # Memory goes first: the room that large solves leave behind would hide a leak.
-SCENES = ("memory", "alone", "shared", "crowd", "stopping")
+SCENES = ("memory", "alone", "shared", "crowd", "rush", "stopping")
 
 
 def listener(port: int) -> psutil.Process | None:

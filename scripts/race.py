@@ -7,12 +7,19 @@ import argparse
 import contextlib
 import itertools
 import math
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from dmmviz.races.heats import MACHINE, PUBLISHED, WALKSAT, Heat, machine_budget, race_setup
+from dmmviz.races.heats import (
+    MACHINE,
+    PUBLISHED,
+    TUNINGS,
+    WALKSAT,
+    Heat,
+    machine_budget,
+    race_setup,
+)
 from dmmviz.races.standings import (
     SHIPPED,
     Standing,
@@ -26,24 +33,18 @@ from dmmviz.races.walksat import Tuning
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import shared_pool
 
-# Both solvers run these sizes, up to where WalkSAT's median passes its budget.
-SHARED_SIZES = {
-    5.0: (100, 200, 300, 500, 700, 1000, 1500),
-    6.0: (100, 200, 500, 1000, 1500, 2000, 3000),
-    7.0: (100, 300, 1000, 2000, 3000, 5000, 7000),
-    8.0: (100, 300, 1000, 3000, 5000, 7000, 10_000),
+# By α_r and N. WalkSAT drops out after the first size at which its median passes its budget.
+INSTANCES = {
+    5.0: dict.fromkeys((100, 200, 300, 500, 700, 1000, 1500), 40) | {3000: 24},
+    6.0: dict.fromkeys((100, 200, 500, 1000, 1500, 2000, 3000), 40)
+    | {5000: 24, 10_000: 20, 30_000: 10},
+    7.0: dict.fromkeys((100, 300, 1000, 2000, 3000, 5000, 7000), 40)
+    | {15_000: 16, 30_000: 10, 100_000: 5},
+    8.0: dict.fromkeys((100, 300, 1000, 3000, 5000, 7000, 10_000), 40)
+    | {20_000: 16, 40_000: 10, 100_000: 6},
 }
-SHARED_INSTANCES = 40
-# The machine goes on alone: instances by size.
-LARGER_SIZES = {
-    5.0: {3000: 24},
-    6.0: {10_000: 20, 30_000: 10},
-    7.0: {15_000: 16, 30_000: 10, 100_000: 5},
-    8.0: {30_000: 12, 100_000: 6},
-}
-WALKSAT_BUDGET = 10**9
+WALKSAT_BUDGET = 10**9  # or the machine's, if that is more
 
-TUNING_SIZES = {3.6: 3000, 4.3: 300, 5.0: 400, 6.0: 1000, 7.0: 2000, 8.0: 3000}
 NOISES, PATIENCES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6), (30, 100, 300, 1000, math.inf)
 TUNING_SEED, TUNING_INSTANCES, TUNING_BUDGET = 1, 40, 2 * 10**7
 
@@ -57,31 +58,32 @@ def run(heats: list[Heat]) -> Standing:
     return Standing.of(heats[0], [job.results[index] for index in range(len(heats))])
 
 
-def planned() -> Iterator[list[Heat]]:
-    for alpha_r, shared in SHARED_SIZES.items():
-        for n, count in (dict.fromkeys(shared, SHARED_INSTANCES) | LARGER_SIZES[alpha_r]).items():
-            setup = race_setup(n, alpha_r)
-            budgets = {MACHINE: machine_budget(n, alpha_r) * setup.problem.n_clauses}
-            for solver, budget in (
-                budgets | ({WALKSAT: WALKSAT_BUDGET} if n in shared else {})
-            ).items():
-                yield [Heat(solver, setup, instance, budget) for instance in range(count)]
-
-
 def complete(path: Path) -> list[Standing]:
     standings = read_standings(path) if path.exists() else []
-    for heats in sorted(planned(), key=lambda heats: heats[0].setup.problem.n):
-        key = heats[0].solver, heats[0].setup.problem.alpha_r, heats[0].setup.problem.n
-        if key not in [(s.solver, s.alpha_r, s.n) for s in standings]:
-            standings.append(new := run(heats))
-            write_standings(path, standings)
-            print(*key, f"{new.cost:.3g} visits, {new.solved} of {new.runs} solved", flush=True)
+    cells = sorted((n, alpha_r) for alpha_r, sizes in INSTANCES.items() for n in sizes)
+    for (n, alpha_r), solver in itertools.product(cells, (MACHINE, WALKSAT)):
+        known = series(standings, solver, alpha_r)
+        if any(s.n == n or (s.is_bound and s.n < n) for s in known):
+            continue
+        setup = race_setup(n, alpha_r)
+        budget = machine_budget(n, alpha_r) * setup.problem.n_clauses
+        budget = budget if solver == MACHINE else max(budget, WALKSAT_BUDGET)
+        new = run([Heat(solver, setup, index, budget) for index in range(INSTANCES[alpha_r][n])])
+        standings.append(new)
+        write_standings(path, standings)
+        print(
+            solver,
+            alpha_r,
+            n,
+            f"{new.cost:.3g} visits, {new.solved} of {new.runs} solved",
+            flush=True,
+        )
     return standings
 
 
 def report(standings: list[Standing]) -> None:
     print("| α_r | N up to | Theirs | Ours | Ours, from N = 1,000 | Crossover N |")
-    for alpha_r in SHARED_SIZES:
+    for alpha_r in INSTANCES:
         largest = max(s.n for s in series(standings, MACHINE, alpha_r) if not s.is_bound)
         laws = (step_law(standings, alpha_r, smallest).exponent for smallest in (0, 1000))
         cells = alpha_r, largest, PUBLISHED[alpha_r].exponent, *laws, crossover(standings, alpha_r)
@@ -93,7 +95,7 @@ def report(standings: list[Standing]) -> None:
 
 def tune() -> None:
     """By the geometric mean of the cost, in which an unsolved run counts as thrice its budget."""
-    for alpha_r, n in TUNING_SIZES.items():
+    for alpha_r, (n, _) in TUNINGS.items():
         setup, scores = race_setup(n, alpha_r, TUNING_SEED), {}
         for tuning in itertools.starmap(Tuning, itertools.product(NOISES, PATIENCES)):
             heats = [

@@ -39,6 +39,7 @@ dmmviz.screenAdded = async (holder) => {
 }
 
 dmmviz.ready = () => {
+  document.getElementById("picture")?.remove()
   dmmviz.arrangeStage()
   dmmviz.describeControls()
   if (document.body.classList.contains("ready")) return
@@ -47,6 +48,7 @@ dmmviz.ready = () => {
 }
 
 dmmviz.connectionLost = () => {
+  document.getElementById("picture")?.remove()
   document.getElementById("connection-lost").hidden = false
   document.body.classList.add("disconnected")
 }

@@ -17,7 +17,7 @@ from dmmviz.benchmark.baseline import ScalarSolver
 from dmmviz.dynamics.equations import Equations
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.dynamics.width import LANES
+from dmmviz.dynamics.width import LANES, WIDE, fits_wide
 from dmmviz.runtime.pool import shared_pool
 from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
@@ -55,12 +55,12 @@ def describe_machine() -> str:
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return (
         f"CPU: {model[1] if model else platform.processor()} ({get_host_cpu_name()}), "
-        f"{shared_pool().size} cores; {LANES} lanes; "
+        f"{shared_pool().size} cores; {WIDE if fits_wide(1000, 8000, 1) else LANES} lanes at most; "
         f"Python {platform.python_version()}, numba {numba.__version__}"
     )
 
 
-def _seconds(action: Callable[[], object]) -> float:
+def seconds_of(action: Callable[[], object]) -> float:
     began = time.perf_counter()
     action()
     return time.perf_counter() - began
@@ -87,11 +87,11 @@ def _step_times(setup: Setup, trials: int) -> tuple[float, float]:
             state = equations.start(starts[0].astype(np.float64))
             batch = start_batch([Condition(setup, dt)], formula, starts, AbsorptionRule())
             solver.run(state, dt, 5)
-            baseline += _seconds(lambda: solver.run(state, dt, steps))  # noqa: B023
+            baseline += seconds_of(lambda: solver.run(state, dt, steps))  # noqa: B023
             batch.advance(5)
             before = batch.lane_steps
-            kernel += _seconds(lambda: batch.advance(steps))  # noqa: B023
-            kernel_steps += (batch.lane_steps - before) // LANES * trials
+            kernel += seconds_of(lambda: batch.advance(steps))  # noqa: B023
+            kernel_steps += (batch.lane_steps - before) // batch.width * min(trials, batch.width)
         times.append((baseline / (rounds * steps), kernel / kernel_steps))
     baselines, kernels = zip(*times, strict=True)
     return statistics.median(baselines), statistics.median(kernels)
@@ -113,7 +113,7 @@ def _sweep_rows(instances: int) -> Iterator[Row]:
     equations = Equations(setup.instance(0))
     solver = ScalarSolver(equations, INTEGRATORS["euler"])
     start = equations.start(start_voltages(setup, 0, range(1))[0].astype(np.float64))
-    sample = _seconds(lambda: [solver.run(start.copy(), dt, _SWEEP_BUDGET) for dt in _SWEEP_DTS])
+    sample = seconds_of(lambda: [solver.run(start.copy(), dt, _SWEEP_BUDGET) for dt in _SWEEP_DTS])
     baseline = sample * setup.sampling.trials
 
     request = SweepRequest(setup, _SWEEP_DTS)
@@ -126,7 +126,7 @@ def _sweep_rows(instances: int) -> Iterator[Row]:
     )
     if shared_pool().size > 1:
         cpu_before = time.process_time()
-        two = _seconds(lambda: run_sweep(request, workers=2))
+        two = seconds_of(lambda: run_sweep(request, workers=2))
         busy = (time.process_time() - cpu_before) / two
         detail = f"{two:.1f} s, with {busy:.2f} cores busy"
         yield _ratio_row("the same on two threads, against one", one / two, 1.8, detail)
@@ -149,9 +149,9 @@ def measure(*, quick: bool) -> Iterator[Row]:
     sizes = (100, 1000) if quick else (100, 1000, 10_000, 100_000)
     for n in sizes:
         for name in INTEGRATORS:
-            yield _step_row(
-                "kernel", Setup.of(n=n, integrator=name), LANES, 12 if n < 100_000 else 8
-            )
+            setup = Setup.of(n=n, integrator=name)
+            is_wide = fits_wide(n, setup.problem.n_clauses, setup.machine.method.stages)
+            yield _step_row("kernel", setup, WIDE if is_wide else LANES, 12 if n < 100_000 else 8)
     yield from _sweep_rows(10 if quick else 100)
     for n in sizes:
         yield _step_row("one trial alone", Setup.of(n=n), 1, 1)

@@ -1,6 +1,7 @@
 """Time the kernel against a plain scalar solver, as ratios within one run."""
 
 import argparse
+from itertools import chain
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -11,9 +12,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.benchmark.kernel import describe_machine, measure
+    from dmmviz.benchmark import kernel, play
 
-    print(describe_machine(), end="\n\n")
+    print(kernel.describe_machine(), end="\n\n")
     if options.solvers:
         from dmmviz.benchmark.solvers import solver_table
 
@@ -22,7 +23,7 @@ def run(options: argparse.Namespace) -> int:
         return 0
     print(f"| {'Work':<42} | {'Measured':>9} | {'Target':>8} | {'Met':<3} | Detail")
     print(f"|{'-' * 44}|{'-' * 10}:|{'-' * 9}:|-----|-------")
-    for row in measure(quick=options.quick):
+    for row in chain(kernel.measure(quick=options.quick), play.measure(quick=options.quick)):
         met = "yes" if row.met else "no"
         print(
             f"| {row.work:<42} | {row.measured:>9} | {row.target:>8} | {met:<3} | {row.detail}",

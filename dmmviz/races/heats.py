@@ -22,14 +22,14 @@ MACHINE, WALKSAT = "machine", "walksat"
 STARTS = 8  # of the machine on each instance, which cost no more than one
 _SLICE_VISITS = 2_000_000
 
-# By α_r, the best of the grid that `scripts/race.py --tune` tries on another seed.
+# By α_r: an N, and the best there of the grid that `scripts/race.py --tune` tries on another seed.
 TUNINGS = {
-    3.6: Tuning(0.5, math.inf),
-    4.3: Tuning(0.4, 300),
-    5.0: Tuning(0.4, 100),
-    6.0: Tuning(0.2, 100),
-    7.0: Tuning(0.2, 100),
-    8.0: Tuning(0.2, 100),
+    3.6: (3000, Tuning(0.5, math.inf)),
+    4.3: (300, Tuning(0.4, 300)),
+    5.0: (400, Tuning(0.4, 100)),
+    6.0: (1000, Tuning(0.2, 100)),
+    7.0: (2000, Tuning(0.2, 100)),
+    8.0: (3000, Tuning(0.2, 100)),
 }
 
 
@@ -52,6 +52,12 @@ PUBLISHED = {
 
 def _nearest(table: Iterable[float], alpha_r: float) -> float:
     return min(table, key=lambda ratio: abs(ratio - alpha_r))
+
+
+def tuned(n: int, alpha_r: float) -> Tuning:
+    """Past the size that it was tuned at, a lucky start needs longer to finish."""
+    size, (noise, patience) = TUNINGS[_nearest(TUNINGS, alpha_r)]
+    return Tuning(noise, patience * math.sqrt(max(1, n / size)))
 
 
 def race_setup(n: int, alpha_r: float, seed: int = 0) -> Setup:
@@ -110,7 +116,7 @@ class Heat:
         yield
         start = start_voltages(setup, self.instance, range(1))[0] > 0
         (key,) = Stream(Purpose.WALK, setup.sampling.seed, problem.n, self.instance).keys(1)
-        tuning = self.tuning or TUNINGS[_nearest(TUNINGS, problem.alpha_r)]
+        tuning = self.tuning or tuned(problem.n, problem.alpha_r)
         walk, seconds = WalkSat(formula, start, tuning, key), 0.0
         walk.advance(walk.visits + 1)  # which may compile
         while walk.false_clauses and walk.visits < self.budget:

@@ -2,6 +2,7 @@
 
 import atexit
 import bisect
+import contextlib
 import itertools
 import os
 import sys
@@ -12,6 +13,7 @@ from collections.abc import Callable, Generator
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from typing import Any, Protocol
 
 # A new queue goes ahead of the others for this long, which brings its first results forward.
@@ -182,6 +184,8 @@ class Pool:
                 bisect.insort(queue.paused, item, key=lambda paused: paused.number)
 
     def _serve(self) -> None:
+        with contextlib.suppress(OSError):  # so that `top -H` names it, on Linux
+            Path("/proc/thread-self/comm").write_text("dmmviz-pool")
         while taken := self._take():
             self._run_slice(*taken)
             del taken

@@ -13,7 +13,7 @@ SMALL = "n=50&instances=8&starts=4&dt=0.55"
 def test_each_control_changes_the_plotted_data(server, open_tab):
     tab = open_tab(server, SMALL)
     tab.reaches("done")
-    for name in ("plateau", "basin", "ratio_p"):
+    for name in ("plateau", "basin", "ratio"):
         box = tab.on_plot(name, "plot.el.getBoundingClientRect().toJSON()")
         assert box["height"] > 200 and box["bottom"] <= 768 and box["right"] <= 1366
     expected = dmmviz.sweep(50, instances=8, starts=4)
@@ -21,9 +21,9 @@ def test_each_control_changes_the_plotted_data(server, open_tab):
     tab.sees(str(expected.fit.critical))
 
     tab.changes("plateau_curves", "ys", lambda: tab.type("Time step Δt", 0.4))
-    assert tab.column("plateau_curves", "label") == ["Δt = 0.55", "Δt = 0.4"]
-    tab.button("Clear").first.click()
-    tab.until(lambda: tab.column("plateau_curves", "label") == ["Δt = 0.4"])
+    assert tab.column("plateau_curves", "dt") == [0.4]
+    assert tab.column("plateau_family", "dt") == [point.dt for point in expected.points]
+    assert tab.column("basin_shipped", "n") == [100, 300, 1000, 3000, 10_000]
     tab.changes(
         "plateau_curves", "ys", lambda: tab.page.mouse.click(*tab.position("basin", 0.7, 0.8))
     )
@@ -31,7 +31,7 @@ def test_each_control_changes_the_plotted_data(server, open_tab):
 
     tab.changes("plateau_curves", "ys", tab.button("Trapezoid").click)
     pressed = tab.page.get_by_role("button", pressed=True)
-    expect(pressed).to_have_text(["Explore", "Trapezoid", "Against p"])
+    expect(pressed).to_have_text(["Explore", "Trapezoid", "Command", "Against p"])
     assert set(tab.column("basin_points", "label")) == {"Euler, N = 50", "Trapezoid, N = 50"}
     slider = tab.page.get_by_role("slider", name="Variables N")
     tab.changes("plateau_curves", "ys", lambda: slider.press("ArrowRight"))
@@ -81,7 +81,14 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     copy.button("Help").click()
     copy.sees("arXiv:2102.03547")
     tab.button("Against δ").click()
-    tab.until(lambda: tab.on_plot("ratio_delta", "plot?.el.offsetHeight > 100"))
+    tab.until(lambda: min(tab.column("ratio_points", "x")) < 0)
+    assert tab.column("ratio_points", "a") == tab.column("basin_points", "a")
+    for dimension in (10, 100_000):
+        tab.changes("ratio_curve", "p", lambda: tab.type("Dimension D", dimension))  # noqa: B023
+        low, high = tab.on_plot("ratio", "[plot.model.x_range.start, plot.model.x_range.end]")
+        curve = zip(tab.column("ratio_curve", "x"), tab.column("ratio_curve", "r"), strict=True)
+        framed = [r for x, r in curve if low <= x <= high]
+        assert min(framed) < 0.25 and max(framed) > 0.9
 
     tab.page.mouse.move(*tab.position("basin", 0.4, 0.9))
     tab.page.mouse.down()
@@ -91,7 +98,7 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     zoom = tab.on_plot("basin", "[plot.model.x_range.start, plot.model.x_range.end]")
     assert zoom == pytest.approx([0.4, 0.6], abs=0.01)
 
-    rows = list(csv.DictReader(io.StringIO(tab.download(tab.button("CSV").nth(1)).decode())))
+    rows = list(csv.DictReader(io.StringIO(tab.table("basin").decode("utf-8-sig"))))
     assert [float(row["solved_fraction"]) for row in rows] == tab.column("basin_points", "a")
     assert {(row["n"], row["seed"], row["zeta"]) for row in rows} == {("100", "0", "0.1")}
     image = tab.download(tab.button("PNG").first)
@@ -105,6 +112,43 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     assert corner() == 255
     tab.button("Switch between light and dark").click()
     tab.until(lambda: corner() < 50)
+
+
+def test_a_large_n_gets_a_rough_fit_and_then_the_commands_result(server, open_tab):
+    tab = open_tab(server, "n=5000")
+    tab.sees("A rough fit to the first")
+    tab.reaches("done")
+    tab.sees("--instances 16 --starts 4")
+    tab.sees(str(dmmviz.sweep(5000, instances=16, starts=4).fit.critical))
+    assert "instances" not in tab.page.url
+
+
+def test_the_nearest_curve_lights_up_at_once_and_a_click_adds_trials(server, open_tab):
+    tab = open_tab(server, SMALL)
+    tab.reaches("done")
+    lit = tab.page.evaluate("""() => {
+      const model = (name) => Bokeh.documents[0].get_model_by_name(name)
+      model("slider_dt").value = Math.log10(model("plateau_family").data.dt[2] * 1.01)
+      return new Promise((resolve) => model("plateau_lit").properties.data.change.connect(
+        () => resolve([...model("plateau_lit").data.dt])))
+    }""")
+    assert lit == tab.column("plateau_family", "dt")[2:3]
+    tab.until(lambda: tab.column("plateau_curves", "dt") and not tab.column("plateau_lit", "dt"))
+    tab.button("More trials").click()
+    tab.sees(str(dmmviz.sweep(50, instances=32, starts=4).fit.critical))
+
+
+def test_the_hardest_ratio_says_what_is_known_and_offers_a_remedy(server, open_tab):
+    tab = open_tab(server, "n=200&alpha_r=4.3&instances=6&starts=4")
+    tab.sees("Absorbed past")
+    tab.reaches("done")
+    solved, could_be = (tab.column("basin_undecided", key) for key in ("solved", "could_be"))
+    assert could_be[0] > solved[0] + 0.2
+    gentler = dmmviz.sweep(200, 4.3, instances=6, starts=4, zeta=0.01)
+    plotted = tab.changes("basin_points", "a", tab.button("ζ = 0.01").click)
+    assert plotted == [point.fraction for point in gentler.points]
+    tab.changes("basin_points", "a", tab.button("ζ = 0.001").click)
+    tab.until(lambda: "zeta=0.001" in tab.page.url)
 
 
 def test_a_long_job_starts_by_itself_and_stop_stops(server, open_tab):

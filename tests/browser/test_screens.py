@@ -7,6 +7,9 @@ from playwright.sync_api import expect
 from dmmviz.sat.dimacs import read_dimacs
 from dmmviz.sat.planted import planted_instance
 
+_LIVE_DOTS = """[...Bokeh.documents[0].all_models]
+  .flatMap((model) => [...(model.data?.source ?? [])]).filter((source) => source == "live").length"""
+
 
 def test_the_tour_leads_into_a_trajectory_that_plays(server, open_tab):
     tab = open_tab(server, "n=30&instances=2")
@@ -33,6 +36,7 @@ def test_the_tour_leads_into_a_trajectory_that_plays(server, open_tab):
     )
     assert all(values & set(clause) for clause in instance.formula.clauses.tolist())
 
+    tab.changes("slice_cells", "steps", tab.button("Which starts solve?").click)
     tab.page.mouse.click(*tab.position("slice", -0.5, 0.5))
     expect(tab.button("Pause")).to_be_visible()
     tab.until(lambda: "x=-0.5&y=0.5" in tab.page.url)
@@ -65,6 +69,54 @@ def test_scaling_takes_live_points_and_opens_cells(server, open_tab):
     expect(tab.entry("Time step Δt")).to_have_value("0.48")
     expect(tab.entry("Clause ratio αᵣ")).to_have_value("9")
     tab.sees(re.compile(r"\d+ of 100 do"))
+
+
+def test_an_absorbed_start_is_rescued(server, open_tab):
+    tab = open_tab(server, "screen=trajectory&detail=inside")
+    tab.sees("Δt = 0.59: absorbed")
+    tab.button("More settings").click()
+    tab.type("Reach R", 2)
+    tab.sees("Δt ≤ 0.59: solved")
+    assert tab.column("run_1", "unsatisfied")[-1] == 0 and b"long_memory" in tab.table(
+        "long_memory"
+    )
+
+
+def test_why_answers_its_four_questions(server, open_tab):
+    tab = open_tab(server, "screen=why")
+    tab.sees("Trials are absorbed at a load of 11.")
+    tab.type("Time step Δt", 0.6)
+    tab.sees("absorbed at a load of 10.")
+    assert tab.column("load_limits", "text") == ["level", "deadline, Δt = 0.6", "Δt = 0.42"]
+    assert tab.table("load").count(b"\n") > 1000
+    tab.button("Why small steps?").click()
+    tab.sees("The deadline stays between 4")
+    tab.button("Why not higher orders?").click()
+    tab.sees("2 ghosts")
+    tab.type("Toy step Δt", 1)
+    tab.sees("No ghosts")
+    tab.until(lambda: len(tab.column("stuck_bars", "mean")) == 3)
+    tab.button("Can it be cured?").click()
+    tab.sees("The adaptive step solves every trial")
+    tab.sees("most are not absorbed, but run out")
+    tab.type("Reach R", 20)
+    tab.sees(re.compile(r"The adaptive step solves \d+% or more"))
+    for card in ("cures", "noise"):
+        assert b"median_evaluations" in tab.table(card)
+
+
+def test_a_live_race_runs_and_stops(server, open_tab):
+    tab = open_tab(server, "screen=scaling&section=race&alpha_r=6&n=150")
+    tab.button("Race at N = 150").click()
+    tab.sees("15 of 15 formulas")
+    tab.until(lambda: tab.page.evaluate(_LIVE_DOTS) == 2)
+    assert tab.table("race").count(b",live") == 2
+    tab.type("Variables N", 30_000)
+    tab.button("Race at N = 30,000").click()
+    tab.until(server.is_computing)
+    tab.button("Stop").click()
+    tab.reaches("stopped")
+    assert server.falls_idle()
 
 
 def test_percolation_follows_its_controls(server, open_tab):

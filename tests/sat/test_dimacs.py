@@ -242,7 +242,11 @@ def test_any_bytes_are_read_or_refused_in_one_line(tail, head):
     try:
         cnf = read(head + tail)
     except InputError as error:
-        assert str(error).isprintable() and "\\x" not in str(error) and "\ufffd" not in str(error)
+        assert (
+            str(error).isprintable()
+            and ("\\x" not in str(error) or b"\\x" in tail)
+            and "\ufffd" not in str(error)
+        )
     else:
         assert cnf.lengths.sum() == len(cnf.literals)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import dmmviz as package
+from dmmviz.dynamics import width
 from dmmviz.sweeps.axis import SWEEPABLE
 from dmmviz.theory.sigmoid import NoFitError, fit_midpoint, logistic
 
@@ -23,7 +24,8 @@ def test_each_point_equals_a_sweep_with_that_value(name):
         assert np.array_equal(point.outcomes, alone.outcomes)
 
 
-def test_values_of_a_constant_share_the_lanes(dmmviz):
+def test_values_of_a_constant_share_the_lanes(dmmviz, monkeypatch):
+    monkeypatch.setattr(width, "_room_for_wide", lambda: 0)  # eight lanes, on any CPU
     flags = "--n 200 --dt 0.42 --instances 4 --over alpha --values 1,2,3,4,5,6,7,9,12 --json"
     result = json.loads(dmmviz("sweep", *flags.split())[1])
     assert result["over"] == "alpha" and result["lane_use"] > 0.85

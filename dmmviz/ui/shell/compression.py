@@ -1,4 +1,4 @@
-"""Send the page and Bokeh's scripts compressed, which neither Panel nor Bokeh does."""
+"""Send the page, its messages and Bokeh's scripts compressed, as neither Panel nor Bokeh does."""
 
 import gc
 import gzip
@@ -6,6 +6,7 @@ import re
 from functools import cache
 
 from bokeh.server.tornado import BokehTornado
+from bokeh.server.views.ws import WSHandler
 from bokeh.settings import settings
 from tornado.web import GZipContentEncoding, RequestHandler
 
@@ -32,6 +33,7 @@ class _Script(RequestHandler):
 
 
 def compress(application: BokehTornado) -> None:
+    WSHandler.get_compression_options = lambda _: {"compression_level": 1, "mem_level": 5}
     application.add_transform(GZipContentEncoding)
     route = re.escape(application.prefix) + r"/static/js/(bokeh(?:-widgets)?\.min\.js)"
     application.add_handlers(".*", [(route, _Script)])

@@ -7,6 +7,7 @@ from panel.io.resources import parse_template
 from dmmviz.resources import page_file
 from dmmviz.ui.screens.registry import SCREENS
 from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.shell.picture import picture_of_default
 from dmmviz.ui.shell.presets import read_presets
 from dmmviz.ui.shell.run_bar import RunBar
 from dmmviz.ui.shell.stage import Stage
@@ -22,7 +23,7 @@ from dmmviz.ui.widgets.uploads import receive_uploads
 _SCRIPTS = ("page.js", "stage.js", "access.js", "image.js", "player.js")
 _TEMPLATE = parse_template(page_file("page.html"))
 _TEMPLATE_VARIABLES = {
-    "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "panel.min", "es-module-shims"),
+    "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "panel.min", "/bundled/"),
     "help_html": page_file("help.html"),
     "page_css": page_file("page.css"),
     "page_js": "\n".join(map(page_file, _SCRIPTS)),
@@ -60,6 +61,10 @@ class Dashboard:
         self._views.js_on_change("tags", CustomJS(code="dmmviz.ready()"))
         document.js_on_event("document_ready", CustomJS(code="dmmviz.connected()"))
         document.js_on_event("connection_lost", CustomJS(code="dmmviz.connectionLost()"))
+
+    @property
+    def is_default(self) -> bool:
+        return not (any(map(self._settings.is_changed, CONTROLS)) or self.tab.embedding.plots)
 
     def start(self) -> None:
         """Once the browser has the frame: no screen is built for a request that never opens it."""
@@ -116,11 +121,15 @@ def open_page(host: Host, document: Document) -> None:
     """Put the page's frame into the document of a session that is being opened."""
     request = document.session_context.request
     query = {key: values[-1].decode(errors="replace") for key, values in request.arguments.items()}
-    dashboard = Dashboard(host, document, query, "Mobi" in request.headers.get("User-Agent", ""))
+    touch = "Mobi" in request.headers.get("User-Agent", "")
+    dashboard = Dashboard(host, document, query, touch)
+    picture = picture_of_default(narrow=touch) if dashboard.is_default else None
     # A tab that came back would have missed updates; the page offers a reload instead.
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _TEMPLATE
-    document.template_variables.update(_TEMPLATE_VARIABLES, embedding=dashboard.tab.embedding)
+    document.template_variables.update(
+        _TEMPLATE_VARIABLES, embedding=dashboard.tab.embedding, picture=picture
+    )
     with document.models.freeze():
         for name, root in dashboard.roots.items():
             root.name = name

@@ -5,6 +5,7 @@ import pytest
 
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import Outcome
+from dmmviz.recordings.deadline import ClimbRequest, deadline_of, level_of
 from dmmviz.recordings.plane import Plane
 from dmmviz.recordings.trajectory import TrajectoryRequest
 from dmmviz.runtime.pool import run_to_end
@@ -12,6 +13,7 @@ from dmmviz.studies import scaling
 from dmmviz.studies.results import SHIPPED, read_results
 from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
+from dmmviz.trials.limits import Limits
 from dmmviz.ui.shell.lessons import TOUR, LessonError, read_lesson, read_tour
 from dmmviz.ui.state.settings import Settings
 
@@ -36,7 +38,7 @@ def sweep(settings, *dts):
 
 
 def test_every_step_has_a_test():
-    assert len(read_tour()) == sum(name.startswith("test_step_") for name in globals()) == 8
+    assert len(read_tour()) == sum(name.startswith("test_step_") for name in globals()) == 10
 
 
 def test_step_1():
@@ -113,6 +115,35 @@ def test_step_8():
     result = sweep(settings)
     assert settings.fit
     assert max(abs(result.percolation_fit(p.dt) - p.fraction) for p in result.points) < 0.05
+
+
+def test_step_9():
+    settings = step(9, "why", "load of about 11, near t = 72", "to 0.6", "much sooner")
+
+    def climbs(dt):
+        works = ClimbRequest(settings.single_trial_setup(), dt, 3).job(Limits()).works
+        return [climb for work in works for climb in run_to_end(work)]
+
+    chosen, larger = climbs(settings.dt), climbs(0.6)
+    assert level_of(chosen).mean == pytest.approx(11, abs=0.5)
+    assert deadline_of(chosen) == pytest.approx((72, 2), abs=1.5)
+    assert deadline_of(larger).mean < 45
+
+
+def test_step_10():
+    plain = step(10, "why", "twice the critical step", "solves every trial").setup(instances=12)
+
+    def points(**change):
+        request = SweepRequest(plain.changed(**change), (0.11, 0.35, 0.61, 0.89))
+        return run_sweep(request).snapshot().sweep.points
+
+    base, adaptive = points(), points(reach=2)
+    capped, noisy = points(long_cap=10), points(memory_noise=0.3)
+    assert {point.fraction for point in adaptive} == {1}
+    assert adaptive[-1].median_solved_steps < 1.5 * base[1].steps_percentile(50).value
+    assert base[2].fraction < 0.1 and capped[2].fraction > 0.5 > capped[3].fraction
+    assert noisy[0].median_solved_steps < 0.7 * base[0].median_solved_steps
+    assert noisy[1].fraction < 0.5 < base[1].fraction
 
 
 def test_a_tenth_step_comes_after_the_ninth(tmp_path):

@@ -24,4 +24,4 @@ def test_remembered_defaults_change_no_page():
         subprocess.check_output([sys.executable, "-c", SERIALISE_EACH_SCREEN_TWICE, *versions])
         for versions in ([], ["3."])
     )
-    assert len(plain.split()) == 8 and plain == tuned
+    assert len(plain.split()) == 10 and plain == tuned

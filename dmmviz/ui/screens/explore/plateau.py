@@ -54,6 +54,7 @@ class PlateauPlot:
             y_range=Range1d(-6, 107),
             name="plateau",
         )
+        plot.xaxis.ticker = [1, 10, 100]
         self._ends = theme.anchor(plot, [1, 100], [0, 0])
         plot.x_range.renderers = list(plot.renderers)
         self._family = ColumnDataSource(_columns([], []), name="plateau_family")
@@ -116,7 +117,7 @@ class PlateauPlot:
         ends = [first, max(last, 10) * max(last / first, 10) ** 0.21]
         if ends != self._ends.data["x"]:
             self._ends.data = {"x": ends, "y": [0, 0]}
-            self.figure.xaxis.ticker = theme.log_ticks([first, max(last, 10)])
+            self.figure.xaxis.ticker.ticks = theme.log_ticks([first, max(last, 10)])
         labelled: list[Plateau] = []
         for curve in curves:
             if all(abs(_percent(curve)[-1] - _percent(c)[-1]) >= _LABEL_GAP for c in labelled):

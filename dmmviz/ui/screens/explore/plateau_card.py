@@ -21,7 +21,7 @@ class PlateauCard:
         self._present: Plateau | None = None
         self._plot, self._remedies = PlateauPlot(dt_slider), Remedies(kit)
         self._card = Card(
-            kit, "plateau", _TITLE, self._rows, self._plot.figure, below=self._remedies.buttons
+            kit, "plateau", _TITLE, self._rows, self._plot.figure, below=self._remedies.buttons[:1]
         )
         self.view = self._card.view
         self._card.set_note(_NOTE)

@@ -1,0 +1,41 @@
+"""Retake docs/explore.png, and the pictures that waiting tabs are shown. Needs Chromium."""
+
+import argparse
+import io
+import shutil
+
+from load_test import server_for
+from PIL import Image
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from dmmviz.resources import ASSETS
+from dmmviz.ui.shell.picture import PICTURES
+
+_CARDS = "[...dmmviz.views()].find((view) => view.model.css_classes?.includes('explore')).el"
+
+
+def finished_page(browser: Browser, url: str, width: int, height: int) -> Page:
+    page = browser.new_page(viewport={"width": width, "height": height})
+    page.goto(url)
+    page.wait_for_selector("body.ready")
+    page.wait_for_selector("[data-state=done]", timeout=120_000)
+    page.wait_for_timeout(1500)
+    return page
+
+
+def main() -> None:
+    options = argparse.Namespace(port=None)
+    with server_for(options), sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        url = f"http://127.0.0.1:{options.port}/app"
+        page = finished_page(browser, f"{url}?fit=1", 1366, 768)
+        page.screenshot(path=ASSETS.parent / "docs" / "explore.png")
+        for name, width, height in (("wide", 1366, 768), ("narrow", 390, 950)):
+            page = finished_page(browser, url, width, height)
+            box = page.evaluate(f"{_CARDS}.getBoundingClientRect().toJSON()")
+            picture = Image.open(io.BytesIO(page.screenshot(clip=box)))
+            picture.save(PICTURES / f"explore-{name}.webp", quality=60, method=6)
+
+
+if __name__ == "__main__":
+    main()
