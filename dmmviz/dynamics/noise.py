@@ -1,10 +1,10 @@
 """The kernel's random kicks ξ: each is a hash of its trial, its step and what it kicks.
 
 No state is carried, so a trial's noise depends on no lane, width, thread or CPU. A ξ is the sum of
-the four bytes of a hash, shifted and scaled: mean 0, variance 1, excess kurtosis -0.3, |ξ| < 3.5.
+the four bytes of a hash, centred and bent by a cubic so that its first five moments are the normal
+ones; |ξ| < 4.05. Unbent, its tails are too thin: they move the threshold in voltage noise.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from dmmviz.dynamics.vector import as_integers, repeated
 
 _SPREAD = 0x9E3779B9  # 2³² over the golden ratio: neighbours differ in many bits
 _MIXERS = 0x7FEB352D, 0x846CA68B  # of Chris Wellons's hash lowbias32
-_MEAN, _SCALE = 4 * 255 // 2, math.sqrt(3 / (256**2 - 1))
+_MEAN, _LINEAR, _CUBIC = 4 * 255 // 2, 6.4210406e-3, 5.7739543e-9
 
 
 @njit(no_cfunc_wrapper=True, _nrt=False)
@@ -35,7 +35,8 @@ def draws(trial_key: int, step: int, count: int) -> np.ndarray:
     x = (x ^ (x >> 16)) * np.uint32(_MIXERS[0]) + high
     x = (x ^ (x >> 15)) * np.uint32(_MIXERS[1])
     x ^= x >> 16
-    return (x.view(np.uint8).reshape(count, 4).sum(axis=1, dtype=np.int64) - _MEAN) * _SCALE
+    centred = x.view(np.uint8).reshape(count, 4).sum(axis=1, dtype=np.int64) - _MEAN
+    return centred * (_LINEAR + _CUBIC * centred**2)
 
 
 @intrinsic
@@ -62,6 +63,7 @@ def near_normal(_: Any, low: Any, high: Any, index: Any) -> Any:
         x = folded(builder.mul(folded(x, 15), every(_MIXERS[1])), 16)
         total = halves_added(halves_added(x, 8, 0x00FF00FF), 16, 0xFFFF)
         centred = builder.sitofp(builder.sub(total, every(_MEAN)), floats)
-        return builder.fmul(centred, floats([_SCALE] * width))
+        bend = builder.fmul(builder.fmul(centred, centred), floats([_CUBIC] * width))
+        return builder.fmul(centred, builder.fadd(bend, floats([_LINEAR] * width)))
 
     return low(low, high, index), generate

@@ -61,12 +61,9 @@ class Chart:
         if not dots:
             return None
         points = hv.Points(
-            [
-                (d.x, d.y, g.label, g.colour, g.marker, d.trials, d.source, int(d.source != "live"))
-                for g, d in dots
-            ],
+            [(d.x, d.y, g.colour, g.marker, int(d.source != "live")) for g, d in dots],
             ["x", "y"],
-            ["series", "colour", "marker", "trials", "source", "fill"],
+            ["colour", "marker", "fill"],
         )
         # Bars and curves are one layer of segments, which composes twice as fast as paths.
         strokes: list[tuple[Any, ...]] = [
@@ -99,6 +96,12 @@ class Chart:
                 theme.add_marker(plot), x, min(d.y for d in dots), text, on_left=False
             )
         markers = plot.renderers[-1]
+        # HoloViews keeps only the columns that it draws with.
+        markers.data_source.data.update(
+            series=[group.label for group in groups for _ in group.dots],
+            trials=[dot.trials for dot in dots],
+            source=[dot.source for dot in dots],
+        )
         tips = {
             "series": "@series",
             self.x_label: "@x{%.4g}",

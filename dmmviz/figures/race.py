@@ -46,5 +46,5 @@ def race_chart(shipped: Sequence[Standing], live: Sequence[Standing], alpha_r: f
         groups,
         {"logx": True, "logy": True},
         7,
-        (n, f"the machine leads from N ≈ {round_to_digits(n, 1):,.0f}") if n else None,
+        (n, f"the machine leads from N ≈ {round_to_digits(n, 2):,.0f}") if n else None,
     )

@@ -49,4 +49,5 @@ def budget(setup: Setup, dt: float) -> int:
     ratio = 4.3 if setup.formula else setup.problem.alpha_r  # nothing says that a file is easy
     hardness = np.interp(ratio, [3, 3.6, 4.3, 5, 6, 8], [1, 1.5, 4, 3, 2, 1])
     duration = 300 * hardness * (max(setup.problem.n, 100) / 100) ** 0.3
+    duration *= 1 + setup.machine.constants.voltage_noise  # which slows the search
     return math.ceil(round_to_digits(max(duration / budgeted_step(setup, dt), 200), 2))

@@ -8,7 +8,7 @@ from dmmviz.sat.dimacs import read_dimacs
 from dmmviz.sat.planted import planted_instance
 
 _LIVE_DOTS = """[...Bokeh.documents[0].all_models]
-  .flatMap((model) => [...(model.data?.source ?? [])]).filter((source) => source == "live").length"""
+  .flatMap((model) => [...(model.data?.source ?? [])]).filter((from) => from == "live").length"""
 
 
 def test_the_tour_leads_into_a_trajectory_that_plays(server, open_tab):
@@ -98,7 +98,7 @@ def test_why_answers_its_four_questions(server, open_tab):
     tab.until(lambda: len(tab.column("stuck_bars", "mean")) == 3)
     tab.button("Can it be cured?").click()
     tab.sees("The adaptive step solves every trial")
-    tab.sees("most are not absorbed, but run out")
+    tab.sees("Noise slows the search up to")
     tab.type("Reach R", 20)
     tab.sees(re.compile(r"The adaptive step solves \d+% or more"))
     for card in ("cures", "noise"):

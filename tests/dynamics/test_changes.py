@@ -101,7 +101,7 @@ def test_xi_has_mean_0_and_variance_1_and_is_nearly_normal():
     assert xi.mean() == pytest.approx(0, abs=4e-3)
     assert xi.var() == pytest.approx(1, abs=6e-3)
     assert np.mean(xi**3) == pytest.approx(0, abs=0.012)
-    assert np.mean(xi**4) == pytest.approx(2.7, abs=0.03)
+    assert np.mean(xi**4) == pytest.approx(3, abs=0.04)
 
 
 @pytest.mark.parametrize("power", [1, 2])

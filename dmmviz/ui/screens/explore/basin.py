@@ -109,8 +109,8 @@ class BasinPlot:
         on_left = 0.8 * typical_dt_c < dt < 1.05 * typical_dt_c or dt > 1.45 * typical_dt_c
         height = 0.02 if dt < 1.05 * typical_dt_c else 0.45
         theme.move_marker(self._marker, dt, height, f"Δt = {dt:g}", on_left=on_left)
-        highest = 1.5 * max([typical_dt_c, *(fit.critical.value for fit in fits)])
-        ends = [0.95 * min(0.55 * typical_dt_c, dt), 1.03 * max(highest, dt)]
+        criticals = [typical_dt_c, *(fit.critical.value for fit in fits)]
+        ends = [0.95 * min(0.6 * min(criticals), dt), 1.03 * max(1.5 * max(criticals), dt)]
         self._anchor.data = {"x": ends, "y": [0, 0]}
 
     def show(self, present: BasinSeries | None, earlier: Sequence[BasinSeries]) -> None:
@@ -126,6 +126,7 @@ class BasinPlot:
             "dash": ["dashed" if series.is_rough else "solid" for series, *_ in fitted],
             "alpha": [1 if series is present else alpha for series, *_, alpha in fitted],
         }
+        self._place_legend([point for series, _ in shown for point in series.points])
         points = present.points if present and any(p.is_doubtful for p in present.points) else ()
         self._undecided_entry.visible = bool(points)
         self._undecided.data = {
@@ -133,6 +134,15 @@ class BasinPlot:
             "solved": [point.fraction for point in points],
             "could_be": [1 - point.absorbed / point.trials for point in points],
         }
+
+    def _place_legend(self, points: Sequence[Point]) -> None:
+        """Top right, unless the curves are still high there."""
+        dts = [*self._anchor.data["x"], *(point.dt for point in points)]
+        edge = max(
+            (point.dt for point in points if point.absorbed < 0.35 * point.trials), default=0
+        )
+        is_taken = edge > 0.42 * min(dts) + 0.58 * max(dts)
+        self.figure.legend.location = "center_left" if is_taken else "top_right"
 
     def show_model(self, overlay: tuple[Sweep, PercolationFit] | None) -> None:
         if overlay:

@@ -44,7 +44,10 @@ def describe_noise(sweep: Sweep) -> str:
     if point.out_of_steps > point.absorbed:
         budget = f"run out of their {point.budget:,} steps"
         return f"At σᵥ = {point.value:g} most are not absorbed, but {budget}."
-    return f"At σᵥ = {point.value:g} most fail by absorption, as under a large Δt."
+    quiet, before = sweep.points[0], sweep.points[sweep.points.index(point) - 1]
+    slowing = median_evaluations(sweep, before) / median_evaluations(sweep, quiet)
+    text = f"Noise slows the search up to {slowing:.0f} times. " if slowing >= 2 else ""
+    return f"{text}At σᵥ = {point.value:g} most trials are absorbed."
 
 
 def describe_price(plain: Sweep, adaptive: Sweep) -> str:
