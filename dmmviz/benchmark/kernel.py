@@ -17,7 +17,7 @@ from dmmviz.benchmark.baseline import ScalarSolver
 from dmmviz.dynamics.equations import Equations
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.dynamics.width import LANES, WIDE, fits_wide
+from dmmviz.dynamics.width import LANES, WIDE, expect_long_work, fits_wide
 from dmmviz.runtime.pool import shared_pool
 from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
@@ -146,6 +146,7 @@ def _memory_row() -> Row:
 
 
 def measure(*, quick: bool) -> Iterator[Row]:
+    expect_long_work()
     sizes = (100, 1000) if quick else (100, 1000, 10_000, 100_000)
     for n in sizes:
         for name in INTEGRATORS:

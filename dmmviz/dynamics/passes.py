@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from dmmviz.dynamics.noise import near_normal
+from dmmviz.dynamics.noise import memory_kicks, voltage_kick
 from dmmviz.dynamics.vector import (
     clip_positive,
     if_less,
@@ -209,10 +209,10 @@ def _all_memories(state: State, rates: Vec, first: bool, last: bool, noisy: bool
     size = load(state.constants, MEMORY_NOISE) * load(state.root_dt, 0)
     low, high = load(state.noise_keys, 0), load(state.noise_keys, 1)
     for m in range(len(state.memories)):
-        clause, draw = load(state.clause_values, m), len(state.voltages) + 2 * m
+        clause = load(state.clause_values, m)
         if noisy:
-            kicks = size * near_normal(low, high, draw), size * near_normal(low, high, draw + 1)
-            _move_memories(arrays, m, clause, rates, first, last, kicks)
+            short, long = memory_kicks(low, high, len(state.voltages) + m)
+            _move_memories(arrays, m, clause, rates, first, last, (size * short, size * long))
         else:
             _move_memories(arrays, m, clause, rates, first, last, None)
 
@@ -260,7 +260,7 @@ def variable_pass(system: System, state: State, stage: int, keys: Any) -> Vec:
             total = load(sums, i) + total
         moved = load(voltages, i) + (dt * total if last else lead_out * dt * slope)
         if keys is not None:
-            moved = moved + noise * near_normal(load(keys, 0), load(keys, 1), i)
+            moved = moved + noise * voltage_kick(load(keys, 0), load(keys, 1), i)
         voltage = minimum(maximum(moved, -1), 1)
         if last:
             store(voltages, i, voltage)

@@ -30,6 +30,13 @@ def fits_wide(n: int, m: int, stages: int) -> bool:
     return 4 * WIDE * (3 * n + 2 * m * min(stages, 3)) < _room_for_wide()
 
 
+def expect_long_work() -> None:
+    """From now on, always compile the better width."""
+    _seconds_at_worse_width.update(
+        {(w, c): _WORTH_A_COMPILE for w in (LANES, WIDE) for c in (False, True)}
+    )
+
+
 class Width:
     """The faster of the two, unless only the other is compiled and a compile would not pay."""
 

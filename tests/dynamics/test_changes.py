@@ -34,9 +34,9 @@ def state_of(batch, lane=0):
 def xi_of(key, step, integrator):
     """The kernel draws for the voltages, then for s and l of each clause in its own order."""
     n, m = FORMULA.n_variables, FORMULA.n_clauses
-    xi, memories = draws(key, step, n + 2 * m), np.empty((m, 2))
-    memories[build_system(FORMULA, integrator)[1]] = xi[n:].reshape(m, 2)
-    return np.concatenate([xi[:n], *memories.T])
+    (voltages, in_its_order), memories = draws(key, step, n, m), np.empty((m, 2))
+    memories[build_system(FORMULA, integrator)[1]] = in_its_order
+    return np.concatenate([voltages, *memories.T])
 
 
 def ends_of(integrator, trials, slice_steps=None):
@@ -96,8 +96,9 @@ def test_noise_is_fixed_by_seed_instance_and_start():
     assert (steps(instances=3, starts=40, seed=1) != many).mean() > 0.9
 
 
-def test_xi_has_mean_0_and_variance_1_and_is_nearly_normal():
-    xi = draws(12345, 1, 1_000_000)
+@pytest.mark.parametrize("kind", [0, 1], ids=["voltages", "memories"])
+def test_xi_has_mean_0_and_variance_1_and_is_nearly_normal(kind):
+    xi = draws(12345, 1, 1_000_000, 500_000)[kind]
     assert xi.mean() == pytest.approx(0, abs=4e-3)
     assert xi.var() == pytest.approx(1, abs=6e-3)
     assert np.mean(xi**3) == pytest.approx(0, abs=0.012)
@@ -106,7 +107,8 @@ def test_xi_has_mean_0_and_variance_1_and_is_nearly_normal():
 
 @pytest.mark.parametrize("power", [1, 2])
 def test_xi_is_independent_across_entries_steps_and_trials(power):
-    xi = np.array([[draws(key, step, 500) for step in range(1, 41)] for key in range(40)]) ** power
+    grid = [[np.append(*draws(key, step, 100, 200)) for step in range(1, 41)] for key in range(40)]
+    xi = np.array(grid) ** power
     xi = (xi - xi.mean()) / xi.std()
     for axis in range(3):
         for lag in (1, 2, 3, 8, 16):
