@@ -43,6 +43,7 @@ class Chart:
     options: Mapping[str, Any] = field(default_factory=dict)
     most_ticks: int = 3  # across, if logarithmic
     marker: tuple[float, str] | None = None  # a vertical line, and its label
+    finding: str = ""  # beside the title
 
     def rows(self) -> list[Mapping[str, Any]]:
         return [

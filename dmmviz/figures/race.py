@@ -27,6 +27,15 @@ def _dot(standing: Standing, source: str) -> Dot:
     return Dot(standing.n, cost, max(cost - error, cost / 3), high, standing.runs, source, columns)
 
 
+def race_finding(shipped: Sequence[Standing], alpha_r: float) -> str:
+    if n := crossover(shipped, alpha_r):
+        return f"Yes, from N ≈ {round_to_digits(n, 2):,.0f}"
+    sizes = [standing.n for standing in series(shipped, WALKSAT, alpha_r)]
+    wins = [f"{r:g}" for r in sorted({s.alpha_r for s in shipped}) if crossover(shipped, r)]
+    elsewhere = f"; it does at α_r = {', '.join(wins)}" if wins else ""
+    return f"Not up to N = {sizes[-1]:,}{elsewhere}" if sizes else ""
+
+
 def race_chart(shipped: Sequence[Standing], live: Sequence[Standing], alpha_r: float) -> Chart:
     groups = []
     for solver, (label, colour, marker) in _LOOKS.items():
@@ -46,5 +55,6 @@ def race_chart(shipped: Sequence[Standing], live: Sequence[Standing], alpha_r: f
         groups,
         {"logx": True, "logy": True},
         7,
-        (n, f"the machine leads from N ≈ {round_to_digits(n, 2):,.0f}") if n else None,
+        (n, "crossover") if n else None,
+        race_finding(shipped, alpha_r),
     )

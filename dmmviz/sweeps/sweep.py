@@ -20,6 +20,8 @@ from dmmviz.trials.setup import Setup
 if TYPE_CHECKING:
     from dmmviz.theory.percolation_fit import PercolationFit
 
+_SLACK = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
@@ -51,7 +53,13 @@ class Sweep:
     @cached_property
     def _fit_or_reason(self) -> SigmoidFit | MidpointFit | str:
         try:
-            return (fit_sigmoid if self.over == "dt" else fit_midpoint)(*self._fitted_counts())
+            if self.over == "dt":
+                return fit_sigmoid(*self._fitted_counts())
+            fit = fit_midpoint(*self._fitted_counts())
+            # Across points that it leaves out, it may not fall below what solved there.
+            if any(fit(p.value) < p.interval[0] - _SLACK for p in self.points if p.is_censored):
+                raise NoFitError
+            return fit
         except NoFitError as reason:
             if len(self.fitted_points) < len(self.points):
                 return "No fit: too many trials ran out of steps to tell where the transition is."

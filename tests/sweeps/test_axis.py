@@ -63,3 +63,10 @@ def test_a_step_is_fitted_in_either_direction_and_a_dip_is_not(steepness):
 def test_a_bad_axis_gets_one_line(dmmviz, flags, named):
     status, out, err = dmmviz("sweep", *flags.split())
     assert (status, out, err.count("\n")) == (2, "", 1) and named in err
+
+
+def test_no_midpoint_is_drawn_across_undecided_points_that_contradict_it():
+    caps = [5, 10, 15, 18, 20, 25, 30]
+    result = package.sweep(300, dt=0.6, over="long_cap", values=caps, instances=25, starts=4)
+    assert result.points[2].is_censored and result.points[2].fraction > 0.8
+    assert result.fit is None and "ran out of steps" in result.why_no_fit

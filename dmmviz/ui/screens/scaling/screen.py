@@ -206,6 +206,8 @@ class ScalingScreen(Screen):
         if plot := copy():
             chart.connect(plot)
             card.show(plot)
+        if isinstance(chart, Chart):
+            card.set_title(chart.title, chart.finding)
         card.set_note(chart.note)
         return card.view
 
