@@ -58,6 +58,9 @@
 
   // The type has changed size, which Bokeh does not notice.
   const redraw = () => {
+    const size = { value: getComputedStyle(document.body).getPropertyValue("--small").trim() }
+    for (const glyph of Bokeh.documents[0].all_models)
+      if (glyph.type == "Text") glyph.setv({ text_font_size: size }, { sync: false })
     for (const view of dmmviz.views())
       if (view.canvas_view && view.el.offsetParent) view.request_layout(true), view.request_repaint()
   }

@@ -48,4 +48,4 @@ def prepare_for_plots() -> None:
         import holoviews as hv
 
         if not hv.extension._loaded:
-            hv.extension("bokeh", logo=False)
+            hv.extension("bokeh", logo=False, inline=True)  # a cluster may have no internet

@@ -54,6 +54,8 @@ _LEGEND_CSS = """
 .bk-label { margin-right: 8px; color: var(--ink) !important; font-size: var(--small) !important; }
 @media (max-width: 860px) {
   :host(.wraps) .bk-grid { display: flex !important; flex-wrap: wrap; max-width: 68vw; }
+  :host(:not(.wraps)) .bk-label { max-width: 25vw; white-space: normal; }
+  :host(:not(.wraps)) .bk-label { font-size: 11px !important; }
 }
 """
 _LOG_TICKS = """

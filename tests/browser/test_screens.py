@@ -87,7 +87,7 @@ def test_why_answers_its_four_questions(server, open_tab):
     tab.sees("Trials are absorbed at a load of 11.")
     tab.type("Time step Δt", 0.6)
     tab.sees("absorbed at a load of 10.")
-    assert tab.column("load_limits", "text") == ["level", "deadline, Δt = 0.6", "Δt = 0.42"]
+    assert tab.column("load_limits", "text") == ["level", "deadline", "Δt = 0.42"]
     assert tab.table("load").count(b"\n") > 1000
     tab.button("Why small steps?").click()
     tab.sees("The deadline stays between 4")

@@ -114,10 +114,10 @@ class PlateauPlot:
         firsts = (c.steps[c.unsolved < 0.99 * c.trials].min(initial=np.inf) for c in curves)
         first = min(firsts, default=np.inf)
         first = max(1, min(first / 1.5, last / 8)) if np.isfinite(first) else 1
-        ends = [first, max(last, 10) * max(last / first, 10) ** 0.21]
+        ends = [first, max(last, 10) * max(last / first, 10) ** 0.2]
         if ends != self._ends.data["x"]:
             self._ends.data = {"x": ends, "y": [0, 0]}
-            self.figure.xaxis.ticker.ticks = theme.log_ticks([first, max(last, 10)])
+            self.figure.xaxis.ticker.ticks = theme.log_ticks([first, max(last, 10)], most=4)
         labelled: list[Plateau] = []
         for curve in curves:
             if all(abs(_percent(curve)[-1] - _percent(c)[-1]) >= _LABEL_GAP for c in labelled):
@@ -125,6 +125,6 @@ class PlateauPlot:
         self._labels.data = {
             "x": [last] * len(labelled),
             "y": [float(_percent(curve)[-1]) for curve in labelled],
-            "text": [f"Δt = {curve.point.dt:g}" for curve in labelled],
+            "text": [f"{curve.point.dt:g}" for curve in labelled],
             "colour": [*map(self._colour, labelled)],
         }

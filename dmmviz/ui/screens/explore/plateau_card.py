@@ -11,7 +11,7 @@ from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
 from dmmviz.ui.widgets.kit import Kit
 
 _TITLE = "Do the trials solve at this Δt?"
-_NOTE = "Trials on a plateau never solve. Thick: your Δt, ±1 s.d. over formulas."
+_NOTE = "A curve for each Δt; a plateau never solves. Thick: yours, ±1 s.d. over formulas."
 
 
 class PlateauCard:

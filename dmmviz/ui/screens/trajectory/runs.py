@@ -9,6 +9,7 @@ from bokeh.models import (
     DataRange1d,
     LinearColorMapper,
     Plot,
+    Range1d,
 )
 
 from dmmviz.dynamics.outcome import Outcome
@@ -54,6 +55,7 @@ class RunPlots:
         self.veil.update(level="annotation", styles=theme.INK | theme.PAPER)
         self._extent = ColumnDataSource(name="run_extent")
         self._time = DataRange1d(range_padding=0.01)
+        self._rows = Range1d(0.5, 1.5)
         self._counts = DataRange1d(start=0)
         self.show(())
 
@@ -62,6 +64,7 @@ class RunPlots:
         if runs:
             leader = next((run for run in runs if run.outcome == Outcome.SOLVED), runs[0])
             order = settling_order(leader.column("voltages"))
+            self._rows.update(end=len(order) + 0.5, reset_end=len(order) + 0.5)
         for side in range(2):
             if runs:
                 image, series = _image(runs[side], order), _series(runs[side])
@@ -79,7 +82,7 @@ class RunPlots:
         return plot
 
     def heat_map(self, side: int) -> Plot:
-        plot = self._figure(None, "Variables", y_range=DataRange1d(range_padding=0))
+        plot = self._figure(None, "Variables", y_range=self._rows)
         colours = LinearColorMapper(palette=theme.VOLTAGES, low=-1, high=1)
         image = plot.image(
             source=self.images[side], x="x", y=0.5, dw="dw", dh="dh", color_mapper=colours
@@ -93,7 +96,7 @@ class RunPlots:
         return plot
 
     def false_clauses(self, side: int) -> Plot:
-        plot = self._figure("Time t", "False", y_range=self._counts, css_classes=["lower"])
+        plot = self._figure("Time t", "False clauses", y_range=self._counts, css_classes=["lower"])
         source = self.series[side]
         line = plot.line("t", "unsatisfied", source=source, color=RUN_COLOURS[side], line_width=2)
         theme.add_hover(plot, [line], {"step": "@step", "false clauses": "@unsatisfied{0,0}"})

@@ -27,6 +27,7 @@ _INTRODUCTION = (
     "One formula and one start, at two time steps. "
     "Each variable is a voltage: +1 is true, −1 false."
 )
+_MAP_NOTE = "A row is a variable, green if true; sorted by when they settle."
 _SLICE_TITLE = "Which starts solve?"
 # By quantity: the card's title, the axis label, its scale, and the note.
 _QUANTITY_CARDS = {
@@ -46,6 +47,7 @@ class TrajectoryScreen(Screen):
         self._play_when_ready = False
         self._plots, self._slice_plot = RunPlots(), SlicePlot(kit.tab.handler(self._play_from))
         self._player = Player(kit, self._plots)
+        self._run_plots = [(self._plots.heat_map(s), self._plots.false_clauses(s)) for s in (0, 1)]
         self._run_cards = [self._run_card(side) for side in range(2)]
         self._slice_card = Card(
             kit, "slice", _SLICE_TITLE, self._slice_rows, self._slice_plot.figure, classes="plane"
@@ -84,8 +86,6 @@ class TrajectoryScreen(Screen):
             f"voltages-{side + 1}",
             "",
             partial(self._voltage_rows, side),
-            self._plots.heat_map(side),
-            self._plots.false_clauses(side),
             classes=f"run run-{side}",
             above=[self._player.readouts[side], self._player.clauses[side]],
         )
@@ -122,6 +122,9 @@ class TrajectoryScreen(Screen):
             self._add_quantity_cards()
         self._grid.css_classes = ["box", "trajectory", f"with-{detail}"]
         self._slice_card.view.visible = self._plane_dt.visible = detail == "plane"
+        for card, plots in zip(self._run_cards, self._run_plots, strict=True):
+            card.show(*(plots[1:] if detail == "inside" else plots))
+            card.set_note("" if detail == "inside" else _MAP_NOTE)
         for card in self._quantity_cards.values():
             card.view.visible = detail == "inside"
         self._slice_plot.mark(self.settings.x, self.settings.y, planted=not self.settings.upload)
@@ -173,9 +176,6 @@ class TrajectoryScreen(Screen):
         self._player.load(comparison, play=play)
         self._solution_button.disabled = not self._solutions()
         for side, card in enumerate(self._run_cards):
-            card.set_note(
-                "Rows: variables, green if true, sorted by when they settle. Below: false clauses."
-            )
             if comparison:
                 run, sign = comparison.runs[side], "≤" if self.settings.reach else "="
                 ending = run.outcome.label if run.outcome else ""

@@ -32,7 +32,7 @@ def describe(climbs: Sequence[Climb]) -> tuple[str, str]:
     absorbed = sum(climb.outcome == Outcome.ABSORBED for climb in climbs)
     count = f"{absorbed} of {len(climbs)} trials absorbed"
     if not (level and deadline):
-        return count, "Too few to show a limit. Raise Δt or N."
+        return count, "Too few to show a limit. With a plain, larger step, more reach it."
     if not level.is_sharp:
         return count, f"Here they share no level: their loads scatter over {level}."
     note = "At that load a step throws the voltages from rail to rail."
@@ -155,7 +155,7 @@ class Breaking(Screen):
             rows.append((0, level.mean, right, level.mean, 0, level.mean, "level", theme.ABSORBED))
             for index, (dt, time) in enumerate(reversed(self._deadlines.items())):
                 is_present = dt == self.settings.dt
-                text = f"{'deadline, ' * is_present}Δt = {dt:g}"
+                text = "deadline" if is_present else f"Δt = {dt:g}"
                 colour = theme.ABSORBED if is_present else theme.GREY
                 rows.append((time, 0, time, top, time, top * (0.4 - 0.08 * index), text, colour))
         keys = ("x0", "y0", "x1", "y1", "x", "y", "text", "colour")

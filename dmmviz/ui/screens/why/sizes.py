@@ -146,12 +146,12 @@ class Sizes(Screen):
         self._shares.data = {
             "x": list(tried),
             "y": [1.15 * max([100, *self._dots.data["t"]])] * len(tried),
-            "text": [f"{np.isfinite(_solve_times(c)).mean():.0%} solve" for c in tried.values()],
+            "text": [f"{np.isfinite(_solve_times(c)).mean():.0%}" for c in tried.values()],
             "colour": [theme.GREY] * len(tried),
         }
         is_whole = len(timed) == len(tried) == len(INSTANCES_BY_SIZE)
         finding = describe(timed, tried) if is_whole else ""
-        note = "A dot is one trial. Top: the share at your Δt."
+        note = "A dot is one trial. Top: the share that solves at your Δt."
         if is_whole and _slows_the_search(timed, tried):
             note += (
                 " Fewer solve than lie below the deadline, since a large Δt also slows the search."
