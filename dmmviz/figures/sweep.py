@@ -7,7 +7,7 @@ import numpy as np
 
 from dmmviz.figures import layers, theme
 from dmmviz.figures.labels import equation
-from dmmviz.figures.layers import COLOURS, ORDERED_COLOURS, styled
+from dmmviz.figures.layers import COLOURS, styled
 from dmmviz.sweeps.axis import SWEEPABLE
 from dmmviz.sweeps.plateau import family_of
 from dmmviz.sweeps.sweep import Sweep
@@ -29,13 +29,15 @@ def share_solved(sweep: Sweep, label: str) -> hv.Overlay:
     x = (np.geomspace if is_wide else np.linspace)(values.min(), values.max(), 200)
     look = {"color": COLOURS, "logx": is_wide, "ylim": (-0.04, 1.05), "padding": 0.04}
 
-    def dots(group: str, *, censored: bool, label: str = "") -> hv.Scatter:
+    def dots(*, censored: bool, label: str = "") -> hv.Element:
         rows = [
             (p.value, p.fraction, *(getattr(p, count) for count in _COUNTS))
             for p in sweep.points
             if p.is_censored == censored
         ]
-        return hv.Scatter(rows, swept, [_SHARE, *_COUNTS], group=group, label=label)
+        if censored:
+            return hv.Points(rows, [swept, _SHARE], _COUNTS)
+        return hv.Scatter(rows, swept, [_SHARE, *_COUNTS], label=label)
 
     bars = [
         (p.value, p.fraction, p.fraction - p.interval[0], p.interval[1] - p.fraction)
@@ -46,16 +48,16 @@ def share_solved(sweep: Sweep, label: str) -> hv.Overlay:
     paper = {"marker": _PAPER_MARKERS, "s": 28, "edgecolors": COLOURS}
     # No layer is left out when it is empty: each kind counts through the colours by itself.
     parts = [
-        styled(hv.Curve(curve, swept, _SHARE, group="Fit"), look, {"line_width": 2}),
+        styled(hv.Curve(curve, swept, _SHARE), look, {"line_width": 2}),
         styled(
-            hv.ErrorBars(bars, swept, [_SHARE, "below", "above"], group="Error"),
+            hv.ErrorBars(bars, swept, [_SHARE, "below", "above"]),
             look,
             {"line_width": 1.5, "lower_head": None, "upper_head": None},
             {"edgecolor": COLOURS},
         ),
-        styled(dots("Measured", censored=False, label=label), look, screen, paper),
+        styled(dots(censored=False, label=label), look, screen, paper),
         styled(
-            dots("Censored", censored=True),
+            dots(censored=True),
             look,
             screen | {"fill_color": "white"},
             paper | {"color": "white"},
@@ -66,16 +68,24 @@ def share_solved(sweep: Sweep, label: str) -> hv.Overlay:
 
 def plateaus(sweep: Sweep, label: str) -> hv.Overlay:
     """A curve for each point, in a band of one standard deviation over the instances."""
-    look = {"color": ORDERED_COLOURS, "logx": True, "ylim": (-3, 104), "padding": 0}
+    look: dict[str, Any] = {"logx": True, "ylim": (-3, 104), "padding": 0}
     bands: list[Any] = []
     curves, short = [], {}
-    for plateau in family_of(sweep):
+    for index, plateau in enumerate(family_of(sweep)):
+        look["color"] = theme.ramp(0.1 + 0.9 * index / max(len(sweep.points) - 1, 1))
         unsolved = 100 * plateau.unsolved / plateau.trials
         edges = [(unsolved + 100 * side * plateau.spread).clip(0, 100) for side in (-1, 1)]
-        band = hv.Area((plateau.steps, *edges), _STEP, [_UNSOLVED, "high"], group="Spread")
-        bands.append(styled(band, look | {"alpha": 0.12}, {"line_alpha": 0}, {"linewidth": 0}))
+        band = hv.Area((plateau.steps, *edges), _STEP, [_UNSOLVED, "high"])
+        bands.append(
+            styled(
+                band,
+                look | {"alpha": 0.12},
+                {"line_alpha": 0},
+                {"linewidth": 0, "facecolor": look["color"]},
+            )
+        )
         value = equation(sweep.over, plateau.point.value)
         short[full := f"{value}, {label}"] = value
-        curve = hv.Curve((plateau.steps, unsolved), _STEP, _UNSOLVED, group="Plateau", label=full)
+        curve = hv.Curve((plateau.steps, unsolved), _STEP, _UNSOLVED, label=full)
         curves.append(styled(curve, look, {"line_width": 2, "tools": ["hover"]}))
     return layers.figure(bands + curves, label, short)

@@ -17,7 +17,7 @@ _MOST_ROWS, _MOST_COLUMNS = 300, 1500
 def _against_time(history: History, name: str, axis_label: str, label: str) -> hv.Overlay:
     columns = history.times, getattr(history, name), history.steps
     quantity = hv.Dimension(name, label=axis_label)
-    curve = hv.Curve(columns, _TIME, [quantity, "step"], group="Run", label=label)
+    curve = hv.Curve(columns, _TIME, [quantity, "step"], label=label)
     look = {"color": COLOURS, "ylim": (0, None), "padding": (0.01, 0.05)}
     return layers.figure([styled(curve, look, {"line_width": 2, "tools": ["hover"]})], label)
 

@@ -123,8 +123,8 @@ class TrajectoryScreen(Screen):
         self._grid.css_classes = ["box", "trajectory", f"with-{detail}"]
         self._slice_card.view.visible = self._plane_dt.visible = detail == "plane"
         for card, plots in zip(self._run_cards, self._run_plots, strict=True):
-            card.show(*(plots[1:] if detail == "inside" else plots))
-            card.set_note("" if detail == "inside" else _MAP_NOTE)
+            card.show(*(plots if detail == "runs" else plots[1:]))
+            card.set_note(_MAP_NOTE if detail == "runs" else "")
         for card in self._quantity_cards.values():
             card.view.visible = detail == "inside"
         self._slice_plot.mark(self.settings.x, self.settings.y, planted=not self.settings.upload)
