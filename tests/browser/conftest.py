@@ -13,7 +13,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE_MS = int(os.environ.get("PAT", 90_000))
+PATIENCE_MS = 90_000
 _COLUMN = """([name, column]) => {
   const values = Bokeh.documents[0].get_model_by_name(name)?.data[column] ?? []
   return Array.from(values, (v) => (typeof v == "object" ? Array.from(v) : v))

@@ -6,3 +6,9 @@ def test_the_benchmark_prints_ratios(dmmviz, monkeypatch):
     status, out, _ = dmmviz("bench", "--quick")
     assert status == 0 and out.startswith("CPU: ") and "lane use" in out
     assert out.count("| kernel, ") == 6
+
+
+def test_the_solver_table_needs_no_cadical(dmmviz, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    status, out, _ = dmmviz("bench", "--solvers", "--quick")
+    assert status == 0 and out.count("1 of 1, median") == 3 and "Install `cadical`" in out
