@@ -111,9 +111,10 @@ def test_a_live_race_runs_and_stops(server, open_tab):
     tab.sees("15 of 15 formulas")
     tab.until(lambda: tab.page.evaluate(_LIVE_DOTS) == 2)
     assert tab.table("race").count(b",live") == 2
-    tab.type("Variables N", 30_000)
-    tab.button("Race at N = 30,000").click()
-    tab.until(server.is_computing)
+    tab.type("Variables N", 9000)
+    tab.button("Race at N = 9,000").click()
+    tab.sees("of 7 formulas")  # past any compile, which Stop cannot cut short
+    assert server.is_computing()
     tab.button("Stop").click()
     tab.reaches("stopped")
     assert server.falls_idle()
