@@ -44,6 +44,7 @@ INSTANCES = {
     | {20_000: 16, 40_000: 10, 100_000: 6},
 }
 WALKSAT_BUDGET = 10**9  # or the machine's, if that is more
+WALKSAT_LARGEST = 40_000  # past this, one run to its budget takes ten minutes
 
 NOISES, PATIENCES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6), (30, 100, 300, 1000, math.inf)
 TUNING_SEED, TUNING_INSTANCES, TUNING_BUDGET = 1, 40, 2 * 10**7
@@ -63,7 +64,8 @@ def complete(path: Path) -> list[Standing]:
     cells = sorted((n, alpha_r) for alpha_r, sizes in INSTANCES.items() for n in sizes)
     for (n, alpha_r), solver in itertools.product(cells, (MACHINE, WALKSAT)):
         known = series(standings, solver, alpha_r)
-        if any(s.n == n or (s.is_bound and s.n < n) for s in known):
+        is_too_large = solver == WALKSAT and n > WALKSAT_LARGEST
+        if is_too_large or any(s.n == n or (s.is_bound and s.n < n) for s in known):
             continue
         setup = race_setup(n, alpha_r)
         budget = machine_budget(n, alpha_r) * setup.problem.n_clauses
