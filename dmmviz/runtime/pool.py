@@ -19,6 +19,7 @@ from typing import Any, Protocol
 # A new queue goes ahead of the others for this long, which brings its first results forward.
 _HEAD_START_SECONDS = 0.15
 _HELD_UP_SECONDS = 0.3
+_SPARING_SECONDS = 0.1
 
 
 class Work(Protocol):
@@ -79,6 +80,7 @@ class Pool:
     def __init__(self, size: int) -> None:
         self.size = size
         self.memory_limit = sys.maxsize
+        self.spares_a_core: Callable[[], bool] = lambda: False  # for the thread that serves pages
         self._memory_used = 0
         self._queues: list[WorkQueue] = []
         # The seconds that each queue has been due. It never falls, or newcomers would outbid
@@ -141,7 +143,10 @@ class Pool:
     def _take(self) -> tuple[WorkQueue, _Item] | None:
         with self._changed:
             while not self._closed:
-                if ready := [q for q in self._queues if q.paused or self._can_start(q)]:
+                running = sum(queue.running for queue in self._queues)
+                if 0 < running == self.size - 1 and self.spares_a_core():
+                    self._changed.wait(_SPARING_SECONDS)
+                elif ready := [q for q in self._queues if q.paused or self._can_start(q)]:
                     queue = min(ready, key=lambda q: q.seconds_used)
                     # One that had to wait for memory may not bank that time against the others.
                     floor = self._fair_share - _HEAD_START_SECONDS
@@ -154,7 +159,8 @@ class Pool:
                         self._memory_used += item.work.memory
                     queue.running += 1
                     return queue, item
-                self._changed.wait()
+                else:
+                    self._changed.wait()
             return None
 
     def _run_slice(self, queue: WorkQueue, item: _Item) -> None:

@@ -1,4 +1,5 @@
 import threading
+import time
 from dataclasses import dataclass, field
 
 import pytest
@@ -179,3 +180,27 @@ with multiprocessing.get_context("fork").Pool(2) as children:
     assert children.map_async(solved, range(2)).get(60) == [first, first]
 """)
     assert spawn("forking", cwd=tmp_path).wait(120) == 0
+
+
+def test_a_core_is_spared_only_while_that_is_asked():
+    pool, inside, most = Pool(3), set(), []
+
+    class Nap:
+        memory = 0
+
+        def slices(self):
+            for _ in range(30):
+                inside.add(self)
+                time.sleep(0.01)
+                most.append(len(inside))
+                inside.remove(self)
+                yield
+
+    for is_asked, expected in ((True, 2), (False, 3)):
+        most.clear()
+        pool.spares_a_core = lambda is_asked=is_asked: is_asked
+        queue = pool.queue()
+        for future in [queue.submit(Nap()) for _ in range(3)]:
+            future.result(30)
+        assert max(most) == expected
+    pool.close()

@@ -13,6 +13,8 @@ from dmmviz.trials.setup import Setup
 from dmmviz.ui.state.figure_cache import FigureCache
 from dmmviz.ui.state.tuning import tune_process
 
+_CROWD = 4  # busy tabs, from which drawing them takes most of a core
+
 
 class Host:
     def __init__(self, limits: Limits, results: Path | None = None) -> None:
@@ -23,6 +25,7 @@ class Host:
         self.figures = FigureCache()
         self.busy_tabs: set[int] = set()
         self.turn_to_build = asyncio.Lock()
+        self.board.pool.spares_a_core = lambda: len(self.busy_tabs) >= _CROWD
         tune_process()
         # Loads or compiles the kernel while the first browser is still fetching the page.
         self.board.pool.queue().submit(tasks_for(Setup.of(n=20, instances=1, starts=1), [1.0])[0])

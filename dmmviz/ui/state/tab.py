@@ -24,7 +24,7 @@ from dmmviz.ui.state.settings import Settings
 
 _WIDGET_CSS = "\n".join(map(page_file, ("widgets.css", "screens.css")))
 # All tabs draw on one event loop, so each draws less often when many are busy.
-_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 75
+_TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 100
 
 log = logging.getLogger("dmmviz")
 
