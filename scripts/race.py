@@ -88,7 +88,8 @@ def report(standings: list[Standing]) -> None:
     for alpha_r in INSTANCES:
         largest = max(s.n for s in series(standings, MACHINE, alpha_r) if not s.is_bound)
         laws = (step_law(standings, alpha_r, smallest).exponent for smallest in (0, 1000))
-        cells = alpha_r, largest, PUBLISHED[alpha_r].exponent, *laws, crossover(standings, alpha_r)
+        lead = f"{n:,.0f}" if (n := crossover(standings, alpha_r)) else "none"
+        cells = f"{alpha_r:g}", f"{largest:,}", PUBLISHED[alpha_r].exponent, *laws, lead
         print("|", " | ".join(map(str, cells)), "|")
     for solver in (MACHINE, WALKSAT):
         paces = [s.nanoseconds for s in standings if s.solver == solver and 1000 <= s.n <= 10_000]

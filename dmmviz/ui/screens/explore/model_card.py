@@ -99,7 +99,10 @@ class ModelCard:
         D = self._settings.dimension
         points = self._fitted[0].fitted_points if self._fitted else []
         deltas = self._fitted[1].delta([p.dt for p in points]) if self._fitted else np.zeros(0)
-        note = f"Dotted: p_c = {math.e / D:.3g}." + " Dots: your shares solved." * bool(points)
+        note = (
+            f"Dotted: p_c = {math.e / D:.3g}."
+            + " Dots: your data. Dashed on the basin: this curve." * bool(points)
+        )
         if self._plot.show(D, self._settings.axis, points, deltas):
             note += f" Grey: below D·p = {D * lowest_valid_p(D):.2f} the formula breaks down."
         self._card.set_note(note)
