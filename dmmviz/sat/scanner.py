@@ -22,7 +22,8 @@ _ZERO_LINE = re.compile(r"\s*0")
 _HEADER_LINE = re.compile(r"\s*+[pP](?!\S).*")
 _TOKEN = re.compile(r"\S+")
 _LITERAL = re.compile(r"[-+]?[0-9]+")
-_PLAIN_LITERALS = re.compile(r"(?:[ \t\n]*+-?[0-9]{1,10}+(?![^ \t\n]))*+[ \t\n]*+")
+# The group is not possessive, since Python before 3.11.5 then matches too much.
+_PLAIN_LITERALS = re.compile(r"(?:[ \t\n]*+-?[0-9]{1,10}+(?![^ \t\n]))*[ \t\n]*+")
 _SPACE = re.compile(r"\s")
 _ODD_SPACE = re.compile(r"[^\S\n ]")
 _OTHER_FORMATS = {

@@ -25,7 +25,7 @@ _FORMAT = "dmmviz-results"
 _MARKS = ("p", "", "a", "o")  # by Outcome
 _POINT_KEYS = ("dt", "max_steps", "instances", "trials")
 _INK = re.compile(r"\S")
-_TRIALS = re.compile(r"(?: *+[pao]?[0-9]{1,18}\b)++ *")
+_TRIALS = re.compile(r"(?: *+[pao]?[0-9]{1,18}\b)+ *")
 _BUDGET = Setting("Step budget", span=Range(1, 2**53, whole=True), name="max_steps")
 
 

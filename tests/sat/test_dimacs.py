@@ -8,7 +8,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from dmmviz.sat.dimacs import read_dimacs, write_dimacs
@@ -238,6 +238,7 @@ def test_split_clauses_count_against_the_limit():
 
 
 @given(st.binary(max_size=60), st.sampled_from([b"", b"p cnf 3 2\n", b"\x1f\x8b", b"\xff\xfe"]))
+@example(b"0\x00", b"p cnf 3 2\n")
 def test_any_bytes_are_read_or_refused_in_one_line(tail, head):
     try:
         cnf = read(head + tail)
