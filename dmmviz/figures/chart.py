@@ -41,7 +41,6 @@ class Chart:
     y_label: str
     groups: Sequence[Group]
     options: Mapping[str, Any] = field(default_factory=dict)
-    most_ticks: int = 3  # across, if logarithmic
     marker: tuple[float, str] | None = None  # a vertical line, and its label
     finding: str = ""  # beside the title
 
@@ -88,14 +87,12 @@ class Chart:
         groups = [group for group in self.groups if group.dots]
         dots = [dot for group in groups for dot in group.dots]
         if self.options.get("logx"):
-            plot.xaxis.ticker = theme.log_ticks([dot.x for dot in dots], most=self.most_ticks)
+            plot.xaxis.ticker = theme.log_ticks([dot.x for dot in dots], most=3)
         if self.options.get("logy"):
             plot.yaxis.ticker = theme.log_ticks([dot.y for dot in dots])
         if self.marker:
             x, text = self.marker
-            theme.move_marker(
-                theme.add_marker(plot), x, min(d.y for d in dots), text, on_left=False
-            )
+            theme.move_marker(theme.add_marker(plot), x, min(d.y for d in dots), text, on_left=True)
         markers = plot.renderers[-1]
         # HoloViews keeps only the columns that it draws with.
         markers.data_source.data.update(

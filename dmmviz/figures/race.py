@@ -54,7 +54,6 @@ def race_chart(shipped: Sequence[Standing], live: Sequence[Standing], alpha_r: f
         "Clauses visited until solved",
         groups,
         {"logx": True, "logy": True},
-        7,
         (n, "crossover") if n else None,
         race_finding(shipped, alpha_r),
     )
