@@ -5,11 +5,8 @@ from dataclasses import dataclass, field, fields
 from html import escape
 from typing import TYPE_CHECKING, Literal
 
-import numpy as np
-
 from dmmviz.api import jupyter
 from dmmviz.api.arguments import check_plot, file_name, listed, setup_from
-from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures.labels import describe, equation, symbol
 from dmmviz.sat.sources import CnfSource
 from dmmviz.settings import SettingError
@@ -51,14 +48,10 @@ class SweepResult(Sweep):
 
         if not trials:
             return pd.DataFrame(self.rows()).astype({"median_solved_steps": float})
-        names = np.array([outcome.name.lower() for outcome in Outcome])
         tables = []
         for point, row in zip(self.points, self.rows(), strict=True):
-            ended = np.nonzero(point.outcomes != Outcome.PENDING)
             columns = {key: row[key] for key in ("n", "alpha_r", "integrator", "dt", self.over)}
-            columns |= {"instance": ended[0], "start": ended[1]}
-            columns |= {"outcome": names[point.outcomes[ended]], "steps": point.steps[ended]}
-            tables.append(pd.DataFrame(columns | {"max_steps": point.budget}))
+            tables.append(pd.DataFrame(columns | point.trial_columns()))
         return pd.concat(tables, ignore_index=True)
 
     def plot(

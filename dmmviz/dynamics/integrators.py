@@ -24,6 +24,11 @@ class Integrator:
     def stages(self) -> int:
         return len(self.weights)
 
+    @property
+    def step_scale(self) -> float:
+        """Roughly, its critical Δt over Euler's."""
+        return float(self.stages**0.65)
+
     def step(
         self,
         flow: Callable[[Vector], Vector],

@@ -38,15 +38,14 @@ class Published(NamedTuple):
 
     zeta: float
     exponent: float  # their machine's median steps grow as N to this power
-    rate: float  # their WalkSAT's median flips grow as 2 to the power of N times this
 
 
 PUBLISHED = {
-    4.3: Published(0.001, 3.0, 0.032),
-    5.0: Published(0.01, 1.00, 0.019),
-    6.0: Published(0.1, 0.63, 0.012),
-    7.0: Published(0.1, 0.48, 0.0075),
-    8.0: Published(0.1, 0.46, 0.0041),
+    4.3: Published(0.001, 3.0),
+    5.0: Published(0.01, 1.00),
+    6.0: Published(0.1, 0.63),
+    7.0: Published(0.1, 0.48),
+    8.0: Published(0.1, 0.46),
 }
 
 

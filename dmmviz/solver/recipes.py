@@ -16,7 +16,7 @@ class Recipe(NamedTuple):
 
     def obeying(self, given: Mapping[str, Any], method: Integrator) -> tuple[float, Constants]:
         """Δt and the constants. A given Δt is a constant step, unless a reach is given too."""
-        values = self._asdict() | {"dt": self.dt * method.stages**0.65}
+        values = self._asdict() | {"dt": self.dt * method.step_scale}
         values |= ({"reach": None} if "dt" in given else {}) | dict(given)
         return values.pop("dt"), Constants(**values)
 

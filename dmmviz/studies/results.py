@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from dmmviz.dynamics.outcome import Outcome
 from dmmviz.resources import ASSETS
 from dmmviz.sat.text_input import MEGABYTE, InputError, read_text
 from dmmviz.studies import compact
@@ -62,20 +61,16 @@ def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
     """A row for each trial; a table for each point."""
     import pandas as pd
 
-    labels = np.array([outcome.name.lower() for outcome in Outcome])
     in_use = {key for result in results for key in result.cell.settings}
     constants = [key for key in CONSTANTS if key in in_use]
     for result in results:
         settings = result.cell.settings | result.cell.setup.values
         settings |= {key: np.nan for key in constants if settings[key] is None}
         for point in result.sweep.points:
-            ended = point.outcomes != Outcome.PENDING
-            instance, start = np.nonzero(ended)
             yield pd.DataFrame(
                 {key: settings[key] for key in ("kind", "n", "alpha_r", "integrator")}
-                | {"dt": point.dt, "instance": instance, "start": start}
-                | {"outcome": labels[point.outcomes[ended]], "steps": point.steps[ended]}
-                | {"max_steps": point.budget}
+                | {"dt": point.dt}
+                | point.trial_columns()
                 | {key: settings[key] for key in ("seed", "early_stop", "p0", *constants)}
             )
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,6 +91,18 @@ class Point:
         """Infinite for trials that did not solve, NaN for those pending."""
         steps = np.where(self.outcomes == Outcome.SOLVED, self.steps, np.inf)
         return np.where(self.outcomes == Outcome.PENDING, np.nan, steps)
+
+    def trial_columns(self) -> dict[str, Any]:
+        """For a table with a row for each trial that has ended."""
+        ended = np.nonzero(self.outcomes != Outcome.PENDING)
+        names = np.array([outcome.name.lower() for outcome in Outcome])
+        return {
+            "instance": ended[0],
+            "start": ended[1],
+            "outcome": names[self.outcomes[ended]],
+            "steps": self.steps[ended],
+            "max_steps": self.budget,
+        }
 
     def steps_percentile(self, percent: int) -> Estimate:
         """Steps until `percent` of all trials are solved: infinite if that many never are."""

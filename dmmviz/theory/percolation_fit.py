@@ -15,8 +15,12 @@ A_COEFFICIENT = 5.0
 _LOG_D_BOUNDS = (math.log(4), math.log(1e9))
 
 
+def _delta(n: int, dt: ArrayLike, b: float) -> Floats:
+    return A_COEFFICIENT * (1 / (n * np.asarray(dt)) - b)
+
+
 def _probability(n: int, dt: ArrayLike, b: float, D: float) -> Floats:
-    return (np.e + A_COEFFICIENT * (1 / (n * np.asarray(dt)) - b)) / D
+    return (np.e + _delta(n, dt, b)) / D
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class PercolationFit:
     D: Estimate
 
     def delta(self, dt: ArrayLike) -> Floats:
-        return A_COEFFICIENT * (1 / (self.n * np.asarray(dt)) - self.b.value)
+        return _delta(self.n, dt, self.b.value)
 
     def probability(self, dt: ArrayLike) -> Floats:
         return _probability(self.n, dt, self.b.value, self.D.value)

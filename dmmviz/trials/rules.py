@@ -28,10 +28,15 @@ def absorption_rule(setup: Setup) -> AbsorptionRule:
 
 def typical_dt_c(setup: Setup) -> float:
     """A rough guess, at which the search for the transition begins."""
-    n, stages = setup.problem.n, setup.machine.method.stages
+    n, method = setup.problem.n, setup.machine.method
     ratio = setup.problem.n_clauses / n
     easiness = float(np.interp(ratio, [3, 4.3, 6, 8, 10], [2.0, 0.8, 0.85, 1, 1.1]))
-    return 0.5 * (max(n, 20) / 100) ** -0.15 * stages**0.65 * easiness
+    return 0.5 * (max(n, 20) / 100) ** -0.15 * method.step_scale * easiness
+
+
+def small_step(setup: Setup) -> float:
+    """A Δt well below the transition."""
+    return round_to_digits(0.1 * setup.machine.method.step_scale, 2)
 
 
 def budgeted_step(setup: Setup, dt: float) -> float:

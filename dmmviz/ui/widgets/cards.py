@@ -59,7 +59,6 @@ class Card:
         Without it those are the screen's, or none if `classes` has "fixed".
         """
         self._kit = kit
-        self.driven_by = tuple(driven_by)
         self._title = kit.html("card-title")
         self._note = kit.html("note")
         # Not a layout, so that a change of text does not lay out every plot on the page again.
@@ -85,7 +84,7 @@ class Card:
         head = kit.box("card-head", self._title, *actions, data, self._picture, enlarge)
         foot = kit.box("card-foot", self._note, *below)
         self.view = kit.box(f"card {classes}", head, *above, self._frame, foot, name=f"card_{name}")
-        self.view.tags = list(self.driven_by)
+        self.view.tags = list(driven_by)
 
     def show(self, *plots: Plot) -> None:
         for plot in plots:

@@ -105,7 +105,7 @@ class Cures(Screen):
         for name, (_, usual) in _CURES.items():
             if strength := getattr(self.settings, name) or usual:
                 wanted[name] = SweepRequest(plain.changed(**{name: strength}), dts)
-        small_step = round_to_digits(0.1 * plain.machine.method.stages**0.65, 2)
+        small_step = rules.small_step(plain)
         return wanted | {_NOISE: SweepRequest(plain, _SIGMAS, Axis("voltage_noise", small_step))}
 
     def caption(self) -> str:

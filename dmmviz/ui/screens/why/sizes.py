@@ -11,7 +11,7 @@ from dmmviz.figures import theme
 from dmmviz.recordings.deadline import Climb, ClimbRequest, climbs_of, deadline_of
 from dmmviz.runtime.board import Request
 from dmmviz.runtime.jobs import Job
-from dmmviz.settings import round_to_digits
+from dmmviz.trials import rules
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.widgets.cards import Card, Rows
 from dmmviz.ui.widgets.kit import Kit
@@ -22,7 +22,6 @@ _STORY = (
     "Here it meets the time that a solution takes, for five sizes."
 )
 INSTANCES_BY_SIZE = {100: 6, 300: 6, 1000: 4, 3000: 3, 10_000: 2}
-_SMALL_STEP = 0.1  # under Euler
 _STILL = 1.15  # the ratio within which deadlines count as one
 BySize = Mapping[int, Sequence[Climb]]
 
@@ -99,8 +98,8 @@ class Sizes(Screen):
 
     @property
     def _dts(self) -> dict[str, float]:
-        stages = self.settings.single_trial_setup().machine.method.stages
-        return {"timed": round_to_digits(_SMALL_STEP * stages**0.65, 2), "tried": self.settings.dt}
+        small_step = rules.small_step(self.settings.single_trial_setup())
+        return {"timed": small_step, "tried": self.settings.dt}
 
     def requests(self) -> dict[Hashable, Request]:
         return {
