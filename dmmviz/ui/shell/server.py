@@ -14,6 +14,7 @@ from dmmviz.ui.shell.compression import compress
 from dmmviz.ui.shell.dashboard import open_page
 from dmmviz.ui.shell.origins import admit_only, own_hosts, with_port
 from dmmviz.ui.state.host import Host
+from dmmviz.ui.state.tuning import tune_process
 
 
 def _interrupted() -> asyncio.Event:
@@ -28,6 +29,7 @@ def _interrupted() -> asyncio.Event:
 
 def serve(host: Host, address: str, port: int, more_hosts: Sequence[str]) -> None:
     """Until Ctrl-C. `more_hosts` come from `host_of`. Raise OSError if it cannot listen."""
+    tune_process()
     page = Application(FunctionHandler(partial(open_page, host)))
 
     async def run() -> None:

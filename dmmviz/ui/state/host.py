@@ -11,7 +11,6 @@ from dmmviz.sweeps.rounds import tasks_for
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.state.figure_cache import FigureCache
-from dmmviz.ui.state.tuning import tune_process
 
 _CROWD = 4  # busy tabs, from which drawing them takes most of a core
 
@@ -26,7 +25,6 @@ class Host:
         self.busy_tabs: set[int] = set()
         self.turn_to_build = asyncio.Lock()
         self.board.pool.spares_a_core = lambda: len(self.busy_tabs) >= _CROWD
-        tune_process()
         # Loads or compiles the kernel while the first browser is still fetching the page.
         self.board.pool.queue().submit(tasks_for(Setup.of(n=20, instances=1, starts=1), [1.0])[0])
 

@@ -9,6 +9,7 @@ from dmmviz.ui.shell import dashboard
 from dmmviz.ui.state import host, tab, tuning
 from dmmviz.ui.widgets import kit as widgets
 tuning._KNOWN_BOKEH = tuple(sys.argv[1:])
+tuning.tune_process()
 for kind in 2 * list(dashboard.SCREENS.values()):
     document = Document()
     screen = kind(widgets.Kit(tab.Tab(host.default_host(), document)))
