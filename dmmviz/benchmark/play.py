@@ -14,8 +14,8 @@ from dmmviz.runtime.pool import shared_pool
 from dmmviz.studies.prediction import guess_transition
 from dmmviz.studies.results import SHIPPED, read_results
 from dmmviz.sweeps.blocking import run_sweep
-from dmmviz.sweeps.glance import GlanceRequest, absorption_edge
 from dmmviz.sweeps.job import SweepRequest
+from dmmviz.sweeps.preview import PreviewRequest, absorption_edge
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 
@@ -46,7 +46,7 @@ def _change_rows(n: int) -> Iterator[Row]:
 def _first_fit_row(n: int, unit: float, target: float) -> Row:
     """As Explore gets it. A prediction places the trials, and only trials make the fit."""
     setup = Setup.of(n=n)
-    request = GlanceRequest.before(setup, guess_transition(read_results(SHIPPED), setup))
+    request = PreviewRequest.before(setup, guess_transition(read_results(SHIPPED), setup))
     assert request
     began, job = time.perf_counter(), request.job()
     job.start(shared_pool())

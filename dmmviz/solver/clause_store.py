@@ -14,7 +14,7 @@ Ints = NDArray[np.int32]
 
 compilable = register_jitable(_nrt=False, no_cfunc_wrapper=True)
 
-# Indices into `Store.counters`.
+# Indices into `ClauseStore.counters`.
 (
     CLAUSES,  # in use, dropped ones included
     LINKED,  # the clauses before this one are in the lists
@@ -30,7 +30,7 @@ compilable = register_jitable(_nrt=False, no_cfunc_wrapper=True)
 ) = range(11)
 
 
-class Store(NamedTuple):
+class ClauseStore(NamedTuple):
     # By slot. Slot 0 ends the lists.
     code: Ints  # 0 once the literal is removed
     owner: Ints
@@ -54,12 +54,12 @@ class Store(NamedTuple):
     counters: NDArray[np.int64]
 
 
-def new_store(n_variables: int, literals: Ints, lengths: NDArray[np.int64]) -> Store:
+def new_store(n_variables: int, literals: Ints, lengths: NDArray[np.int64]) -> ClauseStore:
     """With room for resolvents. No clause may be empty or hold a variable twice."""
     slots, clauses, codes = 3 * len(literals) + 1000, 3 * len(lengths) + 300, 2 * n_variables + 2
     sizes = [slots] * 3 + [clauses] * 2 + [codes] * 5 + [n_variables + 1] * 3 + [clauses] * 2
     arrays = [np.zeros(size, dtype=np.int32) for size in sizes]
-    store = Store._make([*arrays, np.zeros(CONTRADICTION + 1, dtype=np.int64)])
+    store = ClauseStore._make([*arrays, np.zeros(CONTRADICTION + 1, dtype=np.int64)])
     store.code[1 : len(literals) + 1] = 2 * np.abs(literals) + (literals < 0)
     store.first_slot[: len(lengths) + 1] = np.cumsum(np.append(1, lengths))
     store.counters[CLAUSES] = len(lengths)
@@ -67,14 +67,14 @@ def new_store(n_variables: int, literals: Ints, lengths: NDArray[np.int64]) -> S
 
 
 @compilable
-def slots_of(store: Store, clause: int) -> range:
+def slots_of(store: ClauseStore, clause: int) -> range:
     begin, end = store.first_slot[clause], store.first_slot[clause + 1]
     store.counters[WORK] += end - begin
     return range(begin, end)
 
 
 @compilable
-def gather(store: Store, code: int, count: int) -> int:
+def gather(store: ClauseStore, code: int, count: int) -> int:
     """Put the live slots of a code into `found`, from `count` on. Return the new count."""
     before, slot = 0, store.head[code]
     while slot:
@@ -91,14 +91,14 @@ def gather(store: Store, code: int, count: int) -> int:
 
 
 @compilable
-def mark(store: Store, clause: int, value: bool) -> None:
+def mark(store: ClauseStore, clause: int, value: bool) -> None:
     for slot in slots_of(store, clause):
         store.marked[store.code[slot]] = value
     store.marked[0] = 0
 
 
 @compilable
-def fix(store: Store, code: int) -> None:
+def fix(store: ClauseStore, code: int) -> None:
     if store.is_true[code ^ 1]:
         store.counters[CONTRADICTION] = 1
     elif not store.is_true[code]:
@@ -108,7 +108,7 @@ def fix(store: Store, code: int) -> None:
 
 
 @compilable
-def _fix_if_unit(store: Store, clause: int) -> None:
+def _fix_if_unit(store: ClauseStore, clause: int) -> None:
     if store.size[clause] == 1:
         for slot in slots_of(store, clause):
             if store.code[slot]:
@@ -116,7 +116,7 @@ def _fix_if_unit(store: Store, clause: int) -> None:
 
 
 @compilable
-def _forget(store: Store, code: int) -> None:
+def _forget(store: ClauseStore, code: int) -> None:
     """One occurrence fewer, so the variable may be cheap to eliminate now."""
     store.occurrences[code] -= 1
     if not store.queued[code >> 1]:
@@ -126,7 +126,7 @@ def _forget(store: Store, code: int) -> None:
 
 
 @compilable
-def link_next(store: Store) -> None:
+def link_next(store: ClauseStore) -> None:
     clause = store.counters[LINKED]
     store.counters[LINKED] += 1
     for slot in slots_of(store, clause):
@@ -139,7 +139,7 @@ def link_next(store: Store) -> None:
 
 
 @compilable
-def drop(store: Store, clause: int) -> None:
+def drop(store: ClauseStore, clause: int) -> None:
     store.size[clause] = 0
     for slot in slots_of(store, clause):
         if store.code[slot]:
@@ -147,7 +147,7 @@ def drop(store: Store, clause: int) -> None:
 
 
 @compilable
-def remove_literal(store: Store, slot: int) -> None:
+def remove_literal(store: ClauseStore, slot: int) -> None:
     clause = store.owner[slot]
     _forget(store, store.code[slot])
     store.code[slot] = 0

@@ -15,7 +15,7 @@ from dmmviz.solver.clause_store import (
     QUEUE_TAIL,
     SAVED,
     WORK,
-    Store,
+    ClauseStore,
     compilable,
     drop,
     fix,
@@ -34,7 +34,7 @@ _LONGEST_RESOLVENT = 4  # longer ones, once split again, were measured to slow t
 
 
 @compilable
-def _propagate_next(store: Store) -> None:
+def _propagate_next(store: ClauseStore) -> None:
     code = store.trail[store.counters[PROPAGATED]]
     store.counters[PROPAGATED] += 1
     satisfied = gather(store, code, 0)
@@ -46,7 +46,7 @@ def _propagate_next(store: Store) -> None:
 
 
 @compilable
-def _subsume_next(store: Store) -> None:
+def _subsume_next(store: ClauseStore) -> None:
     """With (a b), drop (a b c), and shorten (a -b c) to (a c)."""
     clause = store.counters[COMPARED]
     store.counters[COMPARED] += 1
@@ -76,7 +76,7 @@ def _subsume_next(store: Store) -> None:
 
 
 @compilable
-def _follow(store: Store, code: int) -> None:
+def _follow(store: ClauseStore, code: int) -> None:
     """Fix what a true code forces, and change no clause."""
     for i in range(gather(store, code ^ 1, 0)):
         open_code = open_count = 0
@@ -88,7 +88,7 @@ def _follow(store: Store, code: int) -> None:
 
 
 @compilable
-def _probe_next(store: Store) -> None:
+def _probe_next(store: ClauseStore) -> None:
     """A literal is false if unit propagation leads from it to a conflict."""
     counters = store.counters
     code, before = counters[PROBED], counters[FIXED]
@@ -110,7 +110,7 @@ def _probe_next(store: Store) -> None:
 
 
 @compilable
-def _partner(store: Store, slot: int) -> int:
+def _partner(store: ClauseStore, slot: int) -> int:
     """The other code of a clause of two literals; 0 for a longer clause."""
     if store.size[store.owner[slot]] == 2:
         for other in slots_of(store, store.owner[slot]):
@@ -120,7 +120,7 @@ def _partner(store: Store, slot: int) -> int:
 
 
 @compilable
-def _front_gate(store: Store, begin: int, end: int, others: int, others_end: int) -> int:
+def _front_gate(store: ClauseStore, begin: int, end: int, others: int, others_end: int) -> int:
     """Look for x = a ∧ b ∧ …: (x -a -b …) in found[begin:end], (-x a), (-x b), … in the others.
 
     Move those clauses to the fronts of their ranges, and return the number of inputs, or 0.
@@ -152,7 +152,7 @@ def _front_gate(store: Store, begin: int, end: int, others: int, others_end: int
 
 
 @compilable
-def _resolve(store: Store, first: int, second: int, clause: int) -> int:
+def _resolve(store: ClauseStore, first: int, second: int, clause: int) -> int:
     """Write the resolvent on two slots as `clause`. Return its length; 0 if it always holds."""
     end = store.first_slot[clause]
     for slot in slots_of(store, store.owner[second]):
@@ -177,7 +177,7 @@ def _cost(length: int) -> int:
 
 
 @compilable
-def _write_resolvents(store: Store, split: int, end: int) -> bool:
+def _write_resolvents(store: ClauseStore, split: int, end: int) -> bool:
     """Of found[:split] with found[split:end], unless they cost more than those clauses do."""
     found, allowance = store.found, 0
     for i in range(end):
@@ -210,7 +210,7 @@ def _write_resolvents(store: Store, split: int, end: int) -> bool:
 
 
 @compilable
-def _eliminate_next(store: Store) -> None:
+def _eliminate_next(store: ClauseStore) -> None:
     """Replace a variable's clauses with their resolvents. A pure literal has none."""
     variable = store.queue[store.counters[QUEUE_HEAD] % len(store.queue)]
     store.counters[QUEUE_HEAD] += 1
@@ -229,7 +229,7 @@ def _eliminate_next(store: Store) -> None:
 
 
 @compilable
-def _rebuild_next(store: Store) -> None:
+def _rebuild_next(store: ClauseStore) -> None:
     """Latest first, each clause that was taken away flips its variable if it needs to."""
     store.counters[SAVED] -= 1
     own = store.saved[store.counters[SAVED]]
@@ -240,7 +240,7 @@ def _rebuild_next(store: Store) -> None:
 
 
 @compilable
-def apply_rule(store: Store, rule: int, until: int) -> bool:
+def apply_rule(store: ClauseStore, rule: int, until: int) -> bool:
     """Until the count of work reaches `until`. Return whether the rule has more to do."""
     counters = store.counters
     while not counters[CONTRADICTION]:

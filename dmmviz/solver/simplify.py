@@ -12,7 +12,7 @@ from dmmviz.compiling import cached
 from dmmviz.sat.cnf import Cnf
 from dmmviz.solver import clause_store as at
 from dmmviz.solver import rules
-from dmmviz.solver.clause_store import Store, new_store
+from dmmviz.solver.clause_store import ClauseStore, new_store
 from dmmviz.solver.rules import apply_rule
 
 _SMALL_LITERALS = 1_000
@@ -23,12 +23,12 @@ _ROUNDS = 3
 _UNLIMITED = sys.maxsize // 2
 
 
-def _compile_lazily() -> Callable[[Store, int, int], bool]:
+def _compile_lazily() -> Callable[[ClauseStore, int, int], bool]:
     # numba's cache watches only this file, but its key holds the values of a closure.
     sources = inspect.getsource(at) + inspect.getsource(rules)
     fingerprint = int(hashlib.sha256(sources.encode()).hexdigest()[:15], 16)
 
-    def apply(store: Store, rule: int, until: int) -> bool:
+    def apply(store: ClauseStore, rule: int, until: int) -> bool:
         return apply_rule(store, rule, until) and fingerprint >= 0
 
     return cached(apply, _nrt=False)
@@ -55,11 +55,11 @@ class Simplifier:
     def __init__(self, cnf: Cnf, is_late: Callable[[], bool]) -> None:
         self._cnf, self._is_late = cnf, is_late
 
-    def _apply(self, store: Store, rule: int, end: int) -> bool:
+    def _apply(self, store: ClauseStore, rule: int, end: int) -> bool:
         """For one slice. Return whether the rule has more to do."""
         work = int(store.counters[at.WORK])
         if work + 40 * len(self._cnf.literals) < _INTERPRETED_WORK:
-            views = Store._make(array.data for array in store)  # Python indexes these faster
+            views = ClauseStore._make(array.data for array in store)  # Python indexes these faster
             return apply_rule(views, rule, min(end, work + _INTERPRETED_SLICE))
         return _apply_compiled(store, rule, min(end, work + _COMPILED_SLICE))
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dmmviz.studies.results import CellResult
-from dmmviz.sweeps.glance import Guess
+from dmmviz.sweeps.preview import Guess
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
@@ -17,7 +17,12 @@ def fitted_sweeps(results: Sequence[CellResult], setup: Setup) -> dict[float, li
     found: dict[float, list[Sweep]] = {}
     for cell, sweep, _ in sorted(results, key=lambda result: result.cell.setup.problem.n):
         is_alike = cell.kind == "sweep" and cell.setup.machine == setup.machine
-        if is_alike and not setup.formula and cell.setup.model == setup.model and sweep.fit:
+        if (
+            is_alike
+            and not setup.formula
+            and cell.setup.curve_settings == setup.curve_settings
+            and sweep.fit
+        ):
             found.setdefault(cell.setup.problem.alpha_r, []).append(sweep)
     return found
 

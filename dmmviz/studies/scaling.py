@@ -62,7 +62,7 @@ def select(
 def _series(
     results: Sequence[CellResult], integrator: str, measure: Callable[[Sweep], Estimate | None]
 ) -> Series:
-    if any(r.cell.setup.model != results[0].cell.setup.model for r in results):
+    if any(r.cell.setup.curve_settings != results[0].cell.setup.curve_settings for r in results):
         raise ValueError("results of different models do not belong on one curve")
     pairs = [(r, v) for r in results if (v := measure(r.sweep)) and math.isfinite(v.value)]
     return Series(integrator, tuple(r for r, _ in pairs), tuple(v for _, v in pairs))

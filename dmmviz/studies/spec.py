@@ -67,7 +67,7 @@ class Cell:
         """In words: what it shares with the cells at other N."""
         changed = [
             f", {key} = {value:g}"
-            for key, value in self.setup.model.items()
+            for key, value in self.setup.curve_settings.items()
             if value != SETTINGS[key].default
         ]
         alpha_r, integrator = self.setup.problem.alpha_r, self.setup.machine.integrator
@@ -95,7 +95,10 @@ class Cell:
         """Whether this is one of the sweeps from which `other` takes its Δt."""
         mine, theirs = self.setup, other.setup
         same_ratio = mine.problem.alpha_r == theirs.problem.alpha_r
-        same_machine = (mine.machine, mine.model) == (theirs.machine, theirs.model)
+        same_machine = (mine.machine, mine.curve_settings) == (
+            theirs.machine,
+            theirs.curve_settings,
+        )
         return self.kind == "sweep" and same_ratio and same_machine
 
 

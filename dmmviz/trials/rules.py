@@ -9,11 +9,11 @@ from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.settings import round_to_digits
 from dmmviz.trials.setup import Setup
 
-_PAPERS_MODEL = Setup.of().model
+_PAPERS_MODEL = Setup.of().curve_settings
 
 
 def is_papers_model(setup: Setup) -> bool:
-    return setup.model == _PAPERS_MODEL
+    return setup.curve_settings == _PAPERS_MODEL
 
 
 def absorption_rule(setup: Setup) -> AbsorptionRule:
@@ -21,7 +21,7 @@ def absorption_rule(setup: Setup) -> AbsorptionRule:
     n = setup.problem.n
     # Below 40 variables, slamming between the rails now and then hits a solution by luck.
     # So it does with memory noise or a long reach, and under a cap a trial can calm down again.
-    is_safe = n >= 40 and setup.model | {"voltage_noise": 0} == _PAPERS_MODEL
+    is_safe = n >= 40 and setup.curve_settings | {"voltage_noise": 0} == _PAPERS_MODEL
     stops_early = setup.sampling.early_stop and is_safe
     return AbsorptionRule(16 if n <= 10_000 else 64, stops_early)
 

@@ -94,7 +94,7 @@ class Setup:
         return values
 
     @property
-    def model(self) -> dict[str, Any]:
+    def curve_settings(self) -> dict[str, Any]:
         """The numbers that must be equal for results to belong on one curve."""
         return {k: value for k, value in self.values.items() if k == "p0" or k in CONSTANTS}
 

@@ -15,8 +15,8 @@ import sys
 from dmmviz.cli import main
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.registry import SCREENS
-attempts = iter([lambda kit: [][0], SCREENS["percolation"]])
-SCREENS["percolation"] = lambda kit: next(attempts)(kit)
+attempts = iter([lambda widgets: [][0], SCREENS["percolation"]])
+SCREENS["percolation"] = lambda widgets: next(attempts)(widgets)
 real = Setup.instance
 Setup.instance = lambda self, index: 1 / 0 if self.sampling.seed == 13 else real(self, index)
 sys.exit(main(["serve", "--max-n", "20000", "--max-upload-mb", "1", *sys.argv[1:]]))

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import pytest
 
-from dmmviz.runtime import board as board_module
-from dmmviz.runtime.board import Board
+from dmmviz.runtime import job_cache
+from dmmviz.runtime.job_cache import JobCache
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import Pool
 from dmmviz.sweeps.job import SweepRequest
@@ -112,9 +112,9 @@ def test_a_stopped_job_goes_on_without_its_finished_pieces(pool):
     assert job.ended.wait(30) and job.done and not first.started.is_set()
 
 
-def board_on(pool, **changes):
+def cache_on(pool, **changes):
     limits = Limits(**changes)
-    return Board(pool, limits.memory, lambda request: request.job(limits))
+    return JobCache(pool, limits.memory, lambda request: request.job(limits))
 
 
 def request(seed=0, dts=(0.5,), **settings):
@@ -124,23 +124,23 @@ def request(seed=0, dts=(0.5,), **settings):
 
 
 def test_equal_requests_share_one_job_which_outlives_one_follower(pool):
-    board = board_on(pool)
-    jobs = [board.follow(request(instances=200)) for _ in range(30)]
+    cache = cache_on(pool)
+    jobs = [cache.follow(request(instances=200)) for _ in range(30)]
     assert all(job is jobs[0] for job in jobs)
     for _ in range(29):
-        board.leave(request(instances=200))
+        cache.leave(request(instances=200))
     assert jobs[0].ended.wait(120)
-    board.leave(request(instances=200))
-    assert board.follow(request(instances=200)) is jobs[0] and jobs[0].done
+    cache.leave(request(instances=200))
+    assert cache.follow(request(instances=200)) is jobs[0] and jobs[0].done
 
 
 def test_the_cache_is_bounded(pool, monkeypatch):
-    monkeypatch.setattr(board_module, "MAX_KEPT_JOBS", 3)
-    board, jobs = board_on(pool), []
+    monkeypatch.setattr(job_cache, "MAX_KEPT_JOBS", 3)
+    cache, jobs = cache_on(pool), []
     for seed in range(5):
-        jobs.append(board.follow(request(seed)))
-        board.leave(request(seed))
-    assert [board.follow(request(seed)) is jobs[seed] for seed in (4, 2, 1, 0)] == [
+        jobs.append(cache.follow(request(seed)))
+        cache.leave(request(seed))
+    assert [cache.follow(request(seed)) is jobs[seed] for seed in (4, 2, 1, 0)] == [
         True,
         True,
         False,
@@ -159,7 +159,7 @@ def test_the_cache_is_bounded(pool, monkeypatch):
 )
 def test_limits_are_named(pool, limit, settings, message):
     with pytest.raises(LimitError, match=message):
-        board_on(pool, **limit).follow(request(**settings))
+        cache_on(pool, **limit).follow(request(**settings))
 
 
 def test_limits_come_from_the_environment(monkeypatch):

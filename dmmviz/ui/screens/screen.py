@@ -4,9 +4,9 @@ from collections.abc import Hashable
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.runtime.board import Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 
 class Screen:
@@ -20,9 +20,9 @@ class Screen:
     view: LayoutDOM
     activity = "Solving"  # begins the run bar's sentence
 
-    def __init__(self, kit: Kit) -> None:
-        self.kit = kit
-        self.settings = kit.settings
+    def __init__(self, widgets: WidgetFactory) -> None:
+        self.widgets = widgets
+        self.settings = widgets.settings
 
     def requests(self) -> dict[Hashable, Request]:
         """May raise SettingError."""

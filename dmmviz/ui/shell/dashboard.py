@@ -17,7 +17,7 @@ from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.links import apply_query, to_query
 from dmmviz.ui.state.settings import CONTROLS, WORK
 from dmmviz.ui.state.tab import Tab
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.uploads import receive_uploads
 
 _SCRIPTS = ("page.js", "stage.js", "access.js", "image.js", "player.js")
@@ -38,24 +38,24 @@ class Dashboard:
         if host.results_name and host.results:
             first = host.results[0].cell.setup
             tab.settings.param.update(
-                screen="scaling", alpha_r=first.problem.alpha_r, **first.model
+                screen="scaling", alpha_r=first.problem.alpha_r, **first.curve_settings
             )
         tab.embedding, notices = read_embedding(query)
         tab.notify(*apply_query(tab.settings, query), *notices)
-        kit = self._kit = Kit(tab)
+        widgets = self._widgets = WidgetFactory(tab)
         self._screens: dict[str, Screen] = {}
         self._ordered: set[str] = set()  # screens that are built, or soon will be
-        self._run_bar = RunBar(kit, self._reset)
-        self._controls, self._views = kit.box("stack"), kit.box("screens")
-        self._link = kit.html(visible=False, name="link")
+        self._run_bar = RunBar(widgets, self._reset)
+        self._controls, self._views = widgets.box("stack"), widgets.box("screens")
+        self._link = widgets.html(visible=False, name="link")
         self._link.js_on_change("tags", CustomJS(code="dmmviz.showLink(...cb_obj.tags)"))
-        tour = TourPanel(kit, self._clear)
-        top = kit.box("top", self._run_bar.view, tour.invitation)
-        unseen = self._link, tab.downloads, receive_uploads(kit)
+        tour = TourPanel(widgets, self._clear)
+        top = widgets.box("top", self._run_bar.view, tour.invitation)
+        unseen = self._link, tab.downloads, receive_uploads(widgets)
         self.roots: dict[str, LayoutDOM] = {
-            "navigation": kit.choice("screen", "navigation"),
-            "sidebar": kit.box("stack", self._controls, *Stage(kit, self._clear).models),
-            "main": kit.box("main", top, tab.notices, tour.view, self._views, *unseen),
+            "navigation": widgets.choice("screen", "navigation"),
+            "sidebar": widgets.box("stack", self._controls, *Stage(widgets, self._clear).models),
+            "main": widgets.box("main", top, tab.notices, tour.view, self._views, *unseen),
         }
         self._views.js_on_change("children", CustomJS(code="dmmviz.screenAdded(cb_obj)"))
         self._views.js_on_change("tags", CustomJS(code="dmmviz.ready()"))
@@ -90,7 +90,7 @@ class Dashboard:
 
     def _open(self, name: str) -> None:
         def mount(screen: Screen) -> None:
-            box = self._kit.box
+            box = self._widgets.box
             self._screens[name] = screen
             self._controls.children = [*self._controls.children, box("stack", screen.controls)]
             self._views.children = [*self._views.children, box("screen", screen.view)]
@@ -105,7 +105,7 @@ class Dashboard:
 
         if name not in self._ordered:
             self._ordered.add(name)
-            self.tab.build_aside(lambda: SCREENS[name](self._kit), mount, failed)
+            self.tab.build_aside(lambda: SCREENS[name](self._widgets), mount, failed)
 
     def _clear(self) -> None:
         for screen in self._screens.values():

@@ -7,13 +7,13 @@ from functools import partial
 from html import escape
 
 from dmmviz.compiling import is_compiling
-from dmmviz.runtime.board import Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import SettingError
 from dmmviz.trials.limits import LimitError
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.tab import describe_failure
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 # New work waits this long for a slider to come to rest.
 _SETTLE_SECONDS = 0.15
@@ -39,19 +39,21 @@ def duration(seconds: float) -> str:
 
 
 class RunBar:
-    def __init__(self, kit: Kit, reset: Callable[[], None]) -> None:
-        self._tab = kit.tab
-        self._board = kit.tab.host.board
+    def __init__(self, widgets: WidgetFactory, reset: Callable[[], None]) -> None:
+        self._tab = widgets.tab
+        self._jobs = widgets.tab.host.jobs
         self._screen: Screen | None = None
         self._slots_by_screen: dict[Screen | None, dict[Hashable, _Slot]] = {}
         self._start_at: float | None = None
         self._stopped = False
         self._problem: str | None = None
-        self._run = kit.button("Run", self.run, "primary")
-        self._stop = kit.button("Stop", self.stop)
-        self._status = kit.html("status", name="status")
-        buttons = kit.box("row run-buttons", self._run, self._stop, kit.button("Reset", reset))
-        self.view = kit.box("run-bar", buttons, self._status)
+        self._run = widgets.button("Run", self.run, "primary")
+        self._stop = widgets.button("Stop", self.stop)
+        self._status = widgets.html("status", name="status")
+        buttons = widgets.box(
+            "row run-buttons", self._run, self._stop, widgets.button("Reset", reset)
+        )
+        self.view = widgets.box("run-bar", buttons, self._status)
         self._tab.on_tick = self._tick
         self._tab.on_close = self._release_all
         self._show_status()
@@ -96,7 +98,7 @@ class RunBar:
     def _release(self, slot: _Slot) -> None:
         if slot.following:
             slot.following = False
-            self._board.leave(slot.request)
+            self._jobs.leave(slot.request)
 
     def _release_all(self) -> None:
         for slot in self._slots.values():
@@ -127,7 +129,7 @@ class RunBar:
                 continue
             slot.problem = None
             try:
-                slot.job, slot.following = self._board.follow(slot.request), True
+                slot.job, slot.following = self._jobs.follow(slot.request), True
                 slot.drawn_version = -1
             except LimitError as error:
                 slot.problem = str(error)

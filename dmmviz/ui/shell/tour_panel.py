@@ -3,28 +3,30 @@
 from collections.abc import Callable
 
 from dmmviz.ui.shell.lessons import Lesson, LessonError, read_tour
-from dmmviz.ui.widgets.kit import Kit, subscripts
+from dmmviz.ui.widgets.factory import WidgetFactory, subscripts
 
 
 class TourPanel:
-    def __init__(self, kit: Kit, clear_plots: Callable[[], None]) -> None:
-        self._kit, self._settings, self._clear_plots = kit, kit.settings, clear_plots
+    def __init__(self, widgets: WidgetFactory, clear_plots: Callable[[], None]) -> None:
+        self._widgets, self._settings, self._clear_plots = widgets, widgets.settings, clear_plots
         self._lessons: list[Lesson] = []
-        self.invitation = kit.button(
+        self.invitation = widgets.button(
             "", lambda: self._go(0 if self._settings.tour else 1), "invite"
         )
-        self._story, self._predict, self._look = (kit.html("lesson") for _ in range(3))
-        self._show = kit.button("Show me", self._apply, "primary")
-        self._back = kit.button("Back", lambda: self._go(self._settings.tour - 1), "quiet")
-        self._next = kit.button("Next", lambda: self._go(self._settings.tour + 1), "strong")
-        columns = kit.box(
+        self._story, self._predict, self._look = (widgets.html("lesson") for _ in range(3))
+        self._show = widgets.button("Show me", self._apply, "primary")
+        self._back = widgets.button("Back", lambda: self._go(self._settings.tour - 1), "quiet")
+        self._next = widgets.button("Next", lambda: self._go(self._settings.tour + 1), "strong")
+        columns = widgets.box(
             "tour",
             self._story,
-            kit.box("stack", self._predict, kit.box("row", self._show, self._back, self._next)),
+            widgets.box(
+                "stack", self._predict, widgets.box("row", self._show, self._back, self._next)
+            ),
             self._look,
         )
-        self.view = kit.box("stack", columns, name="tour")
-        kit.tab.watch(["tour"], self._draw)
+        self.view = widgets.box("stack", columns, name="tour")
+        widgets.tab.watch(["tour"], self._draw)
 
     def _go(self, step: int) -> None:
         self._settings.tour = 0 if self._lessons and step > len(self._lessons) else step
@@ -44,10 +46,10 @@ class TourPanel:
             try:
                 self._lessons = read_tour()  # now, so that an edit shows after a reload
             except LessonError as error:
-                self._kit.tab.notify(f"The tour cannot start: {error}")
+                self._widgets.tab.notify(f"The tour cannot start: {error}")
         if step > len(self._lessons):
             if self._lessons:
-                self._kit.tab.notify(f"The tour has {len(self._lessons)} steps, not {step}.")
+                self._widgets.tab.notify(f"The tour has {len(self._lessons)} steps, not {step}.")
             self._settings.tour = step = 0
         self.view.visible = bool(step)
         self.invitation.label = "Close the tour" if step else "New here? Take the 10-minute tour"

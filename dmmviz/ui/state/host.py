@@ -4,7 +4,7 @@ import asyncio
 from functools import cache
 from pathlib import Path
 
-from dmmviz.runtime.board import Board
+from dmmviz.runtime.job_cache import JobCache
 from dmmviz.runtime.pool import shared_pool
 from dmmviz.studies.results import SHIPPED, read_results
 from dmmviz.sweeps.rounds import tasks_for
@@ -18,15 +18,15 @@ _CROWD = 4  # busy tabs, from which drawing them takes most of a core
 class Host:
     def __init__(self, limits: Limits, results: Path | None = None) -> None:
         self.limits = limits
-        self.board = Board(shared_pool(), limits.memory, lambda request: request.job(limits))
+        self.jobs = JobCache(shared_pool(), limits.memory, lambda request: request.job(limits))
         self.results = read_results(results or SHIPPED)
         self.results_name = results.name if results else None
         self.figures = FigureCache()
         self.busy_tabs: set[int] = set()
         self.turn_to_build = asyncio.Lock()
-        self.board.pool.spares_a_core = lambda: len(self.busy_tabs) >= _CROWD
+        self.jobs.pool.spares_a_core = lambda: len(self.busy_tabs) >= _CROWD
         # Loads or compiles the kernel while the first browser is still fetching the page.
-        self.board.pool.queue().submit(tasks_for(Setup.of(n=20, instances=1, starts=1), [1.0])[0])
+        self.jobs.pool.queue().submit(tasks_for(Setup.of(n=20, instances=1, starts=1), [1.0])[0])
 
 
 @cache

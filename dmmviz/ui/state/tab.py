@@ -112,7 +112,7 @@ class Tab:
         self.cancel(purpose)
         job = Job([_Chore(slices, memory)])
         self._chores[purpose] = job, then, subject
-        job.start(self.host.board.pool)
+        job.start(self.host.jobs.pool)
         self.wake()
 
     def build_aside(

@@ -9,7 +9,7 @@ from typing import Any
 
 from bokeh.models import CustomJS, LayoutDOM, Pane, Plot
 
-from dmmviz.ui.widgets.kit import Kit, subscripts
+from dmmviz.ui.widgets.factory import WidgetFactory, subscripts
 
 Rows = Iterable[Mapping[str, Any]]
 _BOM = "\ufeff"  # without it, Excel does not read the file as UTF-8
@@ -43,7 +43,7 @@ def columns_to_rows(shared: Mapping[str, Any], **columns: Iterable[Any]) -> Rows
 class Card:
     def __init__(
         self,
-        kit: Kit,
+        widgets: WidgetFactory,
         name: str,
         title: str,
         rows: Callable[[], Rows],
@@ -58,37 +58,39 @@ class Card:
 
         Without it those are the screen's, or none if `classes` has "fixed".
         """
-        self._kit = kit
-        self._title = kit.html("card-title")
-        self._note = kit.html("note")
+        self._widgets = widgets
+        self._title = widgets.html("card-title")
+        self._note = widgets.html("note")
         # Not a layout, so that a change of text does not lay out every plot on the page again.
-        self._frame = Pane(css_classes=["frame"], stylesheets=[kit.tab.stylesheet])
+        self._frame = Pane(css_classes=["frame"], stylesheets=[widgets.tab.stylesheet])
         self.set_title(title)
 
         def download() -> None:
             if table := list(rows()):
-                kit.tab.download(f"dmmviz-{name}.csv", _BOM + to_csv(table))
+                widgets.tab.download(f"dmmviz-{name}.csv", _BOM + to_csv(table))
             else:
-                kit.tab.notify("This plot has no data to download yet.")
+                widgets.tab.notify("This plot has no data to download yet.")
 
         save_image = CustomJS(
             args={"frame": self._frame, "title": self._title, "note": self._note, "name": name},
             code="dmmviz.saveImage(frame, title, note, name)",
         )
-        self._picture = kit.button("PNG", save_image, "quiet")
+        self._picture = widgets.button("PNG", save_image, "quiet")
         self.show(*plots)
-        data = kit.button("CSV", download, "quiet")
+        data = widgets.button("CSV", download, "quiet")
         grow = CustomJS(args={"name": name}, code="dmmviz.enlarge(name)")
-        enlarge = kit.button("Enlarge", grow, "quiet enlarge")
+        enlarge = widgets.button("Enlarge", grow, "quiet enlarge")
         enlarge.html_attributes = {"title": "Enlarge or embed"}
-        head = kit.box("card-head", self._title, *actions, data, self._picture, enlarge)
-        foot = kit.box("card-foot", self._note, *below)
-        self.view = kit.box(f"card {classes}", head, *above, self._frame, foot, name=f"card_{name}")
+        head = widgets.box("card-head", self._title, *actions, data, self._picture, enlarge)
+        foot = widgets.box("card-foot", self._note, *below)
+        self.view = widgets.box(
+            f"card {classes}", head, *above, self._frame, foot, name=f"card_{name}"
+        )
         self.view.tags = list(driven_by)
 
     def show(self, *plots: Plot) -> None:
         for plot in plots:
-            if self._kit.tab.touch:  # a finger must be able to scroll the page
+            if self._widgets.tab.touch:  # a finger must be able to scroll the page
                 plot.toolbar.active_drag = None
         self._frame.elements = list(plots)
         self._picture.visible = bool(plots)

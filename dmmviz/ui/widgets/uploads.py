@@ -18,7 +18,7 @@ from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.state.settings import Upload
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _MAX_NAME = 80
 _READING_BYTES_PER_BYTE = 25
@@ -33,10 +33,10 @@ def _read(encoded: str, limits: Limits) -> Generator[None, None, Cnf]:
     return cnf
 
 
-def receive_uploads(kit: Kit) -> Div:
+def receive_uploads(widgets: WidgetFactory) -> Div:
     """An unseen model, whose tags the browser sets to a file's name, size and base64 content."""
-    tab, limits = kit.tab, kit.tab.host.limits
-    inbox = kit.html(visible=False, name="uploads")
+    tab, limits = widgets.tab, widgets.tab.host.limits
+    inbox = widgets.html(visible=False, name="uploads")
 
     def receive(tags: list[Any]) -> None:
         if not tags:
@@ -63,13 +63,13 @@ def receive_uploads(kit: Kit) -> Div:
     return inbox
 
 
-def problem_controls(kit: Kit) -> LayoutDOM:
+def problem_controls(widgets: WidgetFactory) -> LayoutDOM:
     """N and α_r, or in their place the uploaded formula."""
-    settings = kit.settings
-    planted = kit.box("stack", kit.slider("n"), kit.slider("alpha_r", step=0.1))
-    summary = kit.html("upload-summary")
-    remove = kit.button("Back to random formulas", lambda: settings.param.update(upload=None))
-    own = kit.box("stack", summary, remove)
+    settings = widgets.settings
+    planted = widgets.box("stack", widgets.slider("n"), widgets.slider("alpha_r", step=0.1))
+    summary = widgets.html("upload-summary")
+    remove = widgets.button("Back to random formulas", lambda: settings.param.update(upload=None))
+    own = widgets.box("stack", summary, remove)
 
     def show() -> None:
         planted.visible, own.visible = settings.upload is None, settings.upload is not None
@@ -82,16 +82,16 @@ def problem_controls(kit: Kit) -> LayoutDOM:
                 )
             summary.text = f"<b>{escape(upload.name)}</b><br>{text}"
 
-    kit.tab.watch(["upload"], show)
-    return kit.box("stack", planted, own)
+    widgets.tab.watch(["upload"], show)
+    return widgets.box("stack", planted, own)
 
 
-def upload_button(kit: Kit) -> LayoutDOM:
-    limits = kit.tab.host.limits
+def upload_button(widgets: WidgetFactory) -> LayoutDOM:
+    limits = widgets.tab.host.limits
     chooser = f'<input type="file" onchange="dmmviz.upload(this, {limits.upload.bytes})">'
     hint = f"DIMACS, up to {limits.max_upload_mb} MB; may be packed."
-    button = kit.html("", f'<label class="file">Upload your own formula{chooser}</label>')
-    return kit.box("control", button, kit.html("hint", hint))
+    button = widgets.html("", f'<label class="file">Upload your own formula{chooser}</label>')
+    return widgets.box("control", button, widgets.html("hint", hint))
 
 
 def _instance_text(setup: Setup, instance: int) -> Generator[None, None, str]:
@@ -104,9 +104,9 @@ def _instance_text(setup: Setup, instance: int) -> Generator[None, None, str]:
     return "".join(pieces)
 
 
-def instance_button(kit: Kit) -> LayoutDOM:
+def instance_button(widgets: WidgetFactory) -> LayoutDOM:
     """Downloads the generated instance whose number is in the settings."""
-    tab, settings = kit.tab, kit.settings
+    tab, settings = widgets.tab, widgets.settings
 
     def download() -> None:
         name = f"planted-n{settings.n}-seed{settings.seed}-{settings.instance}.cnf"
@@ -119,7 +119,7 @@ def instance_button(kit: Kit) -> LayoutDOM:
         memory = costs.batch_bytes(setup, 0)
         tab.in_background("instance", write(), lambda text: tab.download(name, text), memory=memory)
 
-    button = kit.button("", download)
+    button = widgets.button("", download)
 
     def show() -> None:
         button.update(
@@ -130,7 +130,7 @@ def instance_button(kit: Kit) -> LayoutDOM:
     return button
 
 
-def download_solution(kit: Kit, solution: NDArray[np.bool_]) -> None:
-    upload = kit.settings.upload
+def download_solution(widgets: WidgetFactory, solution: NDArray[np.bool_]) -> None:
+    upload = widgets.settings.upload
     assignment = upload.cnf.assignment_from(solution) if upload else solution
-    kit.tab.download("solution.txt", write_solution(assignment))
+    widgets.tab.download("solution.txt", write_solution(assignment))

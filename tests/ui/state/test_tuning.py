@@ -7,12 +7,12 @@ from bokeh.core.json_encoder import serialize_json
 from bokeh.document import Document
 from dmmviz.ui.shell import dashboard
 from dmmviz.ui.state import host, tab, tuning
-from dmmviz.ui.widgets import kit as widgets
+from dmmviz.ui.widgets import widgets as widgets
 tuning._KNOWN_BOKEH = tuple(sys.argv[1:])
 tuning.tune_process()
 for kind in 2 * list(dashboard.SCREENS.values()):
     document = Document()
-    screen = kind(widgets.Kit(tab.Tab(host.default_host(), document)))
+    screen = kind(widgets.WidgetFactory(tab.Tab(host.default_host(), document)))
     document.add_root(screen.controls)
     document.add_root(screen.view)
     screen.view.tags.append("a change in place, which no other model may see")

@@ -9,11 +9,11 @@ from dmmviz.studies.prediction import fitted_sweeps
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials.setup import DT, Setup
 from dmmviz.ui.screens.explore.basin import BasinPlot, BasinSeries
-from dmmviz.ui.screens.explore.reading import Reading
 from dmmviz.ui.screens.explore.remedies import Remedies
+from dmmviz.ui.screens.explore.summary import Summary
 from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.widgets.cards import Card, Rows
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _TITLE = "Where does it stop solving?"
 _MORE = 4
@@ -31,17 +31,20 @@ def _problem(setup: Setup) -> Setup:
 
 
 class BasinCard:
-    def __init__(self, kit: Kit) -> None:
-        self._settings, self._host = kit.settings, kit.tab.host
+    def __init__(self, widgets: WidgetFactory) -> None:
+        self._settings, self._host = widgets.settings, widgets.tab.host
         self._present: _Entry | None = None
-        self._reading = Reading((), "")
+        self._summary = Summary((), "")
         self._earlier: dict[Setup, _Entry] = {}
         self._marked: tuple[float, Setup] | None = None
-        self.plot, self._remedies = BasinPlot(kit.tab.handler(self._choose_dt)), Remedies(kit)
-        self._more = kit.button("More trials", self._add_trials, "quiet strong")
-        self._clear = kit.button("Clear", self.clear, "quiet")
+        self.plot, self._remedies = (
+            BasinPlot(widgets.tab.handler(self._choose_dt)),
+            Remedies(widgets),
+        )
+        self._more = widgets.button("More trials", self._add_trials, "quiet strong")
+        self._clear = widgets.button("Clear", self.clear, "quiet")
         self._card = Card(
-            kit,
+            widgets,
             "basin",
             _TITLE,
             self._rows,
@@ -60,8 +63,8 @@ class BasinCard:
             others = [sweep for sweep in shipped if sweep.setup.problem.n != setup.problem.n]
             self.plot.mark(marked[0], dt_c, others)
 
-    def show(self, sweep: Sweep, reading: Reading, *, done: bool) -> None:
-        if reading is self._reading:
+    def show(self, sweep: Sweep, summary: Summary, *, done: bool) -> None:
+        if summary is self._summary:
             return
         if same := self._earlier.get(_problem(sweep.setup)):
             slot = same.series.slot
@@ -69,10 +72,10 @@ class BasinCard:
             taken = {entry.series.slot for entry in self._earlier.values()}
             slot = min(set(range(len(theme.CATEGORIES))) - taken)
         label = self._label(sweep.setup)
-        series = BasinSeries(reading.points, reading.curve, label, slot, reading.is_rough)
-        self._present, self._reading = _Entry(sweep, series, self._settings.file_name), reading
+        series = BasinSeries(summary.points, summary.curve, label, slot, summary.is_rough)
+        self._present, self._summary = _Entry(sweep, series, self._settings.file_name), summary
         has_room = _MORE * sweep.setup.sampling.trials <= self._host.limits.max_trials
-        self._more.visible = done and has_room and not reading.warning
+        self._more.visible = done and has_room and not summary.warning
         self._draw()
 
     def set_aside(self) -> None:
@@ -82,7 +85,7 @@ class BasinCard:
             self._earlier[key] = entry
             if len(self._earlier) >= len(theme.CATEGORIES):
                 del self._earlier[next(iter(self._earlier))]
-        self._present, self._reading, self._more.visible = None, Reading((), ""), False
+        self._present, self._summary, self._more.visible = None, Summary((), ""), False
         self._draw()
 
     def clear(self) -> None:
@@ -106,7 +109,7 @@ class BasinCard:
         ]
         if not setup.formula and setup.problem.alpha_r != CONTROLS["alpha_r"].default:
             parts.append(f"αᵣ = {setup.problem.alpha_r:g}")
-        changed = filter(settings.is_changed, setup.model)
+        changed = filter(settings.is_changed, setup.curve_settings)
         parts += [f"{CONTROLS[c].label.split()[-1]} = {settings.text_of(c)}" for c in changed]
         return ", ".join(parts)
 
@@ -115,11 +118,11 @@ class BasinCard:
         return [entry for of, entry in self._earlier.items() if of != problem]
 
     def _draw(self) -> None:
-        present, reading, others = self._present, self._reading, self._others()
+        present, summary, others = self._present, self._summary, self._others()
         self.plot.show(present.series if present else None, [entry.series for entry in others])
-        self._card.set_title(_TITLE, reading.finding)
-        self._card.set_note(reading.note, reading.warning)
-        self._remedies.offer_for(present.sweep.points or reading.points if present else ())
+        self._card.set_title(_TITLE, summary.finding)
+        self._card.set_note(summary.note, summary.warning)
+        self._remedies.offer_for(present.sweep.points or summary.points if present else ())
         self._clear.visible = bool(others)
 
     def _rows(self) -> Rows:

@@ -15,7 +15,7 @@ from dmmviz.ui.screens.explore.basin import BasinPlot
 from dmmviz.ui.screens.explore.ratio import RatioPlot
 from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _STORY = (
     "The paper pictures the search as paths through a D-dimensional lattice whose bonds are open "
@@ -27,18 +27,18 @@ _FORMULA = page_file("formula.html")
 class ModelCard:
     """While the setting `fit` is on, each finished sweep is fitted, and sets an untouched D."""
 
-    def __init__(self, kit: Kit, basin: BasinPlot) -> None:
-        self._kit, self._settings, self._basin = kit, kit.settings, basin
+    def __init__(self, widgets: WidgetFactory, basin: BasinPlot) -> None:
+        self._widgets, self._settings, self._basin = widgets, widgets.settings, basin
         self._sweep: Sweep | None = None
         self._final = False
         self._fitted: tuple[Sweep, PercolationFit] | None = None
         self._fitted_dimension: float | None = None
         self._shown: object = None
         self._plot = RatioPlot()
-        self._result = kit.html("fit-result", name="fit_result")
-        buttons = kit.choice("axis"), kit.button("Fit to my data", self._fit_now, "strong")
+        self._result = widgets.html("fit-result", name="fit_result")
+        buttons = widgets.choice("axis"), widgets.button("Fit to my data", self._fit_now, "strong")
         self._card = Card(
-            kit,
+            widgets,
             "percolation",
             "The paper's model: percolation",
             self._rows,
@@ -46,15 +46,15 @@ class ModelCard:
             classes="tall",
             driven_by=("n", "integrator"),
             above=[
-                kit.html("story", _STORY),
-                kit.html("formula", _FORMULA),
-                kit.slider("dimension"),
-                kit.box("row spread", *buttons),
+                widgets.html("story", _STORY),
+                widgets.html("formula", _FORMULA),
+                widgets.slider("dimension"),
+                widgets.box("row spread", *buttons),
                 self._result,
             ],
         )
         self.view = self._card.view
-        kit.tab.watch(["dimension", "axis", "fit"], self.refresh)
+        widgets.tab.watch(["dimension", "axis", "fit"], self.refresh)
 
     def follow(self, sweep: Sweep | None, *, final: bool) -> None:
         self._sweep, self._final = sweep, final
@@ -70,7 +70,7 @@ class ModelCard:
         if not self._fit(set_dimension=True):
             reason = self._sweep.why_no_fit if self._sweep else "No trials have ended yet."
             why = reason or "The formula does not describe these points."
-            self._kit.tab.notify(f"The percolation fit needs a measured transition. {why}")
+            self._widgets.tab.notify(f"The percolation fit needs a measured transition. {why}")
 
     def _fit(self, *, set_dimension: bool) -> bool:
         if not (self._sweep and (fit := self._sweep.percolation_fit)):

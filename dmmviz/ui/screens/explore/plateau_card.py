@@ -8,20 +8,25 @@ from dmmviz.sweeps.plateau import Plateau
 from dmmviz.ui.screens.explore.plateau import PlateauPlot
 from dmmviz.ui.screens.explore.remedies import Remedies
 from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _TITLE = "Do the trials solve at this Δt?"
 _NOTE = "A curve for each Δt; a plateau never solves. Thick: yours, ±1 s.d. over formulas."
 
 
 class PlateauCard:
-    def __init__(self, kit: Kit, dt_slider: Slider) -> None:
-        self._settings = kit.settings
+    def __init__(self, widgets: WidgetFactory, dt_slider: Slider) -> None:
+        self._settings = widgets.settings
         self._family: Sequence[Plateau] = ()
         self._present: Plateau | None = None
-        self._plot, self._remedies = PlateauPlot(dt_slider), Remedies(kit)
+        self._plot, self._remedies = PlateauPlot(dt_slider), Remedies(widgets)
         self._card = Card(
-            kit, "plateau", _TITLE, self._rows, self._plot.figure, below=self._remedies.buttons[:1]
+            widgets,
+            "plateau",
+            _TITLE,
+            self._rows,
+            self._plot.figure,
+            below=self._remedies.buttons[:1],
         )
         self.view = self._card.view
         self._card.set_note(_NOTE)

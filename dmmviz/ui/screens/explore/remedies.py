@@ -5,7 +5,7 @@ from functools import partial
 
 from dmmviz.sweeps.point import Point
 from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _LONGER = 4
 # The second is the usual one, but it pays only in long runs on large formulas; see docs/model.md.
@@ -14,13 +14,13 @@ _HARD_BELOW = 5.5  # α_r; at higher ratios a small ζ solves less
 
 
 class Remedies:
-    def __init__(self, kit: Kit) -> None:
-        self._settings = kit.settings
+    def __init__(self, widgets: WidgetFactory) -> None:
+        self._settings = widgets.settings
         self._budget = 0
-        self._longer = kit.button(f"Run {_LONGER}× longer", self._run_longer, "quiet strong")
+        self._longer = widgets.button(f"Run {_LONGER}× longer", self._run_longer, "quiet strong")
         self._gentler = {
-            zeta: kit.button(
-                f"ζ = {zeta}", partial(kit.settings.param.update, zeta=zeta), "quiet strong"
+            zeta: widgets.button(
+                f"ζ = {zeta}", partial(widgets.settings.param.update, zeta=zeta), "quiet strong"
             )
             for zeta in _GENTLER_ZETAS
         }

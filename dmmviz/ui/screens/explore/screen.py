@@ -3,19 +3,19 @@
 from collections.abc import Hashable
 from functools import lru_cache
 
-from dmmviz.runtime.board import Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.studies.prediction import guess_transition
-from dmmviz.sweeps.glance import GlanceRequest
 from dmmviz.sweeps.job import SweepJob, SweepRequest
 from dmmviz.sweeps.plateau import family_of, live_plateau, running_plateaus
+from dmmviz.sweeps.preview import PreviewRequest
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.ui.screens.explore.basin_card import BasinCard
 from dmmviz.ui.screens.explore.model_card import ModelCard
 from dmmviz.ui.screens.explore.plateau_card import PlateauCard
-from dmmviz.ui.screens.explore.reading import read
+from dmmviz.ui.screens.explore.summary import summarize
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.repeat import repeat_box
 from dmmviz.ui.widgets.uploads import instance_button, problem_controls, upload_button
 
@@ -29,40 +29,42 @@ _PLATEAU_STARTS = 8  # a load of lanes
 class ExploreScreen(Screen):
     """A slow sweep waits for a first look, which then has every core."""
 
-    def __init__(self, kit: Kit) -> None:
-        super().__init__(kit)
-        self._guess = lru_cache(1)(lambda setup: guess_transition(kit.tab.host.results, setup))
-        self._glance: Sweep | None = None
-        self._has_glanced: GlanceRequest | None = None
+    def __init__(self, widgets: WidgetFactory) -> None:
+        super().__init__(widgets)
+        self._guess = lru_cache(1)(lambda setup: guess_transition(widgets.tab.host.results, setup))
+        self._preview: Sweep | None = None
+        self._has_previewed: PreviewRequest | None = None
         self._shown: Sweep | None = None
-        dt = kit.dt_slider()
-        self._plateau, self._basin = PlateauCard(kit, dt.children[1]), BasinCard(kit)
-        self._model = ModelCard(kit, self._basin.plot)
-        self.view = kit.box("explore", self._plateau.view, self._basin.view, self._model.view)
-        self.controls = kit.box(
+        dt = widgets.dt_slider()
+        self._plateau, self._basin = PlateauCard(widgets, dt.children[1]), BasinCard(widgets)
+        self._model = ModelCard(widgets, self._basin.plot)
+        self.view = widgets.box("explore", self._plateau.view, self._basin.view, self._model.view)
+        self.controls = widgets.box(
             "stack",
-            kit.html("lead", _INTRODUCTION),
-            problem_controls(kit),
-            kit.labelled_choice("integrator"),
+            widgets.html("lead", _INTRODUCTION),
+            problem_controls(widgets),
+            widgets.labelled_choice("integrator"),
             dt,
-            kit.more_settings("instances", "starts"),
-            kit.fold("Download a formula", lambda: [kit.number("instance"), instance_button(kit)]),
-            upload_button(kit),
-            repeat_box(kit),
+            widgets.more_settings("instances", "starts"),
+            widgets.fold(
+                "Download a formula", lambda: [widgets.number("instance"), instance_button(widgets)]
+            ),
+            upload_button(widgets),
+            repeat_box(widgets),
         )
         self.refresh()
 
-    def _glance_request(self) -> GlanceRequest | None:
+    def _preview_request(self) -> PreviewRequest | None:
         setup = self.settings.single_trial_setup()
-        return GlanceRequest.before(setup, self._guess(setup))
+        return PreviewRequest.before(setup, self._guess(setup))
 
     def requests(self) -> dict[Hashable, Request]:
-        setup, glance = self.settings.setup(), self._glance_request()
-        wanted: dict[Hashable, Request] = {"glance": glance} if glance else {}
-        if glance and glance != self._has_glanced:
+        setup, preview = self.settings.setup(), self._preview_request()
+        wanted: dict[Hashable, Request] = {"preview": preview} if preview else {}
+        if preview and preview != self._has_previewed:
             self.activity = "A first look"
             return wanted
-        self.activity = "Refining" if glance else "Solving"
+        self.activity = "Refining" if preview else "Solving"
         wanted["basin"] = SweepRequest(setup)
         if not self.settings.has_counts:  # at one Δt, further starts come for free
             instances = max(2, setup.sampling.trials // _PLATEAU_STARTS)
@@ -82,26 +84,26 @@ class ExploreScreen(Screen):
             (sweep, scouted), done = job.snapshot(), job.done
         if key == "plateau":
             self._plateau.show(live_plateau(job))
-        elif key == "glance":
-            self._glance, self._has_glanced = sweep, self._glance_request() if done else None
+        elif key == "preview":
+            self._preview, self._has_previewed = sweep, self._preview_request() if done else None
             self._plateau.show_family(family_of(sweep) if sweep.points else running_plateaus(job))
             self._basin.show(
-                sweep, read(Sweep(sweep.setup, ()), sweep.points, done=False), done=False
+                sweep, summarize(Sweep(sweep.setup, ()), sweep.points, done=False), done=False
             )
         elif done or not (self._shown and _lags(sweep, self._shown)):
             self._shown = sweep
-            early = (*scouted, *(self._glance.points if self._glance else ()))
+            early = (*scouted, *(self._preview.points if self._preview else ()))
             if sweep.points:
                 self._plateau.show_family(family_of(sweep))
-            self._basin.show(sweep, read(sweep, early, done=done), done=done)
+            self._basin.show(sweep, summarize(sweep, early, done=done), done=done)
             self._model.follow(sweep, final=done)
 
     def forget(self, key: Hashable) -> None:
         if key == "plateau":
             self._plateau.show(None)
             return
-        if key == "glance":
-            self._glance = self._has_glanced = None
+        if key == "preview":
+            self._preview = self._has_previewed = None
         elif self._shown and self._only_adds_instances(self._shown):
             return
         self._shown = None

@@ -8,7 +8,7 @@ from dmmviz.ui.screens.percolation.cone import ConePlot, CountsPlot
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _CONES = 2000
 _INTRODUCTION = (
@@ -29,8 +29,8 @@ def _half(*driven_by: str) -> dict[str, Any]:
 
 
 class PercolationScreen(Screen):
-    def __init__(self, kit: Kit) -> None:
-        super().__init__(kit)
+    def __init__(self, widgets: WidgetFactory) -> None:
+        super().__init__(widgets)
         self._cone, self._counts = ConePlot(), CountsPlot(_CONES)
         self._family, self._chain, self._poisson = FamilyPlot(), ChainPlot(), PoissonPlot()
 
@@ -41,10 +41,15 @@ class PercolationScreen(Screen):
             return columns_to_rows({"x": self.settings.poisson_mean}, **self._poisson.source.data)
 
         self._cone_card = Card(
-            kit, "cone", _CONE_TITLE, self._bond_rows, self._cone.figure, **_half(*_CONE_SETTINGS)
+            widgets,
+            "cone",
+            _CONE_TITLE,
+            self._bond_rows,
+            self._cone.figure,
+            **_half(*_CONE_SETTINGS),
         )
         self._counts_card = Card(
-            kit,
+            widgets,
             "counts",
             _COUNTS_TITLE,
             self._count_rows,
@@ -52,7 +57,7 @@ class PercolationScreen(Screen):
             **_half(*_CONE_SETTINGS),
         )
         family = Card(
-            kit,
+            widgets,
             "family",
             "The paper's r(p, D), and a close-up of its step",
             self._family_rows,
@@ -61,7 +66,7 @@ class PercolationScreen(Screen):
         )
         family.set_note("Each curve steps at p_c = e/D, and starts where the formula holds.")
         self._chain_card = Card(
-            kit,
+            widgets,
             "chain",
             "Four approximations",
             chain_rows,
@@ -69,7 +74,7 @@ class PercolationScreen(Screen):
             **_half("chain_dimension"),
         )
         poisson = Card(
-            kit,
+            widgets,
             "poisson",
             "The Gaussian step",
             poisson_rows,
@@ -78,20 +83,22 @@ class PercolationScreen(Screen):
         )
         poisson.set_note("The closed form swaps xᵏe⁻ˣ/k! for a Gaussian.")
         cards = self._cone_card, self._counts_card, family, self._chain_card, poisson
-        self.view = kit.box("percolation", *(card.view for card in cards))
-        self.controls = kit.box(
+        self.view = widgets.box("percolation", *(card.view for card in cards))
+        self.controls = widgets.box(
             "stack",
-            kit.html("lead", _INTRODUCTION),
-            kit.slider("p", step=0.01),
-            kit.slider("levels", step=1),
-            kit.control_of("cone", kit.button("Reroll the cone", self._reroll, "strong")),
-            kit.slider("chain_dimension"),
-            kit.slider("poisson_mean", step=1, hint="The larger, the better the Gaussian fits."),
-            kit.html("aside", f"<b>Model and real cone.</b> {_REAL_CONE}"),
+            widgets.html("lead", _INTRODUCTION),
+            widgets.slider("p", step=0.01),
+            widgets.slider("levels", step=1),
+            widgets.control_of("cone", widgets.button("Reroll the cone", self._reroll, "strong")),
+            widgets.slider("chain_dimension"),
+            widgets.slider(
+                "poisson_mean", step=1, hint="The larger, the better the Gaussian fits."
+            ),
+            widgets.html("aside", f"<b>Model and real cone.</b> {_REAL_CONE}"),
         )
-        kit.tab.watch(self._cone_settings(), self._draw_cones)
-        kit.tab.watch(["chain_dimension"], self._draw_chain)
-        kit.tab.watch(["poisson_mean"], lambda: self._poisson.show(self.settings.poisson_mean))
+        widgets.tab.watch(self._cone_settings(), self._draw_cones)
+        widgets.tab.watch(["chain_dimension"], self._draw_chain)
+        widgets.tab.watch(["poisson_mean"], lambda: self._poisson.show(self.settings.poisson_mean))
 
     def _reroll(self) -> None:
         self.settings.cone = (self.settings.cone + 1) % CONTROLS["cone"].bounds[1]

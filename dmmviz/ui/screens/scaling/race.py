@@ -7,7 +7,7 @@ from dmmviz.races.live import RaceRequest, standings_of
 from dmmviz.races.standings import Standing, shipped_standings
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _STORY = (
     "The machine, with its adaptive step, races <b>WalkSAT</b>, which flips one variable of a "
@@ -22,19 +22,19 @@ def _score(standing: Standing) -> str:
 
 
 class Race:
-    def __init__(self, kit: Kit) -> None:
-        self._settings = settings = kit.settings
+    def __init__(self, widgets: WidgetFactory) -> None:
+        self._settings = settings = widgets.settings
         self.standings: tuple[Standing, ...] = ()  # of the live race, once it is over
-        self._scores = kit.html("scores")
-        button = kit.button("", lambda: settings.param.update(race=settings.n), "strong")
-        kit.tab.watch(["n"], lambda: button.update(label=f"Race at N = {settings.n:,}"))
+        self._scores = widgets.html("scores")
+        button = widgets.button("", lambda: settings.param.update(race=settings.n), "strong")
+        widgets.tab.watch(["n"], lambda: button.update(label=f"Race at N = {settings.n:,}"))
         ratios = ", ".join(f"{r:g}" for r in sorted({s.alpha_r for s in shipped_standings()}))
-        self.controls: LayoutDOM = kit.box(
+        self.controls: LayoutDOM = widgets.box(
             "stack",
-            kit.html("lead", _STORY),
-            kit.slider("alpha_r", step=0.1, hint=f"Precomputed at {ratios}."),
-            kit.slider("n", hint="For a live race."),
-            kit.control_of("race", button, self._scores),
+            widgets.html("lead", _STORY),
+            widgets.slider("alpha_r", step=0.1, hint=f"Precomputed at {ratios}."),
+            widgets.slider("n", hint="For a live race."),
+            widgets.control_of("race", button, self._scores),
         )
 
     def request(self) -> RaceRequest | None:

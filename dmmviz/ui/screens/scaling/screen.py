@@ -13,7 +13,7 @@ from dmmviz.figures.phase import PhaseChart
 from dmmviz.figures.race import race_chart
 from dmmviz.figures.scaling import Charts
 from dmmviz.races.standings import Standing, shipped_standings
-from dmmviz.runtime.board import Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.studies import scaling
 from dmmviz.studies.protocol import protocol_dt
@@ -27,7 +27,7 @@ from dmmviz.ui.screens.scaling.race import Race
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.widgets.cards import Card
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _CardMaker = Callable[[], LayoutDOM]
 MAX_LIVE_SIZES = CONTROLS["sizes"].most
@@ -36,9 +36,9 @@ _EXPONENTS_TITLE = "Do our exponents match the paper's?"
 
 
 class ScalingScreen(Screen):
-    def __init__(self, kit: Kit) -> None:
-        super().__init__(kit)
-        self._stored = kit.tab.host.results
+    def __init__(self, widgets: WidgetFactory) -> None:
+        super().__init__(widgets)
+        self._stored = widgets.tab.host.results
         by_ratio = {
             r.cell.setup.problem.alpha_r: r.cell.setup
             for r in self._stored
@@ -47,35 +47,39 @@ class ScalingScreen(Screen):
         self._stored_setups = dict(sorted(by_ratio.items()))
         self._live: dict[Hashable, CellResult] = {}
         self._shown: object = None
-        self._figures = kit.box("charts", kit.html("empty", _DRAWING))
-        self.view = kit.box("stack fill", kit.choice("section", "choice sections"), self._figures)
-        self._sizes = kit.html("hint")
-        self._add = kit.button("", self._add_size, "strong")
-        self._remove = kit.button("Remove live sizes", lambda: self.settings.param.update(sizes=[]))
-        self._race: Race | None = None
-        self._law_controls = kit.box(
-            "stack",
-            kit.html("lead", self._introduction()),
-            kit.slider("alpha_r", step=0.1, hint=self._ratios_hint()),
-            kit.labelled_choice("integrators"),
-            kit.slider("n", hint="Measure any size now, on top."),
-            kit.box("control", self._add, self._sizes),
-            self._remove,
-            kit.more_settings("instances", "starts"),
+        self._figures = widgets.box("charts", widgets.html("empty", _DRAWING))
+        self.view = widgets.box(
+            "stack fill", widgets.choice("section", "choice sections"), self._figures
         )
-        self.controls = kit.box("stack", self._law_controls)
+        self._sizes = widgets.html("hint")
+        self._add = widgets.button("", self._add_size, "strong")
+        self._remove = widgets.button(
+            "Remove live sizes", lambda: self.settings.param.update(sizes=[])
+        )
+        self._race: Race | None = None
+        self._law_controls = widgets.box(
+            "stack",
+            widgets.html("lead", self._introduction()),
+            widgets.slider("alpha_r", step=0.1, hint=self._ratios_hint()),
+            widgets.labelled_choice("integrators"),
+            widgets.slider("n", hint="Measure any size now, on top."),
+            widgets.box("control", self._add, self._sizes),
+            self._remove,
+            widgets.more_settings("instances", "starts"),
+        )
+        self.controls = widgets.box("stack", self._law_controls)
 
     def _racing(self) -> Race | None:
         """While its section is shown. It is built when first needed."""
         if self.settings.section != "race":
             return None
         if not self._race:
-            self._race = Race(self.kit)
+            self._race = Race(self.widgets)
             self.controls.children = [self._law_controls, self._race.controls]
         return self._race
 
     def _introduction(self) -> str:
-        name = self.kit.tab.host.results_name
+        name = self.widgets.tab.host.results_name
         trials = sum(result.sweep.trials for result in self._stored)
         origin = f"in <b>{escape(name)}</b>" if name else "with this program's own solver"
         return (
@@ -88,7 +92,7 @@ class ScalingScreen(Screen):
 
     def _add_size(self) -> None:
         if len(self.settings.sizes) >= MAX_LIVE_SIZES:
-            self.kit.tab.notify(
+            self.widgets.tab.notify(
                 f"There is room for {MAX_LIVE_SIZES} live sizes; remove them first."
             )
         else:
@@ -99,8 +103,10 @@ class ScalingScreen(Screen):
         self.settings.param.update(screen="explore", dt=dt, upload=None, **setup.values)
 
     def _results(self) -> list[CellResult]:
-        model = self.settings.setup(formula=None, instances=1, starts=1).model
-        return [r for r in (*self._stored, *self._live.values()) if r.cell.setup.model == model]
+        model = self.settings.setup(formula=None, instances=1, starts=1).curve_settings
+        return [
+            r for r in (*self._stored, *self._live.values()) if r.cell.setup.curve_settings == model
+        ]
 
     def requests(self) -> dict[Hashable, Request]:
         """A sweep for each live size; once all are in, step counts at the Δt that they imply."""
@@ -158,12 +164,12 @@ class ScalingScreen(Screen):
                 if race
                 else self._compose(charts, settings.section)
             )
-            self.kit.tab.in_background("scaling", composing, partial(self._build, shown))
+            self.widgets.tab.in_background("scaling", composing, partial(self._build, shown))
 
     def _compose(self, charts: Charts, section: str) -> Generator[None, None, list[_CardMaker]]:
         """On the pool: fits and HoloViews take too long for the event loop that all tabs share."""
         if not charts.integrators:
-            return [partial(self.kit.html, "empty", "Choose at least one integrator.")]
+            return [partial(self.widgets.html, "empty", "Choose at least one integrator.")]
         if section != "phase" and charts.is_empty:
             return [partial(self._nothing_yet, charts.alpha_r)]
         if section == "exponents":
@@ -174,7 +180,7 @@ class ScalingScreen(Screen):
             across = 2 if len(row) == 4 else min(len(row), 3)
             for name, chart in row.items():
                 yield
-                copy = self.kit.tab.host.figures.copier((name, charts.key), chart.render)
+                copy = self.widgets.tab.host.figures.copier((name, charts.key), chart.render)
                 makers.append(partial(self._chart_card, name, chart, copy, across))
         return makers
 
@@ -185,8 +191,8 @@ class ScalingScreen(Screen):
         chart = race_chart(shipped_standings(), live, alpha_r)
         if not chart.rows():
             text = f"No race is precomputed at α_r = {alpha_r:g}. Run one live, or move α_r."
-            return [partial(self.kit.html, "empty", text)]
-        copy = self.kit.tab.host.figures.copier(("race", alpha_r, live), chart.render)
+            return [partial(self.widgets.html, "empty", text)]
+        copy = self.widgets.tab.host.figures.copier(("race", alpha_r, live), chart.render)
         return [partial(self._chart_card, "race", chart, copy, 1)]
 
     def _build(self, wanted: object, makers: list[_CardMaker]) -> None:
@@ -197,12 +203,12 @@ class ScalingScreen(Screen):
             if cards:
                 self._figures.update(children=cards, css_classes=["box", "charts"])
 
-        self.kit.tab.build_aside(cards, mount)
+        self.widgets.tab.build_aside(cards, mount)
 
     def _chart_card(
         self, name: str, chart: Chart | PhaseChart, copy: Callable[[], Plot | None], across: int
     ) -> LayoutDOM:
-        card = Card(self.kit, name, chart.title, chart.rows, classes=f"one-of-{across}")
+        card = Card(self.widgets, name, chart.title, chart.rows, classes=f"one-of-{across}")
         if plot := copy():
             chart.connect(plot)
             card.show(plot)
@@ -212,18 +218,18 @@ class ScalingScreen(Screen):
         return card.view
 
     def _nothing_yet(self, alpha_r: float) -> LayoutDOM:
-        kit, update = self.kit, self.settings.param.update
+        widgets, update = self.widgets, self.settings.param.update
         text = f"Nothing is measured yet at α_r = {alpha_r:g} with these settings. "
         text += "Add two or more live sizes to measure it now."
         buttons = [
-            kit.button(
+            widgets.button(
                 f"Precomputed at αᵣ = {ratio:g}",
-                partial(update, alpha_r=ratio, **setup.model),
+                partial(update, alpha_r=ratio, **setup.curve_settings),
                 "strong",
             )
             for ratio, setup in self._stored_setups.items()
         ]
-        return kit.box("card empty", kit.html("", text), kit.box("row", *buttons))
+        return widgets.box("card empty", widgets.html("", text), widgets.box("row", *buttons))
 
     def _layout(self, charts: Charts, section: str) -> list[dict[str, Chart | PhaseChart]]:
         names = charts.integrators
@@ -246,19 +252,19 @@ class ScalingScreen(Screen):
             ]
         return [
             {
-                f"phase-{name}": charts.phase(name, self.kit.tab.handler(self._open_cell))
+                f"phase-{name}": charts.phase(name, self.widgets.tab.handler(self._open_cell))
                 for name in names
             }
         ]
 
     def _exponents_card(self, rows: list[scaling.Comparison], alpha_r: float) -> LayoutDOM:
         card = Card(
-            self.kit,
+            self.widgets,
             "exponents",
             "",
             lambda: exponent_rows(rows, alpha_r),
             classes="one-of-1 table",
-            above=[self.kit.html("exponents", exponent_table(rows))],
+            above=[self.widgets.html("exponents", exponent_table(rows))],
         )
         finding, note = exponent_summary(rows, alpha_r)
         card.set_title(_EXPONENTS_TITLE, finding)

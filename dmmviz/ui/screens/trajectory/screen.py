@@ -8,14 +8,14 @@ import numpy as np
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.recordings.plane import Patch, Plane, SliceRequest, slice_axis
 from dmmviz.recordings.trajectory import Comparison, TrajectoryRequest
-from dmmviz.runtime.board import Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.plane import SlicePlot
 from dmmviz.ui.screens.trajectory.player import Player
 from dmmviz.ui.screens.trajectory.runs import RunPlots
 from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.uploads import (
     download_solution,
     instance_button,
@@ -39,41 +39,48 @@ _QUANTITY_CARDS = {
 
 
 class TrajectoryScreen(Screen):
-    def __init__(self, kit: Kit) -> None:
-        super().__init__(kit)
+    def __init__(self, widgets: WidgetFactory) -> None:
+        super().__init__(widgets)
         self._comparison: Comparison | None = None
         self._patches: list[Patch] = []
         self._side = 2
         self._play_when_ready = False
-        self._plots, self._slice_plot = RunPlots(), SlicePlot(kit.tab.handler(self._play_from))
-        self._player = Player(kit, self._plots)
+        self._plots, self._slice_plot = RunPlots(), SlicePlot(widgets.tab.handler(self._play_from))
+        self._player = Player(widgets, self._plots)
         self._run_plots = [(self._plots.heat_map(s), self._plots.false_clauses(s)) for s in (0, 1)]
         self._run_cards = [self._run_card(side) for side in range(2)]
         self._slice_card = Card(
-            kit, "slice", _SLICE_TITLE, self._slice_rows, self._slice_plot.figure, classes="plane"
+            widgets,
+            "slice",
+            _SLICE_TITLE,
+            self._slice_rows,
+            self._slice_plot.figure,
+            classes="plane",
         )
         self._quantity_cards: dict[str, Card] = {}
-        self._grid = kit.box("trajectory", *(c.view for c in (*self._run_cards, self._slice_card)))
-        self.view = kit.box(
-            "stack fill", kit.choice("detail", "choice sections"), self._player.view, self._grid
+        self._grid = widgets.box(
+            "trajectory", *(c.view for c in (*self._run_cards, self._slice_card))
         )
-        self._plane_dt = kit.dt_slider(
+        self.view = widgets.box(
+            "stack fill", widgets.choice("detail", "choice sections"), self._player.view, self._grid
+        )
+        self._plane_dt = widgets.dt_slider(
             label="Δt of the plane", hint="Raise it, and the basin erodes."
         )
-        self._solution_button = kit.button("Download the solution", self._download_solution)
+        self._solution_button = widgets.button("Download the solution", self._download_solution)
         tiny = partial(self.settings.param.update, n=20, alpha_r=4.3, upload=None)
-        self.controls = kit.box(
+        self.controls = widgets.box(
             "stack",
-            kit.html("lead", _INTRODUCTION),
-            problem_controls(kit),
-            kit.labelled_choice("integrator"),
-            kit.number("dt_left"),
-            kit.number("dt_right"),
+            widgets.html("lead", _INTRODUCTION),
+            problem_controls(widgets),
+            widgets.labelled_choice("integrator"),
+            widgets.number("dt_left"),
+            widgets.number("dt_right"),
             self._plane_dt,
-            kit.button("Show a tiny formula's clauses", tiny),
-            kit.more_settings("instance", "start", "x", "y"),
-            upload_button(kit),
-            instance_button(kit),
+            widgets.button("Show a tiny formula's clauses", tiny),
+            widgets.more_settings("instance", "start", "x", "y"),
+            upload_button(widgets),
+            instance_button(widgets),
             self._solution_button,
         )
         self._draw_runs()
@@ -82,7 +89,7 @@ class TrajectoryScreen(Screen):
 
     def _run_card(self, side: int) -> Card:
         return Card(
-            self.kit,
+            self.widgets,
             f"voltages-{side + 1}",
             "",
             partial(self._voltage_rows, side),
@@ -108,7 +115,7 @@ class TrajectoryScreen(Screen):
         for key, (title, label, scale, note) in _QUANTITY_CARDS.items():
             plot, rows = self._plots.quantity(key, label, scale), partial(self._quantity_rows, key)
             card = self._quantity_cards[key] = Card(
-                self.kit, key, title, rows, plot, classes="small"
+                self.widgets, key, title, rows, plot, classes="small"
             )
             card.set_note(note)
         self._grid.children = [
@@ -142,7 +149,7 @@ class TrajectoryScreen(Screen):
         else:
             self._patches = results
             self._side = SliceRequest(self._plane(), self.settings.dt).side(
-                self.kit.tab.host.limits
+                self.widgets.tab.host.limits
             )
             self._draw_slice()
 
@@ -168,7 +175,7 @@ class TrajectoryScreen(Screen):
 
     def _download_solution(self) -> None:
         if solutions := self._solutions():
-            download_solution(self.kit, solutions[0])
+            download_solution(self.widgets, solutions[0])
 
     def _draw_runs(self, *, play: bool = False) -> None:
         comparison = self._comparison

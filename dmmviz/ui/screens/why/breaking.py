@@ -8,12 +8,12 @@ from bokeh.models import ColumnDataSource, DataRange1d
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
 from dmmviz.recordings.deadline import Climb, ClimbRequest, climbs_of, deadline_of, level_of
-from dmmviz.runtime.board import Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.uploads import problem_controls
 
 _TITLE = "What breaks?"
@@ -50,8 +50,8 @@ def _trimmed(climb: Climb) -> Climb:
 
 
 class Breaking(Screen):
-    def __init__(self, kit: Kit) -> None:
-        super().__init__(kit)
+    def __init__(self, widgets: WidgetFactory) -> None:
+        super().__init__(widgets)
         self._climbs: list[Climb] = []
         self._of: Setup | None = None
         self._deadlines: dict[float, float] = {}  # by Δt, for that setup
@@ -61,7 +61,7 @@ class Breaking(Screen):
         self._lines = ColumnDataSource(name="load_lines")
         self._ends = ColumnDataSource(name="load_ends")
         self._limits = ColumnDataSource(name="load_limits")
-        self._card = Card(kit, "load", _TITLE, self._rows)
+        self._card = Card(widgets, "load", _TITLE, self._rows)
         self._draw()
         plot.multi_line("xs", "ys", source=self._lines, color="colour", line_width=1.5, alpha=0.6)
         plot.segment(
@@ -88,15 +88,15 @@ class Breaking(Screen):
         theme.add_hover(plot, [ends], {"trial": "@label", "time": "@t{0.0}", "load": "@load{0.0}"})
         plot.legend.location = "bottom_right"
         self._card.show(theme.style(plot))
-        self.view = kit.box("charts one", self._card.view)
-        self.controls = kit.box(
+        self.view = widgets.box("charts one", self._card.view)
+        self.controls = widgets.box(
             "stack",
-            kit.html("lead", _STORY),
-            problem_controls(kit),
-            kit.labelled_choice("integrator"),
-            kit.dt_slider(),
-            kit.more_settings(),
-            kit.html("aside", "This cause is our finding. The paper does not name one."),
+            widgets.html("lead", _STORY),
+            problem_controls(widgets),
+            widgets.labelled_choice("integrator"),
+            widgets.dt_slider(),
+            widgets.more_settings(),
+            widgets.html("aside", "This cause is our finding. The paper does not name one."),
         )
 
     def requests(self) -> dict[Hashable, Request]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import DataRange1d
 
-from dmmviz.runtime.board import Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
 from dmmviz.sweeps.axis import Axis
@@ -17,7 +17,7 @@ from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.why.cure_plots import CurePlots, Curve, median_evaluations
 from dmmviz.ui.widgets.cards import Card, Rows
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _STORY = "Three changes of ours, one at a time, beside the paper's machine."
 _CURE_TITLE, _NOISE_TITLE = "Can it be cured?", "And a real circuit's noise?"
@@ -61,33 +61,33 @@ def describe_price(plain: Sweep, adaptive: Sweep) -> str:
 
 
 class Cures(Screen):
-    def __init__(self, kit: Kit) -> None:
-        super().__init__(kit)
+    def __init__(self, widgets: WidgetFactory) -> None:
+        super().__init__(widgets)
         self._sweeps: dict[str, Sweep] = {}
         self._done: set[str] = set()
         evaluations = DataRange1d()
         self._by_dt = CurePlots("cures", "Time step Δt", evaluations)
         self._by_noise = CurePlots("noise", "Voltage noise σᵥ", evaluations)
         self._cure_card, self._noise_card = (
-            Card(kit, name, title, rows, *plots.figures, classes="one-of-2 stacked")
+            Card(widgets, name, title, rows, *plots.figures, classes="one-of-2 stacked")
             for name, title, rows, plots in (
                 ("cures", _CURE_TITLE, lambda: self._rows(_PLAIN, *_CURES), self._by_dt),
                 ("noise", _NOISE_TITLE, lambda: self._rows(_NOISE), self._by_noise),
             )
         )
-        self.view = kit.box("charts", self._cure_card.view, self._noise_card.view)
-        self.controls = kit.box(
+        self.view = widgets.box("charts", self._cure_card.view, self._noise_card.view)
+        self.controls = widgets.box(
             "stack",
-            kit.html("lead", _STORY),
+            widgets.html("lead", _STORY),
             *(
-                kit.change_slider(
+                widgets.change_slider(
                     name, hint=f"Left off, the plot tries {usual:g}." if usual else None
                 )
                 for name, (_, usual) in _CURES.items()
             ),
-            kit.slider("n", hint=f"Up to {_MOST_VARIABLES:,} here."),
-            kit.slider("alpha_r", step=0.1),
-            kit.labelled_choice("integrator"),
+            widgets.slider("n", hint=f"Up to {_MOST_VARIABLES:,} here."),
+            widgets.slider("alpha_r", step=0.1),
+            widgets.labelled_choice("integrator"),
         )
         self._draw(_PLAIN)
         self._draw(_NOISE)
@@ -140,7 +140,7 @@ class Cures(Screen):
         curves = [Curve(sweeps[_PLAIN], "the paper's machine", 0)] if _PLAIN in sweeps else []
         for slot, (name, (label, _)) in enumerate(_CURES.items(), 1):
             if sweep := sweeps.get(name):
-                curves.append(Curve(sweep, label.format(sweep.setup.model[name]), slot))
+                curves.append(Curve(sweep, label.format(sweep.setup.curve_settings[name]), slot))
         self._by_dt.show(curves)
         is_known = {_PLAIN, "reach"} <= self._done
         self._cure_card.set_note(

@@ -9,13 +9,13 @@ from bokeh.models import ColumnDataSource, Range1d, Span
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.figures import theme
 from dmmviz.recordings.stuck import Stuck, StuckRequest
-from dmmviz.runtime.board import Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.theory.ghosts import WINDOW, drift, ghosts
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _STORY = (
     "A higher order averages slopes from several points, and these can cancel. The step then rests "
@@ -29,15 +29,17 @@ _Y = np.linspace(*WINDOW, 200)
 
 
 class Ghosts(Screen):
-    def __init__(self, kit: Kit) -> None:
-        super().__init__(kit)
+    def __init__(self, widgets: WidgetFactory) -> None:
+        super().__init__(widgets)
         self._stuck: dict[str, Stuck] = {}
         self._drifts, self._ghosts = ColumnDataSource(), ColumnDataSource(name="ghost_points")
         self._bars = ColumnDataSource(name="stuck_bars")
         half: dict[str, Any] = {"classes": "one-of-2"}
-        self._toy = Card(kit, "ghosts", _TOY_TITLE, self._toy_rows, driven_by=["toy_dt"], **half)
+        self._toy = Card(
+            widgets, "ghosts", _TOY_TITLE, self._toy_rows, driven_by=["toy_dt"], **half
+        )
         self._real = Card(
-            kit, "stuck", _REAL_TITLE, self._real_rows, driven_by=["n", "alpha_r"], **half
+            widgets, "stuck", _REAL_TITLE, self._real_rows, driven_by=["n", "alpha_r"], **half
         )
         self._draw_toy()
         self._draw_bars()
@@ -47,15 +49,15 @@ class Ghosts(Screen):
             "The toy flow y′ = y·(1 − y) rests at 0 and 1 alone, and Euler's curve is that flow. "
             "Rings: ghosts, where another curve crosses zero."
         )
-        self.view = kit.box("charts", self._toy.view, self._real.view)
-        self.controls = kit.box(
+        self.view = widgets.box("charts", self._toy.view, self._real.view)
+        self.controls = widgets.box(
             "stack",
-            kit.html("lead", _STORY),
-            kit.slider("toy_dt", step=0.05),
-            kit.slider("n", hint=f"For the real trials; up to {_MOST_VARIABLES:,} here."),
-            kit.slider("alpha_r", step=0.1),
+            widgets.html("lead", _STORY),
+            widgets.slider("toy_dt", step=0.05),
+            widgets.slider("n", hint=f"For the real trials; up to {_MOST_VARIABLES:,} here."),
+            widgets.slider("alpha_r", step=0.1),
         )
-        kit.tab.watch(["toy_dt"], self._draw_toy)
+        widgets.tab.watch(["toy_dt"], self._draw_toy)
 
     def _toy_plot(self) -> Any:
         ranges = {"x_range": Range1d(*WINDOW), "y_range": Range1d(-0.42, 0.32)}

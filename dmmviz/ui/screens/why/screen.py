@@ -3,35 +3,40 @@
 from collections.abc import Hashable
 from typing import Any
 
-from dmmviz.runtime.board import Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.why.breaking import Breaking
 from dmmviz.ui.screens.why.cures import Cures
 from dmmviz.ui.screens.why.ghosts import Ghosts
 from dmmviz.ui.screens.why.sizes import Sizes
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _QUESTIONS = {"breaks": Breaking, "sizes": Sizes, "ghosts": Ghosts, "cures": Cures}
 
 
 class WhyScreen(Screen):
-    def __init__(self, kit: Kit) -> None:
-        super().__init__(kit)
+    def __init__(self, widgets: WidgetFactory) -> None:
+        super().__init__(widgets)
         self._built: dict[str, Screen] = {}
-        self._views, self.controls = kit.box("screens answers"), kit.box("stack")
-        self.view = kit.box("stack fill", kit.choice("question", "choice sections"), self._views)
+        self._views, self.controls = widgets.box("screens answers"), widgets.box("stack")
+        self.view = widgets.box(
+            "stack fill", widgets.choice("question", "choice sections"), self._views
+        )
         self.refresh()
 
     @property
     def _present(self) -> Screen:
         """Built when first asked."""
         if (name := self.settings.question) not in self._built:
-            self._built[name] = question = _QUESTIONS[name](self.kit)
-            self._views.children = [*self._views.children, self.kit.box("screen", question.view)]
+            self._built[name] = question = _QUESTIONS[name](self.widgets)
+            self._views.children = [
+                *self._views.children,
+                self.widgets.box("screen", question.view),
+            ]
             self.controls.children = [
                 *self.controls.children,
-                self.kit.box("stack", question.controls),
+                self.widgets.box("stack", question.controls),
             ]
         return self._built[name]
 

@@ -9,12 +9,12 @@ from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
 from dmmviz.recordings.deadline import Climb, ClimbRequest, climbs_of, deadline_of
-from dmmviz.runtime.board import Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.trials import rules
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.widgets.cards import Card, Rows
-from dmmviz.ui.widgets.kit import Kit
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 _TITLE = "Why do large problems need small steps?"
 _STORY = (
@@ -65,8 +65,8 @@ def describe(timed: BySize, tried: BySize) -> str:
 
 
 class Sizes(Screen):
-    def __init__(self, kit: Kit) -> None:
-        super().__init__(kit)
+    def __init__(self, widgets: WidgetFactory) -> None:
+        super().__init__(widgets)
         self._climbs: dict[str, dict[int, list[Climb]]] = {"timed": {}, "tried": {}}
         scales = {"x_axis_type": "log", "y_axis_type": "log"}
         ranges = {"x_range": Range1d(62, 16_000), "y_range": DataRange1d(range_padding=0.12)}
@@ -74,7 +74,7 @@ class Sizes(Screen):
         theme.anchor(plot, [100, 100], [10, 100])
         self._dots, self._lines = ColumnDataSource(name="deadline_dots"), ColumnDataSource()
         self._shares = ColumnDataSource()
-        self._card = Card(kit, "deadline", _TITLE, self._rows)
+        self._card = Card(widgets, "deadline", _TITLE, self._rows)
         self._draw()
         plot.multi_line("xs", "ys", source=self._lines, color="colour", line_width=3)
         look = {"color": "colour", "marker": "marker", "size": 7, "alpha": 0.6}
@@ -85,15 +85,15 @@ class Sizes(Screen):
         plot.yaxis.ticker = [m * 10**power for power in range(-1, 5) for m in (1, 2, 5)]
         plot.legend.location = "bottom_right"
         self._card.show(theme.style(plot))
-        self.view = kit.box("charts one", self._card.view)
-        self.controls = kit.box(
+        self.view = widgets.box("charts one", self._card.view)
+        self.controls = widgets.box(
             "stack",
-            kit.html("lead", _STORY),
-            kit.slider("alpha_r", step=0.1),
-            kit.labelled_choice("integrator"),
-            kit.dt_slider(hint="It moves the deadline."),
-            kit.more_settings(),
-            kit.html("aside", "The paper measures that Δt must shrink. This reason is ours."),
+            widgets.html("lead", _STORY),
+            widgets.slider("alpha_r", step=0.1),
+            widgets.labelled_choice("integrator"),
+            widgets.dt_slider(hint="It moves the deadline."),
+            widgets.more_settings(),
+            widgets.html("aside", "The paper measures that Δt must shrink. This reason is ours."),
         )
 
     @property

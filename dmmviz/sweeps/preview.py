@@ -66,12 +66,12 @@ def _plan(setup: Setup, guess: Guess) -> Plan:
 
 
 @dataclass(frozen=True)
-class GlanceRequest:
+class PreviewRequest:
     setup: Setup
     guess: Guess
 
     @classmethod
-    def before(cls, setup: Setup, guess: Guess) -> "GlanceRequest | None":
+    def before(cls, setup: Setup, guess: Guess) -> "PreviewRequest | None":
         """None where the sweep's own first points come quickly."""
         if costs.batch_seconds(setup, (guess.dt_c,) * _POINTS, 1) < _SLOW_SECONDS:
             return None

@@ -16,7 +16,7 @@ class Request(Hashable, Protocol):
     def result_bytes(self) -> int: ...
 
 
-class Board:
+class JobCache:
     """A job runs while anyone follows it."""
 
     def __init__(self, pool: Pool, memory: int, make_job: Callable[[Any], Job]) -> None:

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from dmmviz.sweeps.glance import absorption_edge
 from dmmviz.sweeps.point import Point
+from dmmviz.sweeps.preview import absorption_edge
 from dmmviz.sweeps.sweep import Sweep
 
 _TRUSTED_INSTANCES = 4  # with fewer, resampling them understates a fit's error
 
 
-class Reading(NamedTuple):
+class Summary(NamedTuple):
     points: Sequence[Point]
     note: str
     finding: str = ""
@@ -34,7 +34,7 @@ def _shares(points: Sequence[Point]) -> str:
 
 
 @lru_cache(maxsize=16)  # tabs with the same settings share their sweep
-def read(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Reading:
+def summarize(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Summary:
     """`early` points, of a first look or of the search, stand in until the sweep can be fitted."""
     instances = max((len(point.outcomes) for point in sweep.points), default=0)
     is_trusted = done or instances >= _TRUSTED_INSTANCES
@@ -43,17 +43,17 @@ def read(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Reading:
     if is_trusted and (fit := sweep.fit):
         note = "Half of the trials solve at Δt_c. Bars: ±1 standard error. Click to choose Δt."
         note = "The fit leaves out hollow points." if warning else note
-        return Reading(points, note, f"Δt_c = {fit.critical}", warning, fit)
+        return Summary(points, note, f"Δt_c = {fit.critical}", warning, fit)
     evidence = [*sweep.points, *(() if done else early)]
     if edge := absorption_edge(evidence):
         if not edge.is_critical:
             finding = f"Absorbed past Δt ≈ {edge.fit.critical.value:.2g}"
-            return Reading(points, "", finding, warning, is_rough=not sweep.points)
+            return Summary(points, "", finding, warning, is_rough=not sweep.points)
         count = sum(point.trials for point in evidence)
         note = f"A rough fit to {'these' if done else 'the first'} {count:,} trials."
-        return Reading(points, note, f"Δt_c ≈ {edge.fit.critical}", warning, edge.fit, True)
+        return Summary(points, note, f"Δt_c ≈ {edge.fit.critical}", warning, edge.fit, True)
     if not done:
-        return Reading(points, "Looking for the transition.", "", warning, is_rough=True)
+        return Summary(points, "Looking for the transition.", "", warning, is_rough=True)
     if not any(point.absorbed for point in points):
-        return Reading(points, "", f"None absorbed, up to Δt = {points[-1].dt:g}", warning)
-    return Reading(points, "" if warning else str(sweep.why_no_fit), "", warning)
+        return Summary(points, "", f"None absorbed, up to Δt = {points[-1].dt:g}", warning)
+    return Summary(points, "" if warning else str(sweep.why_no_fit), "", warning)

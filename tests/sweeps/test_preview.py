@@ -6,7 +6,7 @@ from dmmviz.studies.prediction import guess_transition
 from dmmviz.studies.results import SHIPPED, read_results
 from dmmviz.sweeps import rounds
 from dmmviz.sweeps.blocking import run_sweep
-from dmmviz.sweeps.glance import GlanceRequest, Guess, absorption_edge
+from dmmviz.sweeps.preview import Guess, PreviewRequest, absorption_edge
 from dmmviz.theory.rough_fit import rough_fit
 from dmmviz.theory.sigmoid import logistic
 from dmmviz.trials.setup import Setup
@@ -33,7 +33,7 @@ def test_no_rough_fit_without_a_fall(hits):
 
 @pytest.mark.parametrize("guess", [0.12, 0.32, 0.7])
 def test_a_first_look_finds_the_transition_whatever_the_guess(guess):
-    request = GlanceRequest(Setup.of(n=3000, instances=4, starts=1), Guess(guess, 1.2))
+    request = PreviewRequest(Setup.of(n=3000, instances=4, starts=1), Guess(guess, 1.2))
     critical = absorption_edge(run_sweep(request).snapshot().sweep.points).fit.critical
     assert critical.value == pytest.approx(0.32, abs=3 * critical.error) and critical.error < 0.03
 
@@ -42,7 +42,7 @@ def test_shipped_sweeps_guide_only_their_own_machine():
     results = read_results(SHIPPED)
     assert guess_transition(results, Setup.of(n=5000)) == pytest.approx((0.305, 1.2), abs=0.005)
     assert guess_transition(results, Setup.of(n=5000, zeta=0.01)).spread > 1.5
-    assert GlanceRequest.before(Setup.of(n=300), Guess(0.4, 1.2)) is None
+    assert PreviewRequest.before(Setup.of(n=300), Guess(0.4, 1.2)) is None
 
 
 @pytest.mark.parametrize("starts", [1, 3])

@@ -42,7 +42,7 @@ def subscripts(html: str) -> str:
     return re.sub(r"(α|Δt|p)_([a-z])\b", r"\1<sub>\2</sub>", html)
 
 
-class Kit:
+class WidgetFactory:
     def __init__(self, tab: Tab) -> None:
         self.tab = tab
         self.settings = tab.settings
