@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Literal
 from dmmviz.api import jupyter
 from dmmviz.api.arguments import check_plot, file_name, setup_from
 from dmmviz.figures.labels import describe, equation
-from dmmviz.recordings.history import History, record
+from dmmviz.recordings.trajectory import TrajectoryData, record
 from dmmviz.sat.sources import CnfSource
-from dmmviz.settings import Range, Setting
+from dmmviz.settings import Range, Setting, SettingError
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import DT, Machine, Sampling
 
@@ -20,11 +20,15 @@ _SPANS = {"instance": _INDEX, "start": _INDEX, "every": Range(1, 10**9, whole=Tr
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trajectory(History):
+class Trajectory(TrajectoryData):
     """One trial. Its `outcome` is "solved", "absorbed" or "out_of_steps".
 
-    `steps`, `times`, `voltages`, `unsatisfied` (the count of false clauses) and `long_memory`
-    (the mean over the clauses) have a row for each kept step, the start included.
+    `steps`, `times`, `voltages`, `unsatisfied` (the count of false clauses), `long_memory` (the mean
+    over the clauses) and `overlap` have a row for each kept step, the start included.
+
+    `overlap` compares the signs of the voltages with the planted solution, which the machine never
+    sees: it is 0 for a guess, and 1 at that solution. For your own formula it uses the solution
+    that this trial found, and is None if it found none.
 
     >>> run = dmmviz.trajectory(100, dt=0.2)
     >>> run.voltages.shape == (len(run.times), 100)
@@ -35,22 +39,25 @@ class Trajectory(History):
 
     def plot(
         self,
-        kind: Literal["unsatisfied", "long_memory", "voltages"] = "unsatisfied",
+        kind: Literal["unsatisfied", "overlap", "long_memory", "voltages"] = "unsatisfied",
         *,
         label: str | None = None,
     ) -> "hv.Overlay":
-        """False clauses or the long memory against time, which `*` overlays; or a map of voltages.
+        """Plot the false clauses, the overlap or the long memory against time, or map voltages.
 
-        The map sorts the variables by their last sign, and by when they settled on it.
+        `*` overlays the curves of several trajectories. The map sorts the variables by their last
+        sign, and by when they settled on it.
 
         >>> figure = dmmviz.trajectory(100, dt=0.2).plot() * dmmviz.trajectory(100, dt=0.9).plot()
         """
-        from dmmviz.figures.trajectory import false_clauses, long_memory, voltage_map
+        from dmmviz.figures.trajectory import FIGURES
 
-        kinds = {"unsatisfied": false_clauses, "long_memory": long_memory, "voltages": voltage_map}
-        check_plot(kind, kinds, label)
+        check_plot(kind, FIGURES, label)
+        if kind == "overlap" and self.overlap is None:
+            problem = "cannot be 'overlap': this trial found no solution of your formula to compare"
+            raise SettingError("kind", f"{problem} with")
         jupyter.prepare_for_plots()
-        return kinds[kind](self, label or f"{self._settings}: {self._ending}")
+        return FIGURES[kind](self, label or f"{self._settings}: {self._ending}")
 
     @property
     def _settings(self) -> str:
@@ -105,5 +112,5 @@ def trajectory(
     setup = setup_from(
         cnf, constants, n=n, alpha_r=alpha_r, p0=p0, integrator=integrator, **sampling
     )
-    history = record(setup, float(dt), int(instance), int(start), int(every))
-    return Trajectory(**vars(history), file_name=file_name(cnf))
+    data = record(setup, float(dt), int(instance), int(start), int(every))
+    return Trajectory(**vars(data), file_name=file_name(cnf))

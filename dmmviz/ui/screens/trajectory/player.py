@@ -4,7 +4,7 @@ from typing import Any
 
 from bokeh.models import Button, CustomJS, RadioButtonGroup, Slider
 
-from dmmviz.recordings.trajectory import Comparison
+from dmmviz.recordings.pair import Comparison
 from dmmviz.ui.screens.trajectory.runs import RunPlots
 from dmmviz.ui.widgets.factory import WidgetFactory
 

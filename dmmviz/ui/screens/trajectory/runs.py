@@ -15,7 +15,7 @@ from bokeh.models import (
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
 from dmmviz.recordings.ordering import settling_order
-from dmmviz.recordings.trajectory import TINY_VARIABLES, Recording
+from dmmviz.recordings.pair import TINY_VARIABLES, Recording
 
 RUN_COLOURS = (theme.BLUE, theme.ORANGE)
 QUANTITIES = ("unsatisfied", "short_memory", "long_memory", "distance")
