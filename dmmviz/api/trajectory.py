@@ -23,8 +23,8 @@ _SPANS = {"instance": _INDEX, "start": _INDEX, "every": Range(1, 10**9, whole=Tr
 class Trajectory(TrajectoryData):
     """One trial. Its `outcome` is "solved", "absorbed" or "out_of_steps".
 
-    `steps`, `times`, `voltages`, `unsatisfied` (the count of false clauses), `long_memory` (the mean
-    over the clauses) and `overlap` have a row for each kept step, the start included.
+    `steps`, `times`, `voltages`, `unsatisfied` (the count of false clauses), `long_memory` (the
+    mean over the clauses) and `overlap` have a row for each kept step, the start included.
 
     `overlap` compares the signs of the voltages with the planted solution, which the machine never
     sees: it is 0 for a guess, and 1 at that solution. For your own formula it uses the solution

@@ -4,8 +4,8 @@ import pytest
 import dmmviz
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.recordings.plane import Plane, SliceRequest, slice_axis
 from dmmviz.recordings.pair import MAX_FRAMES, SHOWN_VARIABLES, TrajectoryRequest
+from dmmviz.recordings.plane import Plane, SliceRequest, slice_axis
 from dmmviz.runtime.pool import run_to_end
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup

@@ -6,8 +6,8 @@ import pytest
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.recordings.deadline import ClimbRequest, deadline_of, level_of
-from dmmviz.recordings.plane import Plane
 from dmmviz.recordings.pair import TrajectoryRequest
+from dmmviz.recordings.plane import Plane
 from dmmviz.runtime.pool import run_to_end
 from dmmviz.studies import scaling
 from dmmviz.studies.results import SHIPPED, read_results

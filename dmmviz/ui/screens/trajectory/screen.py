@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.recordings.plane import Patch, Plane, SliceRequest, slice_axis
 from dmmviz.recordings.pair import Comparison, TrajectoryRequest
+from dmmviz.recordings.plane import Patch, Plane, SliceRequest, slice_axis
 from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.ui.screens.screen import Screen
