@@ -3,7 +3,7 @@
 import panel as pn
 
 from dmmviz.ui.shell.compression import compress_running_server
-from dmmviz.ui.shell.dashboard import open_page
+from dmmviz.ui.shell.page import open_page
 from dmmviz.ui.state.host import default_host
 from dmmviz.ui.state.tuning import tune_process
 

@@ -76,7 +76,7 @@
       context.font = "14px system-ui, sans-serif"
       context.fillStyle = colour("--muted")
       const caption = plainText(note).replace(/ ?Click[^.]*\./, "")
-      wrap(context, `${caption} ${dmmviz.caption}`, WIDTH - 2 * MARGIN).forEach((line, index) => {
+      wrap(context, `${caption} ${dmmviz.model("page").caption}`, WIDTH - 2 * MARGIN).forEach((line, index) => {
         context.fillText(line, MARGIN, HEIGHT - FOOT + 16 + 18 * index)
       })
       canvas.toBlob((blob) => dmmviz.save(`dmmviz-${name}.png`, blob))

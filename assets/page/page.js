@@ -1,5 +1,7 @@
-// What the page does in the browser alone: theme, links, uploads and downloads.
+// What the page does in the browser alone: theme, uploads and downloads.
 const dmmviz = (window.dmmviz = {})
+
+dmmviz.model = (name) => window.Bokeh?.documents?.[0]?.get_model_by_name(name)
 
 dmmviz.views = function* (views = Bokeh.index.roots) {
   for (const view of views) {
@@ -27,7 +29,8 @@ dmmviz.toggleSettings = (button) => {
 
 dmmviz.connected = () => {
   document.getElementById("loading").remove()
-  dmmviz.arrangeStage()
+  dmmviz.showTourStep()
+  dmmviz.arrangeSolo()
 }
 
 // The page is ready when its first screen has been drawn, or has failed.
@@ -40,7 +43,7 @@ dmmviz.screenAdded = async (holder) => {
 
 dmmviz.ready = () => {
   document.getElementById("picture")?.remove()
-  dmmviz.arrangeStage()
+  dmmviz.arrangeSolo()
   dmmviz.describeControls()
   if (document.body.classList.contains("ready")) return
   document.body.classList.add("ready")
@@ -51,16 +54,6 @@ dmmviz.connectionLost = () => {
   document.getElementById("picture")?.remove()
   document.getElementById("connection-lost").hidden = false
   document.body.classList.add("disconnected")
-}
-
-{
-  // Browsers refuse more than a few dozen changes of address in a row, as a drag would make.
-  let timer
-  dmmviz.showLink = (query, caption) => {
-    Object.assign(dmmviz, { query, caption })
-    clearTimeout(timer)
-    timer = setTimeout(() => history.replaceState(null, "", `?${query}`), 100)
-  }
 }
 
 dmmviz.copy = async (button, text, request) => {
@@ -78,17 +71,18 @@ dmmviz.save = (name, blob) => {
 }
 
 dmmviz.receiveDownload = (outbox) => {
-  if (outbox.tags.length == 0) return
-  const [name, text] = outbox.tags
-  outbox.tags = []
-  dmmviz.save(name, new Blob([text], { type: "text/plain;charset=utf-8" }))
+  if (outbox.text == null) return
+  dmmviz.save(outbox.file_name, new Blob([outbox.text], { type: "text/plain;charset=utf-8" }))
+  outbox.text = null
 }
 
 dmmviz.upload = (input, limit) => {
   const file = input.files[0]
   if (!file) return
   const send = (content) => {
-    Bokeh.documents[0].get_model_by_name("uploads").tags = [file.name, file.size, content]
+    const inbox = dmmviz.model("upload")
+    inbox.setv({ file_name: file.name, size: file.size })
+    inbox.content = content
     input.value = ""
   }
   // Sending too much would close the connection, so the server hears only the size.

@@ -10,7 +10,7 @@ from dmmviz.ui.widgets.factory import WidgetFactory
 
 
 class Screen:
-    """A screen says what work its settings need, and draws what it is handed.
+    """A screen says what work its settings need, and draws the results that it receives.
 
     Work has a key, such as "plateau". When the request under a key changes, the screen is told to
     forget that key, and never hears of the old job again.
@@ -25,17 +25,17 @@ class Screen:
         self.settings = widgets.settings
 
     def requests(self) -> dict[Hashable, Request]:
-        """May raise SettingError."""
+        """The work that the present settings need, by key. It may raise SettingError."""
         return {}
 
-    def draw(self, key: Hashable, job: Job) -> None:
-        """The job has news."""
+    def receive(self, key: Hashable, job: Job) -> None:
+        """Draw a job that has new results."""
 
     def forget(self, key: Hashable) -> None:
-        """What was drawn for this key is stale."""
+        """Remove what was drawn for this key, which is now out of date."""
 
     def refresh(self) -> None:
-        """A setting has changed, or the screen has come into view. Must be quick."""
+        """Catch up after a setting changed or the screen came into view. It must be quick."""
 
     def caption(self) -> str:
         """The settings that a saved picture should name."""

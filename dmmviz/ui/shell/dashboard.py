@@ -1,137 +1,193 @@
-"""The whole page: header, settings, run bar, tour and the screen in view."""
+"""The Bokeh models of the whole page: navigation, run bar, tour and the screen in view."""
+
+from pkgutil import resolve_name
+from typing import NamedTuple
 
 from bokeh.document import Document
 from bokeh.models import CustomJS, LayoutDOM
-from panel.io.resources import parse_template
 
-from dmmviz.resources import page_file
-from dmmviz.ui.screens.registry import SCREENS
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.shell.picture import picture_of_default
-from dmmviz.ui.shell.presets import read_presets
+from dmmviz.ui.shell.lessons import LessonError
 from dmmviz.ui.shell.run_bar import RunBar
-from dmmviz.ui.shell.stage import Stage
+from dmmviz.ui.shell.section_tabs import SectionTabs
+from dmmviz.ui.shell.solo import SoloPanel
 from dmmviz.ui.shell.tour_panel import TourPanel
-from dmmviz.ui.state.embedding import read_embedding
 from dmmviz.ui.state.host import Host
-from dmmviz.ui.state.links import apply_query, to_query
-from dmmviz.ui.state.settings import CONTROLS, WORK
+from dmmviz.ui.state.links import Link, parse_link, to_query
+from dmmviz.ui.state.messages import PageMessage
+from dmmviz.ui.state.parameters import watch
+from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, WORK
 from dmmviz.ui.state.tab import Tab
+from dmmviz.ui.state.views import SCREENS
 from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.uploads import receive_uploads
 
-_SCRIPTS = ("page.js", "stage.js", "access.js", "image.js", "player.js")
-_TEMPLATE = parse_template(page_file("page.html"))
-_TEMPLATE_VARIABLES = {
-    "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "panel.min", "/bundled/"),
-    "help_html": page_file("help.html"),
-    "page_css": page_file("page.css"),
-    "page_js": "\n".join(map(page_file, _SCRIPTS)),
-    "presets": read_presets(),
-}
+_MAX_NOTICES = 5
+
+
+class _Mounted(NamedTuple):
+    screen: Screen
+    boxes: tuple[LayoutDOM, LayoutDOM]  # around its controls and its view, to hide them by
 
 
 class Dashboard:
-    def __init__(self, host: Host, document: Document, query: dict[str, str], touch: bool) -> None:
-        tab = self.tab = Tab(host, document, touch=touch)
-        self._settings = tab.settings
-        if host.results_name and host.results:
-            first = host.results[0].cell.setup
-            tab.settings.param.update(
-                screen="scaling", alpha_r=first.problem.alpha_r, **first.curve_settings
-            )
-        tab.embedding, notices = read_embedding(query)
-        tab.notify(*apply_query(tab.settings, query), *notices)
+    def __init__(self, host: Host, document: Document, link: Link) -> None:
+        tab = self.tab = Tab(host, document)
         widgets = self._widgets = WidgetFactory(tab)
-        self._screens: dict[str, Screen] = {}
+        self._settings = tab.settings
+        self._mounted: dict[str, _Mounted] = {}  # by the name of the screen's class
         self._ordered: set[str] = set()  # screens that are built, or soon will be
-        self._run_bar = RunBar(widgets, self._reset)
+        self._is_started = self._is_opening_link = False
+        self._tour = TourPanel(widgets, self.open_link)
+        self.visit(link)
+
         self._controls, self._views = widgets.box("stack"), widgets.box("screens")
-        self._link = widgets.html(visible=False, name="link")
-        self._link.js_on_change("tags", CustomJS(code="dmmviz.showLink(...cb_obj.tags)"))
-        tour = TourPanel(widgets, self._clear)
-        top = widgets.box("top", self._run_bar.view, tour.invitation)
-        unseen = self._link, tab.downloads, receive_uploads(widgets)
-        self.roots: dict[str, LayoutDOM] = {
+        self._page = PageMessage(name="page")
+        solo = SoloPanel(widgets, self.open_link)
+        top = widgets.box("top", RunBar(widgets, self._reset).view, self._tour.invitation)
+        # Bokeh sends only the models that a root refers to.
+        messages = self._page, tab.downloads, receive_uploads(tab), solo.message, self._tour.message
+        main = top, tab.notices, SectionTabs(widgets).view, self._views
+        roots = {
             "navigation": widgets.choice("screen", "navigation"),
-            "sidebar": widgets.box("stack", self._controls, *Stage(widgets, self._clear).models),
-            "main": widgets.box("main", top, tab.notices, tour.view, self._views, *unseen),
+            "sidebar": widgets.box("stack", self._controls, solo.view),
+            "main": widgets.box("main", *main, tags=list(messages)),
         }
         self._views.js_on_change("children", CustomJS(code="dmmviz.screenAdded(cb_obj)"))
-        self._views.js_on_change("tags", CustomJS(code="dmmviz.ready()"))
-        document.js_on_event("document_ready", CustomJS(code="dmmviz.connected()"))
-        document.js_on_event("connection_lost", CustomJS(code="dmmviz.connectionLost()"))
+        self._page.js_on_change("has_failed", CustomJS(code="dmmviz.ready()"))
+        self._page.js_on_change("query", CustomJS(code="dmmviz.showLink(cb_obj)"))
+        tab.listen(self._page, "visited_query", self._revisit)
+        with document.models.freeze():
+            for name, root in roots.items():
+                root.name = name
+                document.add_root(root)
 
     @property
-    def is_default(self) -> bool:
-        return not (any(map(self._settings.is_changed, CONTROLS)) or self.tab.embedding.plots)
+    def screen(self) -> Screen | None:
+        """The screen in view, or None while it is being built."""
+        mounted = self._mounted.get(self._screen_class)
+        return mounted.screen if mounted else None
+
+    @property
+    def _screen_class(self) -> str:
+        return SCREENS[self._settings.screen].sections[self._settings.section_name].screen_class
 
     def start(self) -> None:
-        """Once the browser has the frame: no screen is built for a request that never opens it."""
+        """Begin once the browser has the frame, so that a request alone builds no screen."""
+        self._is_started = True
         self.tab.watch([*WORK, "upload"], self._update)
         self.tab.watch([*CONTROLS, "upload"], self._show_link)
+        self.tab.settings.param.watch(lambda _: self._leave_enlarged(), ["screen"])
+        watch(self.tab.solo, ["plots", "unfolded"], self._update)
+
+    def visit(self, link: Link) -> None:
+        """Show what a link from the address bar asks for, and say what was wrong with it."""
+        notices = [f"Ignored in the link: {problem}." for problem in link.problems]
+        if len(notices) > _MAX_NOTICES:
+            notices[_MAX_NOTICES:] = [f"{len(notices) - _MAX_NOTICES} more values were ignored."]
+        upload = self._settings.upload if link.had_upload else None
+        if link.had_upload and not upload:
+            notices.append("A link cannot hold an uploaded formula. Upload it again to use it.")
+        try:
+            # An embedded plot is shown without the tour, whatever else its link holds.
+            is_tour = not link.plots and self._tour.open_step(link.settings)
+        except LessonError as error:
+            is_tour = False
+            notices.append(str(error))
+        if not is_tour:
+            settings = self._host_settings() | (
+                link.settings or ({} if link.plots else FIRST_VISIT)
+            )
+            settings |= {"tour": "", "upload": upload}
+            self.open_link(
+                link._replace(settings=settings), "embedded" if link.plots else "enlarged"
+            )
+        self.tab.notify(*notices)
+
+    def open_link(self, link: Link, mode: str) -> None:
+        """Replace all settings by the link's, and show its plots alone in that mode of `Solo`."""
+        self._is_opening_link = True
+        try:
+            for mounted in self._mounted.values():
+                mounted.screen.clear()
+            self._settings.reset(**link.settings)
+            self.tab.solo.param.update(mode=mode, plots=link.plots, controls=link.controls)
+        finally:
+            self._is_opening_link = False
+        self.tab.notify()
+        if self._is_started:
+            self._update()
+            self._show_link()
+
+    def _host_settings(self) -> dict[str, object]:
+        """A server that was given a study opens on that study."""
+        host = self.tab.host
+        if not (host.results_name and host.results):
+            return {}
+        first = host.results[0].cell.setup
+        return {"screen": "scaling", "alpha_r": first.problem.alpha_r, **first.curve_settings}
+
+    def _revisit(self, query: str | None) -> None:
+        if query is not None:
+            self.tab.document.add_next_tick_callback(lambda: self._page.update(visited_query=None))
+            self.visit(parse_link(query))
+
+    def _reset(self) -> None:
+        keeping = {"screen": self._settings.screen}
+        if setting := SCREENS[self._settings.screen].section_setting:
+            keeping[setting] = self._settings.section_name
+        self.open_link(Link(FIRST_VISIT | keeping, [], [], []), "enlarged")
+
+    def _leave_enlarged(self) -> None:
+        if self.tab.solo.mode == "enlarged" and not self._is_opening_link:
+            self.tab.solo.plots = []
 
     def _show_link(self) -> None:
-        if screen := self._screens.get(self._settings.screen):
-            query = to_query(self._settings, **self.tab.embedding.as_query())
-            self._link.tags = [query, screen.caption()]
+        if self._is_opening_link or not self.screen:
+            return
+        settings, solo = self._settings, self.tab.solo
+        embedded = (
+            {"show": solo.plots, "controls": solo.controls} if solo.mode == "embedded" else {}
+        )
+        self._page.update(
+            place=settings.tour or f"{settings.screen} {settings.section_name}",
+            caption=self.screen.caption(),
+            query=self._tour.query() if settings.tour else to_query(settings, **embedded),
+        )
 
     def _update(self) -> None:
-        name = self._settings.screen
-        holders = zip(self._screens, self._controls.children, self._views.children, strict=True)
-        for held, controls, view in holders:
-            controls.visible = view.visible = held == name
-        if screen := self._screens.get(name):
-            self._run_bar.follow(screen)
+        if self._is_opening_link:
+            return
+        screen = self.screen
+        for mounted in self._mounted.values():
+            for box in mounted.boxes:
+                box.visible = mounted.screen is screen
+        if screen:
+            self.tab.tracker.follow(screen)
             screen.refresh()
         else:
-            self._run_bar.await_screen()
-            self._open(name)
+            self.tab.tracker.await_screen(is_queued=self.tab.host.turn_to_build.locked())
+            self._build(self._screen_class)
 
-    def _open(self, name: str) -> None:
+    def _build(self, name: str) -> None:
+        def build() -> Screen:
+            return resolve_name(f"dmmviz.ui.screens.{name}")(self._widgets)
+
         def mount(screen: Screen) -> None:
-            box = self._widgets.box
-            self._screens[name] = screen
-            self._controls.children = [*self._controls.children, box("stack", screen.controls)]
-            self._views.children = [*self._views.children, box("screen", screen.view)]
+            controls = self._widgets.box("stack", screen.controls)
+            view = self._widgets.box("screen", screen.view)
+            self._mounted[name] = _Mounted(screen, (controls, view))
+            self._controls.children = [*self._controls.children, controls]
+            self._views.children = [*self._views.children, view]
             self._update()
             self._show_link()
 
         def failed(problem: str) -> None:
             self._ordered.remove(name)  # so that the next visit tries again
-            if name == self._settings.screen:
-                self._run_bar.await_screen(f"This screen could not be opened. {problem}")
-                self._views.tags = [problem]
+            if name == self._screen_class:
+                self.tab.tracker.await_screen(f"This screen could not be opened. {problem}")
+                self._page.has_failed = True
 
         if name not in self._ordered:
             self._ordered.add(name)
-            self.tab.build_aside(lambda: SCREENS[name](self._widgets), mount, failed)
-
-    def _clear(self) -> None:
-        for screen in self._screens.values():
-            screen.clear()
-
-    def _reset(self) -> None:
-        self._settings.reset(screen=self._settings.screen)
-        self.tab.notify()
-        self._clear()
-
-
-def open_page(host: Host, document: Document) -> None:
-    """Put the page's frame into the document of a session that is being opened."""
-    request = document.session_context.request
-    query = {key: values[-1].decode(errors="replace") for key, values in request.arguments.items()}
-    touch = "Mobi" in request.headers.get("User-Agent", "")
-    dashboard = Dashboard(host, document, query, touch)
-    picture = picture_of_default(narrow=touch) if dashboard.is_default else None
-    # A tab that came back would have missed updates; the page offers a reload instead.
-    document.config.update(reconnect_session=False, notify_connection_status=False)
-    document.template = _TEMPLATE
-    document.template_variables.update(
-        _TEMPLATE_VARIABLES, embedding=dashboard.tab.embedding, picture=picture
-    )
-    with document.models.freeze():
-        for name, root in dashboard.roots.items():
-            root.name = name
-            document.add_root(root)
-    document.on_event("document_ready", dashboard.tab.handler(lambda _: dashboard.start()))
+            self.tab.build_aside(build, mount, failed)

@@ -3,17 +3,29 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-from urllib.parse import parse_qsl
 
 from markdown_it import MarkdownIt
 
 from dmmviz.resources import ASSETS
-from dmmviz.settings import SettingError
-from dmmviz.ui.state.settings import CONTROLS
+from dmmviz.ui.state.links import Link, parse_link
+from dmmviz.ui.widgets.glossary import subscripts
 
 TOUR = ASSETS / "tour"
-_SECTIONS = ("Predict", "Settings", "Look")
+# Links of version 0.2 give a step by its number then. Each opens the step on the same subject.
+NUMBERED_STEPS = {
+    "0": "",
+    "1": "puzzle",
+    "2": "machine",
+    "3": "lift-off",
+    "4": "plateau",
+    "5": "transition",
+    "6": "size",
+    "7": "cheapest",
+    "8": "cone",
+    "9": "what-breaks",
+    "10": "cure",
+}
+_SECTIONS = ("Try it", "What you should see", "Link")
 _MARKDOWN = MarkdownIt("commonmark", {"html": False})
 
 
@@ -23,13 +35,14 @@ class LessonError(ValueError):
 
 @dataclass(frozen=True)
 class Lesson:
-    """The texts are HTML. Settings that a lesson does not name take their defaults."""
+    """One step of the tour. Its texts are HTML, and its link gives the picture and the controls."""
 
+    name: str  # in links: the file's name without its number
     title: str
     story: str
-    predict: str
-    look: str
-    settings: dict[str, Any]
+    task: str
+    outcome: str
+    link: Link
 
 
 def read_lesson(path: Path) -> Lesson:
@@ -41,23 +54,20 @@ def read_lesson(path: Path) -> Lesson:
     for name in _SECTIONS:
         if name not in sections:
             raise LessonError(f"{path.name} has no '## {name}' section.")
-    # A query, or a whole link copied from the page.
-    query = sections["Settings"].strip().strip("`").rpartition("?")[2]
-    settings = {}
-    for key, text in parse_qsl(query, keep_blank_values=True):
-        if key not in CONTROLS:
-            raise LessonError(f"{path.name}: there is no setting {key!r}.")
-        try:
-            settings[key] = CONTROLS[key].parse(text)
-        except SettingError as error:
-            raise LessonError(f"{path.name}: {error}.") from error
-    settings.pop("tour", None)
-    story, predict, look = map(_MARKDOWN.render, (story, sections["Predict"], sections["Look"]))
-    return Lesson(_MARKDOWN.renderInline(title[2:]), story, predict, look, settings)
+    task, outcome, address = (sections[name] for name in _SECTIONS)
+    link = parse_link(address.strip().strip("`"))
+    for problem in link.problems:
+        raise LessonError(f"{path.name}: {problem}.")
+    if not link.plots:
+        raise LessonError(f"{path.name}: its link must name a plot, as in show=basin.")
+    link.settings.pop("tour", None)
+    texts = (_MARKDOWN.renderInline(title[2:]), *map(_MARKDOWN.render, (story, task, outcome)))
+    title, story, task, outcome = map(subscripts, texts)
+    return Lesson(re.sub(r"^\d+[-_ ]", "", path.stem), title, story, task, outcome, link)
 
 
 def read_tour(folder: Path = TOUR) -> list[Lesson]:
-    """In the order of the files' names, with 10 after 9."""
+    """All steps in the order of their files' names, with 10 after 9."""
 
     def padded(path: Path) -> str:
         return re.sub(r"\d+", lambda number: number[0].zfill(9), path.name)

@@ -2,29 +2,25 @@
 
 import tomllib
 from functools import cache
-from typing import Any, NamedTuple
-from urllib.parse import parse_qsl
+from typing import NamedTuple
 
 from dmmviz.resources import ASSETS
-from dmmviz.ui.state.settings import CONTROLS
+from dmmviz.ui.state.links import Link, parse_link
 
 
 class Preset(NamedTuple):
     figure: int
     name: str
-    settings: dict[str, Any]
-    plots: list[str]
+    link: Link
 
 
 @cache
 def read_presets() -> list[Preset]:
     entries = tomllib.loads((ASSETS / "presets.toml").read_text(encoding="utf-8"))["preset"]
-    return [
-        Preset(
-            entry["figure"],
-            entry["name"],
-            {key: CONTROLS[key].parse(text) for key, text in parse_qsl(entry["link"])},
-            entry["plots"],
-        )
-        for entry in entries
+    presets = [
+        Preset(entry["figure"], entry["name"], parse_link(entry["link"])) for entry in entries
     ]
+    for preset in presets:
+        for problem in preset.link.problems:
+            raise ValueError(f"presets.toml, figure {preset.figure}: {problem}")
+    return presets

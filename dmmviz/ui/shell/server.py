@@ -11,8 +11,8 @@ from panel.io.application import Application
 
 from dmmviz.sat.text_input import MEGABYTE
 from dmmviz.ui.shell.compression import compress
-from dmmviz.ui.shell.dashboard import open_page
 from dmmviz.ui.shell.origins import admit_only, own_hosts, with_port
+from dmmviz.ui.shell.page import open_page
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.tuning import tune_process
 

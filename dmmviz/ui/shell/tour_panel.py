@@ -1,65 +1,75 @@
-"""The guided tour: a story and a prediction, one click, then what to look at."""
+"""The guided tour. Each step opens its link, and assets/page/tour.js shows its text."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
-from dmmviz.ui.shell.lessons import Lesson, LessonError, read_tour
-from dmmviz.ui.widgets.factory import WidgetFactory, subscripts
+from bokeh.models import CustomJS
+
+from dmmviz.ui.shell.lessons import NUMBERED_STEPS, Lesson, LessonError, read_tour
+from dmmviz.ui.state.links import Link, encode_query
+from dmmviz.ui.state.messages import TourMessage
+from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 
 class TourPanel:
-    def __init__(self, widgets: WidgetFactory, clear_plots: Callable[[], None]) -> None:
-        self._widgets, self._settings, self._clear_plots = widgets, widgets.settings, clear_plots
-        self._lessons: list[Lesson] = []
-        self.invitation = widgets.button(
-            "", lambda: self._go(0 if self._settings.tour else 1), "invite"
-        )
-        self._story, self._predict, self._look = (widgets.html("lesson") for _ in range(3))
-        self._show = widgets.button("Show me", self._apply, "primary")
-        self._back = widgets.button("Back", lambda: self._go(self._settings.tour - 1), "quiet")
-        self._next = widgets.button("Next", lambda: self._go(self._settings.tour + 1), "strong")
-        columns = widgets.box(
-            "tour",
-            self._story,
-            widgets.box(
-                "stack", self._predict, widgets.box("row", self._show, self._back, self._next)
-            ),
-            self._look,
-        )
-        self.view = widgets.box("stack", columns, name="tour")
-        widgets.tab.watch(["tour"], self._draw)
+    def __init__(self, widgets: WidgetFactory, open_link: Callable[[Link, str], None]) -> None:
+        self._tab, self._settings, self._open_link = widgets.tab, widgets.settings, open_link
+        self._lessons: dict[str, Lesson] = {}
+        self._settings_before: dict[str, Any] = FIRST_VISIT
+        self.invitation = widgets.button("New here? Take the 10-minute tour", self._begin, "invite")
+        self.message = TourMessage(name="tour")
+        self.message.js_on_change("step", CustomJS(code="dmmviz.showTourStep()"))
+        self.message.js_on_change("title", CustomJS(code="dmmviz.showTourStep()"))
+        self._tab.listen(self.message, "step", self._go)
+        self._tab.watch(["tour"], self._draw)
 
-    def _go(self, step: int) -> None:
-        self._settings.tour = 0 if self._lessons and step > len(self._lessons) else step
+    def open_step(self, settings: Mapping[str, Any]) -> bool:
+        """Open the step that a link's settings name. Return False if there is no such step."""
+        name = settings.get("tour", "")
+        if name in NUMBERED_STEPS:  # such links also hold settings that belong to another step
+            name, settings = NUMBERED_STEPS[name], {}
+        if not (name and self._read()):
+            return False
+        if name not in self._lessons:
+            steps = ", ".join(self._lessons)
+            raise LessonError(f"The tour has no step {name[:40]!r}. Its steps are {steps}.")
+        if not self._settings.tour and (self._settings.upload or self._is_page_changed()):
+            self._settings_before = {key: getattr(self._settings, key) for key in CONTROLS}
+            self._settings_before["upload"] = self._settings.upload
+        link = self._lessons[name].link
+        self._open_link(link._replace(settings={**link.settings, **settings, "tour": name}), "tour")
+        return True
 
-    def _apply(self) -> None:
-        step = self._settings.tour
-        if not 0 < step <= len(self._lessons):
-            return
-        lesson = self._lessons[step - 1]
-        self._settings.reset(tour=step, **lesson.settings)
-        self._clear_plots()
-        self._look.text = subscripts(f"<h3>Look</h3>{lesson.look}")
+    def query(self) -> str:
+        """The link to the step in view: its name, and what the user has changed there."""
+        own = self._lessons[self._settings.tour].link.settings
+        values = {name: getattr(self._settings, name) for name in CONTROLS}
+        changed = {k: v for k, v in values.items() if v != own.get(k, CONTROLS[k].default)}
+        return encode_query({"tour": self._settings.tour} | changed)
+
+    def _is_page_changed(self) -> bool:
+        return any(map(self._settings.is_changed, CONTROLS))
+
+    def _read(self) -> dict[str, Lesson]:
+        """Read the steps once for each tab, so that an edit shows after a reload."""
+        if not self._lessons:
+            try:
+                self._lessons = {lesson.name: lesson for lesson in read_tour()}
+            except LessonError as error:
+                raise LessonError(f"The tour cannot start: {error}") from error
+        return self._lessons
+
+    def _begin(self) -> None:
+        self._go(next(iter(self._read()), ""))
+
+    def _go(self, name: str) -> None:
+        if name != self._settings.tour and not self.open_step({"tour": name}):
+            self._open_link(Link(self._settings_before, [], [], []), "enlarged")
 
     def _draw(self) -> None:
-        step = self._settings.tour
-        if step and not self._lessons:
-            try:
-                self._lessons = read_tour()  # now, so that an edit shows after a reload
-            except LessonError as error:
-                self._widgets.tab.notify(f"The tour cannot start: {error}")
-        if step > len(self._lessons):
-            if self._lessons:
-                self._widgets.tab.notify(f"The tour has {len(self._lessons)} steps, not {step}.")
-            self._settings.tour = step = 0
-        self.view.visible = bool(step)
-        self.invitation.label = "Close the tour" if step else "New here? Take the 10-minute tour"
-        if not step:
-            return
-        lesson, count = self._lessons[step - 1], len(self._lessons)
-        self._story.text = subscripts(
-            f"<h2><span>{step}/{count}</span> {lesson.title}</h2>{lesson.story}"
-        )
-        self._predict.text = subscripts(f"<h3>Predict</h3>{lesson.predict}")
-        self._look.text = '<h3>Look</h3><p class="later">Make your guess, then press “Show me”.</p>'
-        self._back.disabled = step == 1
-        self._next.label = "Finish" if step == count else "Next"
+        if lesson := self._lessons.get(self._settings.tour):
+            texts = {key: getattr(lesson, key) for key in ("story", "task", "outcome", "title")}
+            self.message.update(steps=list(self._lessons), step=lesson.name, **texts)
+        else:
+            self.message.update(step="", title="")

@@ -1,82 +1,69 @@
-"""The settings as a URL's query, and as the command or the call that repeats a sweep."""
+"""Links: the page's state as the query of a URL. Presets and tour steps are links too."""
 
-import contextlib
-import shlex
+import re
 from collections.abc import Mapping
-from typing import Any
-from urllib.parse import urlencode
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl, urlencode
 
-from dmmviz.settings import SettingError, as_text, declared, flag
-from dmmviz.trials.problem import Planted
-from dmmviz.trials.setup import SETTINGS
-from dmmviz.ui.state import embedding
+from dmmviz.settings import SettingError, as_text
 from dmmviz.ui.state.settings import CONTROLS, Settings
 
 # Written even at their defaults, unless unset, so that a link outlives a change of default.
-_ALWAYS = ("screen", "n", "alpha_r", "integrator", "dt", "instances", "starts", "seed")
-_UPLOAD_KEY = "upload"
-_MAX_NOTICES = 5
+ALWAYS_WRITTEN = ("screen", "n", "alpha_r", "integrator", "dt", "instances", "starts", "seed")
+_OTHER_KEYS = ("upload", "show", "controls")
+_FOREIGN_PREFIXES = ("bokeh-", "utm_", "_")
+_MOST_NAMES = 12
+_PLOT_NAME = re.compile(r"[\w-]{1,40}")
 
 
-def to_query(settings: Settings, **more: str) -> str:
-    names = [name for name in CONTROLS if name in _ALWAYS or settings.is_changed(name)]
-    pairs = {name: settings.text_of(name) for name in names if getattr(settings, name) is not None}
-    return urlencode(pairs | ({_UPLOAD_KEY: "1"} if settings.upload else {}) | more, safe=",")
+class Link(NamedTuple):
+    """The good parts of a link, and a sentence for each part that had to be left out."""
+
+    settings: dict[str, Any]
+    plots: list[str]  # to show alone
+    controls: list[str]  # to show beside those plots
+    problems: list[str]
+    had_upload: bool = False
 
 
-def apply_query(settings: Settings, query: Mapping[str, str]) -> list[str]:
-    """Set every good value, and return a notice for each of the others."""
-    notices = []
-    for key, text in query.items():
-        if key == _UPLOAD_KEY:
-            notices.append("A link cannot hold an uploaded formula. Upload it again to use it.")
-        elif key in CONTROLS:
+def parse_link(link: str | Mapping[str, str]) -> Link:
+    """Read a whole URL, its query, or the query's keys and values."""
+    if isinstance(link, str):
+        link = dict(parse_qsl(link.strip().rpartition("?")[2], keep_blank_values=True))
+    settings, problems = {}, []
+    for key, text in link.items():
+        if key in CONTROLS:
             try:
-                setattr(settings, key, CONTROLS[key].parse(text))
+                settings[key] = CONTROLS[key].parse(text)
             except SettingError as error:
-                notices.append(f"Ignored in the link: {key} {error.problem}.")
-        elif key not in embedding.KEYS and not key.startswith(("bokeh-", "utm_", "_")):
-            notices.append(f"Ignored in the link: there is no setting {key!r:.60}.")
-    if len(notices) > _MAX_NOTICES:
-        notices[_MAX_NOTICES:] = [f"{len(notices) - _MAX_NOTICES} more values were ignored."]
-    return notices
+                problems.append(f"{key} {error.problem}")
+        elif key not in _OTHER_KEYS and not key.startswith(_FOREIGN_PREFIXES):
+            problems.append(f"there is no setting {key!r:.60}")
+    plots, controls = _names(link.get("show", "")), _names(link.get("controls", ""))
+    if max(len(plots), len(controls)) > _MOST_NAMES:
+        problems.append(f"a link can show {_MOST_NAMES} plots and {_MOST_NAMES} controls at most")
+        plots, controls = [], []
+    elif controls and not plots:
+        problems.append("controls need plots, named by 'show'")
+    # A name that no plot of the screen has is reported by the page, which knows its cards.
+    good_plots = [name for name in plots if _PLOT_NAME.fullmatch(name)]
+    problems += [f"there is no plot {name[:40]!r}" for name in plots if name not in good_plots]
+    problems += [f"there is no control {name[:40]!r}" for name in controls if name not in CONTROLS]
+    good_controls = [name for name in controls if name in CONTROLS and good_plots]
+    return Link(settings, good_plots, good_controls, problems, "upload" in link)
 
 
-def _sweep_values(settings: Settings) -> dict[str, Any]:
-    """What a script must name, with the counts that the page chose if the user did not."""
-    values = {name: getattr(settings, name) for name in SETTINGS}
-    with contextlib.suppress(SettingError):  # too many trials: the script will say so too
-        sampling = settings.setup().sampling
-        values |= {"instances": sampling.instances, "starts": sampling.starts}
-    return {
-        name: value
-        for name, value in values.items()
-        if value is not None
-        and (name in _ALWAYS or settings.is_changed(name))
-        and not (settings.upload and name in declared(Planted))
-    }
+def _names(text: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, map(str.strip, text.split(",")))))
 
 
-def command_parts(settings: Settings) -> list[str]:
-    """Joined by spaces, they are the command. A line may break between two, not inside one."""
-    parts = ["dmmviz sweep"]
-    if settings.upload:
-        parts.append(shlex.quote(f"--cnf={settings.file_name}"))
-    for name, value in _sweep_values(settings).items():
-        parts.append(flag(f"no_{name}") if value is False else f"{flag(name)} {as_text(value)}")
-    return parts
+def to_query(settings: Settings, **more: Any) -> str:
+    """The query that gives the same page again. Of `more`, empty values are left out."""
+    names = [name for name in CONTROLS if name in ALWAYS_WRITTEN or settings.is_changed(name)]
+    values = {name: value for name in names if (value := getattr(settings, name)) is not None}
+    more = {"upload": bool(settings.upload)} | more
+    return encode_query(values | {key: value for key, value in more.items() if value})
 
 
-def python_parts(settings: Settings) -> list[str]:
-    """The same for a call from Python."""
-    values = ({"cnf": settings.file_name} if settings.upload else {}) | _sweep_values(settings)
-    parts = [f"{name}={value!r}," for name, value in values.items()]
-    return [f"dmmviz.sweep({parts[0]}", *parts[1:-1], f"{parts[-1][:-1]})"]
-
-
-def command_line(settings: Settings) -> str:
-    return " ".join(command_parts(settings))
-
-
-def python_line(settings: Settings) -> str:
-    return " ".join(python_parts(settings))
+def encode_query(values: Mapping[str, Any]) -> str:
+    return urlencode({key: as_text(value) for key, value in values.items()}, safe=",:")

@@ -1,4 +1,4 @@
-"""Every control of the page. The names are the URL's keys."""
+"""Every setting of the page, as typed parameters. The names are the keys of a link."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,27 +8,11 @@ import param
 
 from dmmviz.recordings.plane import REACH
 from dmmviz.sat.cnf import Cnf
-from dmmviz.settings import Range, Setting, as_text, declared
+from dmmviz.settings import Range, Setting, SettingError, as_text, declared
 from dmmviz.trials.setup import DT, SETTINGS, Setup
+from dmmviz.ui.state.parameters import TextSetting, add_parameters
+from dmmviz.ui.state.views import SCREENS, labels_of
 
-_SCREENS = {
-    name: name.title() for name in ("explore", "trajectory", "why", "scaling", "percolation")
-}
-_SECTIONS = {
-    "transition": "Transition",
-    "cost": "Cost",
-    "race": "Race",
-    "fit": "Percolation fit",
-    "phase": "Phase diagram",
-    "exponents": "Exponents",
-}
-_QUESTIONS = {
-    "breaks": "What breaks?",
-    "sizes": "Why small steps?",
-    "ghosts": "Why not higher orders?",
-    "cures": "Can it be cured?",
-}
-_DETAILS = {"runs": "Two runs", "inside": "Inside the machine", "plane": "Which starts solve?"}
 _INTEGRATORS = SETTINGS["integrator"].options or {}
 _INDEX, _POSITION = Range(0, 99_999, whole=True), Range(-REACH, REACH)
 _PAGE_DEFAULTS = {"n": 300, "dt": 0.42, "instances": None, "starts": None}
@@ -49,11 +33,46 @@ class Upload(NamedTuple):
     cnf: Cnf
 
 
+def _sections_of(screen: str) -> Setting:
+    return Setting("Section", options=labels_of(SCREENS[screen].sections))
+
+
+def curve_values(curve: str) -> dict[str, Any]:
+    """The settings of an entry of `compare`, such as "n:1000 integrator:rk4"."""
+    values = {}
+    for name, _, text in (pair.partition(":") for pair in curve.split()):
+        if name not in SETTINGS:
+            raise SettingError("compare", f"names {name!r:.40}, which is no setting of a sweep")
+        try:
+            values[name] = CONTROLS[name].parse(text)
+        except SettingError as error:
+            raise SettingError("compare", f"has a curve whose {error}") from error
+    return values
+
+
+def _curve_text(values: dict[str, Any]) -> str:
+    """N and the integrator are always written, and the others where they are not the default."""
+    return " ".join(
+        f"{name}:{as_text(value)}"
+        for name in SETTINGS
+        if (value := values.get(name, CONTROLS[name].default)) != CONTROLS[name].default
+        or name in ("n", "integrator")
+    )
+
+
+_COMPARE = TextSetting(
+    "Compared curves",
+    'Sweeps to draw beside the present one, each like "n:1000 integrator:rk4".',
+    most=4,
+    tidy=lambda text: _curve_text(curve_values(text)),
+)
+
+
 @dataclass
 class _Work:
     """Beside a setup's own settings, these decide what a screen computes."""
 
-    screen: Annotated[str, Setting("Screen", options=_SCREENS)] = "explore"
+    screen: Annotated[str, Setting("Screen", options=labels_of(SCREENS))] = "explore"
     instance: Annotated[int, Setting("Instance", "Which random formula.", _INDEX)] = 0
     start: Annotated[int, Setting("Start", "Which random first voltages.", _INDEX)] = 0
     dt_left: Annotated[
@@ -64,25 +83,26 @@ class _Work:
     ] = None
     x: Annotated[float, Setting("Position x", "In the plane of starts, across.", _POSITION)] = 0
     y: Annotated[float, Setting("Position y", "In the plane of starts, up.", _POSITION)] = 0
-    detail: Annotated[str, Setting("Detail", options=_DETAILS)] = "runs"
-    question: Annotated[str, Setting("Question", options=_QUESTIONS)] = "breaks"
+    detail: Annotated[str, _sections_of("trajectory")] = "runs"
+    question: Annotated[str, _sections_of("why")] = "breaks"
     race: Annotated[int | None, Setting("Live race at N", "", SETTINGS["n"].span)] = None
-    section: Annotated[str, Setting("Section", options=_SECTIONS)] = "transition"
+    section: Annotated[str, _sections_of("scaling")] = "transition"
     integrators: Annotated[
         Any, Setting("Integrators", "Which ones to compare.", options=_INTEGRATORS, most=99)
     ] = tuple(_INTEGRATORS)
     sizes: Annotated[Any, Setting("Live sizes", "", SETTINGS["n"].span, most=8)] = ()
+    compare: Annotated[Any, _COMPARE] = ()
 
 
 @dataclass
 class _Looks:
-    """These start no work. What shows one watches it."""
+    """These settings change only what is drawn. Whatever shows one of them watches it."""
 
     dimension: Annotated[
         float, Setting("Dimension D", "More dimensions, a sharper step.", Range(10, 100_000))
     ] = 30
     axis: Annotated[str, Setting("Axis", options={"p": "Against p", "delta": "Against δ"})] = "p"
-    fit: Annotated[bool, Setting("Fit")] = False
+    fit: Annotated[bool, Setting("Fit", "Fit the percolation model to each sweep.")] = False
     p: Annotated[
         float, Setting("Bond probability p", "The chance that a bond is open.", Range(0, 1))
     ] = 0.7
@@ -99,7 +119,7 @@ class _Looks:
     toy_dt: Annotated[
         float, Setting("Toy step Δt", "Ghosts appear as it grows.", Range(0.1, 3.2))
     ] = 2.4
-    tour: Annotated[int, Setting("Tour step", "", Range(0, 99, whole=True))] = 0
+    tour: Annotated[str, TextSetting("Tour step")] = ""
 
 
 WORK = {"screen": declared(_Work)["screen"]} | SETTINGS | {"dt": DT} | declared(_Work)
@@ -107,6 +127,9 @@ CONTROLS = {
     name: replace(s, default=list(s.default) if s.most else _PAGE_DEFAULTS.get(name, s.default))
     for name, s in (WORK | declared(_Looks)).items()
 }
+
+# What a visit with no link starts from. In a link, a missing `fit` means off.
+FIRST_VISIT = {"fit": True}
 
 
 class Settings(param.Parameterized):
@@ -127,7 +150,7 @@ class Settings(param.Parameterized):
 
     @property
     def has_counts(self) -> bool:
-        """Until then, the numbers of instances and starts follow N."""
+        """Whether the user chose the number of instances or starts. If not, both follow N."""
         return self.instances is not None or self.starts is not None
 
     @property
@@ -138,17 +161,30 @@ class Settings(param.Parameterized):
         problem = self.file_name or f"N = {self.n:,}, αᵣ = {self.alpha_r:g}"
         return f"{problem}, {_INTEGRATORS[self.integrator]}, seed {self.seed}."
 
+    @property
+    def section_name(self) -> str:
+        """The name of the section that is chosen on the present screen."""
+        setting = SCREENS[self.screen].section_setting
+        return getattr(self, setting) if setting else ""
+
+    @property
+    def curve(self) -> str:
+        """The present sweep, as an entry of `compare`."""
+        return _curve_text({name: getattr(self, name) for name in SETTINGS})
+
     def reset(self, **keeping: Any) -> None:
+        """Give every setting its default, or the value in `keeping`, as one change."""
         defaults = {name: setting.default for name, setting in CONTROLS.items()}
         self.param.update(defaults | {"upload": None} | keeping)
 
     def setup(self, **changes: Any) -> Setup:
-        """With the uploaded formula, if any. May raise SettingError, for too many trials."""
+        """The setup that the settings describe. Raises SettingError for too many trials."""
         formula = self.upload.cnf.formula if self.upload else None
         values: dict[str, Any] = {name: getattr(self, name) for name in SETTINGS}
         values |= {"formula": formula} | changes
         n = values["formula"].n_variables if values["formula"] else values["n"]
-        counts = next(c for most, c in _COUNTS.items() if n <= most or self.has_counts)
+        has_counts = values["instances"] or values["starts"]
+        counts = next(c for most, c in _COUNTS.items() if n <= most or has_counts)
         for name, count in zip(("instances", "starts"), counts, strict=True):
             values[name] = values[name] or count
         return Setup.of(**values)
@@ -157,5 +193,4 @@ class Settings(param.Parameterized):
         return self.setup(instances=1, starts=1)
 
 
-for _name, _setting in CONTROLS.items():
-    Settings.param.add_parameter(_name, param.Parameter(_setting.default))
+add_parameters(Settings, CONTROLS.values())

@@ -1,10 +1,9 @@
-"""One browser tab: its settings, its clock, and its line to the browser.
+"""One browser tab: its settings, its notices and downloads, and the clock that draws its work.
 
 The clock ticks only while something is under way, so an idle tab costs nothing.
 """
 
 import asyncio
-import logging
 import random
 from collections.abc import Callable, Generator, Iterable
 from html import escape
@@ -16,21 +15,22 @@ from bokeh.models import CustomJS, Div, InlineStyleSheet
 from panel.io import unlocked
 from panel.io.state import set_curdoc
 
-from dmmviz.resources import page_file
+from dmmviz.resources import page_files
 from dmmviz.runtime.jobs import Job
-from dmmviz.ui.state.embedding import Embedding
 from dmmviz.ui.state.host import Host
+from dmmviz.ui.state.job_tracker import JobTracker, describe_failure
+from dmmviz.ui.state.messages import DownloadMessage
+from dmmviz.ui.state.parameters import watch
 from dmmviz.ui.state.settings import Settings
+from dmmviz.ui.state.solo import Solo
 
-_WIDGET_CSS = "\n".join(map(page_file, ("widgets.css", "screens.css")))
+_WIDGET_CSS = page_files("widgets.css", "screens/*.css", "solo-widgets.css")
 # All tabs draw on one event loop, so each draws less often when many are busy.
 _TICK_MS, _TICK_MS_PER_OTHER_TAB = 100, 100
 
-log = logging.getLogger("dmmviz")
 
-
-class _Chore:
-    """Private work, which is neither shared nor kept."""
+class _OwnWork:
+    """Work for one tab alone, which the job cache neither shares nor keeps."""
 
     def __init__(self, slices: Generator[Any, None, Any], memory: int) -> None:
         self._slices = slices
@@ -40,39 +40,29 @@ class _Chore:
         return self._slices
 
 
-def describe_failure(error: BaseException) -> str:
-    """Our own refusals are ValueErrors worded for the user; anything else is logged too."""
-    if isinstance(error, ValueError) and type(error).__module__.startswith("dmmviz"):
-        return str(error)
-    log.error("work failed", exc_info=error)
-    return f"Something went wrong: {str(error) or type(error).__name__}."
-
-
 class Tab:
-    def __init__(self, host: Host, document: Document, *, touch: bool = False) -> None:
+    def __init__(self, host: Host, document: Document) -> None:
         self.host = host
         self.document = document
-        self.touch = touch
         self.settings = Settings()
-        self.embedding = Embedding()
+        self.solo = Solo()
+        self.tracker = JobTracker(host.jobs, self.wake)
         self.stylesheet = InlineStyleSheet(css=_WIDGET_CSS)
         self.notices = Div(
             css_classes=["notices"], stylesheets=[self.stylesheet], disable_math=True
         )
         self._notice_count = 0
-        self.downloads = Div(visible=False)
-        self.downloads.js_on_change("tags", CustomJS(code="dmmviz.receiveDownload(cb_obj)"))
-        self.on_tick: Callable[[], bool] = lambda: False  # returns whether to tick again
-        self.on_close: Callable[[], None] = lambda: None
-        self._chores: dict[str, tuple[Job, Callable[[Any], None], str]] = {}
+        self.downloads = DownloadMessage(name="download")
+        self.downloads.js_on_change("text", CustomJS(code="dmmviz.receiveDownload(cb_obj)"))
+        self._own_jobs: dict[str, tuple[Job, Callable[[Any], None], str]] = {}
         self._ticking = False
         self._interval_ms = 0
         document.on_session_destroyed(lambda _: self._close())
 
     def handler(self, action: Callable[..., Any]) -> Callable[..., None]:
-        """Every call from Bokeh comes in through here, so that its changes go out together.
+        """Wrap a callback, so that its changes go out together and its errors become notices.
 
-        Bokeh would send each alone, and let other tabs go in between.
+        Bokeh would send each change alone, and let other tabs go in between.
         """
 
         def handle(*arguments: Any) -> None:
@@ -97,7 +87,7 @@ class Tab:
         self.notices.text = box if messages else ""
 
     def download(self, file_name: str, text: str) -> None:
-        self.downloads.tags = [file_name, text]
+        self.downloads.update(file_name=file_name, text=text)
 
     def in_background(
         self,
@@ -110,8 +100,8 @@ class Tab:
     ) -> None:
         """Run on the pool, in place of earlier work of that purpose; `then` gets the result."""
         self.cancel(purpose)
-        job = Job([_Chore(slices, memory)])
-        self._chores[purpose] = job, then, subject
+        job = Job([_OwnWork(slices, memory)])
+        self._own_jobs[purpose] = job, then, subject
         job.start(self.host.jobs.pool)
         self.wake()
 
@@ -142,16 +132,15 @@ class Tab:
         self.document.add_next_tick_callback(take_turn)
 
     def cancel(self, purpose: str) -> None:
-        if chore := self._chores.pop(purpose, None):
-            chore[0].stop()
+        if own := self._own_jobs.pop(purpose, None):
+            own[0].stop()
 
-    def watch(self, names: Iterable[str], react: Callable[[], None]) -> None:
+    def watch(self, names: Iterable[str], react: Callable[[], Any]) -> None:
         """Call `react` now, and whenever one of these settings changes."""
-        self.settings.param.watch(lambda *_: react(), list(names))
-        react()
+        watch(self.settings, names, react)
 
     def wake(self) -> None:
-        """The next ticks come quickly, for first results, however busy the server is."""
+        """Start the clock. Its first ticks come quickly, however busy the server is."""
         self._interval_ms = _TICK_MS // 3
         if not self._ticking:
             self._ticking = True
@@ -167,7 +156,7 @@ class Tab:
         self.document.add_timeout_callback(self.handler(self._tick), delay_ms)
 
     def _is_gone(self) -> bool:
-        """Known at once, while the hook for a destroyed session fires many seconds later."""
+        """Whether the browser has left. Bokeh's hook for that fires many seconds later."""
         session = getattr(self.document.session_context, "session", None)
         return session is not None and not session.connection_count
 
@@ -177,10 +166,10 @@ class Tab:
             if self._is_gone():
                 self._close()
                 return
-            self._collect_chores()
-            again = self.on_tick() or bool(self._chores)
+            self._collect_own_jobs()
+            again = self.tracker.tick() or bool(self._own_jobs)
         except Exception:
-            self.on_close()
+            self.tracker.release_all()
             raise
         finally:
             self._ticking = again
@@ -189,10 +178,10 @@ class Tab:
             else:
                 self.host.busy_tabs.discard(id(self))
 
-    def _collect_chores(self) -> None:
-        for purpose, (job, then, subject) in list(self._chores.items()):
-            if job.ended.is_set() and self._chores.get(purpose, [None])[0] is job:
-                del self._chores[purpose]
+    def _collect_own_jobs(self) -> None:
+        for purpose, (job, then, subject) in list(self._own_jobs.items()):
+            if job.ended.is_set() and self._own_jobs.get(purpose, [None])[0] is job:
+                del self._own_jobs[purpose]
                 if job.error:
                     self.notify(subject + describe_failure(job.error))
                 else:
@@ -200,6 +189,6 @@ class Tab:
 
     def _close(self) -> None:
         self.host.busy_tabs.discard(id(self))
-        for purpose in list(self._chores):
+        for purpose in list(self._own_jobs):
             self.cancel(purpose)
-        self.on_close()
+        self.tracker.release_all()

@@ -9,7 +9,8 @@ from typing import Any
 
 from bokeh.models import CustomJS, LayoutDOM, Pane, Plot
 
-from dmmviz.ui.widgets.factory import WidgetFactory, subscripts
+from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.glossary import explained, subscripts
 
 Rows = Iterable[Mapping[str, Any]]
 _BOM = "\ufeff"  # without it, Excel does not read the file as UTF-8
@@ -75,9 +76,9 @@ class Card:
             args={"frame": self._frame, "title": self._title, "note": self._note, "name": name},
             code="dmmviz.saveImage(frame, title, note, name)",
         )
-        self._picture = widgets.button("PNG", save_image, "quiet")
+        self._picture = widgets.button("PNG", save_image, "quiet download")
         self.show(*plots)
-        data = widgets.button("CSV", download, "quiet")
+        data = widgets.button("CSV", download, "quiet download")
         grow = CustomJS(args={"name": name}, code="dmmviz.enlarge(name)")
         enlarge = widgets.button("Enlarge", grow, "quiet enlarge")
         enlarge.html_attributes = {"title": "Enlarge or embed"}
@@ -86,12 +87,9 @@ class Card:
         self.view = widgets.box(
             f"card {classes}", head, *above, self._frame, foot, name=f"card_{name}"
         )
-        self.view.tags = list(driven_by)
+        self.view.html_attributes = {"data-plot": name, "data-driven-by": " ".join(driven_by)}
 
     def show(self, *plots: Plot) -> None:
-        for plot in plots:
-            if self._widgets.tab.touch:  # a finger must be able to scroll the page
-                plot.toolbar.active_drag = None
         self._frame.elements = list(plots)
         self._picture.visible = bool(plots)
 
@@ -102,4 +100,4 @@ class Card:
     def set_note(self, note: str, warning: str | None = None, *, finding: str = "") -> None:
         alert = f'<span class="warning">{escape(warning)}</span> ' if warning else ""
         result = f'<span class="result">{escape(finding)}</span> ' if finding else ""
-        self._note.text = subscripts(alert + result + escape(note))
+        self._note.text = explained(alert + result + escape(note))

@@ -1,14 +1,14 @@
-"""Boxes, text and controls in the page's style, each control tied to one setting.
+"""Makes boxes, text and controls in the page's style. `bind` ties each control to its setting.
 
-These are Bokeh's own models: a page of them opens several times faster than one of wrappers.
+These are Bokeh's own models: a page of them opens several times faster than one of Panel widgets.
 """
 
 import math
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 
+from bokeh.model import Model
 from bokeh.models import (
     Button,
     CheckboxButtonGroup,
@@ -23,23 +23,15 @@ from bokeh.models import (
     Toggle,
 )
 
-from dmmviz.settings import Range, SettingError, round_to_digits
+from dmmviz.settings import Range, SettingError, as_text, round_to_digits
 from dmmviz.trials.setup import CONSTANTS
+from dmmviz.ui.state.parameters import SLIDER_SPANS, watch
 from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.state.tab import Tab
+from dmmviz.ui.widgets.glossary import explained
 
 _LOG_SLIDER_STEP = 0.02  # in decades
-_CHANGE_SPANS = {
-    "reach": (0.2, 30),
-    "long_cap": (2, 200),
-    "voltage_noise": (0, 3),
-    "memory_noise": (0, 2),
-}
 _LINEAR_STEPS = 50  # a slider with more takes a logarithmic scale, or gives way to a box
-
-
-def subscripts(html: str) -> str:
-    return re.sub(r"(α|Δt|p)_([a-z])\b", r"\1<sub>\2</sub>", html)
 
 
 class WidgetFactory:
@@ -52,12 +44,12 @@ class WidgetFactory:
         return kind(css_classes=classes.split(), stylesheets=sheets, margin=0, **options)
 
     def box(self, classes: str, *children: LayoutDOM, **options: Any) -> Column:
-        """The classes, in assets/page/widgets.css, decide how the children are laid out."""
+        """A container. Its classes, in assets/page/, decide how the children are laid out."""
         return self.styled(Column, f"box {classes}", children=list(children), **options)
 
     def html(self, classes: str = "", text: str = "", **options: Any) -> Div:
-        """The caller escapes any text that comes from a user."""
-        return self.styled(Div, classes, text=subscripts(text), disable_math=True, **options)
+        """A block of HTML. The caller escapes any text that comes from a user."""
+        return self.styled(Div, classes, text=explained(text), disable_math=True, **options)
 
     def button(
         self, label: str, action: Callable[[], object] | CustomJS, classes: str = ""
@@ -69,28 +61,84 @@ class WidgetFactory:
             button.on_click(self.tab.handler(lambda _: action()))
         return button
 
-    def fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
-        """What is inside is built when it is first opened."""
+    def fold(
+        self, label: str, build: Callable[[], list[LayoutDOM]], *, plots: Sequence[str] = ()
+    ) -> Column:
+        """A heading that opens to show what `build` returns, which is built at the first opening.
+
+        It opens by itself when one of the `plots` inside is to be shown alone.
+        """
         body = self.box("stack", visible=False)
         toggle = self.styled(Toggle, "fold", label=label)
-        self.tab.listen(
-            toggle, "active", lambda on: body.update(children=body.children or build(), visible=on)
-        )
+
+        def show(is_open: bool) -> None:
+            body.update(children=body.children or build(), visible=is_open)
+
+        def follow_click(is_open: bool) -> None:
+            show(is_open)
+            others = [plot for plot in self.tab.solo.unfolded if plot not in plots]
+            self.tab.solo.unfolded = [*others, *plots] if is_open else others
+
+        def open_if_named() -> None:
+            if any(map(self.tab.solo.names, plots)):
+                show(True)
+                toggle.active = True
+
+        if plots:
+            watch(self.tab.solo, ["plots"], open_if_named)
+        self.tab.listen(toggle, "active", follow_click)
         return self.box("stack", toggle, body)
 
+    def bind(
+        self,
+        name: str,
+        control: Model,
+        attribute: str,
+        to_control: Callable[[Any], Any],
+        to_setting: Callable[[Any], Any],
+    ) -> None:
+        """Keep a control's attribute and a setting equal, through the two conversions.
+
+        Neither side answers the other: that would pull a dragged handle back, or round a typed
+        value. If `to_setting` raises SettingError, the user is told and the control is put back.
+        """
+        last_read: list[tuple[Any, Any]] = []  # the control's state, and the value that it gave
+
+        def show() -> None:
+            value = getattr(self.settings, name)
+            if (getattr(control, attribute), value) not in last_read:
+                setattr(control, attribute, to_control(value))
+
+        def read(state: Any) -> None:
+            if state == to_control(getattr(self.settings, name)):
+                return
+            try:
+                value = to_setting(state)
+            except SettingError as error:
+                self.tab.notify(f"{CONTROLS[name].label} {error.problem}.")
+                self.tab.document.add_next_tick_callback(show)
+                return
+            last_read[:] = [(state, value)]
+            if value != getattr(self.settings, name):
+                self.tab.notify()  # a notice is out of date once the user has changed something
+                setattr(self.settings, name, value)
+
+        self.tab.watch([name], show)
+        self.tab.listen(control, attribute, read)
+
     def control_of(self, name: str, *children: LayoutDOM) -> Column:
-        """Tagged, so that it can be shown beside an enlarged plot that this setting drives."""
-        return self.box("control", *children, tags=["sets", name])
+        """A box marked as the control of a setting, so that it can be shown beside a solo plot."""
+        return self.box("control", *children, html_attributes={"data-setting": name})
 
     def control(self, name: str) -> Column:
-        """Of the kind that suits the setting's declaration."""
+        """A control of the kind that suits the setting's declaration."""
         setting = CONTROLS[name]
-        if name == "dt":
-            return self.dt_slider()
-        if setting.ours:
-            return self.change_slider(name)
+        if name in SLIDER_SPANS:
+            return self.slider(name, step=None if SLIDER_SPANS[name][0] else 0.05)
         if not setting.span:
-            return self.labelled_choice(name) if setting.options else self.switch(name)
+            if setting.options:
+                return self.labelled_choice(name)
+            return self.switch(name) if isinstance(setting.default, bool) else self.number(name)
         low, high, whole = setting.span
         if setting.most or setting.default is None or (low <= 0 and high > _LINEAR_STEPS):
             return self.number(name)
@@ -99,35 +147,20 @@ class WidgetFactory:
         step = 10.0 ** math.floor(math.log10((high - low) / _LINEAR_STEPS))
         return self.slider(name, step=1 if whole else step)
 
-    def _set(self, name: str, value: Any) -> None:
-        """A notice is out of date once the user has changed something."""
-        if value != getattr(self.settings, name):
-            self.tab.notify()
-            setattr(self.settings, name, value)
-
     def _hint(self, name: str, hint: str | None = None) -> Div:
-        return self.html("hint", escape(hint or CONTROLS[name].hint))
+        return self.html("hint", escape(CONTROLS[name].hint if hint is None else hint))
 
-    def _entry(self, name: str, label: str | None = None) -> TextInput:
-        title = label or CONTROLS[name].label
-        unset = "off" if CONTROLS[name].ours else "auto"
-        placeholder = unset if CONTROLS[name].default is None else ""
-        entry = self.styled(TextInput, "entry", title=title, placeholder=placeholder)
+    def _entry(self, name: str, label: str | None = None, unset: float | None = None) -> TextInput:
+        setting = CONTROLS[name]
+        placeholder = ("off" if setting.ours else "auto") if setting.default is None else ""
+        entry = self.styled(
+            TextInput, "entry", title=label or setting.label, placeholder=placeholder
+        )
 
-        def show() -> None:
-            entry.value = self.settings.text_of(name)
+        def text_of(value: Any) -> str:
+            return as_text(value if unset is None else value or unset)
 
-        def read(text: str) -> None:
-            if text == self.settings.text_of(name):
-                return
-            try:
-                self._set(name, CONTROLS[name].parse(text))
-            except SettingError as error:
-                self.tab.notify(f"{title} {error.problem}.")
-            self.tab.document.add_next_tick_callback(show)
-
-        self.tab.watch([name], show)
-        self.tab.listen(entry, "value", read)
+        self.bind(name, entry, "value", text_of, setting.parse)
         return entry
 
     def number(self, name: str) -> Column:
@@ -141,26 +174,31 @@ class WidgetFactory:
         span: tuple[float, float] | None = None,
         label: str | None = None,
         hint: str | None = None,
+        unset: float | None = None,
     ) -> Column:
         """A slider with a box to type in. Without a `step`, its scale is logarithmic.
 
-        A setting that can be unset is so at the slider's top.
+        While the setting is off, they show `unset`, the value that the plot then uses. Without
+        one, the slider's top turns the setting off.
         """
         low, high, whole = CONTROLS[name].span or Range(0, 1)
-        low, high = span or (low, high)
+        if name == "n":
+            span = span or (low, max(2 * low, min(high, self.tab.host.limits.max_n)))
+        low, high = span or SLIDER_SPANS.get(name) or (low, high)
 
         def position_of(value: float | None) -> float:
+            value = value if unset is None else value or unset
             value = high if value is None else min(max(value, low), high)
             return value if step else math.log10(value)
 
         def value_at(position: float) -> Any:
             position = min(max(position, slider.start), slider.end)
-            value = round(position, 6) if step else round_to_digits(10**position, 2)
-            if CONTROLS[name].default is None and value >= high:
+            value = round(position, 6) if step else min(round_to_digits(10**position, 2), high)
+            if CONTROLS[name].default is None and unset is None and value >= high:
                 return None
             return round(value) if whole else value
 
-        entry = self._entry(name, label)
+        entry = self._entry(name, label, unset)
         start, end = position_of(low), position_of(high)
         slider = self.styled(
             Slider, "slider", name=f"slider_{name}", start=start, end=end, value=start
@@ -168,49 +206,24 @@ class WidgetFactory:
         # A whole number of steps, or the slider could not reach its end.
         slider.step = step or (end - start) / round((end - start) / _LOG_SLIDER_STEP)
         slider.update(title=entry.title, show_value=False, tooltips=False)
-
-        # Neither answers the other: that would pull a dragged handle back, or round a typed value.
-        def show() -> None:
-            if value_at(slider.value) != (value := getattr(self.settings, name)):
-                slider.value = position_of(value)
-
-        def read(position: float) -> None:
-            if position != position_of(getattr(self.settings, name)):
-                self._set(name, value_at(position))
-
-        self.tab.watch([name], show)
-        self.tab.listen(slider, "value", read)
+        self.bind(name, slider, "value", position_of, value_at)
         return self.control_of(name, entry, slider, self._hint(name, hint))
 
-    def dt_slider(self, **wording: str) -> Column:
-        return self.slider("dt", step=None, span=(0.02, 3), **wording)
-
-    def change_slider(self, name: str, hint: str | None = None) -> Column:
-        """For one of our changes to the machine, over the range in which it matters."""
-        span = _CHANGE_SPANS.get(name) or CONTROLS[name].bounds
-        return self.slider(name, span=span, step=None if span[0] else 0.05, hint=hint)
-
     def choice(self, name: str, classes: str = "choice") -> Any:
-        """Buttons, of which one is down, or several for a list."""
+        """A row of buttons, of which one is down, or several if the setting is a list."""
         options, labels = map(list, zip(*(CONTROLS[name].options or {}).items(), strict=True))
-        many = isinstance(getattr(self.settings, name), list)
-        group = self.styled(
-            CheckboxButtonGroup if many else RadioButtonGroup, classes, labels=labels
-        )
-        group.tags = ["sets", name]
-
-        def show() -> None:
-            value = getattr(self.settings, name)
-            group.active = [options.index(v) for v in value] if many else options.index(value)
-
-        def read(active: Any) -> None:
-            self._set(
+        kind = CheckboxButtonGroup if CONTROLS[name].most else RadioButtonGroup
+        group = self.styled(kind, classes, labels=labels, html_attributes={"data-setting": name})
+        if CONTROLS[name].most:
+            self.bind(
                 name,
-                [options[i] for i in sorted(active)] if many else options[active],
+                group,
+                "active",
+                lambda values: [options.index(value) for value in values],
+                lambda down: [options[index] for index in sorted(down)],
             )
-
-        self.tab.watch([name], show)
-        self.tab.listen(group, "active", read)
+        else:
+            self.bind(name, group, "active", options.index, options.__getitem__)
         return group
 
     def labelled_choice(self, name: str) -> Column:
@@ -220,8 +233,7 @@ class WidgetFactory:
     def switch(self, name: str) -> Column:
         # A group of one, since a lone Checkbox does not tie its label to its box.
         box = self.styled(CheckboxGroup, "switch", labels=[CONTROLS[name].label])
-        self.tab.watch([name], lambda: box.update(active=[0] * getattr(self.settings, name)))
-        self.tab.listen(box, "active", lambda ticked: self._set(name, bool(ticked)))
+        self.bind(name, box, "active", lambda is_on: [0] * is_on, bool)
         return self.control_of(name, box, self._hint(name))
 
     def more_settings(self, *names: str) -> Column:
@@ -230,7 +242,7 @@ class WidgetFactory:
             papers = [name for name in CONSTANTS if name not in ours]
             return [
                 self.html("group", "Our changes to the machine, not the paper's"),
-                *map(self.change_slider, ours),
+                *map(self.control, ours),
                 self.html("group", "Trials"),
                 *map(self.number, (*names, "max_steps", "seed")),
                 self.switch("early_stop"),

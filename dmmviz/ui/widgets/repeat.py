@@ -5,7 +5,7 @@ from html import escape
 from bokeh.models import LayoutDOM, RadioButtonGroup
 
 from dmmviz.trials.setup import SETTINGS
-from dmmviz.ui.state.links import command_parts, python_parts
+from dmmviz.ui.state.repeat import command_parts, python_parts
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 _FORMS = {"Command": command_parts, "Python": python_parts}

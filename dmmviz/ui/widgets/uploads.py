@@ -4,10 +4,9 @@ import base64
 import io
 from collections.abc import Generator
 from html import escape
-from typing import Any
 
 import numpy as np
-from bokeh.models import Div, LayoutDOM
+from bokeh.models import LayoutDOM
 from numpy.typing import NDArray
 
 from dmmviz.sat.cnf import Cnf
@@ -17,7 +16,9 @@ from dmmviz.settings import as_text
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.state.messages import UploadMessage
 from dmmviz.ui.state.settings import Upload
+from dmmviz.ui.state.tab import Tab
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 _MAX_NAME = 80
@@ -33,17 +34,15 @@ def _read(encoded: str, limits: Limits) -> Generator[None, None, Cnf]:
     return cnf
 
 
-def receive_uploads(widgets: WidgetFactory) -> Div:
-    """An unseen model, whose tags the browser sets to a file's name, size and base64 content."""
-    tab, limits = widgets.tab, widgets.tab.host.limits
-    inbox = widgets.html(visible=False, name="uploads")
+def receive_uploads(tab: Tab) -> UploadMessage:
+    """The model through which the browser sends a file, which then replaces the planted ones."""
+    limits, inbox = tab.host.limits, UploadMessage(name="upload")
 
-    def receive(tags: list[Any]) -> None:
-        if not tags:
+    def receive(encoded: str | None) -> None:
+        if encoded is None:
             return
-        name, size, encoded = tags
-        name = "".join(filter(str.isprintable, str(name)))[:_MAX_NAME]
-        tab.document.add_next_tick_callback(lambda: inbox.update(tags=[]))
+        name, size = "".join(filter(str.isprintable, inbox.file_name))[:_MAX_NAME], inbox.size
+        tab.document.add_next_tick_callback(lambda: inbox.update(content=None))
         if size > limits.upload.bytes:
             size_mb = f"{size / MEGABYTE:,.1f} MB"
             tab.notify(
@@ -59,12 +58,12 @@ def receive_uploads(widgets: WidgetFactory) -> Div:
         memory = _READING_BYTES_PER_BYTE * len(encoded)
         tab.in_background("upload", _read(encoded, limits), use, memory=memory, subject=f"{name}: ")
 
-    tab.listen(inbox, "tags", receive)
+    tab.listen(inbox, "content", receive)
     return inbox
 
 
 def problem_controls(widgets: WidgetFactory) -> LayoutDOM:
-    """N and α_r, or in their place the uploaded formula."""
+    """The sliders for N and α_r, or in their place a summary of the uploaded formula."""
     settings = widgets.settings
     planted = widgets.box("stack", widgets.slider("n"), widgets.slider("alpha_r", step=0.1))
     summary = widgets.html("upload-summary")
@@ -89,7 +88,7 @@ def problem_controls(widgets: WidgetFactory) -> LayoutDOM:
 def upload_button(widgets: WidgetFactory) -> LayoutDOM:
     limits = widgets.tab.host.limits
     chooser = f'<input type="file" onchange="dmmviz.upload(this, {limits.upload.bytes})">'
-    hint = f"DIMACS, up to {limits.max_upload_mb} MB; may be packed."
+    hint = f"A DIMACS file of up to {limits.max_upload_mb} MB, plain or compressed."
     button = widgets.html("", f'<label class="file">Upload your own formula{chooser}</label>')
     return widgets.box("control", button, widgets.html("hint", hint))
 
@@ -105,7 +104,7 @@ def _instance_text(setup: Setup, instance: int) -> Generator[None, None, str]:
 
 
 def instance_button(widgets: WidgetFactory) -> LayoutDOM:
-    """Downloads the generated instance whose number is in the settings."""
+    """A button that downloads the generated instance whose number is in the settings."""
     tab, settings = widgets.tab, widgets.settings
 
     def download() -> None:
@@ -123,7 +122,7 @@ def instance_button(widgets: WidgetFactory) -> LayoutDOM:
 
     def show() -> None:
         button.update(
-            visible=not settings.upload, label=f"Download instance {settings.instance} (CNF)"
+            visible=not settings.upload, label=f"Download formula number {settings.instance}"
         )
 
     tab.watch(["upload", "instance"], show)

@@ -8,6 +8,8 @@ from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, Range1d, Slide
 
 from dmmviz.figures import theme
 from dmmviz.sweeps.plateau import Plateau
+from dmmviz.ui.screens.explore.model import ExploreModel
+from dmmviz.ui.state.parameters import Watch, watch
 
 _LABEL_GAP = 13  # on the vertical axis, between two labels
 # While the slider is ahead of the server, the family's nearest curve stands in for the chosen one.
@@ -29,26 +31,28 @@ def _percent(plateau: Plateau) -> np.ndarray:
 
 
 def _steps(curve: Plateau, last: float) -> np.ndarray:
-    """With one more, which carries the curve on to `last` if no trial is left undecided."""
+    """The curve's steps and one more, which carries it on to `last` if every trial has ended."""
     end = curve.steps[-1] if curve.point.out_of_steps else last
     return np.append(curve.steps, end).astype(np.float32)
 
 
-def _columns(curves: Sequence[Plateau], colours: Sequence[str], last: float = 0) -> dict[str, Any]:
+def _columns(curves: Sequence[Plateau], last: float = 0) -> dict[str, Any]:
     return {
         "xs": [_steps(curve, last) for curve in curves],
         "ys": [_percent(curve) for curve in curves],
-        "colour": list(colours),
         "dt": [curve.point.dt for curve in curves],
         "trials": [curve.trials for curve in curves],
     }
 
 
 class PlateauPlot:
-    def __init__(self, dt_slider: Slider) -> None:
+    """The chosen Δt is the one coloured curve. All others are grey."""
+
+    def __init__(self, model: ExploreModel, watch: Watch = watch) -> None:
+        self._model = model
         plot = theme.new_figure(
-            "Integration step",
-            "Unsolved per 100",
+            "Steps taken",
+            "Trials unsolved (%)",
             x_axis_type="log",
             x_range=DataRange1d(range_padding=0),
             y_range=Range1d(-6, 107),
@@ -57,19 +61,23 @@ class PlateauPlot:
         plot.xaxis.ticker = [1, 10, 100]
         self._ends = theme.anchor(plot, [1, 100], [0, 0])
         plot.x_range.renderers = list(plot.renderers)
-        self._family = ColumnDataSource(_columns([], []), name="plateau_family")
-        self._chosen = ColumnDataSource(_columns([], []), name="plateau_curves")
-        lit = ColumnDataSource(_columns([], []), name="plateau_lit", syncable=False)
+        self._family = ColumnDataSource(_columns([]), name="plateau_family")
+        self._chosen = ColumnDataSource(_columns([]), name="plateau_curves")
+        self._lit = ColumnDataSource(_columns([]), name="plateau_lit", syncable=False)
         self._band = ColumnDataSource({"xs": [], "ys": []})
         self._labels = ColumnDataSource({"x": [], "y": [], "text": [], "colour": []})
         self._curves: Sequence[Plateau] = ()
         self._present: Plateau | None = None
         self._last = 0.0
 
-        plot.patches("xs", "ys", source=self._band, color=theme.GREY, fill_alpha=0.2, line_alpha=0)
+        plot.patches("xs", "ys", source=self._band, color=theme.BLUE, fill_alpha=0.12, line_alpha=0)
         lines = [
-            plot.multi_line("xs", "ys", source=source, color="colour", line_width=width)
-            for source, width in ((self._family, 1.5), (lit, 5), (self._chosen, 4))
+            plot.multi_line("xs", "ys", source=source, color=colour, line_width=width, alpha=alpha)
+            for source, colour, width, alpha in (
+                (self._family, theme.GREY, 1.5, 0.7),
+                (self._lit, theme.GREY, 4, 1),
+                (self._chosen, theme.BLUE, 4, 1),
+            )
         ]
         theme.add_text(plot, self._labels, x_offset=5, text_baseline="middle")
         tips = {
@@ -78,30 +86,28 @@ class PlateauPlot:
             "unsolved": "$snap_y{0.0}% of @trials",
         }
         theme.add_hover(plot, lines[::2], tips, line_policy="nearest")
-        parts = {"family": self._family, "chosen": self._chosen, "lit": lit, "slider": dt_slider}
-        light_up = CustomJS(args=parts, code=_LIGHT_UP)
+        self.figure = theme.style(plot)
+        watch(model, ["family", "plateau"], self._draw)
+
+    def light_up_with(self, dt_slider: Slider) -> None:
+        """In the browser, thicken the curve nearest to a dragged slider until its own comes."""
+        parts = {"family": self._family, "chosen": self._chosen, "lit": self._lit}
+        light_up = CustomJS(args=parts | {"slider": dt_slider}, code=_LIGHT_UP)
         dt_slider.js_on_change("value", light_up)
         for source in (self._family, self._chosen):
             source.js_on_change("data", light_up)
-        self.figure = theme.style(plot)
 
-    def _colour(self, curve: Plateau) -> str:
-        dts = [member.point.dt for member in self._curves] or [curve.point.dt]
-        return theme.ramp(
-            0.1 + float(np.interp(curve.point.dt, dts, np.linspace(0, 0.9, len(dts))))
-        )
-
-    def show(self, family: Sequence[Plateau], present: Plateau | None) -> None:
-        """The family is in order of Δt."""
+    def _draw(self) -> None:
+        family, present = self._model.family, self._model.plateau
         chosen = [present] if present else []
         last = max((curve.steps[-1] for curve in (*chosen, *family)), default=100)
         is_new = family is not self._curves or last != self._last
         self._curves, self._last = family, last
         if is_new:
-            self._family.data = _columns(family, [*map(self._colour, family)], last)
+            self._family.data = _columns(family, last)
         if is_new or present is not self._present:
             self._present = present
-            self._chosen.data = _columns(chosen, [*map(self._colour, chosen)], last)
+            self._chosen.data = _columns(chosen, last)
             bands = [(_steps(c, last), _percent(c), 100 * _padded(c.spread)) for c in chosen]
             self._band.data = {
                 "xs": [np.append(x, x[::-1]) for x, _, _ in bands],
@@ -110,11 +116,11 @@ class PlateauPlot:
         self._frame([*chosen, *family], last)
 
     def _frame(self, curves: list[Plateau], last: float) -> None:
-        """From a little before the first solution, with room on the right for labels."""
+        """Start the axis a little before the first solution, and leave room for labels."""
         firsts = (c.steps[c.unsolved < 0.99 * c.trials].min(initial=np.inf) for c in curves)
         first = min(firsts, default=np.inf)
         first = max(1, min(first / 1.5, last / 8)) if np.isfinite(first) else 1
-        ends = [first, max(last, 10) * max(last / first, 10) ** 0.2]
+        ends = [first, max(last, 10) * max(last / first, 10) ** 0.33]
         if ends != self._ends.data["x"]:
             self._ends.data = {"x": ends, "y": [0, 0]}
             self.figure.xaxis.ticker.ticks = theme.log_ticks([first, max(last, 10)], most=4)
@@ -125,6 +131,6 @@ class PlateauPlot:
         self._labels.data = {
             "x": [last] * len(labelled),
             "y": [float(_percent(curve)[-1]) for curve in labelled],
-            "text": [f"{curve.point.dt:g}" for curve in labelled],
-            "colour": [*map(self._colour, labelled)],
+            "text": [f"Δt = {curve.point.dt:g}" for curve in labelled],
+            "colour": [theme.BLUE if c is self._present else theme.GREY for c in labelled],
         }

@@ -1,25 +1,25 @@
 """The paper's r(p, D) for one D, against p or against δ, framed on its step."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, Range1d
 
 from dmmviz.figures import theme
 from dmmviz.sweeps.point import Point
 from dmmviz.theory.percolation import Floats, lowest_valid_p, permeable_ratio
+from dmmviz.ui.screens.explore.model import ExploreModel
+from dmmviz.ui.state.parameters import Watch, watch
 
 _AXES = {"p": "Chance p that a bond is open", "delta": "δ = D·p − e"}
 
 
 def sample_deltas(D: float) -> Floats:
-    """δ over the whole valid range, closest where r changes fastest."""
+    """Values of δ over the whole valid range, closest together where r changes fastest."""
     low, high = np.arcsinh(D * (np.array([D * lowest_valid_p(D), D * (1 - 1e-9)]) - np.e) / 3)
     return 3 * np.sinh(np.linspace(low, high, 300)) / D
 
 
 def _frame(D: float, measured: Floats) -> Floats:
-    """In δ. The step lies within 20/D below 0, and 10/D above."""
+    """The ends of the axis, in δ. The step lies within 20/D below 0, and 10/D above."""
     if len(measured):  # the data hold the frame still, while D moves the curve
         margin = 0.06 * np.ptp(measured)
         return np.array(
@@ -28,11 +28,26 @@ def _frame(D: float, measured: Floats) -> Floats:
     return np.array([-22, 12]) / D * (D / 30) ** 0.15  # it narrows more slowly than the step
 
 
+def _measured(model: ExploreModel) -> tuple[list[Point], Floats]:
+    """The fitted points, and the δ that the fit gives each."""
+    if not (fitted := model.fitted):
+        return [], np.zeros(0)
+    points = fitted.sweep.fitted_points
+    return points, fitted.fit.delta([point.dt for point in points])
+
+
+def shows_invalid_range(model: ExploreModel) -> bool:
+    """Whether the axis reaches down to where the formula breaks down."""
+    D = model.settings.dimension
+    return bool(D * lowest_valid_p(D) - np.e > _frame(D, _measured(model)[1])[0])
+
+
 class RatioPlot:
-    def __init__(self) -> None:
+    def __init__(self, model: ExploreModel, watch: Watch = watch) -> None:
+        self._model = model
         plot = theme.new_figure(
             "",
-            "Share through, r",
+            "Share of paths through, r",
             x_range=DataRange1d(range_padding=0),
             y_range=Range1d(-0.04, 1.05),
             name="ratio",
@@ -45,7 +60,8 @@ class RatioPlot:
         plot.add_layout(self._invalid)
         self._marker = theme.add_marker(plot)
         self.figure = plot
-        self.show(30, "p", (), np.zeros(0))
+        watch(model, ["fitted"], self._draw)
+        watch(model.settings, ["dimension", "axis"], self._draw)
         line = plot.line("x", "r", source=self.curve, line_width=3, color=theme.GREEN)
         plot.segment("x", "low", "x", "high", source=self._points, line_width=2, color=theme.BLUE)
         plot.scatter("x", "a", source=self._points, size=8, color=theme.BLUE)
@@ -56,8 +72,9 @@ class RatioPlot:
         plot.xaxis.formatter.use_scientific = False
         theme.style(plot)
 
-    def show(self, D: float, axis: str, points: Sequence[Point], measured: Floats) -> bool:
-        """`measured` has the δ of each point. Return whether the formula fails within the frame."""
+    def _draw(self) -> None:
+        D, axis = self._model.settings.dimension, self._model.settings.axis
+        points, measured = _measured(self._model)
 
         def on_axis(delta: Floats | float) -> Floats | float:
             return (np.e + delta) / D if axis == "p" else delta
@@ -80,4 +97,3 @@ class RatioPlot:
         self._invalid.right = on_axis(deltas[0])
         self.figure.xaxis.axis_label = _AXES[axis]
         theme.move_marker(self._marker, float(on_axis(0.0)), 0.1, "p = e/D", on_left=False)
-        return bool(deltas[0] > ends[0])

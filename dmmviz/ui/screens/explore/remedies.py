@@ -1,7 +1,6 @@
 """Buttons for trials that ran out of steps."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from dmmviz.sweeps.point import Point
 from dmmviz.ui.state.settings import CONTROLS
@@ -17,23 +16,28 @@ class Remedies:
     def __init__(self, widgets: WidgetFactory) -> None:
         self._settings = widgets.settings
         self._budget = 0
-        self._longer = widgets.button(f"Run {_LONGER}× longer", self._run_longer, "quiet strong")
-        self._gentler = {
-            zeta: widgets.button(
-                f"ζ = {zeta}", partial(widgets.settings.param.update, zeta=zeta), "quiet strong"
-            )
-            for zeta in _GENTLER_ZETAS
-        }
-        self.buttons = self._longer, *self._gentler.values()
+        self.longer = widgets.button(
+            f"Allow {_LONGER}× more steps", self._run_longer, "quiet strong"
+        )
+        self._gentler = widgets.button("", self._lower_zeta, "quiet strong")
+        self.buttons = self.longer, self._gentler
         self.offer_for(())
+
+    @property
+    def _lower(self) -> float | None:
+        return next((zeta for zeta in _GENTLER_ZETAS if zeta < self._settings.zeta), None)
 
     def offer_for(self, points: Sequence[Point]) -> None:
         settings = self._settings
         self._budget = max((point.budget for point in points if point.is_doubtful), default=0)
         is_hard = settings.upload is not None or settings.alpha_r < _HARD_BELOW
-        self._longer.visible = bool(self._budget)
-        for zeta, button in self._gentler.items():
-            button.visible = bool(self._budget) and is_hard and settings.zeta > zeta
+        self.longer.visible = bool(self._budget)
+        self._gentler.visible = bool(self._budget and is_hard and self._lower)
+        if self._gentler.visible:
+            self._gentler.label = f"Hold voltages less rigidly (ζ = {self._lower})"
+
+    def _lower_zeta(self) -> None:
+        self._settings.zeta = self._lower or self._settings.zeta
 
     def _run_longer(self) -> None:
         self._settings.max_steps = CONTROLS["max_steps"].clamp(_LONGER * self._budget)

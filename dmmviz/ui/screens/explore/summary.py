@@ -4,10 +4,14 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from dmmviz.sweeps.plateau import Plateau
 from dmmviz.sweeps.point import Point
 from dmmviz.sweeps.preview import absorption_edge
 from dmmviz.sweeps.sweep import Sweep
 
+PLATEAU_TITLE = "Do the trials solve at this Δt?"
+BASIN_TITLE = "Where does it stop solving?"
+RATIO_TITLE = "Can percolation model it?"
 _TRUSTED_INSTANCES = 4  # with fewer, resampling them understates a fit's error
 
 
@@ -21,7 +25,7 @@ class Summary(NamedTuple):
 
 
 def _shares(points: Sequence[Point]) -> str:
-    """Where the most trials are undecided."""
+    """A sentence on the point at which the most trials ran out of steps."""
     point = max(points, key=lambda point: point.out_of_steps / point.trials)
     solved, absorbed, undecided = (
         f"{count / point.trials:.0%}"
@@ -35,13 +39,13 @@ def _shares(points: Sequence[Point]) -> str:
 
 @lru_cache(maxsize=16)  # tabs with the same settings share their sweep
 def summarize(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Summary:
-    """`early` points, of a first look or of the search, stand in until the sweep can be fitted."""
+    """Sum up a sweep. Points of its preview or search, `early`, stand in until it has a fit."""
     instances = max((len(point.outcomes) for point in sweep.points), default=0)
     is_trusted = done or instances >= _TRUSTED_INSTANCES
     points = sweep.points or sorted(early, key=lambda point: point.dt)
     warning = _shares(points) if any(point.is_doubtful for point in points) else None
     if is_trusted and (fit := sweep.fit):
-        note = "Half of the trials solve at Δt_c. Bars: ±1 standard error. Click to choose Δt."
+        note = "Half of the trials solve at the critical step Δt_c. Bars show one standard error."
         note = "The fit leaves out hollow points." if warning else note
         return Summary(points, note, f"Δt_c = {fit.critical}", warning, fit)
     evidence = [*sweep.points, *(() if done else early)]
@@ -57,3 +61,16 @@ def summarize(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Summary:
     if not any(point.absorbed for point in points):
         return Summary(points, "", f"None absorbed, up to Δt = {points[-1].dt:g}", warning)
     return Summary(points, "" if warning else str(sweep.why_no_fit), "", warning)
+
+
+def describe_plateau(plateau: Plateau | None) -> Summary:
+    """The words beside the plot of unsolved trials."""
+    note = "Blue: your Δt, in a band that shows how formulas differ. Grey: other time steps."
+    if not (plateau and plateau.is_whole):
+        return Summary((), note)
+    point = plateau.point
+    finding = f"{point.solved:,} of {point.trials:,} do"
+    if not point.is_doubtful:
+        return Summary([point], note, finding)
+    lost = f"{point.out_of_steps:,} trials ran out of their {point.budget:,} steps"
+    return Summary([point], "", finding, f"{lost}, so this may be no true plateau.")

@@ -6,7 +6,7 @@ from html import escape
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.studies.scaling import PAPER_SIZES, Comparison
 from dmmviz.ui.widgets.cards import Rows
-from dmmviz.ui.widgets.factory import subscripts
+from dmmviz.ui.widgets.glossary import subscripts
 
 _HEADS = ("Grows as N to the power", "Integrator", "Ours", "Our sizes", "The paper's", "Verdict")
 

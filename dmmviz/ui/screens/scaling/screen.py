@@ -48,9 +48,7 @@ class ScalingScreen(Screen):
         self._live: dict[Hashable, CellResult] = {}
         self._shown: object = None
         self._figures = widgets.box("charts", widgets.html("empty", _DRAWING))
-        self.view = widgets.box(
-            "stack fill", widgets.choice("section", "choice sections"), self._figures
-        )
+        self.view = widgets.box("stack fill", self._figures)
         self._sizes = widgets.html("hint")
         self._add = widgets.button("", self._add_size, "strong")
         self._remove = widgets.button(
@@ -132,7 +130,7 @@ class ScalingScreen(Screen):
     def caption(self) -> str:
         return "" if self.settings.section == "phase" else f"αᵣ = {self.settings.alpha_r:g}."
 
-    def draw(self, key: Any, job: Job) -> None:
+    def receive(self, key: Any, job: Job) -> None:
         if self._race and key == "race":
             self._race.draw(job)
         elif isinstance(job, SweepJob) and job.done:

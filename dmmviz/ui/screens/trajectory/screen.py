@@ -61,11 +61,9 @@ class TrajectoryScreen(Screen):
         self._grid = widgets.box(
             "trajectory", *(c.view for c in (*self._run_cards, self._slice_card))
         )
-        self.view = widgets.box(
-            "stack fill", widgets.choice("detail", "choice sections"), self._player.view, self._grid
-        )
-        self._plane_dt = widgets.dt_slider(
-            label="Δt of the plane", hint="Raise it, and the basin erodes."
+        self.view = widgets.box("stack fill", self._player.view, self._grid)
+        self._plane_dt = widgets.slider(
+            "dt", label="Δt of the plane", hint="Raise it, and the basin erodes."
         )
         self._solution_button = widgets.button("Download the solution", self._download_solution)
         tiny = partial(self.settings.param.update, n=20, alpha_r=4.3, upload=None)
@@ -139,7 +137,7 @@ class TrajectoryScreen(Screen):
     def caption(self) -> str:
         return self.settings.describe_machine()
 
-    def draw(self, key: Hashable, job: Job) -> None:
+    def receive(self, key: Hashable, job: Job) -> None:
         with job.lock:
             latest, results, done = job.latest, list(job.results.values()), job.done
         if key == "runs":

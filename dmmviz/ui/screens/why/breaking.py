@@ -94,7 +94,7 @@ class Breaking(Screen):
             widgets.html("lead", _STORY),
             problem_controls(widgets),
             widgets.labelled_choice("integrator"),
-            widgets.dt_slider(),
+            widgets.slider("dt"),
             widgets.more_settings(),
             widgets.html("aside", "This cause is our finding. The paper does not name one."),
         )
@@ -106,7 +106,7 @@ class Breaking(Screen):
     def caption(self) -> str:
         return f"Δt = {self.settings.dt:g}. {self.settings.describe_machine()}"
 
-    def draw(self, key: Hashable, job: Job) -> None:
+    def receive(self, key: Hashable, job: Job) -> None:
         done, self._climbs = job.done, climbs_of(job)
         if (setup := self.settings.single_trial_setup()) != self._of:
             self._of = setup

@@ -80,8 +80,10 @@ class Cures(Screen):
             "stack",
             widgets.html("lead", _STORY),
             *(
-                widgets.change_slider(
-                    name, hint=f"Left off, the plot tries {usual:g}." if usual else None
+                widgets.slider(
+                    name,
+                    step=0.05 if name.endswith("noise") else None,
+                    hint=f"Left off, the plot tries {usual:g}." if usual else None,
                 )
                 for name, (_, usual) in _CURES.items()
             ),
@@ -112,7 +114,7 @@ class Cures(Screen):
         problem, method = self._plain().problem, self._plain().machine.method
         return f"N = {problem.n:,}, αᵣ = {problem.alpha_r:g}, {method.label}."
 
-    def draw(self, key: Any, job: Job) -> None:
+    def receive(self, key: Any, job: Job) -> None:
         assert isinstance(job, SweepJob)
         with job.lock:
             sweep, done = job.snapshot().sweep, job.done

@@ -96,7 +96,7 @@ class Ghosts(Screen):
     def caption(self) -> str:
         return f"Toy Δt = {self.settings.toy_dt:g}; αᵣ = {self.settings.alpha_r:g}."
 
-    def draw(self, key: Any, job: Job) -> None:
+    def receive(self, key: Any, job: Job) -> None:
         if job.done:
             self._stuck[key] = job.latest
             self._draw_bars()

@@ -91,7 +91,7 @@ class Sizes(Screen):
             widgets.html("lead", _STORY),
             widgets.slider("alpha_r", step=0.1),
             widgets.labelled_choice("integrator"),
-            widgets.dt_slider(hint="It moves the deadline."),
+            widgets.slider("dt", hint="It moves the deadline."),
             widgets.more_settings(),
             widgets.html("aside", "The paper measures that Δt must shrink. This reason is ours."),
         )
@@ -113,7 +113,7 @@ class Sizes(Screen):
     def caption(self) -> str:
         return f"αᵣ = {self.settings.alpha_r:g}, {self.settings.integrator}."
 
-    def draw(self, key: Any, job: Job) -> None:
+    def receive(self, key: Any, job: Job) -> None:
         if job.done:
             self._climbs[key[0]][key[1]] = climbs_of(job)
             self._draw()

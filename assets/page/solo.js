@@ -1,16 +1,16 @@
-// Plots shown alone: enlarged by a button or a preset, or embedded by a link.
+// Plots shown alone: enlarged by a button or a preset, embedded by a link, or in a step of the tour.
 // Nothing moves or is built again. The chosen cards and controls, and the boxes on the way to them,
-// get an attribute, and widgets.css hides the rest.
+// get an attribute, and solo-widgets.css hides the rest.
 {
   const MIN_PLOT_WIDTH = 320
-  const model = (name) => Bokeh.documents[0].get_model_by_name(name)
+  const state = () => dmmviz.model("solo")
   const root = (name) => Bokeh.index.roots.find((view) => view.model.name == name)
   const is = (view, kind) => view.model.css_classes.includes(kind)
-  const plotOf = (view) => view.model.name?.match(/^card_(.+)/)?.[1]
-  const settingOf = (view) => view.model.tags[0] == "sets" && view.model.tags[1]
+  const plotOf = (view) => view.model.html_attributes["data-plot"]
+  const settingOf = (view) => view.model.html_attributes["data-setting"]
 
-  const watcher = new MutationObserver(() => dmmviz.arrangeStage())
-  let embedded = null, staged = null, marks = new Map()
+  const watcher = new MutationObserver(() => dmmviz.arrangeSolo())
+  let shown = null, marks = new Map()
 
   // Each of the views for which `wanted` holds, as the list of views that leads to it.
   const paths = (view, wanted, enters, above = []) => {
@@ -25,25 +25,26 @@
 
   // A card that does not name its controls gets those of its screen.
   const drivers = (card) => {
-    if (card.model.tags.length || is(card, "fixed")) return card.model.tags
+    const named = card.model.html_attributes["data-driven-by"].split(" ").filter(Boolean)
+    if (named.length || is(card, "fixed")) return named
     return settingsIn(root("sidebar").child_views[0])
   }
 
   const chooseControls = (cards) => {
     const own = cards.flatMap(settingsIn)
-    const names = [...new Set(embedded?.controls ?? cards.flatMap(drivers))].filter((name) => !own.includes(name))
+    const names = [...new Set(state().mode == "enlarged" ? cards.flatMap(drivers) : state().controls)].filter((name) => !own.includes(name))
     const offered = paths(root("sidebar"), settingOf, inSight)
     const found = names.map((name) => offered.find((path) => settingOf(path.at(-1)) == name))
-    const spare = model("spare")
-    const missing = names.filter((name, index) => !found[index] && !spare.tags.includes(name))
-    if (missing.length) spare.tags = [...spare.tags, ...missing]
+    const asked = state().missing_controls
+    const missing = names.filter((name, index) => !found[index] && !asked.includes(name))
+    if (missing.length) state().missing_controls = [...asked, ...missing]
     return [names, found.filter(Boolean)]
   }
 
   const mark = (chosen) => {
     const next = new Map(chosen.flatMap((path) => path.map((view) => [view.el, view == path.at(-1) ? "shown" : "path"])))
-    for (const element of marks.keys()) if (!next.has(element)) delete element.dataset.stage
-    for (const [element, role] of next) element.dataset.stage = role
+    for (const element of marks.keys()) if (!next.has(element)) delete element.dataset.solo
+    for (const [element, role] of next) element.dataset.solo = role
     marks = next
   }
 
@@ -52,8 +53,8 @@
     const room = Math.max(1, Math.floor(document.querySelector("main").clientWidth / MIN_PLOT_WIDTH))
     const across = Math.max(1, Math.min(count == 4 ? 2 : count, 3, room))
     const rows = Math.max(1, Math.ceil(count / across))
-    document.body.style.setProperty("--stage-across", across)
-    document.body.style.setProperty("--stage-rows", `${hasPlayer ? "auto" : ""} repeat(${rows}, 1fr)`)
+    document.body.style.setProperty("--solo-across", across)
+    document.body.style.setProperty("--solo-rows", `${hasPlayer ? "auto" : ""} repeat(${rows}, 1fr)`)
   }
 
   // The type has changed size, which Bokeh does not notice.
@@ -72,56 +73,52 @@
     note.textContent = `This screen has no plot named ${missing.join(" or ")}. It has ${present.join(", ")}.`
   }
 
-  dmmviz.arrangeStage = () => {
+  dmmviz.arrangeSolo = () => {
     if (!window.Bokeh?.index || !root("main")) return
-    const wanted = embedded?.plots ?? model("enlarged").tags
-    if (wanted.length == 0 && !staged) return
+    const { mode, plots } = state(), isSolo = plots.length > 0
+    if (!isSolo && !shown) return
     watcher.disconnect()
-    document.documentElement.classList.toggle("staged", wanted.length > 0)
+    dmmviz.setSoloMode(isSolo ? mode : null)
     const screens = root("main").child_views.find((view) => is(view, "screens"))
-    const all = wanted.length ? paths(screens, plotOf, onScreen) : []
-    const chosen = all.filter((path) => wanted.includes(plotOf(path.at(-1))))
+    const all = isSolo ? paths(screens, plotOf, onScreen) : []
+    const chosen = all.filter((path) => plots.includes(plotOf(path.at(-1))))
     const cards = chosen.map((path) => path.at(-1))
     const players = chosen.length ? paths(screens, (view) => is(view, "transport"), (view) => inSight(view) && !plotOf(view)) : []
-    const [controls, shown] = chosen.length ? chooseControls(cards) : [[], []]
-    mark([...chosen, ...players.slice(0, 1), ...shown])
-    if (wanted.length) root("main").el.dataset.alone = embedded ? "embedded" : "enlarged"
+    const [controls, controlPaths] = chosen.length ? chooseControls(cards) : [[], []]
+    mark([...chosen, ...players.slice(0, 1), ...controlPaths])
+    if (isSolo) root("main").el.dataset.alone = mode
     else delete root("main").el.dataset.alone
     layOut(cards.length, players.length > 0, controls.length > 0)
-    if (embedded) nameMissingPlots(wanted, all.map((path) => plotOf(path.at(-1))))
-    if (!embedded && !staged) document.getElementById("leave-stage").focus()
-    if (!embedded && staged?.cards[0] && wanted.length == 0) focusButton(staged.cards[0])
-    staged = wanted.length ? { cards, controls } : null
+    nameMissingPlots(mode == "embedded" ? plots : [], all.map((path) => plotOf(path.at(-1))))
+    if (mode == "tour") dmmviz.focusTourAction([...controlPaths.map((path) => path.at(-1)), ...cards])
+    if (isSolo && mode == "enlarged" && !shown) document.getElementById("leave-solo").focus()
+    if (!isSolo && shown.mode == "enlarged" && shown.cards[0]) focusButton(shown.cards[0])
+    shown = isSolo ? { mode, cards, controls } : null
     redraw()
   }
 
   const focusButton = (card) => [...dmmviz.views([card])].find((view) => is(view, "enlarge"))?.button_el.focus()
 
-  dmmviz.enlarge = (...names) => (model("enlarged").tags = names)
-
-  dmmviz.embed = (plots, controls) => {
-    embedded = { plots, controls }
-    document.documentElement.classList.add("staged", "embedded", ...(controls.length ? [] : ["no-controls"]))
+  // The template calls this too, so that an embedded plot never shows the whole page first.
+  dmmviz.setSoloMode = (mode) => {
+    const classes = document.documentElement.classList
+    classes.toggle("solo", mode != null)
+    for (const name of ["enlarged", "embedded", "tour"]) classes.toggle(name, mode == name)
   }
 
-  dmmviz.openPreset = (number) => {
+  dmmviz.enlarge = (...plots) => state().setv({ plots, figure: null })
+
+  dmmviz.openFigure = (index) => {
     document.getElementById("presets").hidePopover()
-    if (window.Bokeh?.documents[0]) model("preset").tags = [number, Date.now()]
-  }
-
-  // The page's address with these keys changed; an empty one is left out.
-  dmmviz.linkWith = (keys) => {
-    const link = new URL(`?${dmmviz.query ?? location.search.slice(1)}`, location.href)
-    for (const [key, value] of Object.entries(keys)) value ? link.searchParams.set(key, value) : link.searchParams.delete(key)
-    return link.href.replaceAll("%2C", ",")
+    state()?.setv({ figure: index })
   }
 
   dmmviz.copyEmbedding = (button) => {
-    const src = dmmviz.linkWith({ tour: "", show: model("enlarged").tags.join(), controls: staged.controls.join() })
+    const src = dmmviz.linkWith({ show: state().plots.join(), controls: shown.controls.join() })
     const frame = `<iframe src="${src.replaceAll("&", "&amp;")}" title="dmmviz" width="100%" height="520" style="border: 0"></iframe>`
     dmmviz.copy(button, frame, "Copy this HTML:")
   }
 
-  addEventListener("keydown", (event) => event.key == "Escape" && staged && !embedded && dmmviz.enlarge())
-  addEventListener("resize", () => staged && dmmviz.arrangeStage())
+  addEventListener("keydown", (event) => event.key == "Escape" && shown?.mode == "enlarged" && dmmviz.enlarge())
+  addEventListener("resize", () => shown && dmmviz.arrangeSolo())
 }

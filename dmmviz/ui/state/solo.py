@@ -1,0 +1,22 @@
+"""Which plots a tab shows alone: enlarged, embedded in another page, or in a step of the tour."""
+
+import param
+
+
+class Solo(param.Parameterized):
+    mode = param.Selector(objects=["enlarged", "embedded", "tour"])
+    plots = param.List(item_type=str, doc="With none, the whole page is shown.")
+    controls = param.List(item_type=str, doc="Unused when enlarged: then the cards choose them.")
+    unfolded = param.List(item_type=str, doc="The plots inside folds that are open.")
+
+    def names(self, plot: str) -> bool:
+        """Whether this plot was asked for by name, so that it must be built even if folded."""
+        return plot in self.plots
+
+    def is_unfolded(self, plot: str) -> bool:
+        """Whether a plot inside a fold is in sight, so that its work is needed."""
+        return self.names(plot) or (plot in self.unfolded and not self.plots)
+
+    def hides(self, plot: str) -> bool:
+        """Whether only other plots are in sight, so that work for this one can wait."""
+        return bool(self.plots) and plot not in self.plots

@@ -1,0 +1,64 @@
+"""The one table of the page's screens and their sections.
+
+The settings `screen`, `detail`, `question` and `section` take their options from it, and the
+dashboard its tabs. A class is named as text, so that it is imported when first shown.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class Section(NamedTuple):
+    label: str
+    screen_class: str  # "module:Class" under dmmviz.ui.screens; sections may share one
+    is_folded: bool = False  # its tab shows only after "More"
+
+
+class ScreenEntry(NamedTuple):
+    label: str
+    sections: Mapping[str, Section]  # the first is the default
+    section_setting: str = ""  # the setting that chooses among several sections
+
+
+_TRAJECTORY, _SCALING = "trajectory.screen:TrajectoryScreen", "scaling.screen:ScalingScreen"
+SCREENS = {
+    "explore": ScreenEntry("Explore", {"": Section("", "explore.screen:ExploreScreen")}),
+    "trajectory": ScreenEntry(
+        "Trajectory",
+        {
+            "runs": Section("Two runs", _TRAJECTORY),
+            "inside": Section("Inside the machine", _TRAJECTORY, is_folded=True),
+            "plane": Section("Which starts solve?", _TRAJECTORY, is_folded=True),
+        },
+        "detail",
+    ),
+    "why": ScreenEntry(
+        "Why",
+        {
+            "breaks": Section("What breaks?", "why.breaking:Breaking"),
+            "sizes": Section("Why small steps?", "why.sizes:Sizes"),
+            "cures": Section("Can it be cured?", "why.cures:Cures"),
+            "ghosts": Section("Why not higher orders?", "why.ghosts:Ghosts", is_folded=True),
+        },
+        "question",
+    ),
+    "scaling": ScreenEntry(
+        "Scaling",
+        {
+            "transition": Section("Transition", _SCALING),
+            "cost": Section("Cost", _SCALING),
+            "race": Section("Race", _SCALING),
+            "fit": Section("Percolation fit", _SCALING, is_folded=True),
+            "phase": Section("Phase diagram", _SCALING, is_folded=True),
+            "exponents": Section("Exponents", _SCALING, is_folded=True),
+        },
+        "section",
+    ),
+    "percolation": ScreenEntry(
+        "Percolation", {"": Section("", "percolation.screen:PercolationScreen")}
+    ),
+}
+
+
+def labels_of(entries: Mapping[str, Section] | Mapping[str, ScreenEntry]) -> dict[str, str]:
+    return {name: entry.label for name, entry in entries.items()}
