@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from dmmviz.dynamics import kernel
 from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import Integrator
-from dmmviz.dynamics.layout import build_state, build_system, lane_array
+from dmmviz.dynamics.layout import build_state, build_system, clause_order, lane_array
 from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.dynamics.passes import REACH, Floats
 from dmmviz.dynamics.width import Width
@@ -22,6 +23,8 @@ _SOLUTION_BUFFER = 64
 
 
 class Trial(NamedTuple):
+    """One run of the machine, from one start with one Δt."""
+
     start: int  # a row of the batch's starts
     dt: float
     budget: int
@@ -31,7 +34,7 @@ class Trial(NamedTuple):
 
 
 class Batch:
-    """The trials take the kernel's lanes in their order."""
+    """Trials on one formula, which take the kernel's lanes in their order."""
 
     def __init__(
         self, formula: Formula, integrator: Integrator, starts: Floats, trials: Sequence[Trial]
@@ -40,7 +43,7 @@ class Batch:
         start_index, dt, budget, constants, rules, keys = zip(*trials, strict=True)
         if starts.shape[1] != formula.n_variables or max(start_index) >= len(starts):
             raise ValueError("the starts do not match the formula or the trials")
-        self._system, self._clause_order = build_system(formula, integrator)
+        self._system = build_system(formula, integrator)
         self._changes = changes = kernel.Changes(
             *(any(getattr(c, name) for c in set(constants)) for name in kernel.Changes._fields)
         )
@@ -118,21 +121,25 @@ class Batch:
 
     @property
     def absorption_scores(self) -> NDArray[np.int64]:
-        """By lane; see `kernel.Lanes`."""
+        """How near each lane is to being called absorbed; see `kernel.Lanes`."""
         return self._lanes.absorption_score.copy()
 
     @property
     def mean_long_memories(self) -> NDArray[np.float64]:
-        """By lane."""
+        """The mean of l over the clauses, for each lane."""
         long = self._state.memories["lanes"][:, 1]
         return np.einsum("ml->l", long, dtype=np.float64) / len(long)
 
     def voltages(self, lane: int) -> Floats:
-        """A live view. The first `width` trials take the lanes in order."""
+        """A live view of a lane's voltages. The first `width` trials take the lanes in order."""
         return self._state.voltages["lanes"][:, lane]
+
+    @cached_property
+    def _clause_order(self) -> NDArray[np.intp]:
+        return clause_order(self._formula)  # sorted anew, so that no sweep holds it
 
     def memories(self, lane: int) -> tuple[Floats, Floats]:
         """Short and long memories, in the formula's order of clauses."""
-        memories = np.empty((len(self._clause_order), 2), dtype=np.float32)
+        memories = np.empty((self._formula.n_clauses, 2), dtype=np.float32)
         memories[self._clause_order] = self._state.memories["lanes"][:, :, lane]
         return memories[:, 0], memories[:, 1]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from dmmviz.compiling import cached
 from dmmviz.dynamics import noise, passes, vector
-from dmmviz.dynamics.equations import SMALLEST_STEP
+from dmmviz.dynamics.equations import SMALLEST_STEP, Constants
 from dmmviz.dynamics.noise import step_key
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.dynamics.passes import (
@@ -210,5 +210,5 @@ def kernels(width: int) -> tuple[Any, Any]:
 
 def _fingerprint(width: int) -> int:
     sources = (Path(str(module.__file__)).read_bytes() for module in (noise, passes, vector))
-    facts = repr((width, SMALLEST_STEP)).encode()
+    facts = repr((width, SMALLEST_STEP, Constants._fields)).encode()
     return int.from_bytes(hashlib.sha256(b"".join(sources) + facts).digest()[:7], "little")

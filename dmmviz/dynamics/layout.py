@@ -1,5 +1,6 @@
 """Lay a formula and its lanes out in memory the way the passes read them."""
 
+import bisect
 import math
 from functools import partial
 
@@ -8,13 +9,15 @@ from numpy.typing import NDArray
 
 from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import Integrator
-from dmmviz.dynamics.passes import PREFETCH_DISTANCE, State, System, Vectors
+from dmmviz.dynamics.passes import L2_DISTANCE, State, System, Vectors
 from dmmviz.dynamics.vector import vector_dtype
 from dmmviz.sat.formula import Formula
 
 _CACHE_LINE = 64
-# Below this many variables the nodes stay in cache, and prefetching only costs.
-_PREFETCH_FROM = 1500
+# The numbers of variables from which the nodes outgrow the L1 cache, and then the L2 cache.
+_PREFETCH_FROM = (1500, 8000)
+# Larger planted instances have a clause order of their own. Files keep the first at any size.
+_LARGEST_IN_FLAT_TILES = 100_000
 
 
 def lane_array(width: int, *shape: int) -> Vectors:
@@ -25,37 +28,46 @@ def lane_array(width: int, *shape: int) -> Vectors:
     return buffer[offset : offset + size].view(vector_dtype(width)).reshape(shape)
 
 
-def _clause_order(negated: NDArray[np.uint8], variables: NDArray[np.int32]) -> NDArray[np.intp]:
-    """By sign group, then in tiles of the first two variables, which keeps those in cache."""
-    row, column = variables[0] >> 11, variables[1] >> 6
-    key = (negated.astype(np.int64) * (row.max() + 1) + row) * (column.max() + 1) + column
-    # NumPy sorts keys of up to 16 bits in linear time.
-    return np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")
+def _sorted_literals(clauses: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The clauses as columns, with negated literals first."""
+    a, b, c = clauses.T
+    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    return np.stack([low, a + b + c - low - high, high])
 
 
-def build_system(formula: Formula, integrator: Integrator) -> tuple[System, NDArray[np.intp]]:
-    """The shared arrays, and for each of their clauses its index in `formula`.
+def _tile_order(negated: NDArray[np.uint8], *coordinates: NDArray[np.int32]) -> NDArray[np.intp]:
+    """Sort the clauses by sign group, and then by each coordinate of their tile in turn."""
+    keys = [key.astype(np.min_scalar_type(key.max())) for key in (negated, *coordinates)]
+    return np.lexsort(keys[::-1])  # in linear time, for keys of up to 16 bits
+
+
+def clause_order(formula: Formula) -> NDArray[np.intp]:
+    """For each clause of the kernel, its index in `formula`.
 
     The order of clauses fixes the order of float sums, so it is part of what a seed means.
     """
-    a, b, c = formula.clauses.T
-    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-    literals = np.stack([low, a + b + c - low - high, high])
+    literals = _sorted_literals(formula.clauses)
     negated = (literals < 0).sum(axis=0, dtype=np.uint8)
-    variables = np.abs(literals)
-    order = _clause_order(negated, variables)
+    first, second, third = np.abs(literals)
+    if formula.is_planted and formula.n_variables > _LARGEST_IN_FLAT_TILES:
+        # Clauses are too sparse here to share cache lines in L2. Two blocks of 4 MB stay in L3 and
+        # in the TLB, while the third variable runs through memory in order.
+        return _tile_order(negated, first >> 16, second >> 16, third >> 6)
+    return _tile_order(negated, first >> 11, second >> 6)
 
-    m = formula.n_clauses
-    wiring = np.zeros((m + PREFETCH_DISTANCE, 3), dtype=np.uint32)
-    wiring[:m] = 2 * variables.take(order, axis=1).T
-    system = System(
+
+def build_system(formula: Formula, integrator: Integrator) -> System:
+    literals = _sorted_literals(formula.clauses.take(clause_order(formula), axis=0))
+    negated = (literals < 0).sum(axis=0, dtype=np.uint8)
+    wiring = np.zeros((formula.n_clauses + L2_DISTANCE, 3), dtype=np.uint32)
+    wiring[: formula.n_clauses] = 2 * np.abs(literals).T
+    return System(
         wiring=wiring.ravel(),
         group_bounds=np.cumsum([0, *np.bincount(negated, minlength=4)], dtype=np.uint32),
         subdiagonal=np.array([*integrator.subdiagonal, 0], dtype=np.float32),
         weights=np.array(integrator.weights, dtype=np.float32),
-        prefetches=formula.n_variables >= _PREFETCH_FROM,
+        prefetch_level=bisect.bisect(_PREFETCH_FROM, formula.n_variables),
     )
-    return system, order
 
 
 def build_state(n: int, m: int, integrator: Integrator, width: int, *, in_halves: bool) -> State:

@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.noise import memory_kicks, voltage_kick
 from dmmviz.dynamics.vector import (
     clip_positive,
@@ -18,7 +19,8 @@ from dmmviz.dynamics.vector import (
     load,
     maximum,
     minimum,
-    prefetch,
+    prefetch_to_l1,
+    prefetch_to_l2,
     store,
     zeros,
 )
@@ -28,8 +30,21 @@ Vectors = NDArray[np.void]  # of `vector.vector_dtype`
 Wiring = NDArray[np.uint32]
 Vec = Any  # a `vector.VectorType`, which exists in compiled code only
 
-PREFETCH_DISTANCE = 16
-ALPHA, BETA, GAMMA, DELTA, EPSILON, ZETA, REACH, LONG_CAP, VOLTAGE_NOISE, MEMORY_NOISE = range(10)
+# How many clauses ahead to prefetch. A core can wait for far more lines in L2 than in L1.
+L1_DISTANCE, L2_DISTANCE = 16, 32
+
+# Rows of `State.constants`.
+_row_of = Constants._fields.index
+ALPHA = _row_of("alpha")
+BETA = _row_of("beta")
+GAMMA = _row_of("gamma")
+DELTA = _row_of("delta")
+EPSILON = _row_of("epsilon")
+ZETA = _row_of("zeta")
+REACH = _row_of("reach")
+LONG_CAP = _row_of("long_cap")
+VOLTAGE_NOISE = _row_of("voltage_noise")
+MEMORY_NOISE = _row_of("memory_noise")
 
 # Wrappers for calls from Python would double the compile time. Each array in an argument adds to it
 # too, which is why some functions take only the arrays that they need.
@@ -38,18 +53,20 @@ _inlined = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True
 
 
 class System(NamedTuple):
-    """What all lanes share."""
+    """The formula and the integrator, which all lanes share."""
 
-    # Three node addresses per clause, negated literals first; padded by PREFETCH_DISTANCE.
+    # Three node addresses per clause, negated literals first; padded by L2_DISTANCE.
     wiring: Wiring
     # Clauses group_bounds[k] to group_bounds[k + 1] have k negated literals: no sign is stored.
     group_bounds: NDArray[np.uint32]
     subdiagonal: Floats  # padded with a 0
     weights: Floats
-    prefetches: bool
+    prefetch_level: int  # the cache into which coming clauses are fetched: 1, 2, or 0 for none
 
 
 class State(NamedTuple):
+    """The variables of every lane's trial."""
+
     # Per variable, (1 - v)/2 at this stage and the sum of pushes: one cache line at 8 lanes.
     # Node 0 stays at v = -1, as the always-false literal.
     nodes: Vectors
@@ -68,7 +85,7 @@ class State(NamedTuple):
 
 @_inlined
 def _read_clause(wiring: Wiring, nodes: Vectors, m: int, negated: int) -> tuple[Vec, ...]:
-    """c_i, c_j, c_k, their minimum C, and their runner-up."""
+    """Return c_i, c_j and c_k of clause m, their minimum C, and their runner-up."""
     row = np.uint64(3 * m)
     ci = load(nodes, wiring[row])
     cj = load(nodes, wiring[row + np.uint64(1)])
@@ -89,7 +106,7 @@ def _push(wiring: Wiring, nodes: Vectors, literal: int, is_negated: bool, amount
 
 @_inlined
 def _memory_rates(system: System, constants: Vectors, dt: Vec, stage: int) -> tuple[Vec, ...]:
-    """What `_move_memories` needs, loaded outside its loop. α and β go into the step."""
+    """Load what `_move_memories` needs, outside its loop. α and β go into the step."""
     short_dt, long_dt = load(constants, BETA) * dt, load(constants, ALPHA) * dt
     lead, weight = system.subdiagonal[stage], system.weights[stage]
     return (
@@ -128,7 +145,7 @@ def _move_memories(
 def _group_pass(
     system: System, state: State, stage: int, first: bool, last: bool, moves: bool, negated: int
 ) -> Vec:
-    """Unless it `moves` the memories, it leaves each C for `memory_pass`."""
+    """Pass over one sign group. Unless it `moves` the memories, it leaves C for `memory_pass`."""
     wiring, nodes, memories = system.wiring, state.nodes, state.memories
     current = memories if first else state.staged_memories
     arrays = memories, state.staged_memories, state.memory_sums
@@ -139,14 +156,23 @@ def _group_pass(
     # Reading one clause ahead overlaps its chain of dependent operations with this one's.
     upcoming = _read_clause(wiring, nodes, begin, negated)
     for m in range(begin, end):
-        if system.prefetches:
-            ahead = m + PREFETCH_DISTANCE
+        if system.prefetch_level == 1:
+            ahead = m + L1_DISTANCE
             for literal in range(3):
-                prefetch(nodes, wiring[np.uint64(3 * ahead + literal)])
-            prefetch(memories, 2 * ahead)
+                prefetch_to_l1(nodes, wiring[np.uint64(3 * ahead + literal)])
+            prefetch_to_l1(memories, 2 * ahead)
             if not (first and last):
-                prefetch(state.staged_memories, 2 * ahead)
-                prefetch(state.memory_sums, 2 * ahead)
+                prefetch_to_l1(state.staged_memories, 2 * ahead)
+                prefetch_to_l1(state.memory_sums, 2 * ahead)
+        elif system.prefetch_level == 2:
+            ahead = m + L2_DISTANCE
+            for literal in range(3):
+                prefetch_to_l2(nodes, wiring[np.uint64(3 * ahead + literal)])
+            ahead += L2_DISTANCE
+            prefetch_to_l2(memories, 2 * ahead)
+            if not (first and last):
+                prefetch_to_l2(state.staged_memories, 2 * ahead)
+                prefetch_to_l2(state.memory_sums, 2 * ahead)
         ci, cj, ck, clause, runner_up = upcoming
         upcoming = _read_clause(wiring, nodes, m + 1, negated)
 
@@ -196,7 +222,7 @@ def clause_pass(system: System, state: State, stage: int) -> Vec:
 
 @internal
 def push_pass(system: System, state: State, stage: int) -> Vec:
-    """The first half of `clause_pass`, which needs no step size."""
+    """Sum the pushes on the variables: the half of `clause_pass` that needs no step size."""
     yes, no = np.bool_(True), np.bool_(False)
     if stage == 0:
         return _all_groups(system, state, stage, yes, yes, no)
@@ -219,7 +245,7 @@ def _all_memories(state: State, rates: Vec, first: bool, last: bool, noisy: bool
 
 @internal
 def memory_pass(system: System, state: State, stage: int, noisy: bool) -> None:
-    """The second half of `clause_pass`."""
+    """Move the memories: the other half of `clause_pass`."""
     yes, no = np.bool_(True), np.bool_(False)
     rates, first = _memory_rates(system, state.constants, load(state.dt, 0), stage), stage == 0
     if stage < len(system.weights) - 1:

@@ -103,15 +103,22 @@ def store_lane(_: Any, array: Any, index: Any, lane: Any, value: Any) -> Any:
     return types.void(array, index, types.int64, stored), generate
 
 
-@intrinsic
-def prefetch(_: Any, array: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        address = builder.bitcast(_address(context, builder, signature, args), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, _INT32(0), _INT32(3), _INT32(1)])
+def _prefetcher(locality: int) -> Any:
+    @intrinsic
+    def fetch(_: Any, array: Any, index: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+            vector = _address(context, builder, signature, args)
+            address = builder.bitcast(vector, cgutils.voidptr_t)
+            kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+            builder.call(function, [address, _INT32(0), _INT32(locality), _INT32(1)])
 
-    return types.void(array, index), generate
+        return types.void(array, index), generate
+
+    return fetch
+
+
+prefetch_to_l1, prefetch_to_l2 = _prefetcher(3), _prefetcher(2)
 
 
 @intrinsic

@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+_CLAUSES_AT_ONCE = 100_000  # bounds the memory of a check
+
 
 @dataclass(frozen=True, eq=False)
 class Formula:
@@ -17,6 +19,7 @@ class Formula:
 
     n_variables: int
     clauses: NDArray[np.int32]
+    is_planted: bool = False  # made from a seed, not read from a file
 
     @property
     def n_clauses(self) -> int:
@@ -50,6 +53,8 @@ class Formula:
             literal_bits = np.zeros(2 * n + 1, dtype=np.uint64)
             literal_bits[1 : n + 1] = true
             literal_bits[n + 1 :] = ~true[::-1]
-            a, b, c = literal_bits[self.clauses.T]
-            verdicts[first : first + 64] = (np.bitwise_and.reduce(a | b | c) & bits) != 0
+            for begin in range(0, self.n_clauses, _CLAUSES_AT_ONCE):
+                a, b, c = literal_bits[self.clauses[begin : begin + _CLAUSES_AT_ONCE].T]
+                bits &= np.bitwise_and.reduce(a | b | c)
+            verdicts[first : first + 64] = bits != 0
         return verdicts

@@ -45,4 +45,4 @@ def planted_instance(
     edges = np.cumsum([p0] + [(1 - 4 * p0) / 6] * 3 + [(1 + 2 * p0) / 6] * 2)
     is_true = _PATTERNS.take(np.searchsorted(edges, stream.uniform(m), side="right"), axis=0)
     signs = 2 * (is_true == hidden.take(variables)).astype(np.int32) - 1
-    return Formula(n, signs * (variables + 1))
+    return Formula(n, signs * (variables + 1), is_planted=True)

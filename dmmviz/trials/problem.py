@@ -11,7 +11,7 @@ from dmmviz.settings import Range, Setting, check_all
 @dataclass(frozen=True)
 class Planted:
     n: Annotated[
-        int, Setting("Variables N", "The size of the logic problem.", Range(20, 100_000, True))
+        int, Setting("Variables N", "The size of the logic problem.", Range(20, 1_000_000, True))
     ] = 1000
     alpha_r: Annotated[
         float, Setting("Clause ratio αᵣ", "Clauses per variable; 4.3 is hardest.", Range(3, 10))

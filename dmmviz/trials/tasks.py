@@ -16,6 +16,7 @@ from dmmviz.trials.setup import Condition, Setup
 
 # More starts than this are split over several tasks, which bounds a task's memory.
 STARTS_PER_TASK = 32
+_DRAWS_AT_ONCE = 1_000_000
 
 
 def trials_of(
@@ -42,7 +43,12 @@ def start_voltages(setup: Setup, instance: int, starts: range) -> NDArray[np.flo
     n = setup.problem.n
     stream = Stream(Purpose.STARTS, setup.sampling.seed, n, instance)
     stream.skip(starts.start * n)
-    return (2 * stream.uniform(len(starts) * n) - 1).astype(np.float32).reshape(-1, n)
+    voltages = np.empty((len(starts), n), dtype=np.float32)
+    rows = max(1, _DRAWS_AT_ONCE // n)
+    for first in range(0, len(starts), rows):
+        block = voltages[first : first + rows]
+        block[:] = (2 * stream.uniform(block.size) - 1).reshape(block.shape)
+    return voltages
 
 
 def start_batch(
@@ -110,6 +116,7 @@ class Task:
         batch = start_batch(
             self.conditions, formula, starts, instance=self.instance, first=self.starts.start
         )
+        del starts  # the batch has a copy
         yield None
         batch.advance(0)  # a slice of its own, since at large N fresh memory is slow to touch
         yield None

@@ -9,7 +9,7 @@ import dmmviz
 from dmmviz.dynamics.batch import Batch, Trial
 from dmmviz.dynamics.equations import SMALLEST_STEP, Constants, Equations
 from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.dynamics.layout import build_system
+from dmmviz.dynamics.layout import clause_order
 from dmmviz.dynamics.noise import draws
 from dmmviz.sat.planted import planted_instance
 from dmmviz.trials import rules
@@ -35,7 +35,7 @@ def xi_of(key, step, integrator):
     """The kernel draws for the voltages, then for s and l of each clause in its own order."""
     n, m = FORMULA.n_variables, FORMULA.n_clauses
     (voltages, in_its_order), memories = draws(key, step, n, m), np.empty((m, 2))
-    memories[build_system(FORMULA, integrator)[1]] = in_its_order
+    memories[clause_order(FORMULA)] = in_its_order
     return np.concatenate([voltages, *memories.T])
 
 
