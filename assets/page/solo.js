@@ -76,9 +76,9 @@
   dmmviz.arrangeSolo = () => {
     if (!window.Bokeh?.index || !root("main")) return
     const { mode, plots } = state(), isSolo = plots.length > 0
+    dmmviz.setSoloMode(isSolo || mode == "tour" ? mode : null)
     if (!isSolo && !shown) return
     watcher.disconnect()
-    dmmviz.setSoloMode(isSolo ? mode : null)
     const screens = root("main").child_views.find((view) => is(view, "screens"))
     const all = isSolo ? paths(screens, plotOf, onScreen) : []
     const chosen = all.filter((path) => plots.includes(plotOf(path.at(-1))))

@@ -8,8 +8,18 @@ from bokeh.models import CustomJS
 from dmmviz.ui.shell.lessons import NUMBERED_STEPS, Lesson, LessonError, read_tour
 from dmmviz.ui.state.links import Link, encode_query
 from dmmviz.ui.state.messages import TourMessage
-from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT
+from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, Settings
 from dmmviz.ui.widgets.factory import WidgetFactory
+
+
+def _asks_for_more(link: Mapping[str, Any], step: Mapping[str, Any]) -> bool:
+    """Whether a numbered link sets values of its own in the view that its step belongs to.
+
+    It then keeps that whole view beside the step's text, so that its results stay in sight.
+    """
+    ours, theirs = Settings(**step), Settings(**link)
+    is_same_view = (ours.screen, ours.section_name) == (theirs.screen, theirs.section_name)
+    return is_same_view and any(getattr(ours, key) != link[key] for key in link.keys() - {"tour"})
 
 
 class TourPanel:
@@ -26,9 +36,8 @@ class TourPanel:
 
     def open_step(self, settings: Mapping[str, Any]) -> bool:
         """Open the step that a link's settings name. Return False if there is no such step."""
-        name = settings.get("tour", "")
-        if name in NUMBERED_STEPS:  # such links also hold settings that belong to another step
-            name, settings = NUMBERED_STEPS[name], {}
+        asked = settings.get("tour", "")
+        name = NUMBERED_STEPS.get(asked, asked)
         if not (name and self._read()):
             return False
         if name not in self._lessons:
@@ -37,8 +46,12 @@ class TourPanel:
         if not self._settings.tour and (self._settings.upload or self._is_page_changed()):
             self._settings_before = {key: getattr(self._settings, key) for key in CONTROLS}
             self._settings_before["upload"] = self._settings.upload
-        link = self._lessons[name].link
-        self._open_link(link._replace(settings={**link.settings, **settings, "tour": name}), "tour")
+        step = self._lessons[name].link
+        if asked not in NUMBERED_STEPS:
+            step = step._replace(settings={**step.settings, **settings})
+        elif _asks_for_more(settings, step.settings):
+            step = Link(dict(settings), [], [], [])
+        self._open_link(step._replace(settings=step.settings | {"tour": name}), "tour")
         return True
 
     def query(self) -> str:

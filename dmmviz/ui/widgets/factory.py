@@ -62,7 +62,12 @@ class WidgetFactory:
         return button
 
     def fold(
-        self, label: str, build: Callable[[], list[LayoutDOM]], *, plots: Sequence[str] = ()
+        self,
+        label: str,
+        build: Callable[[], list[LayoutDOM]],
+        *,
+        plots: Sequence[str] = (),
+        opened: bool = False,
     ) -> Column:
         """A heading that opens to show what `build` returns, which is built at the first opening.
 
@@ -84,6 +89,10 @@ class WidgetFactory:
                 show(True)
                 toggle.active = True
 
+        if opened:
+            show(True)
+            toggle.active = True
+            self.tab.solo.unfolded = [*self.tab.solo.unfolded, *plots]
         if plots:
             watch(self.tab.solo, ["plots"], open_if_named)
         self.tab.listen(toggle, "active", follow_click)

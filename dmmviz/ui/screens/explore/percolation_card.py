@@ -9,6 +9,7 @@ from dmmviz.ui.screens.explore.ratio import RatioPlot, shows_invalid_range
 from dmmviz.ui.screens.explore.summary import RATIO_TITLE
 from dmmviz.ui.state.parameters import watch
 from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
+from dmmviz.ui.widgets.cone_sketch import cone_sketch
 from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.glossary import explained
 
@@ -35,7 +36,7 @@ class PercolationCard:
             classes="tall",
             driven_by=("n", "integrator"),
             above=[
-                widgets.html("story", _STORY),
+                widgets.html("story", cone_sketch() + _STORY),
                 widgets.html("formula", _FORMULA),
                 widgets.slider("dimension", hint=""),
                 widgets.fold("How Δt is turned into p", self._fit_details),
