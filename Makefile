@@ -9,8 +9,7 @@ CHOOSE := name a newer one: make $(MAKECMDGOALS) PYTHON=python3.12
 .PHONY: run test lint results race pictures
 
 run: .venv/installed
-	$(BIN)/panel serve app.py --address 127.0.0.1 --port $(PORT) \
-		--allow-websocket-origin localhost:$(PORT) --allow-websocket-origin 127.0.0.1:$(PORT)
+	$(BIN)/dmmviz serve --port $(PORT)
 
 # In file order, so that the slow browser tests start first.
 test: .venv/installed-dev

@@ -1,12 +1,16 @@
 """The page that `panel serve app.py` serves."""
 
-import panel as pn
+from bokeh.io import curdoc
 
-from dmmviz.ui.shell.compression import compress_running_server
 from dmmviz.ui.shell.page import open_page
-from dmmviz.ui.state.host import default_host
+from dmmviz.ui.shell.panel_serve import adapt_panel_serve
+from dmmviz.ui.state.host import default_host, load_kernel
 from dmmviz.ui.state.tuning import tune_process
 
-compress_running_server()
+adapt_panel_serve()
 tune_process()
-open_page(default_host(), pn.state.curdoc)
+document = curdoc()
+if document.session_context.server_context:
+    open_page(default_host(), document)
+else:  # the trial run of --warm, which may start no thread, since --num-procs forks after it
+    load_kernel()

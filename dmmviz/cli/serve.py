@@ -38,14 +38,15 @@ def run(options: argparse.Namespace) -> int:
     from dmmviz.ui.shell.server import serve
     from dmmviz.ui.state.host import Host
 
-    more_hosts = [host_of(text) for text in options.allow_host]
+    for text in options.allow_host:
+        host_of(text)  # refuses a bad one before anything starts
     flags = {f.name: value for f in fields(Limits) if (value := getattr(options, f.name))}
     try:
         host = Host(replace(Limits.from_environment(), **flags), options.results)
     except (LimitError, StudyError) as error:
         return fail(error, 2)
     try:
-        serve(host, options.address, options.port, more_hosts)
+        serve(host, options.address, options.port, options.allow_host)
     except OSError as error:
         where = f"--address {options.address} --port {options.port}"
         return fail(f"cannot listen on {where}: {error.strerror}", 1)

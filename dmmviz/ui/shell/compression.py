@@ -1,6 +1,5 @@
 """Send the page, its messages and Bokeh's scripts compressed, as neither Panel nor Bokeh does."""
 
-import gc
 import gzip
 import re
 from functools import cache
@@ -20,7 +19,7 @@ def _script(name: str, packed: bool) -> bytes:
 
 
 class _Script(RequestHandler):
-    """Packed once: to pack them for each visitor would cost more than to build the page."""
+    """Serves a Bokeh script that is packed once, as packing costs more than building the page."""
 
     def get(self, name: str) -> None:
         packed = "gzip" in self.request.headers.get("Accept-Encoding", "")
@@ -33,15 +32,8 @@ class _Script(RequestHandler):
 
 
 def compress(application: BokehTornado) -> None:
+    """Turn compression on for this server's pages, WebSocket messages and scripts."""
     WSHandler.get_compression_options = lambda _: {"compression_level": 1, "mem_level": 5}
     application.add_transform(GZipContentEncoding)
     route = re.escape(application.prefix) + r"/static/js/(bokeh(?:-widgets)?\.min\.js)"
     application.add_handlers(".*", [(route, _Script)])
-
-
-@cache
-def compress_running_server() -> None:
-    """For `panel serve`, which hands its server to no app. Call it before `gc.freeze`."""
-    for candidate in gc.get_objects():
-        if issubclass(type(candidate), BokehTornado):
-            compress(candidate)

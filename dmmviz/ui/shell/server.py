@@ -11,14 +11,17 @@ from panel.io.application import Application
 
 from dmmviz.sat.text_input import MEGABYTE
 from dmmviz.ui.shell.compression import compress
-from dmmviz.ui.shell.origins import admit_only, own_hosts, with_port
+from dmmviz.ui.shell.origins import admit_only, public_url
 from dmmviz.ui.shell.page import open_page
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.tuning import tune_process
 
+# Bokeh copies a request's headers and cookies into the page, unless it is told which.
+USED_HEADERS = ["User-Agent"]
+
 
 def _interrupted() -> asyncio.Event:
-    """Replaces Panel's handler of Ctrl-C, which stops the loop under `asyncio.run`."""
+    """Return an event that Ctrl-C sets. Panel's own handler would stop the loop mid-run."""
     loop, event = asyncio.get_running_loop(), asyncio.Event()
     try:
         loop.add_signal_handler(signal.SIGINT, event.set)
@@ -28,7 +31,10 @@ def _interrupted() -> asyncio.Event:
 
 
 def serve(host: Host, address: str, port: int, more_hosts: Sequence[str]) -> None:
-    """Until Ctrl-C. `more_hosts` come from `host_of`. Raise OSError if it cannot listen."""
+    """Serve until Ctrl-C, also under the names or URLs in `more_hosts`.
+
+    Raise OSError if the server cannot listen.
+    """
     tune_process()
     page = Application(FunctionHandler(partial(open_page, host)))
 
@@ -39,6 +45,8 @@ def serve(host: Host, address: str, port: int, more_hosts: Sequence[str]) -> Non
             port=port,
             # An upload travels as base64.
             websocket_max_message_size=(2 * host.limits.max_upload_mb + 5) * MEGABYTE,
+            include_headers=USED_HEADERS,
+            include_cookies=[],
             start=False,
             show=False,
             verbose=False,
@@ -47,8 +55,7 @@ def serve(host: Host, address: str, port: int, more_hosts: Sequence[str]) -> Non
         compress(server._tornado)
         server.start()
         stop = _interrupted()
-        shown = next(name for name in (*more_hosts, *own_hosts(address)) if "*" not in name)
-        print(f"dmmviz is at http://{with_port(shown, port)}/", flush=True)
+        print(f"dmmviz is at {public_url(address, port, more_hosts)}", flush=True)
         await stop.wait()
 
     asyncio.run(run())

@@ -19,7 +19,10 @@ _CONTAINERS = (PropertyValueDict, PropertyValueList, PropertyValueSet)
 
 
 def remember_defaults() -> None:
-    """Bokeh copies and validates a property's default at each read: most of a page's cost."""
+    """Make Bokeh compute each property's default once per class.
+
+    It would copy and validate the default at each read, which is most of a page's cost.
+    """
     compute_default = PropertyDescriptor._get_default
     compute_unstable = PropertyDescriptor.has_unstable_default
     defaults: dict[tuple[type, str], Any] = {}
@@ -54,16 +57,17 @@ def remember_defaults() -> None:
     PropertyDescriptor.has_unstable_default = has_unstable_default
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """Panel leaves a traceback for each message to a tab that has just closed."""
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Tell real errors from the traceback that Panel logs for a message to a closed tab."""
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 @cache
 def tune_process() -> None:
+    """Tune Bokeh, logging, the collector and the GIL. Only our own entry points may call this."""
     if bokeh.__version__.startswith(_KNOWN_BOKEH):
         remember_defaults()
-    logging.getLogger("asyncio").addFilter(_is_news)
+    logging.getLogger("asyncio").addFilter(_is_worth_logging)
     # It looks for mistakes in each new page's layout, which is ours and always the same.
     settings.perform_document_validation.set_value(False)
     # Bokeh collects garbage after each session; this keeps the libraries out of those passes.

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from dmmviz.settings import SettingError
-from dmmviz.ui.shell.origins import host_of, own_hosts
+from dmmviz.ui.shell.origins import host_of, public_url
 
 # The event loops of Windows take no signal handlers.
 SERVE_AS_ON_WINDOWS = """
@@ -109,6 +109,19 @@ def test_a_bad_host_gets_one_line(dmmviz):
     assert status == 2 and errors.count("\n") == 1 and "--allow-host must be" in errors
 
 
-def test_the_address_to_tell_the_user_is_one_that_works():
-    addresses = ("127.0.0.1", "0.0.0.0", "::", "::1", "192.0.2.7")
-    assert [own_hosts(a)[0] for a in addresses] == [*3 * ["localhost"], "[::1]", "192.0.2.7"]
+@pytest.mark.parametrize(
+    ("address", "allowed", "url"),
+    [
+        *((address, [], "http://localhost:5006/") for address in ("127.0.0.1", "0.0.0.0", "::")),
+        ("::1", [], "http://[::1]:5006/"),
+        ("192.0.2.7", ["*.school.test"], "http://192.0.2.7:5006/"),
+        ("::", ["2001:DB8::1"], "http://[2001:db8::1]:5006/"),
+        ("::", ["http://laptop.test"], "http://laptop.test:5006/"),
+        ("::", ["http://proxy.test:80"], "http://proxy.test/"),
+        ("::", ["HTTPS://Course.test/DMM/"], "https://course.test/DMM/"),
+        ("::", ["https://course.test:8443"], "https://course.test:8443/"),
+        ("::", ["course.test/dmm/"], "http://course.test/dmm/"),
+    ],
+)
+def test_the_address_to_tell_the_user_is_one_that_works(address, allowed, url):
+    assert public_url(address, 5006, allowed) == url
