@@ -1,17 +1,53 @@
 """numba functions that are cached on disk where that works, and compiled anew where it does not."""
 
 import contextlib
+import os
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from numba import njit
-from numba.core.caching import FunctionCache
+from numba import config, njit
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 
+class JitDisabledError(ValueError):
+    """numba has been told not to compile."""
+
+
+def require_jit() -> None:
+    """Raise if numba would run our functions as plain Python, which the kernel is not."""
+    if config.DISABLE_JIT:
+        raise JitDisabledError("the solver runs only when compiled; unset NUMBA_DISABLE_JIT")
+
+
+class _LabelledFiles(IndexDataCacheFile):
+    """Cache files whose machine code is stored with what it was compiled from.
+
+    numba writes its index before the code, and reuses file names. After a failed write, or two at
+    once, the index alone would vouch for the code of an older source or another function.
+    """
+
+    def _label(self, key: Any) -> tuple[Any, ...]:
+        return self._version, self._source_stamp, key
+
+    def save(self, key: Any, data: Any) -> None:
+        super().save(key, (self._label(key), data))
+
+    def load(self, key: Any) -> Any:
+        stored = super().load(key)
+        return stored[1] if stored and stored[0] == self._label(key) else None
+
+
 class _ForgivingCache(FunctionCache):
+    """A cache whose failures cost a compile, and nothing else."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _LabelledFiles(self._cache_path, self._impl.filename_base, stamp)
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             return super().load_overload(signature, context)
@@ -26,7 +62,12 @@ class _ForgivingCache(FunctionCache):
 
 
 def cached(function: Callable[..., Any], **options: Any) -> Any:
-    """Compiled at its first call, and without the GIL. The cache watches only its own file."""
+    """Make a function that is compiled at its first call, and runs without the GIL.
+
+    The cache watches only the function's own file and the values in its closure.
+    """
+    if config.DISABLE_JIT:
+        return lambda *_: require_jit()
     dispatcher = njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
     with contextlib.suppress(RuntimeError):  # no folder for a cache can be written
         dispatcher._cache = _ForgivingCache(function)
@@ -43,6 +84,7 @@ def _is_on_disk(dispatcher: Any) -> bool:
 
 def is_at_hand(dispatcher: Any) -> bool:
     """Whether a `cached` function of one signature can be called without a compile."""
+    require_jit()
     return bool(dispatcher.overloads) or _is_on_disk(dispatcher)
 
 
@@ -55,5 +97,14 @@ def is_compiling() -> bool:
 
 
 def target_cpu() -> tuple[str, str]:
-    """Its name and its features, as LLVM spells them."""
+    """Return the name and the features of the CPU that numba compiles for, in LLVM's words."""
     return cpu_target.target_context.codegen().magic_tuple()[1:]
+
+
+# A fork waits for a running compile, or the child would inherit a lock that nobody releases.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=global_compiler_lock._lock.acquire,
+        after_in_parent=global_compiler_lock._lock.release,
+        after_in_child=global_compiler_lock._lock.release,
+    )

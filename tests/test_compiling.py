@@ -1,3 +1,4 @@
+import os
 import resource
 import subprocess
 import sys
@@ -29,3 +30,46 @@ def test_a_torn_cache_is_compiled_again_and_mended(run, tmp_path, pattern, kept)
 
 def test_a_cache_that_cannot_be_written_stops_nothing(run):
     assert run(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10)))[0] == "42"
+
+
+def test_a_write_that_fails_after_the_index_never_revives_old_code(run, tmp_path):
+    assert run() == ["42", "0"]
+    (index,), (code,) = (list(tmp_path.rglob(pattern)) for pattern in ("*.nbi", "*.nbc"))
+    old_index, old_code = index.read_bytes(), code.read_bytes()
+    (tmp_path / "module.py").write_text(MODULE.replace("2 * x", "3 * x"))
+    room = (len(old_index) + len(old_code)) // 2
+    run(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
+    assert index.read_bytes() != old_index and code.read_bytes() == old_code
+    assert [run(), run()] == [["63", "0"], ["63", "1"]]
+
+
+FORK_DURING_A_COMPILE = """
+import os, threading, time
+from dmmviz.compiling import global_compiler_lock, is_compiling
+began = threading.Event()
+def compile():
+    with global_compiler_lock:
+        began.set()
+        time.sleep(0.3)
+threading.Thread(target=compile).start()
+began.wait()
+if not os.fork():
+    os._exit(is_compiling())
+print(os.wait()[1], is_compiling())
+"""
+
+
+def test_a_forked_child_inherits_no_compile(run, tmp_path):
+    (tmp_path / "module.py").write_text(FORK_DURING_A_COMPILE)
+    assert run() == ["0", "False"]
+
+
+def test_a_disabled_jit_is_named_in_one_line(dmmviz, monkeypatch):
+    from dmmviz.compiling import JitDisabledError, cached, config
+
+    monkeypatch.setattr(config, "DISABLE_JIT", 1)
+    monkeypatch.setitem(os.environ, "NUMBA_DISABLE_JIT", "1")
+    status, _, errors = dmmviz("sweep", "--n", 20)
+    assert status == 2 and errors.count("\n") == 1 and "unset NUMBA_DISABLE_JIT" in errors
+    with pytest.raises(JitDisabledError):
+        cached(lambda x: x)(1)

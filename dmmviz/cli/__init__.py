@@ -32,6 +32,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # Greek letters must not crash a legacy console
             stream.reconfigure(errors="replace")
     options = build_parser().parse_args(arguments)
+    if "NUMBA_DISABLE_JIT" in os.environ and options.run is not export.run:
+        from dmmviz.compiling import JitDisabledError, require_jit
+
+        try:
+            require_jit()
+        except JitDisabledError as error:
+            return fail(error, 2)
     try:
         status = options.run(options)
         sys.stdout.flush()
