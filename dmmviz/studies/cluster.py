@@ -22,7 +22,7 @@ _LOST = "lost the Dask scheduler; finished trials are stored, and the same comma
 
 
 class _CheckedRun:
-    """Unpickling this runs the task.
+    """A wrapper that runs its task when it is unpickled.
 
     Dask then carries plain bytes. Given our own objects, a worker that cannot import them would
     drop its connection without a word; this way it fails the task, and says why.
@@ -38,14 +38,14 @@ class _CheckedRun:
 
 
 def _complaint(reply: Any) -> str:
-    """About a worker that did not reply with our fingerprint."""
+    """Say what is wrong with a worker that did not reply with our fingerprint."""
     if isinstance(reply, Exception) and getattr(reply, "name", None) != _WORKER_MODULE:
         return f"cannot import dmmviz ({reply})"
     return "runs other dmmviz code than this command"
 
 
 class ClusterRunner:
-    """Dask reruns the tasks of a worker that dies, and a task's seeds fix its result."""
+    """Runs tasks on a Dask cluster, which reruns those of a dead worker to the same result."""
 
     def __init__(self, client: Any, tell: Callable[[str], None]) -> None:
         self._client = client
@@ -55,7 +55,7 @@ class ClusterRunner:
         self._has_told = False
 
     def _ask(self, request: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-        """Dask has many ways of saying that its scheduler is gone."""
+        """Call Dask, and turn its many ways of reporting a lost scheduler into one error."""
         if self._client.status != "running":
             raise StudyError(_LOST)
         try:
@@ -76,7 +76,7 @@ class ClusterRunner:
 
     @property
     def width(self) -> int:
-        """Asked anew each time, since workers come and go."""
+        """The number of the workers' threads, asked anew each time since workers come and go."""
         return max(1, self._threads())
 
     def wait_for_a_worker(self) -> None:
@@ -107,12 +107,12 @@ class ClusterRunner:
         return asyncio.run_coroutine_threadsafe(fetch(), self._client.loop.asyncio_loop)
 
     def cancel(self) -> None:
-        """The scheduler drops a client's tasks when it leaves, as `connect` then does."""
+        """Do nothing: the scheduler drops our tasks when `connect` closes the client."""
 
 
 @contextlib.contextmanager
 def _without_logs() -> Iterator[None]:
-    """Dask would add tracebacks to each mishap that we name in a line."""
+    """Silence logging, where Dask would add tracebacks to each mishap that we name in a line."""
     logging.disable(logging.ERROR)
     try:
         yield
@@ -120,18 +120,41 @@ def _without_logs() -> Iterator[None]:
         logging.disable(logging.NOTSET)
 
 
+def _check_tls(address: str) -> None:
+    """Refuse an encrypted address unless Dask's TLS settings are there and can be loaded."""
+    from distributed import Security
+
+    if not address.startswith(("tls://", "wss://")):
+        return
+    settings = "distributed.comm.tls.ca-file, .client.cert and .client.key"
+    try:
+        context = Security().get_connection_args("client")["ssl_context"]
+    except (OSError, ValueError) as error:
+        raise StudyError(f"--scheduler: cannot load Dask's {settings}: {error}") from error
+    if context is None:
+        raise StudyError(f"--scheduler: {address} needs TLS settings; set Dask's {settings}")
+
+
 @contextlib.contextmanager
 def connect(address: str, tell: Callable[[str], None]) -> Iterator[ClusterRunner]:
-    """Yields once there are workers, and all have our code. `tell` gets the reason for a wait."""
+    """Yield a runner once there are workers, all with our code. `tell` hears of any wait."""
     try:
         from distributed import Client
     except ImportError as error:
         raise StudyError("--scheduler needs Dask: pip install distributed") from error
+
+    class ClosedByHand(Client):
+        def __del__(self) -> None:
+            """Do nothing: Dask's would wait 20 s and raise, for a client that never connected."""
+
+    _check_tls(address)
     with _without_logs():
         try:
-            client = Client(address, timeout=_TIMEOUT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
+            client = ClosedByHand(address, timeout=_TIMEOUT_SECONDS, set_as_default=False)
+        except OSError as error:
             raise StudyError(f"--scheduler: no Dask scheduler answers at {address}") from error
+        except Exception as error:  # each of Dask's protocols refuses an address in its own way
+            raise StudyError(f"--scheduler: Dask cannot use {address}: {error}") from error
         runner = ClusterRunner(client, tell)
         try:
             runner.wait_for_a_worker()

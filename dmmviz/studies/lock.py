@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sqlite3
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,11 +11,15 @@ from dmmviz.studies.spec import StudyError
 
 
 def is_busy(error: sqlite3.Error) -> bool:
+    """Tell whether SQLite failed because it could not get a lock."""
     return getattr(error, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_BUSY
 
 
 def _take(lock: Path, stack: contextlib.ExitStack) -> bool:
-    """By SQLite's own locking, which works wherever the study does, and ends with the process."""
+    """Lock the file until `stack` closes, and return whether that worked.
+
+    SQLite's own locking works wherever the study does, and ends with the process.
+    """
     connection = stack.enter_context(contextlib.closing(sqlite3.connect(lock, timeout=0)))
     try:
         opened = lock.stat()
@@ -34,12 +39,39 @@ def _remove(lock: Path) -> None:
         lock.unlink()
 
 
+def _has_locks(folder: Path) -> bool:
+    """Try to lock a new file, which nobody else can hold. A folder that takes none passes."""
+    try:
+        with (
+            tempfile.TemporaryDirectory(prefix=".dmmviz-", dir=folder) as private,
+            contextlib.ExitStack() as stack,
+        ):
+            return _take(Path(private, "lock"), stack)
+    except sqlite3.Error as error:
+        return not getattr(error, "sqlite_errorname", "").endswith("LOCK")
+    except OSError:
+        return True
+
+
+def require_locks(path: Path) -> None:
+    """Raise if the file system has no locks, which SQLite reports as a busy file or a bad disk."""
+    if not _has_locks(path.resolve().parent):
+        raise StudyError(
+            f"{path} is on a file system without file locks, which a study needs; "
+            "keep it on a local disk, or mount this one with locks"
+        )
+
+
 @contextlib.contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
-    """The lock is on a file beside the study, so that readers of the study are not held up."""
+    """Be the only `study` command that writes to `path`, or raise StudyError.
+
+    The lock is on a file beside the study, so that readers of the study are not held up.
+    """
+    require_locks(path)
     lock = Path(f"{path.resolve()}-lock")
     with contextlib.ExitStack() as stack:
-        # A folder that takes no lock takes no journal either, and the first write will say so.
+        # A folder that takes no lock file takes no journal either, and the first write will say so.
         with contextlib.suppress(sqlite3.Error):
             if not _take(lock, stack):
                 raise StudyError(
