@@ -1,4 +1,4 @@
-"""Race the machine against WalkSAT, and print the tables of docs/reproduction.md.
+"""Race the machine, WalkSAT and belief propagation, and print docs/reproduction.md's table.
 
 Runs whatever the file lacks: delete it, or some of its lines, to make them again.
 """
@@ -7,29 +7,33 @@ import argparse
 import contextlib
 import itertools
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from dmmviz.races.heats import (
+from dmmviz.races.propagation import VISITS_PER_UPDATE, PropagationSettings
+from dmmviz.races.results import (
+    SHIPPED,
+    RaceResult,
+    crossover,
+    read_results,
+    series,
+    step_law,
+    write_results,
+)
+from dmmviz.races.runs import (
     MACHINE,
+    PROPAGATION,
     PUBLISHED,
-    TUNINGS,
+    SOLVERS,
+    TUNED_WALKS,
     WALKSAT,
-    Heat,
+    SolverRun,
     machine_budget,
     race_setup,
 )
-from dmmviz.races.standings import (
-    SHIPPED,
-    Standing,
-    crossover,
-    read_standings,
-    series,
-    step_law,
-    write_standings,
-)
-from dmmviz.races.walksat import Tuning
+from dmmviz.races.walksat import WalkSettings
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import shared_pool
 
@@ -43,36 +47,52 @@ INSTANCES = {
     8.0: dict.fromkeys((100, 300, 1000, 3000, 5000, 7000, 10_000), 40)
     | {20_000: 16, 40_000: 10, 100_000: 6},
 }
-WALKSAT_BUDGET = 10**9  # or the machine's, if that is more
+# Belief propagation also runs the sizes that the others cannot afford, and always 40 instances.
+PROPAGATION_SIZES, PROPAGATION_INSTANCES = {5.0: (10_000, 30_000, 100_000), 6.0: (100_000,)}, 40
+RIVAL_BUDGET = 10**9  # or the machine's, if that is more
 WALKSAT_LARGEST = 40_000  # past this, one run to its budget takes ten minutes
 
-NOISES, PATIENCES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6), (30, 100, 300, 1000, math.inf)
+WALK_GRID = list(
+    itertools.starmap(
+        WalkSettings,
+        itertools.product((0.1, 0.2, 0.3, 0.4, 0.5, 0.6), (30, 100, 300, 1000, math.inf)),
+    )
+)
+PROPAGATION_GRID = list(
+    itertools.starmap(
+        PropagationSettings,
+        itertools.product((1e-6, 1e-4, 1e-2, 0.1), (1, 2, 4), (0.2, 0.5), (1, 10)),
+    )
+)
+PROPAGATION_CASES = list(itertools.product((4.3, 5.0, 6.0, 8.0), (300, 3000)))  # α_r and N
 TUNING_SEED, TUNING_INSTANCES, TUNING_BUDGET = 1, 40, 2 * 10**7
 
 
-def run(heats: list[Heat]) -> Standing:
-    job = Job(heats)
+def run(runs: list[SolverRun]) -> RaceResult:
+    job = Job(runs)
     job.start(shared_pool())
     job.ended.wait()
     if job.error:
         raise job.error
-    return Standing.of(heats[0], [job.results[index] for index in range(len(heats))])
+    return RaceResult.of(runs[0], [job.results[index] for index in range(len(runs))])
 
 
-def complete(path: Path) -> list[Standing]:
-    standings = read_standings(path) if path.exists() else []
-    cells = sorted((n, alpha_r) for alpha_r, sizes in INSTANCES.items() for n in sizes)
-    for (n, alpha_r), solver in itertools.product(cells, (MACHINE, WALKSAT)):
-        known = series(standings, solver, alpha_r)
+def complete(path: Path) -> list[RaceResult]:
+    results = read_results(path) if path.exists() else []
+    cells = [(n, r, solver) for r in INSTANCES for n in INSTANCES[r] for solver in SOLVERS]
+    cells += [(n, r, PROPAGATION) for r, sizes in PROPAGATION_SIZES.items() for n in sizes]
+    for n, alpha_r, solver in sorted(cells):
+        known = series(results, solver, alpha_r)
         is_too_large = solver == WALKSAT and n > WALKSAT_LARGEST
         if is_too_large or any(s.n == n or (s.is_bound and s.n < n) for s in known):
             continue
         setup = race_setup(n, alpha_r)
         budget = machine_budget(n, alpha_r) * setup.problem.n_clauses
-        budget = budget if solver == MACHINE else max(budget, WALKSAT_BUDGET)
-        new = run([Heat(solver, setup, index, budget) for index in range(INSTANCES[alpha_r][n])])
-        standings.append(new)
-        write_standings(path, standings)
+        budget = budget if solver == MACHINE else max(budget, RIVAL_BUDGET)
+        count = PROPAGATION_INSTANCES if solver == PROPAGATION else INSTANCES[alpha_r][n]
+        new = run([SolverRun(solver, setup, index, budget) for index in range(count)])
+        results.append(new)
+        write_results(path, results)
         print(
             solver,
             alpha_r,
@@ -80,42 +100,72 @@ def complete(path: Path) -> list[Standing]:
             f"{new.cost:.3g} visits, {new.solved} of {new.runs} solved",
             flush=True,
         )
-    return standings
+    return results
 
 
-def report(standings: list[Standing]) -> None:
-    print("| α_r | N up to | Theirs | Ours | Ours, from N = 1,000 | Crossover N |")
+def report(results: list[RaceResult]) -> None:
+    print(
+        "| α_r | N up to | Theirs | Ours | Ours, from N = 1,000 | Beats WalkSAT from N |",
+        "Its cost over belief propagation's |",
+    )
     for alpha_r in INSTANCES:
-        largest = max(s.n for s in series(standings, MACHINE, alpha_r) if not s.is_bound)
-        laws = (step_law(standings, alpha_r, smallest).exponent for smallest in (0, 1000))
-        lead = f"{n:,.0f}" if (n := crossover(standings, alpha_r)) else "none"
-        cells = f"{alpha_r:g}", f"{largest:,}", PUBLISHED[alpha_r].exponent, *laws, lead
+        largest = max(s.n for s in series(results, MACHINE, alpha_r) if not s.is_bound)
+        laws = (step_law(results, alpha_r, smallest).exponent for smallest in (0, 1000))
+        lead = f"{n:,.0f}" if (n := crossover(results, alpha_r)) else "none"
+        rival = {s.n: s.cost for s in series(results, PROPAGATION, alpha_r)}
+        first, *_, last = (
+            s.cost / rival[s.n] for s in series(results, MACHINE, alpha_r) if not s.is_bound
+        )
+        factors = f"{first:.1f} to {last:.0f}"
+        cells = f"{alpha_r:g}", f"{largest:,}", PUBLISHED[alpha_r].exponent, *laws, lead, factors
         print("|", " | ".join(map(str, cells)), "|")
-    for solver in (MACHINE, WALKSAT):
-        paces = [s.nanoseconds for s in standings if s.solver == solver and 1000 <= s.n <= 10_000]
+    for solver in SOLVERS:
+        paces = [s.nanoseconds for s in results if s.solver == solver and 1000 <= s.n <= 10_000]
         print(f"{solver}: {min(paces)} to {max(paces)} ns a visit, for N = 1,000 to 10,000")
 
 
-def tune() -> None:
-    """By the geometric mean of the cost, in which an unsolved run counts as thrice its budget."""
-    for alpha_r, (n, _) in TUNINGS.items():
-        setup, scores = race_setup(n, alpha_r, TUNING_SEED), {}
-        for tuning in itertools.starmap(Tuning, itertools.product(NOISES, PATIENCES)):
-            heats = [
-                Heat(WALKSAT, setup, i, TUNING_BUDGET, tuning) for i in range(TUNING_INSTANCES)
-            ]
-            scores[tuning] = np.exp(np.log(np.minimum(run(heats).visits, 3 * TUNING_BUDGET)).mean())
-        ranked = [f"{tuple(t)}: {scores[t]:.2g}" for t in sorted(scores, key=scores.__getitem__)]
-        print(f"α_r = {alpha_r}, N = {n}:", *ranked[:5], "…", ranked[-1], flush=True)
+def time_visits() -> None:
+    """Print the CPU time of each solver's visit, measured in turns so that noise hits all alike."""
+    for n in (1000, 10_000, 100_000):
+        setup = race_setup(n, 6.0, TUNING_SEED)
+        budget, paces = 200 * setup.problem.n_clauses, {solver: [] for solver in SOLVERS}
+        for index, solver in itertools.product(range(5), SOLVERS):
+            paces[solver].append(run([SolverRun(solver, setup, index, budget)]).nanoseconds)
+        machine, walk, charged = (np.median(paces[solver]) for solver in SOLVERS)
+        print(
+            f"N = {n:,}: machine {machine:.1f} ns, WalkSAT {walk:.1f} ns, belief propagation",
+            f"{charged * VISITS_PER_UPDATE:.1f} ns, or {charged:.1f} for each visit charged",
+        )
+
+
+def rank(
+    solver: str,
+    grid: Sequence[WalkSettings | PropagationSettings],
+    cases: Sequence[tuple[float, int]],
+) -> None:
+    """Rank settings by the geometric mean of the cost. An unsolved run counts as three budgets."""
+    setups, scores = [race_setup(n, alpha_r, TUNING_SEED) for alpha_r, n in cases], {}
+    instances = range(max(TUNING_INSTANCES // len(cases), 16))
+    for settings in grid:
+        runs = [SolverRun(solver, s, i, TUNING_BUDGET, settings) for s in setups for i in instances]
+        scores[settings] = np.exp(np.log(np.minimum(run(runs).visits, 3 * TUNING_BUDGET)).mean())
+    ranked = [f"{tuple(s)}: {scores[s]:.3g}" for s in sorted(scores, key=scores.__getitem__)]
+    print(f"{solver} at (α_r, N) = {cases}:", *ranked[:5], "…", ranked[-1], flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=SHIPPED)
-    parser.add_argument("--tune", action="store_true", help="rank WalkSAT's settings instead")
+    parser.add_argument("--tune", choices=(WALKSAT, PROPAGATION), help="rank its settings instead")
+    parser.add_argument("--time", action="store_true", help="time each solver's visit instead")
     options = parser.parse_args()
-    if options.tune:
-        tune()
+    if options.time:
+        time_visits()
+    elif options.tune == PROPAGATION:
+        rank(PROPAGATION, PROPAGATION_GRID, PROPAGATION_CASES)
+    elif options.tune == WALKSAT:
+        for alpha_r, (n, _) in TUNED_WALKS.items():
+            rank(WALKSAT, WALK_GRID, [(alpha_r, n)])
     else:
         report(complete(options.out))
 

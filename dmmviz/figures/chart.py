@@ -33,8 +33,24 @@ class Group(NamedTuple):
     dash: str = "solid"
 
 
+def name_the_winner(wins: Sequence[tuple[int, str]]) -> str:
+    """Given the winner at each N, say who wins at the largest, and from which N on."""
+    if not wins:
+        return ""
+    largest, winner = max(wins)
+    lost = max((n for n, name in wins if name != winner), default=0)
+    since = min((n for n, _ in wins if n > lost), default=None)
+    if since is None:
+        return f"No clear winner at N = {largest:,}"
+    if since == largest:
+        return f"{winner}, at N = {largest:,}"
+    return f"{winner}, from N = {since:,} on" if lost else f"{winner}, at every size"
+
+
 @dataclass(frozen=True)
 class Chart:
+    """What one figure shows, with the words around it."""
+
     title: str
     note: str
     x_label: str
@@ -43,20 +59,20 @@ class Chart:
     options: Mapping[str, Any] = field(default_factory=dict)
     marker: tuple[float, str] | None = None  # a vertical line, and its label
     finding: str = ""  # beside the title
+    download: Sequence[Group] = ()  # if its CSV holds more than the groups that are drawn
 
     def rows(self) -> list[Mapping[str, Any]]:
-        return [
-            {**dot.columns, "source": dot.source} for group in self.groups for dot in group.dots
-        ]
+        groups = self.download or self.groups
+        return [{**dot.columns, "source": dot.source} for group in groups for dot in group.dots]
 
     def connect(self, plot: Plot) -> None:
-        """These figures answer no clicks."""
+        """Do nothing, since these figures answer no clicks."""
 
     def render(self) -> Plot | None:
         return to_bokeh(self.compose())
 
     def compose(self) -> hv.Overlay | None:
-        """None while there is no dot."""
+        """Return the HoloViews figure, or None while there is no dot."""
         dots = [(group, dot) for group in self.groups for dot in group.dots]
         if not dots:
             return None
@@ -88,6 +104,8 @@ class Chart:
         dots = [dot for group in groups for dot in group.dots]
         if self.options.get("logx"):
             plot.xaxis.ticker = theme.log_ticks([dot.x for dot in dots], most=3)
+        else:
+            plot.xaxis.ticker.desired_num_ticks = 4  # more collide in a narrow panel of large type
         if self.options.get("logy"):
             plot.yaxis.ticker = theme.log_ticks([dot.y for dot in dots])
         if self.marker:

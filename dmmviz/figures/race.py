@@ -1,4 +1,4 @@
-"""The cost of the machine and of WalkSAT against N."""
+"""The figure of the race: what each solver's solution costs, against N."""
 
 import math
 from collections.abc import Sequence
@@ -6,54 +6,60 @@ from collections.abc import Sequence
 import numpy as np
 
 from dmmviz.figures import theme
-from dmmviz.figures.chart import Chart, Dot, Group
-from dmmviz.races.heats import MACHINE, WALKSAT
-from dmmviz.races.standings import Standing, crossover, series
-from dmmviz.settings import round_to_digits
+from dmmviz.figures.chart import Chart, Dot, Group, name_the_winner
+from dmmviz.races.propagation import VISITS_PER_UPDATE
+from dmmviz.races.results import RaceResult, crossover, series, winners
+from dmmviz.races.runs import MACHINE, PROPAGATION, WALKSAT
 
-_LOOKS = {MACHINE: ("Machine", theme.BLUE, "circle"), WALKSAT: ("WalkSAT", theme.ORANGE, "square")}
+LABELS = {MACHINE: "The machine", WALKSAT: "WalkSAT", PROPAGATION: "Belief propagation"}
+_LOOKS = {
+    MACHINE: (theme.BLUE, "circle"),
+    WALKSAT: (theme.ORANGE, "square"),
+    PROPAGATION: (theme.GREEN, "diamond"),
+}
 _NOTE = (
-    "Medians on the same formulas; filled: precomputed, hollow: live. This is one family of "
-    "planted formulas: on structured ones, a CDCL solver beats both by orders of magnitude."
+    "The catch: belief propagation must know roughly how these formulas were made, and the machine "
+    "needs no such knowledge. Work counts visits to clauses; those of belief propagation take "
+    f"longer, so each counts {VISITS_PER_UPDATE} times. Points are medians"
 )
 
 
-def _dot(standing: Standing, source: str) -> Dot:
-    cost, error = standing.cost, 0 if standing.is_bound else standing.median.error
-    columns = {name: getattr(standing, name) for name in ("solver", "alpha_r", "n", "budget")}
-    columns |= {"runs": standing.runs, "solved": standing.solved, "clause_visits": cost}
-    columns |= {"error": error, "is_lower_bound": standing.is_bound}
-    high = cost + error if math.isfinite(error) else standing.budget
-    return Dot(standing.n, cost, max(cost - error, cost / 3), high, standing.runs, source, columns)
+def _dot(result: RaceResult, source: str) -> Dot:
+    cost, error = result.cost, 0 if result.is_bound else result.median.error
+    columns = {name: getattr(result, name) for name in ("solver", "alpha_r", "n", "budget")}
+    columns |= {"runs": result.runs, "solved": result.solved, "clause_visits": cost}
+    columns |= {"error": error, "is_lower_bound": result.is_bound}
+    high = cost + error if math.isfinite(error) else result.budget
+    return Dot(result.n, cost, max(cost - error, cost / 3), high, result.runs, source, columns)
 
 
-def race_finding(shipped: Sequence[Standing], alpha_r: float) -> str:
-    if n := crossover(shipped, alpha_r):
-        return f"Yes, from N ≈ {round_to_digits(n, 2):,.0f}"
-    sizes = [standing.n for standing in series(shipped, WALKSAT, alpha_r)]
-    wins = [f"{r:g}" for r in sorted({s.alpha_r for s in shipped}) if crossover(shipped, r)]
-    elsewhere = f"; it does at α_r = {', '.join(wins)}" if wins else ""
-    return f"Not up to N = {sizes[-1]:,}{elsewhere}" if sizes else ""
+def race_finding(shipped: Sequence[RaceResult], live: Sequence[RaceResult], alpha_r: float) -> str:
+    wins = winners(shipped, alpha_r) + winners(live, alpha_r)
+    return name_the_winner([(n, LABELS[solver]) for n, solver in wins])
 
 
-def race_chart(shipped: Sequence[Standing], live: Sequence[Standing], alpha_r: float) -> Chart:
+def race_chart(shipped: Sequence[RaceResult], live: Sequence[RaceResult], alpha_r: float) -> Chart:
     groups = []
-    for solver, (label, colour, marker) in _LOOKS.items():
+    for solver, (colour, marker) in _LOOKS.items():
         stored = series(shipped, solver, alpha_r)
         marked = [(s, "precomputed") for s in stored]
         marked += [(s, "live") for s in series(live, solver, alpha_r)]
         line = np.array([s.n for s in stored], np.float64), np.array([s.cost for s in stored])
         medians, bounds = ([_dot(*m) for m in marked if m[0].is_bound == b] for b in (False, True))
-        groups.append(Group(label, colour, marker, medians, [line]))
-        groups.append(Group(f"{label}: at least", colour, "triangle", bounds))
+        groups.append(Group(LABELS[solver], colour, marker, medians, [line]))
+        groups.append(Group(f"{LABELS[solver]} gave up", colour, "triangle", bounds))
+    sources = {dot.source for group in groups for dot in group.dots}
+    origin = (
+        "; filled: precomputed, hollow: live." if len(sources) > 1 else f", {''.join(sources)}."
+    )
     n = crossover(shipped, alpha_r)
     return Chart(
-        "Does it beat a classic solver?",
-        _NOTE,
+        f"Who wins at α_r = {alpha_r:g}?",
+        _NOTE + origin,
         "Variables N",
-        "Clauses visited until solved",
+        "Work until solved, in clause visits",
         groups,
         {"logx": True, "logy": True},
-        (n, "crossover") if n else None,
-        race_finding(shipped, alpha_r),
+        (n, "the machine passes WalkSAT") if n else None,
+        race_finding(shipped, live, alpha_r),
     )

@@ -1,1 +1,1 @@
-"""The machine against WalkSAT, on the same formulas and in one unit of cost."""
+"""The machine against WalkSAT and belief propagation, on the same formulas, in one unit of cost."""

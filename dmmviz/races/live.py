@@ -1,14 +1,14 @@
-"""A race at one size, now, on the pool."""
+"""A live race: all three solvers on a few formulas of one size, run on the pool."""
 
 from dataclasses import dataclass
 
-from dmmviz.races.heats import MACHINE, WALKSAT, Heat, machine_budget, race_setup
-from dmmviz.races.standings import Standing
+from dmmviz.races.results import RaceResult
+from dmmviz.races.runs import MACHINE, SOLVERS, SolverRun, machine_budget, race_setup
 from dmmviz.runtime.jobs import Job
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 
-_WALKSAT_FLOOR = 10**8  # visits: about half a second
+_SMALLEST_RIVAL_BUDGET = 10**8  # visits: about half a second
 
 
 @dataclass(frozen=True)
@@ -20,30 +20,25 @@ class RaceRequest:
     result_bytes = 50_000
 
     def job(self, limits: Limits) -> Job:
-        """The solvers take turns, formula by formula. WalkSAT never gets the smaller budget."""
-        setup, steps = (
-            race_setup(self.n, self.alpha_r, self.seed),
-            machine_budget(self.n, self.alpha_r),
-        )
+        """Let the solvers take turns, formula by formula. The machine never gets more budget."""
+        setup = race_setup(self.n, self.alpha_r, self.seed)
+        steps = machine_budget(self.n, self.alpha_r)
         visits = steps * setup.problem.n_clauses
-        budgets = {MACHINE: visits, WALKSAT: max(visits, _WALKSAT_FLOOR)}
+        budgets = dict.fromkeys(SOLVERS, max(visits, _SMALLEST_RIVAL_BUDGET)) | {MACHINE: visits}
         instances = range(15 if self.n <= 3000 else 7 if self.n <= 20_000 else 3)
-        heats = [
-            Heat(solver, setup, i, budget) for i in instances for solver, budget in budgets.items()
-        ]
-        limits.admit(
-            setup.changed(max_steps=steps), trials=len(heats), dt=1, memory=heats[0].memory
-        )
-        return Job(heats, len(instances) * steps * costs.step_seconds(setup) / 2)
+        runs = [SolverRun(name, setup, i, budgets[name]) for i in instances for name in SOLVERS]
+        limits.admit(setup.changed(max_steps=steps), trials=len(runs), dt=1, memory=runs[0].memory)
+        return Job(runs, len(instances) * steps * costs.step_seconds(setup) / 2)
 
 
-def standings_of(job: Job) -> list[Standing]:
-    """From the formulas, in their order, that both solvers are done with."""
+def results_of(job: Job) -> list[RaceResult]:
+    """Return each solver's result on the first formulas, as far as all are done with them."""
     with job.lock:
-        results = dict(job.results)
-    count = next(index for index in range(len(job.works) + 1) if index not in results) // 2 * 2
-    heats = [heat for heat in job.works[: min(count, 2)] if isinstance(heat, Heat)]
+        finished = dict(job.results)
+    turn = len(SOLVERS)
+    count = next(i for i in range(len(job.works) + 1) if i not in finished) // turn * turn
+    runs = [run for run in job.works[: min(count, turn)] if isinstance(run, SolverRun)]
     return [
-        Standing.of(heat, [results[i] for i in range(first, count, 2)])
-        for first, heat in enumerate(heats)
+        RaceResult.of(run, [finished[i] for i in range(first, count, turn)])
+        for first, run in enumerate(runs)
     ]

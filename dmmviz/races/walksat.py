@@ -40,7 +40,7 @@ class _State(NamedTuple):
 
 @njit(inline="always")
 def _draw(random: NDArray[np.uint64]) -> np.uint64:
-    """SplitMix64."""
+    """Return 64 random bits, by SplitMix64."""
     random[0] += _u(0x9E3779B97F4A7C15)
     bits = (random[0] ^ (random[0] >> _u(30))) * _u(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> _u(27))) * _u(0x94D049BB133111EB)
@@ -109,20 +109,20 @@ def _walk(state: _State, noise: float, until: int) -> None:
 _compiled_walk = cached(_walk, _nrt=False)
 
 
-class Tuning(NamedTuple):
-    noise: float
-    patience: float  # clause visits until a restart, for each clause
+class WalkSettings(NamedTuple):
+    noise: float  # the chance of a random flip, where each flip would break a clause
+    restart_interval: float  # in visits, for each clause of the formula
 
 
 class WalkSat:
-    """One search. Its path depends on `key`, and not on how it is sliced.
+    """One search by WalkSAT. Its path depends on `key`, and not on how it is sliced.
 
     A start visits every clause once. A flip visits the clause that it picked, and every clause that
     holds the flipped variable.
     """
 
     def __init__(
-        self, formula: Formula, start: NDArray[np.bool_], tuning: Tuning, key: int
+        self, formula: Formula, start: NDArray[np.bool_], settings: WalkSettings, key: int
     ) -> None:
         n, m = formula.n_variables, formula.n_clauses
         variables, negated = np.abs(formula.clauses).astype(np.int64) - 1, formula.clauses < 0
@@ -132,7 +132,7 @@ class WalkSat:
             raise ValueError("WalkSAT needs three different variables in each clause")
         literals = (2 * variables + negated).ravel()
         counts = np.bincount(literals, minlength=2 * n)
-        self._formula, self._tuning, self._bits = formula, tuning, np.random.PCG64(key)
+        self._formula, self._settings, self._bits = formula, settings, np.random.PCG64(key)
         self._columns = variables.T.copy(), negated.T.copy()
         self._state = _State(
             variables=variables.ravel().astype(np.uint32),
@@ -147,9 +147,10 @@ class WalkSat:
             counters=np.zeros(3, np.int64),
             random=np.array([key], dtype=np.uint64),
         )
-        self._begin(start)
+        self.restart(start)
 
-    def _begin(self, start: NDArray[np.bool_]) -> None:
+    def restart(self, start: NDArray[np.bool_]) -> None:
+        """Go on from these values, and keep counting visits."""
         state, (variables, negated) = self._state, self._columns
         support = ((4 * variables + 1) * (start[variables] != negated)).sum(axis=0)
         false = np.flatnonzero(support == 0)
@@ -158,11 +159,15 @@ class WalkSat:
         state.false_clauses[: len(false)], state.positions[false] = false, np.arange(len(false))
         state.counters[_FALSE_CLAUSES] = len(false)
         state.counters[_VISITS] += len(support)
-        self._restart_at = self.visits + self._tuning.patience * len(support)
+        self._restart_at = self.visits + self._settings.restart_interval * len(support)
 
     @property
     def false_clauses(self) -> int:
         return int(self._state.counters[_FALSE_CLAUSES])
+
+    @property
+    def is_solved(self) -> bool:
+        return not self.false_clauses
 
     @property
     def flips(self) -> int:
@@ -180,9 +185,9 @@ class WalkSat:
         """Flip until solved, or until `until` clauses have been visited. Check a solution."""
         while self.false_clauses and self.visits < until:
             if self.visits >= self._restart_at:
-                self._begin(self._bits.random_raw(self._formula.n_variables) >> 63 == 1)
+                self.restart(self._bits.random_raw(self._formula.n_variables) >> 63 == 1)
             else:
                 pause = math.ceil(min(until, self._restart_at))
-                _compiled_walk(self._state, float(self._tuning.noise), pause)
+                _compiled_walk(self._state, float(self._settings.noise), pause)
         if not (self.false_clauses or self._formula.satisfied_by(self.assignment[None])[0]):
             raise RuntimeError("WalkSAT reported an assignment that fails a clause")

@@ -109,8 +109,8 @@ def test_a_live_race_runs_and_stops(server, open_tab):
     tab = open_tab(server, "screen=scaling&section=race&alpha_r=6&n=150")
     tab.button("Race at N = 150").click()
     tab.sees("15 of 15 formulas")
-    tab.until(lambda: tab.page.evaluate(_LIVE_DOTS) == 2)
-    assert tab.table("race").count(b",live") == 2
+    tab.until(lambda: tab.page.evaluate(_LIVE_DOTS) == 3)
+    assert tab.table("race").count(b",live") == 3
     tab.type("Variables N", 9000)
     tab.button("Race at N = 9,000").click()
     tab.sees("of 7 formulas")  # past any compile, which Stop cannot cut short

@@ -2,33 +2,36 @@
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.races.heats import MACHINE
-from dmmviz.races.live import RaceRequest, standings_of
-from dmmviz.races.standings import Standing, shipped_standings
+from dmmviz.figures.race import LABELS
+from dmmviz.races.live import RaceRequest, results_of
+from dmmviz.races.results import RaceResult, shipped_results
+from dmmviz.races.runs import SOLVERS
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 _STORY = (
-    "The machine, with its adaptive step, races <b>WalkSAT</b>, which flips one variable of a "
-    "false clause at a time. Both pay for each clause that they visit."
+    "The machine races two classic methods on the same formulas. <b>WalkSAT</b> flips one variable "
+    "of a false clause at a time. In <b>belief propagation</b>, clauses and variables tell each "
+    "other which values are likely (after Krzakala, Mézard and Zdeborová, arXiv:1203.5521)."
 )
 
 
-def _score(standing: Standing) -> str:
-    name = "Machine" if standing.solver == MACHINE else "WalkSAT"
-    millions = round_to_digits(standing.cost / 1e6, 2)
-    return f"<b>{name}</b>: {'over ' * standing.is_bound}{millions:,g} million"
+def _score(result: RaceResult) -> str:
+    millions = round_to_digits(result.cost / 1e6, 2)
+    return (
+        f"<b>{LABELS[result.solver]}</b>: {'over ' * result.is_bound}{millions:,g} million visits"
+    )
 
 
 class Race:
     def __init__(self, widgets: WidgetFactory) -> None:
         self._settings = settings = widgets.settings
-        self.standings: tuple[Standing, ...] = ()  # of the live race, once it is over
+        self.results: tuple[RaceResult, ...] = ()  # of the live race, once it is over
         self._scores = widgets.html("scores")
         button = widgets.button("", lambda: settings.param.update(race=settings.n), "strong")
         widgets.tab.watch(["n"], lambda: button.update(label=f"Race at N = {settings.n:,}"))
-        ratios = ", ".join(f"{r:g}" for r in sorted({s.alpha_r for s in shipped_standings()}))
+        ratios = ", ".join(f"{r:g}" for r in sorted({s.alpha_r for s in shipped_results()}))
         self.controls: LayoutDOM = widgets.box(
             "stack",
             widgets.html("lead", _STORY),
@@ -44,11 +47,11 @@ class Race:
         )
 
     def draw(self, job: Job) -> None:
-        done, standings = job.done, standings_of(job)
-        self.standings = tuple(standings) if done else ()
-        if standings:
-            count = f"{len(standings[0].visits)} of {len(job.works) // 2} formulas"
-            self._scores.text = "<br>".join([f"Median visits, {count}:", *map(_score, standings)])
+        done, results = job.done, results_of(job)
+        self.results = tuple(results) if done else ()
+        if results:
+            count = f"{len(results[0].visits)} of {len(job.works) // len(SOLVERS)} formulas"
+            self._scores.text = "<br>".join([f"Median work, {count}:", *map(_score, results)])
 
     def forget(self) -> None:
-        self.standings, self._scores.text = (), ""
+        self.results, self._scores.text = (), ""

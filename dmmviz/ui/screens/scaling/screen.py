@@ -12,7 +12,7 @@ from dmmviz.figures.chart import Chart
 from dmmviz.figures.phase import PhaseChart
 from dmmviz.figures.race import race_chart
 from dmmviz.figures.scaling import Charts
-from dmmviz.races.standings import Standing, shipped_standings
+from dmmviz.races.results import RaceResult, shipped_results
 from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.studies import scaling
@@ -154,11 +154,11 @@ class ScalingScreen(Screen):
         self._law_controls.visible = not race
         if self._race:
             self._race.controls.visible = bool(race)
-        if (shown := (settings.section, charts.key, race and race.standings)) != self._shown:
+        if (shown := (settings.section, charts.key, race and race.results)) != self._shown:
             self._shown = shown
             self._figures.css_classes = ["box", "charts", "stale"]
             composing = (
-                self._compose_race(race.standings, settings.alpha_r)
+                self._compose_race(race.results, settings.alpha_r)
                 if race
                 else self._compose(charts, settings.section)
             )
@@ -183,10 +183,10 @@ class ScalingScreen(Screen):
         return makers
 
     def _compose_race(
-        self, live: tuple[Standing, ...], alpha_r: float
+        self, live: tuple[RaceResult, ...], alpha_r: float
     ) -> Generator[None, None, list[_CardMaker]]:
         yield
-        chart = race_chart(shipped_standings(), live, alpha_r)
+        chart = race_chart(shipped_results(), live, alpha_r)
         if not chart.rows():
             text = f"No race is precomputed at α_r = {alpha_r:g}. Run one live, or move α_r."
             return [partial(self.widgets.html, "empty", text)]
