@@ -1,7 +1,7 @@
 """What each figure of the Scaling screen shows."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.figures import theme
-from dmmviz.figures.chart import Chart, Dot, Group
+from dmmviz.figures.chart import Chart, Dot, Group, name_the_winner
 from dmmviz.figures.phase import PhaseChart
 from dmmviz.studies import scaling
 from dmmviz.studies.results import CellResult
@@ -17,8 +17,9 @@ from dmmviz.studies.scaling import Series
 from dmmviz.theory.sigmoid import logistic
 from dmmviz.trials.setup import Setup
 
-_SHARE = "Share solved, A"
+_SHARE = "Share of trials solved"
 _SHARE_AXIS = {"ylim": (-0.04, 1.05)}
+_POWERS = "The legend gives each line's power of N."
 _LOG_LOG = {"logx": True, "logy": True}
 
 
@@ -77,9 +78,7 @@ def _basin_dots(result: CellResult, axis: str) -> list[Dot]:
     ]
 
 
-def _law_group(
-    series: Series, quantity: str, suffix: str = "", factor: int = 1, dash: str = "solid"
-) -> Group:
+def _law_group(series: Series, quantity: str, factor: int = 1) -> Group:
     dots = []
     for result, estimate in zip(series.results, series.values, strict=True):
         value, error = factor * estimate.value, factor * estimate.error
@@ -91,12 +90,21 @@ def _law_group(
         bar = min(error, 0.9 * value)  # a logarithmic axis has no room for more
         n = result.cell.setup.problem.n
         dots.append(Dot(n, value, value - bar, value + bar, point.trials, _source(result), columns))
-    label, curves = INTEGRATORS[series.integrator].label + suffix, []
+    label, curves = INTEGRATORS[series.integrator].label, []
     if law := series.law:
         ends = np.array([min(series.sizes), max(series.sizes)], dtype=np.float64)
         label, curves = f"{label}: {law.exponent}", [(ends, factor * law(ends))]
-    colour, marker = _look(series.integrator)
-    return Group(label, colour, marker if dash == "solid" else "diamond", dots, curves, dash)
+    return Group(label, *_look(series.integrator), dots, curves)
+
+
+def _cheapest(groups: dict[str, Group]) -> str:
+    """Name the integrator with the lowest points, over the sizes that all of them have."""
+    costs = {name: {dot.x: dot.y for dot in g.dots} for name, g in groups.items() if g.dots}
+    if len(costs) < 2:
+        return ""
+    sizes = set.intersection(*map(set, costs.values()))
+    lowest = {n: min((by_size[n], name) for name, by_size in costs.items())[1] for n in sizes}
+    return name_the_winner([(int(n), INTEGRATORS[name].label) for n, name in lowest.items()])
 
 
 @dataclass(frozen=True)
@@ -107,7 +115,7 @@ class Charts:
 
     @property
     def key(self) -> Hashable:
-        """Equal for equal figures, also across tabs."""
+        """A value that is equal for equal figures, also across tabs."""
         return self.alpha_r, tuple(self.integrators), tuple(r.sweep for r in self.results)
 
     @property
@@ -141,17 +149,15 @@ class Charts:
 
     def sigmoids(self, integrator: str) -> Chart:
         groups = self._by_size(integrator, percolation=False)
-        return _chart(
-            INTEGRATORS[integrator].label,
-            "Sharper as N grows.",
-            ("Time step Δt", _SHARE),
-            groups,
-            **_SHARE_AXIS,
-        )
+        title, labels = INTEGRATORS[integrator].label, ("Time step Δt", _SHARE)
+        chart = _chart(title, "Lines are fitted S-curves.", labels, groups, **_SHARE_AXIS)
+        fits = [fit for result in self._sweeps(integrator) if (fit := result.sweep.fit)]
+        is_sharper = len(fits) > 1 and fits[-1].steepness > fits[0].steepness
+        return replace(chart, finding="Sharper as N grows" if is_sharper else "")
 
     def percolation_fits(self, integrator: str) -> Chart:
         groups, title = self._by_size(integrator, percolation=True), INTEGRATORS[integrator].label
-        note = "Lines: the fitted r(p, D)."
+        note = "Lines are the percolation model r(p, D), fitted to each size."
         return _chart(title, note, ("1/(N·Δt)", _SHARE), groups, logx=True, **_SHARE_AXIS)
 
     def critical(self) -> Chart:
@@ -174,33 +180,33 @@ class Charts:
         groups.append(Group("", theme.GREY, "", [], [(x, logistic(-x))]))
         return _chart(
             "Is it one curve?",
-            "All sizes, shifted by Δt_c and scaled by their steepness. Grey: the sigmoid.",
+            "All sizes, shifted by Δt_c and scaled by their steepness. The S-curve is grey.",
             ("Steepness × (Δt − critical Δt)", _SHARE),
             groups,
             **_SHARE_AXIS,
         )
 
-    def cost(self, *, evaluations: bool) -> Chart:
+    def cost(self, *, evaluations: bool, percent: int = 50) -> Chart:
+        """Draw the work until `percent` of all trials are solved. The CSV has every percentile."""
         what = "evaluations" if evaluations else "steps"
-        groups = [
-            _law_group(
-                scaling.steps_series(self.results, self.alpha_r, name, percent),
-                f"{what}_{percent}",
-                f" {percent}%",
+        groups = {
+            (name, share): _law_group(
+                scaling.steps_series(self.results, self.alpha_r, name, share),
+                f"{what}_{share}",
                 INTEGRATORS[name].stages if evaluations else 1,
-                "solid" if percent == 50 else "dashed",
             )
             for name in self.integrators
-            for percent in scaling.PERCENTILES
-        ]
-        note = (
-            f"{what.title()} until 50% (solid) and 90% (dashed) of all trials are solved, with "
-            "exponents. Δt is 0.6 of that at which A = 0.95."
+            for share in scaling.PERCENTILES
+        }
+        drawn = {name: groups[name, percent] for name in self.integrators}
+        chart = _chart(
+            f"Which needs the fewest {what}" + ("?" if percent == 50 else f" for {percent}%?"),
+            f"Each integrator takes 0.6 of the Δt at which 95% of its trials solve. {_POWERS}",
+            ("Variables N", f"{what.title()} until {percent}% are solved"),
+            list(drawn.values()),
+            **_LOG_LOG,
         )
-        label = "Function evaluations" if evaluations else "Integration steps"
-        return _chart(
-            f"Which needs the fewest {what}?", note, ("Variables N", label), groups, **_LOG_LOG
-        )
+        return replace(chart, finding=_cheapest(drawn), download=list(groups.values()))
 
     def percolation_parameter(self, parameter: str) -> Chart:
         series = [
@@ -208,12 +214,16 @@ class Charts:
             for i in self.integrators
         ]
         title = {"b": "The threshold b", "D": "The dimension D"}[parameter]
-        note = "From δ = 5·(1/(N·Δt) − b), with exponents."
+        meaning = {
+            "b": "The model's transition lies where 1/(N·Δt) equals b.",
+            "D": "The larger D, the sharper the model's transition.",
+        }
+        note = f"{meaning[parameter]} {_POWERS}"
         groups = [_law_group(s, parameter) for s in series]
         return _chart(title, note, ("Variables N", f"Fitted {parameter}"), groups, **_LOG_LOG)
 
     def phase(self, integrator: str, open_cell: Callable[[Setup, float], None]) -> PhaseChart:
-        """At the largest N that has one."""
+        """Draw the phase diagram of the largest N that has one."""
         cells = [
             r
             for r in self.results
@@ -228,6 +238,6 @@ class Charts:
         cells = [result for result in cells if result.cell.setup.problem.n == n]
         note = (
             f"Precomputed, {cells[0].cell.setup.sampling.trials:,} trials a cell. ×: a tenth or "
-            "more ran out of steps, so A may be higher. Click a cell to open it in Explore."
+            "more ran out of steps, so the share may be higher. Click a cell to open it in Explore."
         )
         return PhaseChart(f"{title}, N = {n:,}", note, cells, open_cell)

@@ -97,17 +97,28 @@ class Comparison(NamedTuple):
     paper: float | None
 
     @property
+    def gap(self) -> float | None:
+        """Our exponent minus the paper's, where there are both."""
+        law = self.series.law
+        return None if law is None or self.paper is None else law.exponent.value - self.paper
+
+    @property
+    def agrees(self) -> bool:
+        """Whether the gap is within two of our errors. The paper gives none of its own."""
+        law, gap = self.series.law, self.gap
+        return bool(
+            law and gap is not None and abs(gap) <= 2 * law.exponent.error + _PAPER_ROUNDING
+        )
+
+    @property
     def verdict(self) -> str:
-        """The paper gives no errors, so agreement means within two of ours."""
         if self.series.law is None:
             return "needs two sizes"
         if not self.series.is_papers_model:
             return "not the paper's machine"
-        if self.paper is None:
+        if (gap := self.gap) is None:
             return "the paper gives no number"
-        ours = self.series.law.exponent
-        gap = ours.value - self.paper
-        if abs(gap) <= 2 * ours.error + _PAPER_ROUNDING:
+        if self.agrees:
             return "agrees"
         return f"differs: ours is {abs(gap):.2f} {'higher' if gap > 0 else 'lower'}"
 

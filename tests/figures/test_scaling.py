@@ -29,3 +29,10 @@ def test_the_phase_diagram_has_a_cell_for_each_point(charts):
 def test_no_results_give_no_figure():
     chart = Charts([], 8.0, ["euler"]).critical()
     assert chart.compose() is None and chart.render() is None
+
+
+def test_a_cost_chart_draws_one_percentile_and_downloads_both(charts):
+    chart = Charts(charts.results, 8.0, ["euler", "rk4"]).cost(evaluations=False, percent=90)
+    assert {dot.columns["quantity"] for g in chart.groups for dot in g.dots} == {"steps_90"}
+    assert {row["quantity"] for row in chart.rows()} == {"steps_50", "steps_90"}
+    assert chart.finding == "RK4, at every size" and charts.cost(evaluations=True).finding == ""
