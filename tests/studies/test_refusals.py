@@ -37,6 +37,7 @@ def test_a_file_system_without_locks_is_named(dmmviz, command, tmp_path, monkeyp
 )
 def test_missing_tls_settings_are_named(dmmviz, command, address, ca_file, message):
     import dask
+    import distributed  # noqa: F401  (it adds its defaults to the settings)
 
     files = dict.fromkeys(
         ("distributed.comm.tls.ca-file", "distributed.comm.tls.client.cert"), ca_file
