@@ -3,11 +3,13 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from markdown_it import MarkdownIt
 
 from dmmviz.resources import ASSETS
-from dmmviz.ui.state.links import Link, parse_link
+from dmmviz.settings import SettingError
+from dmmviz.ui.state.links import Link, parse_link, parse_values
 from dmmviz.ui.widgets.glossary import subscripts
 
 TOUR = ASSETS / "tour"
@@ -43,6 +45,7 @@ class Lesson:
     task: str
     outcome: str
     link: Link
+    handout_values: dict[str, list[Any]]  # by setting; others get a default list
 
 
 def read_lesson(path: Path) -> Lesson:
@@ -61,9 +64,14 @@ def read_lesson(path: Path) -> Lesson:
     if not link.plots:
         raise LessonError(f"{path.name}: its link must name a plot, as in show=basin.")
     link.settings.pop("tour", None)
+    try:
+        values = parse_values(sections.get("Handout", "").splitlines())
+    except SettingError as error:
+        raise LessonError(f"{path.name}, under '## Handout': {error}.") from error
     texts = (_MARKDOWN.renderInline(title[2:]), *map(_MARKDOWN.render, (story, task, outcome)))
     title, story, task, outcome = map(subscripts, texts)
-    return Lesson(re.sub(r"^\d+[-_ ]", "", path.stem), title, story, task, outcome, link)
+    name = re.sub(r"^\d+[-_ ]", "", path.stem)
+    return Lesson(name, title, story, task, outcome, link, values)
 
 
 def read_tour(folder: Path = TOUR) -> list[Lesson]:

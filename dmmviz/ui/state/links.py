@@ -1,7 +1,7 @@
 """Links: the page's state as the query of a URL. Presets and tour steps are links too."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
@@ -55,6 +55,22 @@ def parse_link(link: str | Mapping[str, str]) -> Link:
 
 def _names(text: str) -> list[str]:
     return list(dict.fromkeys(filter(None, map(str.strip, text.split(",")))))
+
+
+def parse_values(lines: Iterable[str]) -> dict[str, list[Any]]:
+    """Read lines like "dt = 0.2, 0.3" into each setting's values. "off" leaves a setting unset."""
+    values = {}
+    for line in filter(str.strip, lines):
+        name, _, listed = (part.strip(" \t\r`") for part in line.partition("="))
+        if not (texts := _names(listed)):
+            raise SettingError(f"{line.strip()!r:.60}", "must be like dt = 0.2, 0.3")
+        if name not in CONTROLS or CONTROLS[name].most:
+            raise SettingError(f"{name!r:.60}", "is no setting that takes one value")
+        can_be_off = CONTROLS[name].default is None
+        values[name] = [
+            None if can_be_off and text == "off" else CONTROLS[name].parse(text) for text in texts
+        ]
+    return values
 
 
 def to_query(settings: Settings, **more: Any) -> str:
