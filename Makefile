@@ -19,6 +19,8 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	@command -v tsc >/dev/null || { echo "The scripts' check needs tsc: apt install node-typescript"; exit 1; }
+	tsc --project .ci
 
 # Resumes if interrupted.
 results: .venv/installed

@@ -1,5 +1,6 @@
 // What the page does in the browser alone: theme, uploads and downloads.
-const dmmviz = (window.dmmviz = {})
+const dmmviz = {}
+window.dmmviz = dmmviz
 
 dmmviz.model = (name) => window.Bokeh?.documents?.[0]?.get_model_by_name(name)
 
@@ -88,6 +89,6 @@ dmmviz.upload = (input, limit) => {
   // Sending too much would close the connection, so the server hears only the size.
   if (file.size > limit) return send("")
   const reader = new FileReader()
-  reader.onload = () => send(reader.result.split(",")[1] ?? "")
+  reader.onload = () => send(String(reader.result).split(",")[1] ?? "")
   reader.readAsDataURL(file)
 }

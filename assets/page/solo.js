@@ -53,7 +53,7 @@
     const room = Math.max(1, Math.floor(document.querySelector("main").clientWidth / MIN_PLOT_WIDTH))
     const across = Math.max(1, Math.min(count == 4 ? 2 : count, 3, room))
     const rows = Math.max(1, Math.ceil(count / across))
-    document.body.style.setProperty("--solo-across", across)
+    document.body.style.setProperty("--solo-across", String(across))
     document.body.style.setProperty("--solo-rows", `${hasPlayer ? "auto" : ""} repeat(${rows}, 1fr)`)
   }
 
