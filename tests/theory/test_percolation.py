@@ -75,3 +75,12 @@ def test_the_bonds_drawn_as_permeable_carry_every_permeable_path(seed, p):
     kept = lattice.count_paths(lattice.bonds_to_apex(bonds))
     assert kept.permeable == lattice.count_paths(bonds).permeable
     assert not kept.dead_ends[:-1].any()
+
+
+@given(st.integers(0, 1000), st.floats(0, 1))
+def test_the_path_that_is_pointed_out_is_open_and_gets_as_far_as_any(seed, p):
+    bonds = lattice.draw_cones(6, p, 1, seed)[0]
+    levels, sites = lattice.longest_path(bonds)
+    assert levels[-1] == 6
+    assert bonds[levels[1:], sites[1:], 1 - np.diff(sites)].all()
+    assert not lattice.count_paths(bonds).arriving[: levels[0]].any()

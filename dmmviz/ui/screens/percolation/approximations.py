@@ -29,17 +29,19 @@ _FORMS = {
 }
 
 
-def _ratio_figure(x_label: str, y_label: str = "Share r", **options: object) -> Plot:
+def _ratio_figure(x_label: str, y_label: str = "Share through, r", **options: object) -> Plot:
     return theme.new_figure(x_label, y_label, y_range=Range1d(-0.04, 1.05), **options)
 
 
 class FamilyPlot:
-    """r against p for several D, with the same curves against δ beside it."""
+    """A plot of r against p for several D, and a close-up of the same curves against δ."""
 
     def __init__(self) -> None:
         self.curves = {}
-        main = _ratio_figure("Bond probability p", x_axis_type="log", x_range=Range1d(1e-3, 1))
-        inset = _ratio_figure("δ = D·p − e", "", x_range=Range1d(-0.6, 0.6))
+        main = _ratio_figure(
+            "Chance p that a bond is open", x_axis_type="log", x_range=Range1d(1e-3, 1)
+        )
+        inset = _ratio_figure("Close-up: δ = D·p − e", "r", x_range=Range1d(-0.6, 0.6))
         theme.add_legend_below(main, orientation="horizontal")
         for index, D in enumerate(_DIMENSIONS):
             deltas = sample_deltas(D)
@@ -53,13 +55,15 @@ class FamilyPlot:
             tips = {"D": "$name", "p": "@p{0.00000}", "δ": "@delta{0.000}", "r": "@r{0.000}"}
             theme.add_hover(plot, list(plot.renderers), tips)
             theme.style(plot)
-        inset.update(toolbar_location=None, min_border_left=30, css_classes=["inset"])
+        inset.update(toolbar_location=None, css_classes=["inset"])
         inset.toolbar.active_drag = None
         inset.xaxis.ticker.desired_num_ticks = 3
         self.figures = main, inset
 
 
 class ChainPlot:
+    """The four forms of r that the derivation passes through, for one D."""
+
     def __init__(self) -> None:
         plot = _ratio_figure("δ = D·p − e", x_range=DataRange1d(range_padding=0), name="chain")
         self.source = ColumnDataSource({key: [] for key in ("delta", *_FORMS)}, name="chain_forms")
@@ -83,7 +87,7 @@ class ChainPlot:
         self.figure = theme.style(plot)
 
     def show(self, D: int) -> float:
-        """Return the largest gap between the closed form and the finite sum."""
+        """Draw the forms, and return the largest gap between the closed form and the finite sum."""
         deltas = np.linspace(max(-1.6, -30 / D), 14 / D, 100)
         forms = {key: form[1]((np.e + deltas) / D, D) for key, form in _FORMS.items()}
         self.source.data = {"delta": deltas} | forms
@@ -91,6 +95,8 @@ class ChainPlot:
 
 
 class PoissonPlot:
+    """The terms of a Poisson sum, and the Gaussian that stands in for them."""
+
     def __init__(self) -> None:
         plot = theme.new_figure(
             "Term k", "Size of the term", y_range=DataRange1d(start=0), name="poisson"

@@ -1,24 +1,48 @@
 """One two-dimensional cone, and path counts over many converging on their exact means."""
 
+from typing import Any
+
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, Range1d
+from bokeh.models import ColumnDataSource, DataRange1d, Label, Range1d
 
 from dmmviz.figures import theme
-from dmmviz.theory.lattice import Bonds, PathCounts, bonds_to_apex, existing_bonds
+from dmmviz.theory.lattice import (
+    Bonds,
+    PathCounts,
+    bond_ends,
+    bonds_by_kind,
+    longest_path,
+    site_position,
+)
 
-# By kind of bond: colour, width and dash.
+# By kind of bond, as the CSV names it: the legend's words, colour, width and dash.
 _BOND_STYLES = {
-    "to the apex": (theme.SOLVED, 4, "solid"),
-    "to a dead end": (theme.ABSORBED, 3, "solid"),
-    "open, unreached": (theme.GREY, 2, "solid"),
-    "closed": (theme.GREY, 1, "dotted"),
+    "to the apex": ("to the solution", theme.SOLVED, 5, "solid"),
+    "to a dead end": ("to a dead end", theme.ABSORBED, 2.5, "solid"),
+    "open, unreached": ("open, unused", theme.GREY, 2, "solid"),
+    "closed": ("closed", theme.GREY, 1, "2 5"),
 }
 _PATH_COLOURS = {"permeable": theme.SOLVED, "absorbing": theme.ABSORBED}
+_PATH_LABELS = {"permeable": "reach the solution", "absorbing": "meet a dead end"}
+_WORDS = theme.INK | {
+    "--bk-background-fill-color": "transparent",
+    "--bk-text-font-size": "var(--cone-words, var(--text))",
+}
+# The key is one site with its two bonds, in the empty corner to the left of the apex.
+_KEY_X, _KEY_TOP, _KEY_BOTTOM, _KEY_SPREAD = -0.37, 0.22, 0.1, 0.09
 
 
 class ConePlot:
+    """A cone with its parts named on the picture. Its base is at the top, its apex at the bottom.
+
+    The cone has its own ranges, which follow its levels. The words and the key keep their places.
+    """
+
     def __init__(self) -> None:
-        plot = theme.new_figure(None, "Level", name="cone")
+        across, up = Range1d(-0.54, 0.54), Range1d(-0.13, 1.11)
+        plot = self.figure = theme.new_figure(None, "", name="cone", x_range=across, y_range=up)
+        self._ranges = Range1d(), Range1d()
+        plot.extra_x_ranges["cone"], plot.extra_y_ranges["cone"] = self._ranges
         theme.add_legend_below(plot, ncols=3)
         self.bonds = {
             kind: ColumnDataSource(
@@ -28,36 +52,73 @@ class ConePlot:
         }
         self._sites = ColumnDataSource({"x": [], "level": [], "paths": []})
         self._dead_ends = ColumnDataSource({"x": [], "level": []})
-        for kind, (colour, width, dash) in _BOND_STYLES.items():
-            look = {"color": colour, "line_width": width, "line_dash": dash, "legend_label": kind}
-            plot.segment("x0", "y0", "x1", "y1", source=self.bonds[kind], **look)
-        sites = plot.scatter("x", "level", source=self._sites, size=7, color=theme.GREY)
-        look = {"marker": "x", "size": 14, "line_width": 3, "color": theme.ABSORBED}
-        plot.scatter("x", "level", source=self._dead_ends, legend_label="dead end", **look)
-        theme.add_hover(plot, [sites], {"paths that arrive": "@paths"})
-        plot.xaxis.visible = plot.grid.visible = False
-        plot.yaxis.ticker.update(min_interval=1, num_minor_ticks=0)
-        self.figure = theme.style(plot)
+        self._path = ColumnDataSource({"x": [], "level": []}, name="cone_path")
 
-    def show(self, bonds: Bonds, counts: PathCounts) -> None:
-        exists = existing_bonds(len(bonds) - 1)
-        reached, useful = bonds & (counts.arriving > 0)[:, :, None], bonds_to_apex(bonds)
-        kinds = (reached & useful, reached & ~useful, bonds & ~reached, exists & ~bonds)
-        for source, chosen in zip(self.bonds.values(), kinds, strict=True):
-            level, site, side = np.nonzero(chosen)
-            x = site - level / 2
-            source.data = {"x0": x, "y0": level * 1.0, "x1": x + side - 0.5, "y1": level - 1.0}
-        level, site = np.tril_indices(len(bonds))
-        self._sites.data = {
-            "x": site - level / 2,
-            "level": level * 1.0,
-            "paths": counts.arriving[level, site],
-        }
-        level, site = np.nonzero(counts.dead_ends)
-        self._dead_ends.data = {"x": site - level / 2, "level": level * 1.0}
+        look: dict[str, Any] = {"line_width": 15, "line_alpha": 0.4, "line_join": "round"}
+        look |= {"color": theme.AMBER, "line_cap": "round"}
+        plot.line("x", "level", source=self._path, legend_label="one path", **look)
+        for kind, (label, colour, width, dash) in _BOND_STYLES.items():
+            look = {"color": colour, "line_width": width, "line_dash": dash, "legend_label": label}
+            plot.segment("x0", "y0", "x1", "y1", source=self.bonds[kind], **look)
+        sites = plot.scatter("x", "level", source=self._sites, size=9, color=theme.GREY)
+        look = {"marker": "x", "size": 19, "line_width": 3, "color": theme.ABSORBED}
+        plot.scatter("x", "level", source=self._dead_ends, legend_label="dead end", **look)
+        plot.scatter([0], [0], marker="star", size=26, color=theme.SOLVED)
+        for renderer in plot.renderers:
+            renderer.update(x_range_name="cone", y_range_name="cone")
+        theme.add_hover(plot, [sites], {"paths that arrive": "@paths"})
+
+        self._add_key()
+        self._add_words(0, 1.04, "Paths start up here, and run down open bonds", "bottom")
+        self._add_words(0, -0.045, "the solution", "top")
+        self._facts = self._add_words(0.54, 0.15, "", "middle", align="right")
+        plot.axis.visible = plot.grid.visible = False
+        theme.style(plot).update(toolbar_location=None, min_border_left=4)
+        plot.toolbar.active_drag = None
+
+    def _add_words(
+        self, x: float, y: float, text: str, baseline: str, align: str = "center"
+    ) -> Label:
+        label = Label(x=x, y=y, text=text, text_align=align, text_baseline=baseline, styles=_WORDS)
+        label.update(text_font="system-ui, sans-serif", text_line_height=1)
+        self.figure.add_layout(label)
+        return label
+
+    def _add_key(self) -> None:
+        ends = _KEY_X - _KEY_SPREAD, _KEY_X + _KEY_SPREAD
+        for x, name, kind in zip(ends, ("open", "closed"), ("to the apex", "closed"), strict=True):
+            _, colour, width, dash = _BOND_STYLES[kind]
+            look = {"color": colour, "line_width": width, "line_dash": dash}
+            self.figure.line([_KEY_X, x], [_KEY_TOP, _KEY_BOTTOM], **look)
+            self._add_words(x, _KEY_BOTTOM - 0.025, f"{name}\nbond", "top")
+        heights = [_KEY_TOP, _KEY_BOTTOM, _KEY_BOTTOM]
+        self.figure.scatter([_KEY_X, *ends], heights, size=9, color=theme.GREY)
+        self._add_words(_KEY_X, _KEY_TOP + 0.02, "a site", "bottom")
+
+    def show(self, bonds: Bonds, counts: PathCounts, p: float) -> None:
+        levels = len(bonds) - 1
+        for own, fixed in zip(
+            self._ranges, (self.figure.x_range, self.figure.y_range), strict=True
+        ):
+            own.update(start=levels * fixed.start, end=levels * fixed.end)
+        for kind, chosen in bonds_by_kind(bonds).items():
+            self.bonds[kind].data = bond_ends(chosen)
+        every_site = np.tril_indices(len(bonds))
+        self._sites.data = _places(*every_site) | {"paths": counts.arriving[every_site]}
+        self._dead_ends.data = _places(*np.nonzero(counts.dead_ends))
+        self._path.data = _places(*longest_path(bonds))
+        self._facts.text = (
+            f"D = 2 bonds\nlead down from\neach inner site.\nEach is open with\nchance p = {p:g}."
+        )
+
+
+def _places(level: Any, site: Any) -> dict[str, Any]:
+    return {"x": site_position(level, site), "level": level * 1.0}
 
 
 class CountsPlot:
+    """The mean numbers of paths, as more and more cones are averaged."""
+
     def __init__(self, cones: int) -> None:
         plot = theme.new_figure(
             "Cones averaged",
@@ -75,7 +136,9 @@ class CountsPlot:
         for kind, colour in _PATH_COLOURS.items():
             look = {"source": self.source, "color": colour}
             plot.line("cones", f"exact_{kind}", line_dash="dashed", line_width=1.5, **look)
-            lines.append(plot.line("cones", kind, line_width=2.5, legend_label=kind, **look))
+            lines.append(
+                plot.line("cones", kind, line_width=2.5, legend_label=_PATH_LABELS[kind], **look)
+            )
         theme.add_hover(plot, lines, {"cones": "@cones", "mean": "$snap_y{0,0.00}"})
         self.figure = theme.style(plot)
 
