@@ -1,7 +1,6 @@
 import io
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from dmmviz.sat.dimacs import read_dimacs
@@ -118,15 +117,3 @@ def test_a_live_race_runs_and_stops(server, open_tab):
     tab.button("Stop").click()
     tab.reaches("stopped")
     assert server.falls_idle()
-
-
-def test_percolation_follows_its_controls(server, open_tab):
-    tab = open_tab(server, "screen=percolation")
-    counts = tab.changes("cone_counts", "permeable", lambda: tab.type("Bond probability p", 0.9))
-    assert counts[-1] == pytest.approx(1.8**8, rel=0.05)
-    tab.changes("bonds closed", "x0", tab.button("Reroll the cone").click)
-    tab.changes("cone_counts", "absorbing", lambda: tab.type("Levels T", 12))
-    tab.changes("chain_forms", "finite_sum", lambda: tab.type("Dimension D", 1000))
-    tab.changes("poisson_terms", "poisson", lambda: tab.type("Poisson mean x", 2))
-    for button in tab.button("CSV").all():
-        assert tab.download(button).count(b"\n") > 5

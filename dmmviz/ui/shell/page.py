@@ -10,11 +10,14 @@ from dmmviz.ui.shell.picture import picture_of_default
 from dmmviz.ui.shell.presets import read_presets
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.links import parse_link
+from dmmviz.ui.widgets.equations import equations_html
 from dmmviz.ui.widgets.glossary import TERMS, subscripts
 
 PAGE_CSS = page_files("page.css", "solo-page.css", "tour.css")
 PAGE_JS = page_files("page.js", "*.js")
-HELP_HTML = subscripts(parse_template(page_file("help.html")).render(terms=TERMS))
+HELP_HTML = subscripts(
+    parse_template(page_file("help.html")).render(terms=TERMS, equations=equations_html())
+)
 _TEMPLATE = parse_template(page_file("page.html"))
 _TEMPLATE_VARIABLES = {
     "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "panel.min", "/bundled/"),

@@ -104,10 +104,10 @@ class _Looks:
     axis: Annotated[str, Setting("Axis", options={"p": "Against p", "delta": "Against δ"})] = "p"
     fit: Annotated[bool, Setting("Fit", "Fit the percolation model to each sweep.")] = False
     p: Annotated[
-        float, Setting("Bond probability p", "The chance that a bond is open.", Range(0, 1))
+        float, Setting("Chance p of an open bond", "It falls as Δt grows.", Range(0, 1))
     ] = 0.7
     levels: Annotated[
-        int, Setting("Levels T", "Steps from the base to the apex.", Range(2, 12, whole=True))
+        int, Setting("Levels T", "Steps from the top to the tip.", Range(2, 12, whole=True))
     ] = 8
     cone: Annotated[int, Setting("Cone", "", SETTINGS["seed"].span)] = 0
     chain_dimension: Annotated[
@@ -116,6 +116,9 @@ class _Looks:
     poisson_mean: Annotated[
         float, Setting("Poisson mean x", "The paper shows 50.", Range(2, 200))
     ] = 50
+    puzzle_dt: Annotated[
+        float, Setting("Time step Δt", "For the machine on the small puzzle.", Range(0.02, 2))
+    ] = 0.1
     toy_dt: Annotated[
         float, Setting("Toy step Δt", "Ghosts appear as it grows.", Range(0.1, 3.2))
     ] = 2.4

@@ -1,0 +1,87 @@
+"""A small formula that the student solves by hand, and that the machine then solves."""
+
+from functools import lru_cache
+
+import numpy as np
+from bokeh.models import Div
+
+from dmmviz.recordings.puzzle import ASSIGNMENTS, PUZZLE, PuzzleRun, run_puzzle, true_literals
+from dmmviz.ui.screens.puzzle.boards import machine_board, puzzle_board
+from dmmviz.ui.screens.puzzle.wording import clause_text, describe_run
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.widgets.cards import Card, Rows
+from dmmviz.ui.widgets.factory import WidgetFactory
+
+_INTRODUCTION = (
+    "First solve this small puzzle yourself. Then press <b>Play</b>, and watch the machine solve "
+    "it from the same first guess.<br><br>The other screens run the same machine on formulas with "
+    "hundreds or thousands of variables."
+)
+_PUZZLE_NOTE = (
+    "Each row is a clause. It is true if at least one of its three parts is true (circled). "
+    "The ten clauses together are a formula, and this kind of puzzle is called 3-SAT."
+)
+_MACHINE_NOTE = "An arrow is a push on the voltage above it."
+
+
+@lru_cache(maxsize=32)
+def _recorded(dt: float) -> tuple[PuzzleRun, str]:
+    """Return the run and its board. A class asks for the same few values of Δt."""
+    run = run_puzzle(dt)
+    return run, machine_board(run)
+
+
+def _puzzle_rows() -> Rows:
+    clauses = [clause_text(clause) for clause in PUZZLE.clauses]
+    for values in ASSIGNMENTS:
+        truths = true_literals(np.where(values, 1.0, -1.0)).any(axis=1)
+        row = {f"x{number}": value for number, value in enumerate(values, 1)}
+        yield row | dict(zip(clauses, truths, strict=True)) | {"solution": truths.all()}
+
+
+class PuzzleScreen(Screen):
+    """Two cards, `puzzle` and `machine`. Clicking and playing happen in the browser."""
+
+    def __init__(self, widgets: WidgetFactory) -> None:
+        super().__init__(widgets)
+        by_hand = widgets.styled(Div, "board-holder", text=puzzle_board(), disable_math=True)
+        self._board = widgets.styled(Div, "board-holder", disable_math=True)
+        dt = widgets.slider("puzzle_dt")
+        dt.css_classes = [*dt.css_classes, "in-a-row"]
+        puzzle = Card(
+            widgets,
+            "puzzle",
+            "Can you make every clause true?",
+            _puzzle_rows,
+            classes="with-board fixed",
+            above=[by_hand],
+        )
+        puzzle.set_note(_PUZZLE_NOTE)
+        self._machine = Card(
+            widgets,
+            "machine",
+            "How does the machine solve it?",
+            self._machine_rows,
+            classes="with-board fixed",
+            above=[self._board, dt],
+        )
+        self.view = widgets.box("puzzle-cards", puzzle.view, self._machine.view)
+        self.controls = widgets.box("stack", widgets.html("lead", _INTRODUCTION))
+        widgets.tab.watch(["puzzle_dt"], self._show_run)
+
+    def _show_run(self) -> None:
+        run, self._board.text = _recorded(self.settings.puzzle_dt)
+        self._machine.set_note(f"{_MACHINE_NOTE} {describe_run(run)}")
+
+    def _machine_rows(self) -> Rows:
+        run, _ = _recorded(self.settings.puzzle_dt)
+        quantities = {
+            "v": run.voltages,
+            "short_memory_": run.short_memories,
+            "long_memory_": run.long_memories,
+        }
+        for step, truths in enumerate(run.true_clauses):
+            row = {"dt": run.dt, "step": step, "false_clauses": np.count_nonzero(~truths)}
+            for name, values in quantities.items():
+                row |= {f"{name}{number}": value for number, value in enumerate(values[step], 1)}
+            yield row

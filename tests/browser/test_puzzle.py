@@ -1,0 +1,47 @@
+import pytest
+from playwright.sync_api import expect
+
+from dmmviz.recordings.puzzle import run_puzzle
+
+
+def test_the_puzzle_is_solved_by_hand_and_by_the_machine(server, open_tab):
+    tab = open_tab(server, "screen=trajectory&detail=puzzle")
+    by_hand, machine = (tab.page.locator(f"dmmviz-{name}") for name in ("puzzle", "machine"))
+    expect(by_hand.locator(".is-false")).to_contain_text("not x₂ or not x₃ or x₄")
+    by_hand.get_by_role("switch", name="x₁").click()
+    expect(by_hand.locator(".is-false")).to_have_count(3)
+    by_hand.get_by_role("switch", name="x₂").press("Space")
+    by_hand.get_by_role("switch", name="x₄").press("Enter")
+    expect(by_hand).to_contain_text("Solved")
+    expect(by_hand.locator(".is-false")).to_have_count(0)
+
+    machine.get_by_role("button", name="Step").click(click_count=3)
+    run = run_puzzle(0.1)
+    expect(machine.locator(".is-false .memory")).to_have_text(f"{run.long_memories[3, 2]:.1f}")
+    shown = [meter.get_attribute("aria-valuenow") for meter in machine.get_by_role("meter").all()]
+    assert list(map(float, shown)) == pytest.approx(run.voltages[3], abs=0.006)
+    arrows = machine.locator(".is-false .push").all()
+    assert [arrow.get_attribute("data-toward") for arrow in arrows] == ["false", "false", "true"]
+
+    tab.type("Time step Δt", 1)  # a new run plays by itself
+    expect(machine).to_contain_text(f"Solved in {run_puzzle(1).steps} steps")
+    machine.get_by_role("button", name="Reset").click()
+    expect(machine).to_contain_text("Step 0")
+    tab.button("Equations").click()
+    expect(tab.page.get_by_role("dialog")).to_contain_text("β = 20")
+
+
+def test_percolation_follows_its_controls(server, open_tab):
+    tab = open_tab(server, "screen=percolation")
+    tab.changes("bonds closed", "x0", tab.button("Draw another cone").click)
+    tab.page.get_by_role("button", name="How the formula is derived").click()
+    tab.sees("Do the counts converge?")
+    counts = tab.changes(
+        "cone_counts", "permeable", lambda: tab.type("Chance p of an open bond", 0.9)
+    )
+    assert counts[-1] == pytest.approx(1.8**8, rel=0.05)
+    tab.changes("cone_counts", "absorbing", lambda: tab.type("Levels T", 12))
+    tab.changes("chain_forms", "finite_sum", lambda: tab.type("Dimension D", 1000))
+    tab.changes("poisson_terms", "poisson", lambda: tab.type("Poisson mean x", 2))
+    for card in ("cone", "family", "counts", "chain", "poisson"):
+        assert tab.table(card).count(b"\n") > 5

@@ -1,0 +1,49 @@
+import io
+import re
+import xml.etree.ElementTree as ET
+
+import pandas as pd
+import pytest
+
+from dmmviz.dynamics.equations import Constants
+from dmmviz.recordings.puzzle import run_puzzle
+from dmmviz.ui.screens.puzzle.wording import describe_run, describe_step
+from dmmviz.ui.shell.page import HELP_HTML
+from dmmviz.ui.widgets.cone_sketch import cone_sketch
+from dmmviz.ui.widgets.equations import equations_html
+
+
+def test_the_tables_hold_every_choice_and_every_step(open_view):
+    view = open_view("screen=trajectory&detail=puzzle&puzzle_dt=0.5")
+    choices, steps = (pd.read_csv(io.StringIO(view.table(card))) for card in ("puzzle", "machine"))
+    assert len(choices) == 16 and choices.solution.sum() == 1
+    assert choices["x₁ or x₂ or not x₄"].equals(choices.x1 | choices.x2 | ~choices.x4)
+    assert steps.v3.to_numpy() == pytest.approx(run_puzzle(0.5).voltages[:, 2])
+    assert steps.false_clauses.iloc[-1] == 0
+    assert "not solved after" in view.set(puzzle_dt=2).text(view.card("machine"))
+
+
+def test_the_sentences_follow_the_run():
+    run = run_puzzle(0.1)
+    assert describe_step(run, 0)[0] == "Clause 3 is false."
+    assert describe_step(run, 6)[0] == "Clause 4 is now false."
+    before, now = map(float, re.findall(r"\d\.\d", describe_step(run, 28)[1]))
+    assert [before, now] == pytest.approx(run.long_memories[[16, 28], 4], abs=0.05)
+    assert "jump" not in describe_run(run) and "jump" in describe_run(run_puzzle(1))
+    assert "from end to end" in describe_run(run_puzzle(2))
+
+
+def test_the_help_shows_the_same_equations_with_the_constants():
+    assert f"ζ = {Constants().zeta:g}" in equations_html() and equations_html() in HELP_HTML
+
+
+def test_the_small_cone_is_valid_svg_with_every_site_inside():
+    sites = ET.fromstring(cone_sketch()).findall("circle")
+    assert len(sites) == 15
+    assert all(0 < float(s.get("cx")) < 110 and 0 < float(s.get("cy")) < 80 for s in sites)
+
+
+@pytest.mark.parametrize("card", ["counts", "chain", "poisson"])
+def test_a_folded_card_of_percolation_is_built_when_a_link_names_it(open_view, card):
+    assert open_view("screen=percolation").card(card) is None
+    assert open_view(f"screen=percolation&show={card}").table(card).count("\n") > 5
