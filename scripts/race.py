@@ -128,7 +128,8 @@ def time_visits() -> None:
     """Print the CPU time of each solver's visit, measured in turns so that noise hits all alike."""
     for n in (1000, 10_000, 100_000):
         setup = race_setup(n, 6.0, TUNING_SEED)
-        budget, paces = 200 * setup.problem.n_clauses, {solver: [] for solver in SOLVERS}
+        budget = 200 * setup.problem.n_clauses
+        paces: dict[str, list[float]] = {solver: [] for solver in SOLVERS}
         for index, solver in itertools.product(range(5), SOLVERS):
             paces[solver].append(run([SolverRun(solver, setup, index, budget)]).nanoseconds)
         machine, walk, charged = (np.median(paces[solver]) for solver in SOLVERS)

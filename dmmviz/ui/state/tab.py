@@ -17,6 +17,7 @@ from panel.io.state import set_curdoc
 
 from dmmviz.resources import page_files
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.pool import Pool
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.job_tracker import JobTracker, describe_failure
 from dmmviz.ui.state.messages import DownloadMessage
@@ -97,12 +98,13 @@ class Tab:
         *,
         memory: int = 0,
         subject: str = "",
+        pool: Pool | None = None,
     ) -> None:
-        """Run on the pool, in place of earlier work of that purpose; `then` gets the result."""
+        """Run on a pool, in place of earlier work of that purpose; `then` gets the result."""
         self.cancel(purpose)
         job = Job([_OwnWork(slices, memory)])
         self._own_jobs[purpose] = job, then, subject
-        job.start(self.host.jobs.pool)
+        job.start(pool or self.host.jobs.pool)
         self.wake()
 
     def build_aside(

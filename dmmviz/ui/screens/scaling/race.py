@@ -1,4 +1,4 @@
-"""The Race section's controls, and its live race."""
+"""The sidebar of the Race section."""
 
 from bokeh.models import LayoutDOM
 
@@ -25,6 +25,8 @@ def _score(result: RaceResult) -> str:
 
 
 class Race:
+    """The controls of the Race section, and the results of its live race."""
+
     def __init__(self, widgets: WidgetFactory) -> None:
         self._settings = settings = widgets.settings
         self.results: tuple[RaceResult, ...] = ()  # of the live race, once it is over
@@ -36,7 +38,7 @@ class Race:
             "stack",
             widgets.html("lead", _STORY),
             widgets.slider("alpha_r", step=0.1, hint=f"Precomputed at {ratios}."),
-            widgets.slider("n", hint="For a live race."),
+            widgets.slider("n", hint="The size that the button below races."),
             widgets.control_of("race", button, self._scores),
         )
 
