@@ -8,7 +8,7 @@ Flags, specs, links and controls all take name, default, range and wording from 
 import contextlib
 import inspect
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, is_dataclass, replace
 from functools import cache
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -24,8 +24,14 @@ class SettingError(ValueError):
         self.setting = setting
         self.problem = problem
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle both arguments, so that the error can cross to another process."""
+        return type(self), (self.setting, self.problem), vars(self)
+
 
 class Range(NamedTuple):
+    """The numbers that a setting may take, both ends included."""
+
     low: float
     high: float
     whole: bool = False
@@ -33,7 +39,7 @@ class Range(NamedTuple):
 
 @dataclass(frozen=True)
 class Setting:
-    """A number in a `span`, one of some `options`, or else a switch.
+    """The declaration of a setting: a number in a `span`, one of some `options`, or else a switch.
 
     One whose default is None may be left unset. With `most`, it is a list of up to so many.
     """
@@ -53,7 +59,7 @@ class Setting:
         return self.span.low, self.span.high
 
     def required(self, **changes: Any) -> "Setting":
-        """The same, but it cannot be left unset."""
+        """Return a copy of this setting that cannot be left unset."""
         return replace(self, default=..., **changes)
 
     def clamp(self, value: float) -> float:
@@ -74,8 +80,13 @@ class Setting:
         if not (fits or (value is None and self.default is None)):
             raise SettingError(self.name, f"must be {wanted}, not {value!r:.60}")
 
+    def accept(self, value: Any) -> Any:
+        """Return a caller's value as a checked Python value; 50.0 will do for a whole number."""
+        self.check(value := python_value(value, whole=bool(self.span and self.span.whole)))
+        return value
+
     def parse(self, text: str) -> Any:
-        """The checked value that `text` stands for."""
+        """Return the checked value that `text` stands for."""
         if not self.most:
             return self._parse_one(text.strip())
         chosen = {self._parse_one(part.strip()) for part in text.split(",") if part.strip()}
@@ -93,8 +104,20 @@ class Setting:
         return number if self.span.whole else float(number)
 
 
+def python_value(value: Any, *, whole: bool = False) -> Any:
+    """Turn a NumPy or pandas scalar into Python's own, whose arithmetic cannot overflow.
+
+    With `whole`, a float that has no fraction becomes an int. Anything else comes back as it is.
+    """
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
+        value = value.item()
+    if not isinstance(value, int | float) and isinstance(value, Real):  # such as a long double
+        value = float(value)
+    return int(value) if whole and isinstance(value, float) and value.is_integer() else value
+
+
 def _parse_number(text: str) -> int | float | str:
-    """Whole if it can be, as for 1e4. Text that is no number comes back, for `check` to name."""
+    """Read a number, whole if it can be, as 1e4 is. Other text comes back, for `check` to name."""
     for kind in (int, float):
         with contextlib.suppress(ValueError, OverflowError):
             number = kind(text)
@@ -103,7 +126,7 @@ def _parse_number(text: str) -> int | float | str:
 
 
 def as_text(value: Any) -> str:
-    """The inverse of `Setting.parse`."""
+    """Write a value as the text that `Setting.parse` reads."""
     if isinstance(value, list):
         return ",".join(map(as_text, value))
     if isinstance(value, bool):
@@ -117,7 +140,7 @@ def flag(name: str) -> str:
 
 @cache
 def declared(holder: type) -> dict[str, Setting]:
-    """The settings of a class that can be built from its defaults."""
+    """Return the settings declared on the fields of a class, by name."""
     parameters = inspect.signature(holder).parameters
     return {
         name: replace(kind.__metadata__[0], name=name, default=parameters[name].default)
@@ -127,12 +150,26 @@ def declared(holder: type) -> dict[str, Setting]:
 
 
 def values_of(holder: Any) -> dict[str, Any]:
+    """Return the value of each setting that an object's class declares."""
     return {name: getattr(holder, name) for name in declared(holder.__class__)}
 
 
 def check_all(holder: Any) -> None:
-    for name, setting in declared(holder.__class__).items():
-        setting.check(getattr(holder, name))
+    """Check the settings of a frozen dataclass, and leave Python's own values in its fields.
+
+    A field that is a named tuple of settings is treated in the same way.
+    """
+
+    def accepted(part: Any) -> dict[str, Any]:
+        return {name: s.accept(getattr(part, name)) for name, s in declared(part.__class__).items()}
+
+    values = accepted(holder)
+    if not is_dataclass(holder):
+        return
+    for name, part in vars(holder).items():
+        if isinstance(part, tuple) and declared(part.__class__):
+            values[name] = part.__class__(**accepted(part))
+    vars(holder).update(values)
 
 
 def round_to_digits(value: float, digits: int) -> float:

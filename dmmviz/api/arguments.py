@@ -1,4 +1,4 @@
-"""From a caller's arguments to a setup. Each complaint names the argument."""
+"""Checks of a caller's arguments, shared by the public calls. Each error names the argument."""
 
 import os
 import warnings
@@ -7,15 +7,18 @@ from difflib import get_close_matches
 from typing import Any
 
 from dmmviz.sat.cnf import Cnf
-from dmmviz.sat.sources import CnfSource, as_cnf
+from dmmviz.sat.sources import CnfSource, as_cnf, path_of
 from dmmviz.sat.text_input import InputError
-from dmmviz.settings import SettingError, declared
+from dmmviz.settings import SettingError, declared, python_value
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import CONSTANTS, Setup
 
 
 def setup_from(cnf: CnfSource | None, constants: Mapping[str, Any], **values: Any) -> Setup:
-    """Call it straight from a public function, so that warnings point at the user's line."""
+    """Build the setup that a call's arguments describe.
+
+    Call it straight from a public function, so that warnings point at the user's line.
+    """
     for name in constants.keys() - CONSTANTS:
         guesses = get_close_matches(name, [*CONSTANTS, *values], n=1)
         hint = f"; did you mean {guesses[0]}?" if guesses else ""
@@ -33,22 +36,24 @@ def setup_from(cnf: CnfSource | None, constants: Mapping[str, Any], **values: An
 
 
 def read_cnf(argument: str, source: CnfSource, stacklevel: int = 3) -> Cnf:
+    """Read the formula given as `argument`, and pass on the reader's warnings."""
     try:
         cnf = as_cnf(source)
     except InputError as error:
         raise ValueError(f"{argument}: {error}") from None
     for warning in cnf.warnings:
-        warnings.warn(f"{file_name(source)}: {warning}", stacklevel=stacklevel)
+        warnings.warn(f"{file_name(source) or argument}: {warning}", stacklevel=stacklevel)
     return cnf
 
 
 def file_name(cnf: CnfSource | None) -> str | None:
-    return os.path.basename(os.fsdecode(cnf)) if isinstance(cnf, str | os.PathLike) else None
+    """Return the name of a formula's file without its folder, or None if it has none."""
+    return os.path.basename(path) if (path := path_of(cnf)) else None
 
 
 def listed(name: str, given: object) -> list[Any]:
-    if getattr(given, "ndim", None) == 0:
-        return [given.item()]  # type: ignore[attr-defined]
+    """Return one value or several as a list, which is empty for None."""
+    given = python_value(given)
     if not isinstance(given, Iterable) or isinstance(given, str):
         return [] if given is None else [given]
     if not (values := list(given)):
@@ -57,6 +62,7 @@ def listed(name: str, given: object) -> list[Any]:
 
 
 def check_plot(kind: object, kinds: Iterable[str], label: object) -> None:
+    """Raise a SettingError unless a result's `plot` can take this `kind` and `label`."""
     if not isinstance(kind, str) or kind not in kinds:
         raise SettingError("kind", f"must be one of {', '.join(kinds)}, not {kind!r:.60}")
     if label is not None and not (isinstance(label, str) and label.strip(" _")[:1] == label[:1]):

@@ -1,4 +1,4 @@
-"""One formula, solved in one blocking call."""
+"""`dmmviz.solve` and its result."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -15,10 +15,16 @@ from dmmviz.trials.limits import WORKERS
 
 @dataclass(frozen=True, repr=False)
 class Answer:
-    """`model` has a signed integer for each variable, or is None. `message` says how it went."""
+    """The result of `solve`, which is true only if it has a `model`.
+
+    `model` has a signed integer for each variable, or is None. `message` says how it went.
+    """
 
     model: list[int] | None
     message: str
+
+    def __bool__(self) -> bool:
+        return self.model is not None
 
     def __repr__(self) -> str:
         return f"<{'UNKNOWN' if self.model is None else 'SATISFIABLE'}: {self.message}>"
@@ -32,20 +38,21 @@ def solve(
     workers: int | None = None,
     **settings: Any,
 ) -> Answer:
-    """Search for a solution of a DIMACS file, or of clauses given as lists of integers.
+    """Search for a solution of a formula.
 
+    That is a DIMACS file, open or by its path; lists of integers; or a PySAT or CNFgen formula.
     `timeout` is in seconds: 60 by default, or no limit with `max_steps`. `settings` are the
     flags of `dmmviz solve`, such as `dt`, `zeta` and `seed`.
 
     >>> solve([[1, -2], [2, 3], [-3]], timeout=10).model
     [1, 2, -3]
     """
-    for setting, value in ((TIMEOUT, timeout), (SIMPLIFY, simplify), (WORKERS, workers)):
-        setting.check(value)
+    timeout, workers = TIMEOUT.accept(timeout), WORKERS.accept(workers)
+    simplify = SIMPLIFY.accept(simplify)
     for name, value in settings.items():
         if name not in CHOICES:
             raise SettingError(name, "is not a setting")
-        CHOICES[name].check(value)
+        settings[name] = CHOICES[name].accept(value)
     cnf = read_cnf("clauses_or_path", clauses_or_path)
     if cnf.empty_clause_line:
         return Answer(None, f"{cnf.counted_in} {cnf.empty_clause_line} has an empty clause")

@@ -28,7 +28,7 @@ _HEADS = ("share solved", "solved", "absorbed", "out of steps", "median steps")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SweepResult(Sweep):
-    """The `points` of a sweep, and their `fit`, which is None for the reason in `why_no_fit`.
+    """A finished sweep: its `points`, and their `fit`, or None for the reason in `why_no_fit`.
 
     >>> result = dmmviz.sweep(50, instances=10)
     >>> 0.4 < result.fit.dt_c < 0.8
@@ -38,7 +38,7 @@ class SweepResult(Sweep):
     file_name: str | None = field(default=None, kw_only=True)
 
     def to_frame(self, *, trials: bool = False) -> "pd.DataFrame":
-        """A row for each point, with the keys of `to_dict()["points"]`; or one for each trial.
+        """Return a row for each point, as in `to_dict()["points"]`; or one for each trial.
 
         >>> result = dmmviz.sweep(50, dt=[0.2, 0.9], instances=4, starts=5)
         >>> len(result.to_frame()), len(result.to_frame(trials=True))
@@ -57,7 +57,7 @@ class SweepResult(Sweep):
     def plot(
         self, kind: Literal["basin", "plateau"] = "basin", *, label: str | None = None
     ) -> "hv.Overlay":
-        """The share solved, with errors and the fit; or, as "plateau", unsolved trials by step.
+        """Plot the share solved, with errors and fit; or, as "plateau", unsolved trials by step.
 
         A hollow point had a tenth or more of its trials run out of steps. `*` overlays figures,
         with a legend that names their settings or gives their `label`.
@@ -137,7 +137,7 @@ def sweep(
     `alpha_r` clauses a variable. `integrator` is "euler", "trapezoid" or "rk4".
 
     - With `over` and `values` another setting varies, and `dt` is one value.
-    - With `cnf`, a DIMACS file or lists of integers, every instance is that formula.
+    - With `cnf`, a formula as `solve` takes it, every instance is that formula.
     - `constants` are the paper's `alpha`, `beta`, `gamma`, `delta`, `epsilon` and `zeta`, and our
       four changes to its machine: `reach` (an adaptive step, with `dt` as its largest),
       `long_cap` (a limit on the long memory), `voltage_noise` and `memory_noise`.
@@ -151,7 +151,7 @@ def sweep(
     """
     sampling = {"instances": instances, "starts": starts, "max_steps": max_steps, "seed": seed}
     problem = {"n": n, "alpha_r": alpha_r, "p0": p0}
-    WORKERS.check(workers)
+    workers = WORKERS.accept(workers)
     if progress and not callable(progress):
         raise SettingError("progress", f"must be a function, not {progress!r:.60}")
     setup = setup_from(

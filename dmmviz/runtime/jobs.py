@@ -43,7 +43,7 @@ class Job:
 
     @property
     def latest(self) -> Any:
-        """Of the first piece: its result, else its last report, else None."""
+        """The result of the first piece of work, or else its last report, or else None."""
         return self.results.get(0, self.reports.get(0))
 
     @property
@@ -90,11 +90,12 @@ class Job:
             self.reports.pop(index, None)
             try:
                 self._accept(index, future.result())
-            except Exception as error:
-                self.error = error
+                is_over = self.done
+            except BaseException as error:  # it is the caller's to raise, not a worker's
+                self.error, is_over = error, True
                 self.stop()
             self.version += 1
-            if self.done or self.error:
+            if is_over:
                 self.ended.set()
 
     def _accept(self, index: int, result: Any) -> None:

@@ -23,6 +23,8 @@ _SPARING_SECONDS = 0.1
 
 
 class Work(Protocol):
+    """A piece of work that runs in short slices, and says how many bytes it needs meanwhile."""
+
     @property
     def memory(self) -> int: ...
 
@@ -31,7 +33,7 @@ class Work(Protocol):
 
 
 def run_to_end(work: Work) -> Any:
-    """In the calling thread."""
+    """Run a piece of work in the calling thread, and return its result."""
     slices = work.slices()
     while True:
         try:
@@ -44,6 +46,7 @@ def run_to_end(work: Work) -> Any:
 class _Item:
     work: Work
     report: Callable[[Any], None] | None
+    memory: int = 0  # asked once, since no code of the work's may run under the pool's lock
     future: Future[Any] = field(default_factory=Future)
     slices: Generator[Any, None, Any] | None = None
     number: int = field(default_factory=itertools.count().__next__)
@@ -67,8 +70,13 @@ class WorkQueue:
         return not self.running and time.monotonic() - self.last_served > _HELD_UP_SECONDS
 
     def submit(self, work: Work, report: Callable[[Any], None] | None = None) -> Future[Any]:
+        """Queue a piece of work. Whatever goes wrong with it ends up in the future."""
         item = _Item(work, report)
-        self._pool.enqueue(self, item)
+        try:
+            item.memory = work.memory
+            self._pool.enqueue(self, item)
+        except Exception as error:
+            item.future.set_exception(error)
         return item.future
 
     def cancel(self) -> None:
@@ -77,6 +85,8 @@ class WorkQueue:
 
 
 class Pool:
+    """Threads that run one slice at a time, always for the queue that has had the least time."""
+
     def __init__(self, size: int) -> None:
         self.size = size
         self.memory_limit = sys.maxsize
@@ -98,25 +108,27 @@ class Pool:
         with self._changed:
             if queue.cancelled:
                 return
+            if len(self._threads) < self.size:
+                thread = threading.Thread(target=self._serve, name="dmmviz", daemon=True)
+                thread.start()
+                self._threads.append(thread)
             if queue not in self._queues:
                 queue.seconds_used = self._fair_share - _HEAD_START_SECONDS
                 self._queues.append(queue)
             queue.waiting.append(item)
-            if len(self._threads) < self.size:
-                self._threads.append(
-                    threading.Thread(target=self._serve, name="dmmviz", daemon=True)
-                )
-                self._threads[-1].start()
             self._changed.notify()
 
     def cancel(self, queue: WorkQueue) -> None:
         with self._changed:
             queue.cancelled = True
-            queue.waiting.clear()
-            self._memory_used -= sum(item.work.memory for item in queue.paused)
-            queue.paused.clear()
-            self._retire_if_empty(queue)
-            self._changed.notify_all()
+            self._drop_queued(queue)
+
+    def _drop_queued(self, queue: WorkQueue) -> None:
+        queue.waiting.clear()
+        self._memory_used -= sum(item.memory for item in queue.paused)
+        queue.paused.clear()
+        self._retire_if_empty(queue)
+        self._changed.notify_all()
 
     def close(self) -> None:
         """Let running slices end, since the interpreter must not unload code under them."""
@@ -138,15 +150,18 @@ class Pool:
             return False
         # A second piece of one queue may not take the memory that another's first would need.
         allowed = self.memory_limit // 2 if queue.running else self.memory_limit
-        return not self._memory_used or self._memory_used + queue.waiting[0].work.memory <= allowed
+        return not self._memory_used or self._memory_used + queue.waiting[0].memory <= allowed
 
     def _take(self) -> tuple[WorkQueue, _Item] | None:
         with self._changed:
             while not self._closed:
                 running = sum(queue.running for queue in self._queues)
-                if 0 < running == self.size - 1 and self.spares_a_core():
+                ready = [q for q in self._queues if q.paused or self._can_start(q)]
+                if not ready:
+                    self._changed.wait()
+                elif 0 < running == self.size - 1 and self.spares_a_core():
                     self._changed.wait(_SPARING_SECONDS)
-                elif ready := [q for q in self._queues if q.paused or self._can_start(q)]:
+                else:
                     queue = min(ready, key=lambda q: q.seconds_used)
                     # One that had to wait for memory may not bank that time against the others.
                     floor = self._fair_share - _HEAD_START_SECONDS
@@ -156,11 +171,9 @@ class Pool:
                         item = queue.paused.pop(0)
                     else:
                         item = queue.waiting.popleft()
-                        self._memory_used += item.work.memory
+                        self._memory_used += item.memory
                     queue.running += 1
                     return queue, item
-                else:
-                    self._changed.wait()
             return None
 
     def _run_slice(self, queue: WorkQueue, item: _Item) -> None:
@@ -174,7 +187,7 @@ class Pool:
             ended = False
         except StopIteration as end:
             item.future.set_result(end.value)
-        except Exception as error:
+        except BaseException as error:  # even SystemExit, which would end only this thread
             item.future.set_exception(error)
         with self._changed:
             queue.running -= 1
@@ -182,18 +195,33 @@ class Pool:
             queue.seconds_used += time.thread_time() - began
             if ended or queue.cancelled:
                 item.slices = None
-                self._memory_used -= item.work.memory
+                self._memory_used -= item.memory
                 self._retire_if_empty(queue)
                 self._changed.notify_all()
             else:
                 # The oldest piece goes on first: results count only in order.
                 bisect.insort(queue.paused, item, key=lambda paused: paused.number)
 
+    def _fail_queued(self, error: BaseException) -> None:
+        """Hand an error in choosing the next slice to all who wait, since none may be served."""
+        with self._changed:
+            items = [item for queue in self._queues for item in (*queue.paused, *queue.waiting)]
+            for queue in list(self._queues):
+                self._drop_queued(queue)
+        for item in items:
+            item.future.set_exception(error)
+
     def _serve(self) -> None:
         with contextlib.suppress(OSError):  # so that `top -H` names it, on Linux
             Path("/proc/thread-self/comm").write_text("dmmviz-pool")
-        while taken := self._take():
-            self._run_slice(*taken)
+        while not self._closed:
+            try:
+                taken = self._take()
+            except BaseException as error:
+                self._fail_queued(error)
+                continue
+            if taken:
+                self._run_slice(*taken)
             del taken
 
 

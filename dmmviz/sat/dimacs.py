@@ -15,7 +15,7 @@ from dmmviz.sat.text_input import InputError, read_any_text, refuse_binary
 
 
 def read_dimacs(stream: IO[bytes], limit: SizeLimit = FILE_LIMIT) -> Cnf:
-    """Raise InputError for a file that is not CNF, has no safe reading, or is past the limit."""
+    """Read a DIMACS file. Raise InputError if it is not CNF, is ambiguous, or is past the limit."""
     text = read_any_text(stream, limit.bytes)
     try:
         scanned = scan(text, limit)
@@ -38,7 +38,7 @@ def read_dimacs(stream: IO[bytes], limit: SizeLimit = FILE_LIMIT) -> Cnf:
 
 
 def write_dimacs(formula: Formula, comment: str) -> Iterator[str]:
-    """The text in pieces."""
+    """Yield the text of a DIMACS file, in pieces."""
     yield "".join(f"c {line}\n" for line in comment.splitlines())
     yield f"p cnf {formula.n_variables} {formula.n_clauses}\n"
     for first in range(0, formula.n_clauses, 10_000):

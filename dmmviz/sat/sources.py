@@ -1,21 +1,23 @@
-"""A formula from what a Python caller has: a path, or clauses of integers."""
+"""A formula from what a Python caller has: a path, an open file, or clauses of integers."""
 
+import contextlib
+import io
 import itertools
 import os
 import reprlib
 from array import array
 from collections.abc import Iterable, Mapping
-from numbers import Integral
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from dmmviz.sat.cnf import Cnf
 from dmmviz.sat.dimacs import read_dimacs
 from dmmviz.sat.limits import FILE_LIMIT, SizeLimit
-from dmmviz.sat.text_input import InputError
+from dmmviz.sat.text_input import DAMAGE, InputError
+from dmmviz.settings import python_value
 
-CnfSource = str | os.PathLike[str] | Iterable[Iterable[int]]
+CnfSource = str | os.PathLike[str] | IO[str] | IO[bytes] | Iterable[Iterable[int]]
 
 
 def _is_collection(value: object) -> bool:
@@ -24,18 +26,31 @@ def _is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
-def _problem(literal: object, limit: SizeLimit) -> str | None:
-    if isinstance(literal, bool) or not isinstance(literal, Integral):
-        return f"{reprlib.repr(literal)} is not a literal (an integer)"
-    if literal == 0:
-        return "0 is not a literal; variables count from 1, and a clause needs no closing 0"
-    if abs(int(literal)) > limit.variables:
-        return f"a variable is past the limit of {limit.variables:,}"
-    return None
+def _literal(given: object, clause: int, limit: SizeLimit) -> int:
+    literal = python_value(given, whole=True)
+    if isinstance(literal, bool) or not isinstance(literal, int):
+        problem = f"{reprlib.repr(literal)} is not a literal (an integer)"
+    elif literal == 0:
+        problem = "0 is not a literal; variables count from 1, and a clause needs no closing 0"
+    elif abs(literal) > limit.variables:
+        problem = f"a variable is past the limit of {limit.variables:,}"
+    else:
+        return literal
+    raise InputError(f"clause {clause}: {problem}")
+
+
+def _declared_variables(formula: Any, limit: SizeLimit) -> int:
+    """Return the count that a formula of CNFgen or PySAT declares, and 0 for bare clauses."""
+    counter = getattr(formula, "number_of_variables", None)
+    count = int(counter() if callable(counter) else getattr(formula, "nv", 0))
+    if count > limit.variables:
+        raise InputError(f"it declares more variables than the limit of {limit.variables:,}")
+    return count
 
 
 def _from_clauses(clauses: Iterable[Any], limit: SizeLimit) -> Cnf:
     literals, lengths, most = array("i"), array("q"), limit.variables
+    declared = _declared_variables(clauses, limit)
     for number, clause in enumerate(clauses, 1):
         if type(clause) is not list:
             if not _is_collection(clause):
@@ -43,16 +58,16 @@ def _from_clauses(clauses: Iterable[Any], limit: SizeLimit) -> Cnf:
             is_array = isinstance(clause, np.ndarray)
             clause = clause.tolist() if is_array else [*itertools.islice(clause, limit.clauses + 3)]
         for literal in clause:
-            is_plain = type(literal) is int and literal and -most <= literal <= most
-            if not is_plain and (problem := _problem(literal, limit)):
-                raise InputError(f"clause {number}: {problem}")
+            if not (type(literal) is int and literal and -most <= literal <= most):
+                clause = [_literal(given, number, limit) for given in clause]
+                break
         literals.extend(clause)
         lengths.append(len(clause))
         limit.check_numbers(max(len(literals) + number, 4 * number))
     numbers, sizes = np.array(literals, dtype=np.int32), np.array(lengths, dtype=np.int64)
     limit.check_lengths(sizes)
     return Cnf(
-        int(np.abs(numbers).max(initial=0)),
+        max(declared, int(np.abs(numbers).max(initial=0))),
         numbers,
         sizes,
         empty_clause_line=None if sizes.all() else int(sizes.argmin()) + 1,
@@ -60,24 +75,59 @@ def _from_clauses(clauses: Iterable[Any], limit: SizeLimit) -> Cnf:
     )
 
 
-def as_cnf(source: CnfSource, limit: SizeLimit = FILE_LIMIT) -> Cnf:
-    """From a DIMACS file, or from clauses such as [[1, -2], [2, 3]], counted from 1 in messages.
+def _bytes_of(file: Any, limit: SizeLimit) -> IO[bytes]:
+    """Return what is left of an open file, text or binary, as a binary stream."""
+    if isinstance(file.read(0), bytes):
+        return file
+    # Where nothing has been read yet, our own decoding serves more files than that of `open`.
+    with contextlib.suppress(AttributeError, OSError):
+        if file.tell() == 0:
+            return file.buffer
+    try:
+        return io.BytesIO(file.read(limit.bytes + 1).encode(errors="replace"))
+    except UnicodeError:
+        raise InputError("its text cannot be decoded; open it with mode 'rb'") from None
 
-    Raises InputError, which names the file and its line, or the clause.
-    """
+
+def _from_file(source: Any, limit: SizeLimit) -> Cnf:
     if isinstance(source, str | os.PathLike):
-        name = os.fsdecode(source)
-        if "\n" in name or "\0" in name:
+        with open(source, "rb") as stream:
+            return read_dimacs(stream, limit)
+    if getattr(source, "closed", False):
+        raise InputError("the file is closed")
+    return read_dimacs(_bytes_of(source, limit), limit)
+
+
+def path_of(source: object) -> str | None:
+    """Return the path of a formula that is a file, whether open or not."""
+    if hasattr(source, "read") and not isinstance(source, os.PathLike):
+        source = getattr(source, "name", None)
+    return os.fsdecode(source) if isinstance(source, str | os.PathLike) else None
+
+
+def as_cnf(source: CnfSource, limit: SizeLimit = FILE_LIMIT) -> Cnf:
+    """Read a DIMACS file, or take clauses such as [[1, -2], [2, 3]].
+
+    Raises InputError, which names the file and its line, or the clause, counting from 1.
+    """
+    path = path_of(source)
+    if isinstance(source, str | os.PathLike):
+        if {"\n", "\0"} & set(path or ""):
             raise InputError("a string must be the path of a file, not the text of a formula")
-        try:
-            with open(source, "rb") as stream:
-                return read_dimacs(stream, limit)
-        except OSError as error:
-            raise InputError(f"{name}: {error.strerror}") from error
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
-    if not _is_collection(source):
-        raise InputError(
-            f"a formula must be a path or a list of clauses, not {reprlib.repr(source)}"
-        )
-    return _from_clauses(source, limit)
+    elif hasattr(source, "to_numpy"):  # iterating a DataFrame would give its columns' names
+        return as_cnf(source.to_numpy(), limit)
+    elif not hasattr(source, "read"):
+        if not _is_collection(source):
+            raise InputError(
+                f"a formula must be a file, a path or a list of clauses, not {reprlib.repr(source)}"
+            )
+        return _from_clauses(source, limit)
+    try:
+        return _from_file(source, limit)
+    except InputError as error:
+        problem = str(error)
+    except io.UnsupportedOperation:
+        problem = "the file is not open for reading"
+    except DAMAGE as error:  # the caller's stream may unpack as it reads
+        problem = getattr(error, "strerror", None) or "the file is damaged or cut short"
+    raise InputError(f"{path}: {problem}" if path else problem)

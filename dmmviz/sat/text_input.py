@@ -1,4 +1,4 @@
-"""Bytes as users have them, packed or not and in any usual encoding, turned into text."""
+"""Reading a user's file as text, whether packed or not, and in any usual encoding."""
 
 import bz2
 import codecs
@@ -71,17 +71,20 @@ _UNREADABLE = {
     rb"\{\\rtf": "an RTF document; save it as plain text",
     rb"SQLite format 3\0": "an SQLite database, not text",
 }
-_DAMAGE = (
+# What reading a packed file that is not whole can raise.
+DAMAGE = (
     *(OSError, EOFError, ValueError, NotImplementedError),
     *(lzma.LZMAError, zlib.error, zipfile.BadZipFile, tarfile.TarError),
 )
 
 
 def _read_up_to(stream: IO[bytes], max_bytes: int, what: str) -> bytes:
-    data = stream.read(max_bytes + 1)
-    if len(data) > max_bytes:
-        raise InputError(f"{what} is larger than the limit of {max_bytes / MEGABYTE:g} MB")
-    return data
+    pieces, room = [], max_bytes + 1
+    while piece := stream.read(room):  # an unbuffered pipe gives only what it holds so far
+        pieces.append(piece)
+        if (room := room - len(piece)) <= 0:
+            raise InputError(f"{what} is larger than the limit of {max_bytes / MEGABYTE:g} MB")
+    return b"".join(pieces)
 
 
 def _unpacked(data: bytes, max_bytes: int, layers: int = _MOST_LAYERS) -> bytes:
@@ -93,7 +96,7 @@ def _unpacked(data: bytes, max_bytes: int, layers: int = _MOST_LAYERS) -> bytes:
                 data = _read_up_to(unpack(io.BytesIO(data)), max_bytes, "unpacked, the file")
             except InputError:
                 raise
-            except _DAMAGE as error:  # whose text may quote raw bytes
+            except DAMAGE as error:  # whose text may quote raw bytes
                 raise InputError(f"this {kind} is damaged or cut short") from error
             return _unpacked(data, max_bytes, layers - 1)
     for pattern, what in _UNREADABLE.items():
@@ -116,7 +119,7 @@ def _encoding(data: bytes) -> str:
 
 
 def read_any_text(stream: IO[bytes], max_bytes: int) -> str:
-    """As `read_text`, for a format whose comments may hold any bytes."""
+    """Read as `read_text` does, but let any bytes pass, for a format whose comments hold them."""
     data = _unpacked(_read_up_to(stream, max_bytes, "the file"), max_bytes)
     text = data.decode(_encoding(data), errors="replace")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -131,8 +134,9 @@ def refuse_binary(text: str) -> None:
 
 
 def read_text(stream: IO[bytes], max_bytes: int) -> str:
-    """With "\\n" for every line end. The limit holds for the packed and the unpacked bytes.
+    """Unpack and decode a file, with "\\n" for every line end.
 
+    The limit holds for the packed and the unpacked bytes.
     Text that is not Unicode is taken as cp1252, the code page of Western Windows.
     """
     text = read_any_text(stream, max_bytes)

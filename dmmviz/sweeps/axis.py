@@ -16,10 +16,13 @@ OVER = Setting(
 
 @dataclass(frozen=True)
 class Axis:
+    """The name of the swept setting, and the Δt that is held if that is another one."""
+
     name: str = "dt"
-    dt: float | None = None  # held, while another setting varies
+    dt: float | None = None
 
     def at(self, setup: Setup, value: float) -> Condition:
+        """Return the settings of the point at `value`."""
         if self.dt is None:
             return Condition(setup, value)
         return Condition(setup.changed(**{self.name: value}), self.dt, value)
@@ -31,13 +34,9 @@ OVER_DT = Axis()
 def choose_axis(
     setup: Setup, over: str, dts: Sequence[Any], values: Sequence[Any]
 ) -> tuple[Axis, tuple[float, ...]]:
-    """The axis and its values from a user's arguments, which it checks."""
-    OVER.check(over)
-    for dt in dts:
-        DT.check(dt)
-    setting = SWEEPABLE[over].required(name="values")
-    for value in values:
-        setting.check(value)
+    """Check a user's arguments, and return the axis and its values."""
+    over, dts = OVER.accept(over), list(map(DT.accept, dts))
+    values = list(map(SWEEPABLE[over].required(name="values").accept, values))
     if over == "dt":
         if dts and values:
             raise SettingError("values", "and dt both give the time steps; leave one out")

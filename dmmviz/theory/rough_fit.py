@@ -22,9 +22,10 @@ class RoughFit:
 
 
 def rough_fit(dts: ArrayLike, hits: ArrayLike, trials: ArrayLike) -> RoughFit | None:
-    """The posterior's mean and spread, under priors flat in ln Δt_c and ln sharpness.
+    """Fit the posterior's mean and spread, under priors flat in ln Δt_c and ln sharpness.
 
-    None unless the trials themselves place the transition among `dts`.
+    Return None unless the trials themselves show the transition: at least half are hits below it,
+    and at most half above. The priors allow only steep curves, so a slow decline would mislead.
     """
     dts, hits, trials = (np.asarray(a, dtype=np.float64) for a in (dts, hits, trials))
     if not 0 < hits.sum() < trials.sum():
@@ -35,7 +36,10 @@ def rough_fit(dts: ArrayLike, hits: ArrayLike, trials: ArrayLike) -> RoughFit | 
     weights = np.exp(log_likelihood - log_likelihood.max())
     weights /= weights.sum()
     centre = float(weights.sum(axis=0) @ centres)
+    surplus = 2 * hits - trials
     if not dts.min() < centre < dts.max():
+        return None
+    if surplus[dts < centre].sum() < 0 or surplus[dts > centre].sum() > 0:
         return None
     error = np.hypot(np.sqrt(weights.sum(axis=0) @ (centres - centre) ** 2), centre / 400)
     sharpness = np.exp(weights.sum(axis=1) @ np.log(_SHARPNESSES))
