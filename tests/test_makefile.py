@@ -30,3 +30,8 @@ def test_an_old_python_is_named_and_nothing_is_left_behind(root, tmp_path, pytho
     assert made.returncode and set(tmp_path.rglob("*")) == before
     assert "needs Python 3.11 or newer" in made.stderr
     assert f"is 3.10. {advice} a newer one: make run PYTHON=" in made.stderr
+
+
+def test_make_run_starts_the_server_that_refuses_unlisted_names(root):
+    commands = subprocess.check_output(["make", "-n", "run", "PORT=5100"], cwd=root, text=True)
+    assert ".venv/bin/dmmviz serve --port 5100" in commands.splitlines()

@@ -1,10 +1,12 @@
 import http.client
+import re
 import signal
 import socket
 import subprocess
 import sys
 
 import pytest
+from bokeh.util.token import get_token_payload
 
 from dmmviz.settings import SettingError
 from dmmviz.ui.shell.origins import host_of, public_url
@@ -73,6 +75,14 @@ def test_only_pages_under_allowed_names_connect(server, port, origin, status, be
         "Sec-WebSocket-Version": "13",
     }
     assert [get(port, path, headers).status for path in ("/ws", "/app/ws")] == [status, status]
+
+
+def test_the_page_holds_no_cookie_and_no_credential(server, port):
+    private = {"Cookie": "login=secret", "Authorization": "Basic c2VjcmV0", "User-Agent": "Mobi"}
+    page = get(port, "/?n=50", private).read().decode()
+    payload = get_token_payload(re.search(r'"token": ?"([^"]+)"', page)[1])
+    assert (payload["headers"], payload["cookies"]) == ({"User-Agent": "Mobi"}, {})
+    assert payload["arguments"] == {"n": [b"50"]}
 
 
 def test_a_client_that_cannot_unpack_gets_plain_scripts(server, port):

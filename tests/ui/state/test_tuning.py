@@ -26,3 +26,26 @@ def test_remembered_defaults_change_no_page():
         for versions in ([], ["3."])
     )
     assert len(plain.split()) == 10 and plain == tuned
+
+
+MAKE_A_HOST = """
+import gc, logging, sys
+from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.settings import settings
+def process_state():
+    return (
+        dict(vars(PropertyDescriptor)), gc.get_freeze_count(), sys.getswitchinterval(),
+        settings.perform_document_validation(), list(logging.getLogger("asyncio").filters),
+    )
+before = process_state()
+from dmmviz.ui.state import host, tuning
+host.default_host()
+print(process_state() == before)
+tuning.tune_process()
+print(any(a == b for a, b in zip(process_state(), before)))
+"""
+
+
+def test_only_the_explicit_call_tunes_the_process():
+    output = subprocess.check_output([sys.executable, "-c", MAKE_A_HOST], text=True)
+    assert output.split() == ["True", "False"]
