@@ -5,11 +5,11 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from dmmviz.cli import bench, export, serve, solve, study, sweep
+from dmmviz.cli import bench, export, handout, serve, solve, study, sweep
 from dmmviz.cli.common import Parser, fail
 from dmmviz.settings import SettingError, flag
 
-_COMMANDS = (serve, sweep, solve, study, export, bench)
+_COMMANDS = (serve, sweep, solve, study, export, handout, bench)
 
 
 def build_parser() -> Parser:

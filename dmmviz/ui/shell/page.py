@@ -19,7 +19,7 @@ HELP_HTML = subscripts(
     parse_template(page_file("help.html")).render(terms=TERMS, equations=equations_html())
 )
 _TEMPLATE = parse_template(page_file("page.html"))
-_TEMPLATE_VARIABLES = {
+TEMPLATE_VARIABLES = {
     "unused_scripts": ("bokeh-gl", "bokeh-tables", "bokeh-mathjax", "panel.min", "/bundled/"),
     "help_html": HELP_HTML,
     "page_css": PAGE_CSS,
@@ -39,7 +39,7 @@ def open_page(host: Host, document: Document) -> None:
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.template = _TEMPLATE
     document.template_variables.update(
-        _TEMPLATE_VARIABLES,
+        TEMPLATE_VARIABLES,
         solo=dashboard.tab.solo,
         picture=picture_of_default(narrow=is_phone) if is_first_visit else None,
     )

@@ -58,7 +58,7 @@ class Tab:
         self._own_jobs: dict[str, tuple[Job, Callable[[Any], None], str]] = {}
         self._ticking = False
         self._interval_ms = 0
-        document.on_session_destroyed(lambda _: self._close())
+        document.on_session_destroyed(lambda _: self.close())
 
     def handler(self, action: Callable[..., Any]) -> Callable[..., None]:
         """Wrap a callback, so that its changes go out together and its errors become notices.
@@ -166,7 +166,7 @@ class Tab:
         again = False
         try:
             if self._is_gone():
-                self._close()
+                self.close()
                 return
             self._collect_own_jobs()
             again = self.tracker.tick() or bool(self._own_jobs)
@@ -189,7 +189,8 @@ class Tab:
                 else:
                     then(job.latest)
 
-    def _close(self) -> None:
+    def close(self) -> None:
+        """Stop all work of this tab."""
         self.host.busy_tabs.discard(id(self))
         for purpose in list(self._own_jobs):
             self.cancel(purpose)

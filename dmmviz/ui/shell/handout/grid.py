@@ -1,0 +1,80 @@
+"""Which values of a control a handout records."""
+
+import itertools
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from html import unescape
+from typing import Any
+
+import numpy as np
+
+from dmmviz.settings import as_text, round_to_digits
+from dmmviz.trials.rules import typical_dt_c
+from dmmviz.trials.setup import DT, SETTINGS, Setup
+from dmmviz.ui.state.parameters import SLIDER_SPANS
+from dmmviz.ui.state.settings import CONTROLS
+
+_VALUES: dict[str, Sequence[float]] = {
+    "n": (100, 300, 1000, 3000),
+    "alpha_r": (6, 8),
+    "dimension": (10, 20, 50, 100, 300, 1000),
+    "p": [step / 20 for step in range(21)],
+    "reach": (0.5, 1, 2, 4),
+}
+_DT_FACTORS = (0.5, 0.7, 0.85, 1, 1.2, 1.5, 2)  # of the usual critical step
+_STOPS = 7
+_FURTHER_INDICES = 3
+_NUMBER = re.compile(r"(?<![\w.])(?<!step )\d+(?:,\d{3})*(?:\.\d+)?(?![\w%×-]|\.\d)")
+
+
+def _slider_span(name: str) -> tuple[float, float]:
+    return SLIDER_SPANS.get(name) or CONTROLS[name].bounds
+
+
+def default_values(name: str, settings: Mapping[str, Any]) -> list[Any]:
+    """The values that show what this setting does, among a link's other `settings`."""
+    setting = CONTROLS[name]
+    if setting.options and setting.most:
+        sizes = range(1, len(setting.options) + 1)
+        return [list(c) for size in sizes for c in itertools.combinations(setting.options, size)]
+    if setting.options:
+        return list(setting.options)
+    if isinstance(setting.default, bool):
+        return [False, True]
+    if not setting.span or setting.most:
+        return []
+    if name in _VALUES:
+        return [*_VALUES[name], *[None] * (setting.default is None)]
+    if setting.span == DT.span:
+        given = {key: settings.get(key, CONTROLS[key].default) for key in SETTINGS}
+        dt_c = typical_dt_c(Setup.of(**given | {"instances": 1, "starts": 1}))
+        return [DT.clamp(round_to_digits(factor * dt_c, 2)) for factor in _DT_FACTORS]
+    (low, high), whole = _slider_span(name), setting.span.whole
+    if whole and low == 0 and high > 1000:  # a seed or an index
+        own = settings.get(name, setting.default)
+        return [int(setting.clamp(own + step)) for step in range(_FURTHER_INDICES + 1)]
+    spread = np.geomspace if low > 0 and high / low > 20 else np.linspace
+    stops = [setting.clamp(round_to_digits(value, 2)) for value in spread(low, high, _STOPS)]
+    return [round(value) for value in stops] if whole else stops
+
+
+def values_named_in(html: str, name: str) -> list[Any]:
+    """The numbers in a text that this setting's slider can take."""
+    if not (span := CONTROLS[name].span) or CONTROLS[name].most:
+        return []
+    text = unescape(re.sub("<[^>]*>", "", html))
+    numbers = [float(number.replace(",", "")) for number in _NUMBER.findall(text)]
+    low, high = _slider_span(name)
+    fitting = [x for x in numbers if low <= x <= high and (x.is_integer() or not span.whole)]
+    return [round(number) for number in fitting] if span.whole else fitting
+
+
+def in_order(name: str, values: Iterable[Any]) -> list[Any]:
+    """Each value once, as the control lists them. On a slider, "off" is the top."""
+    distinct = list({as_text(value): value for value in values}.values())
+    setting = CONTROLS[name]
+    if setting.most or not (setting.options or setting.span):
+        return sorted(distinct, key=as_text)
+    if setting.options:
+        return sorted(distinct, key=list(setting.options).index)
+    return sorted(distinct, key=lambda value: np.inf if value is None else value)

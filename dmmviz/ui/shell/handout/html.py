@@ -1,0 +1,69 @@
+"""Puts a recording into the page's own template, with BokehJS and the scripts that replay it."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.metadata import version
+
+from bokeh.document import Document
+from bokeh.resources import Resources
+from jinja2 import Environment
+
+from dmmviz.resources import ASSETS, page_file
+from dmmviz.ui.shell.handout.pages import Page
+from dmmviz.ui.shell.handout.recorder import Tree
+from dmmviz.ui.shell.handout.store import Store
+from dmmviz.ui.shell.page import TEMPLATE_VARIABLES
+from dmmviz.ui.shell.picture import picture_of_default
+from dmmviz.ui.state.settings import CONTROLS
+
+
+def _asset(name: str) -> str:
+    return (ASSETS / "handout" / name).read_text(encoding="utf-8")
+
+
+@cache
+def _bokeh_scripts() -> list[str]:
+    return Resources(mode="inline", components=["bokeh", "bokeh-widgets"], minified=True).js_raw
+
+
+def fixed_size() -> int:
+    """About how many bytes a handout has before anything is recorded."""
+    return sum(map(len, _bokeh_scripts()))
+
+
+def render(
+    pages: Sequence[Page], trees: Sequence[Tree], store: Store, root_ids: Mapping[str, str]
+) -> str:
+    store.end_chunk()
+    first = pages[0]
+    controls = {name for page in pages for name in page.controls}
+    contents = {
+        "document": Document(title="dmmviz").to_json(deferred=False),
+        "roots": root_ids,
+        "chunks": [(chunk.first, chunk.length) for chunk in store.chunks],
+        # As pairs, since Jinja would sort the keys.
+        "options": {name: list((CONTROLS[name].options or {}).items()) for name in controls},
+        "pages": [
+            {"key": page.key, "step": page.link.settings.get("tour"), "figure": page.figure}
+            | {"tree": tree}
+            for page, tree in zip(pages, trees, strict=True)
+        ],
+    }
+    environment = Environment()
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    is_whole = not first.link.plots
+    return environment.from_string(page_file("page.html")).render(
+        TEMPLATE_VARIABLES,
+        base=environment.from_string(_asset("handout.html")),
+        roots={name: name for name in root_ids},
+        embed=lambda name: f'<div id="root-{name}" style="display: contents"></div>',
+        solo={"mode": first.mode, "plots": first.link.plots, "controls": first.controls},
+        picture=picture_of_default(narrow=False) if is_whole else None,
+        narrow_picture=picture_of_default(narrow=True) if is_whole else None,
+        bokeh_scripts=_bokeh_scripts(),
+        handout_css=_asset("handout.css"),
+        handout_js=_asset("models.js") + _asset("replay.js"),
+        contents_of_handout=contents,
+        chunks=store.chunks,
+        version=version("dmmviz"),
+    )

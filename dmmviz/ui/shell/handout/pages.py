@@ -1,0 +1,128 @@
+"""The pages of a handout: Explore, each step of the tour and each figure, or one link."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from dmmviz.settings import declared
+from dmmviz.studies.results import CellResult
+from dmmviz.sweeps.sweep import Sweep
+from dmmviz.trials.problem import Planted
+from dmmviz.trials.setup import SETTINGS
+from dmmviz.ui.shell.handout.grid import default_values, in_order, values_named_in
+from dmmviz.ui.shell.lessons import read_tour
+from dmmviz.ui.shell.presets import read_presets
+from dmmviz.ui.state.links import Link, encode_query
+from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, WORK
+
+Chosen = Mapping[str, Any]  # a value for each of some controls
+
+
+class HandoutError(ValueError):
+    """A handout that cannot be made. The message names the cause."""
+
+
+@dataclass
+class Page:
+    """A link, and the controls that move over recorded values on it."""
+
+    key: str  # the query that opens it in the handout
+    title: str  # for messages
+    link: Link
+    mode: str  # of `Solo`
+    controls: list[str]
+    values: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # in place of the defaults
+    task: str = ""  # HTML; the values that it names are recorded too
+    figure: int | None = None  # the index of its preset
+
+    @property
+    def work_controls(self) -> list[str]:
+        """Those that decide what is computed. The values of each may depend on those before it."""
+        return [name for name in self.controls if name in WORK]
+
+    def own_value(self, name: str, chosen: Chosen) -> Any:
+        """Where this control stands until it is moved."""
+        return self.link.settings.get(name, CONTROLS[name].default)
+
+    def values_of(self, name: str, chosen: Chosen, own: Any) -> list[Any]:
+        listed = self.values.get(name) or default_values(name, self.link.settings)
+        return in_order(name, [*listed, *values_named_in(self.task, name), own])
+
+    def settings(self, chosen: Chosen) -> dict[str, Any]:
+        return {**self.link.settings, **chosen}
+
+    def origin(self, chosen: Chosen) -> str:
+        """A few words on where its numbers come from."""
+        return "A recording"
+
+
+class ShippedExplore(Page):
+    """The whole of Explore, over the shipped sweeps and each Δt that they hold."""
+
+    def __init__(self, results: Sequence[CellResult]) -> None:
+        controls = ["n", "alpha_r", "integrator", "dt"]
+        super().__init__("", "Explore", Link(dict(FIRST_VISIT), [], [], []), "enlarged", controls)
+        self.sweeps = [result.sweep for result in results if result.cell.kind == "sweep"]
+
+    @property
+    def work_controls(self) -> list[str]:
+        return ["alpha_r", "integrator", "n", "dt"]
+
+    def _matching(self, chosen: Chosen) -> list[Sweep]:
+        wanted = {name: value for name, value in chosen.items() if name in SETTINGS}
+        return [sweep for sweep in self.sweeps if wanted.items() <= sweep.setup.values.items()]
+
+    def _shipped(self, name: str, chosen: Chosen) -> list[Any]:
+        sweeps = self._matching(chosen)
+        if name == "dt":
+            return [point.dt for point in sweeps[0].points]
+        return in_order(name, (sweep.setup.values[name] for sweep in sweeps))
+
+    def own_value(self, name: str, chosen: Chosen) -> Any:
+        own, shipped = CONTROLS[name].default, self._shipped(name, chosen)
+        if name == "dt":  # so that each sweep opens on its plateau
+            return min(self._matching(chosen)[0].points, key=lambda p: abs(p.fraction - 0.5)).dt
+        return own if own in shipped else shipped[0]
+
+    def values_of(self, name: str, chosen: Chosen, own: Any) -> list[Any]:
+        if name in self.work_controls:
+            return self._shipped(name, chosen)
+        return super().values_of(name, chosen, own)
+
+    def settings(self, chosen: Chosen) -> dict[str, Any]:
+        return super().settings(chosen) | self._matching(chosen)[0].setup.values
+
+    def origin(self, chosen: Chosen) -> str:
+        trials = self._matching(chosen)[0].setup.sampling.trials
+        return f"A recording of the trials shipped with dmmviz, {trials:,} at each Δt"
+
+
+def whole_handout(results: Sequence[CellResult]) -> list[Page]:
+    """The first page is the one that opens."""
+    pages: list[Page] = [ShippedExplore(results)]
+    for lesson in read_tour():
+        step = {"tour": lesson.name}
+        link = lesson.link._replace(settings=lesson.link.settings | step)
+        title, values = f"The tour's step {lesson.name!r}", lesson.handout_values
+        controls = list(link.controls)
+        pages.append(Page(encode_query(step), title, link, "tour", controls, values, lesson.task))
+    for index, preset in enumerate(read_presets()):
+        key, title = f"figure={preset.figure}", f"Figure {preset.figure}"
+        controls = list(preset.link.controls)
+        pages.append(Page(key, title, preset.link, "enlarged", controls, figure=index))
+    return pages
+
+
+def page_of_link(link: Link, values: Mapping[str, Sequence[Any]] | None = None) -> Page:
+    """The plots and controls of an embedding link. A setting in `values` gets a control too."""
+    for problem in link.problems:
+        raise HandoutError(f"In the link, {problem}.")
+    if link.had_upload and not link.settings.get("upload"):
+        raise HandoutError("A link cannot hold an uploaded formula. Use Save as HTML on the page.")
+    if not link.plots:
+        raise HandoutError("The link must name a plot, as in show=basin&controls=n.")
+    controls = list(dict.fromkeys([*link.controls, *(values or {})]))
+    if link.settings.get("upload"):
+        controls = [name for name in controls if name not in declared(Planted)]
+    link = link._replace(settings=link.settings | {"tour": ""})
+    return Page("", "This link", link, "embedded", controls, values or {})

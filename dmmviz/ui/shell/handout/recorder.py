@@ -1,0 +1,226 @@
+"""Drives one dashboard through each page's grid of settings, and stores what it shows."""
+
+import asyncio
+import copy
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from bokeh.document import Document
+
+from dmmviz.settings import as_text
+from dmmviz.ui.shell.dashboard import Dashboard
+from dmmviz.ui.shell.handout.frame import Frame
+from dmmviz.ui.shell.handout.jobs import RecordingJobs
+from dmmviz.ui.shell.handout.pages import Chosen, HandoutError, Page, ShippedExplore
+from dmmviz.ui.shell.handout.snapshots import Snapshots
+from dmmviz.ui.shell.handout.store import Store
+from dmmviz.ui.shell.offline import run_callbacks
+from dmmviz.ui.state.host import Host
+from dmmviz.ui.state.settings import CONTROLS, WORK
+from dmmviz.ui.state.views import SCREENS
+
+MOST_STATES = 1000  # of one page
+MOST_COMPUTED_STATES = 200
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.002, 0.15
+_CHOOSE_THE_VIEW = {"screen", "tour", *(entry.section_setting for entry in SCREENS.values())}
+
+# A tree has a level for each control, and the number of a state at each leaf.
+Tree = int | dict[str, Any]
+
+
+class Forecast(NamedTuple):
+    states: int
+    seconds: float  # of one core, for the solves that are known to be needed
+
+
+def _label(name: str, value: Any) -> str:
+    if value is None:
+        return "off" if CONTROLS[name].ours else "auto"
+    return as_text(value)
+
+
+class Recorder:
+    def __init__(self, host: Host, pulse: Callable[[], None]) -> None:
+        """`pulse` is called many times a second. It may raise, to end the recording."""
+        self.store, self.states_taken = Store(), 0
+        self._pulse, self._jobs = pulse, RecordingJobs(host)
+        self._host = copy.copy(host)  # with the same limits and caches, but no part in its turns
+        vars(self._host).update(jobs=self._jobs, busy_tabs=set(), turn_to_build=asyncio.Lock())
+        self._has_started = False
+
+    def _start(self, page: Page) -> None:
+        """Begin on the first page's screen, so that no other is built for nothing."""
+        self._dashboard = Dashboard(self._host, Document(), page.link)
+        self._tab = self._dashboard.tab
+        self._frame = Frame(self._dashboard)
+        self._snapshots = Snapshots(self._tab.document, self.store)
+        self._notices: list[str] = []
+        vars(self._tab)["notify"] = lambda *messages: self._notices.extend(messages)
+        self._has_started = True
+        self._dashboard.start()
+
+    @property
+    def root_ids(self) -> dict[str, str]:
+        return {root.name: root.id for root in self._frame.roots}
+
+    def close(self) -> None:
+        """Stop whatever is still being computed for this recording."""
+        if self._has_started:
+            self._tab.close()
+
+    def _settle(self) -> None:
+        """Return once the work has ended and is drawn."""
+        tracker, pause = self._tab.tracker, _FIRST_PAUSE_SECONDS
+        if tracker.state == "running":
+            tracker.run()  # no slider has to come to rest first
+        self._pulse()
+        while run_callbacks(self._tab.document) and self._tab.document.session_callbacks:
+            time.sleep(pause)
+            pause = min(1.5 * pause, _LONGEST_PAUSE_SECONDS)
+            self._pulse()
+        is_forecast = self._jobs.forecasts is not None and self._dashboard.screen
+        for problem in self._notices or [tracker.status] * (
+            tracker.state == "problem" and not is_forecast
+        ):
+            raise HandoutError(problem)
+
+    def _enter(self, page: Page) -> None:
+        """Go to the page as a visitor would, so that its texts and its place are set."""
+        self._jobs.shipped = page.sweeps if isinstance(page, ShippedExplore) else ()
+        if not self._has_started:
+            self._start(page)
+        solo = self._tab.document.get_model_by_name("solo")
+        if step := page.link.settings.get("tour"):
+            self._dashboard.visit(page.link._replace(settings={"tour": step}, plots=[]))
+        solo.figure = page.figure
+
+    def _open(self, page: Page, chosen: Chosen, **changes: Any) -> None:
+        controls = [] if page.mode == "enlarged" else page.controls
+        link = page.link._replace(settings=page.settings(chosen) | changes, controls=controls)
+        self._dashboard.open_link(link, page.mode)
+
+    def _combinations(self, page: Page, chosen: Chosen) -> Iterator[Chosen]:
+        """Of the controls that decide what is computed."""
+        name = next((name for name in page.work_controls if name not in chosen), None)
+        if name is None:
+            yield chosen
+            return
+        for value in page.values_of(name, chosen, page.own_value(name, chosen)):
+            yield from self._combinations(page, {**chosen, name: value})
+
+    def prepare(self, page: Page) -> None:
+        """Check that the page has its plots, and add the controls that come with them."""
+        for name in page.controls:
+            if name in _CHOOSE_THE_VIEW or (CONTROLS[name].most and not CONTROLS[name].options):
+                raise HandoutError(f"A handout cannot record the control {name!r}.")
+        self._jobs.forecasts = {}
+        self._enter(page)
+        self._open(page, next(self._combinations(page, {})))
+        self._settle()
+        cards = self._frame.cards()
+        for name in page.link.plots:
+            if name not in cards:
+                names = ", ".join(cards) or "none"
+                raise HandoutError(f"This screen has no plot named {name!r}. It has {names}.")
+        shown = [cards[name] for name in page.link.plots or cards]
+        more = [name for card in shown for name in self._frame.controls_in(card)]
+        if page.figure is not None:
+            drivers = [name for card in shown for name in self._frame.drivers_of(card)]
+            more += [name for name in drivers if name not in WORK or name == "dt"]
+        page.controls = list(dict.fromkeys([*page.controls, *more]))
+
+    def count_states(self, page: Page) -> int:
+        """Raise a HandoutError if the grid is too large."""
+
+        def count(names: Sequence[str]) -> list[int]:
+            return [len(page.values_of(name, {}, page.own_value(name, {}))) for name in names]
+
+        looks = [name for name in page.controls if name not in WORK]
+        if isinstance(page, ShippedExplore):
+            drawn = math.prod(len(page.values_of(name, {}, None)) for name in looks)
+            return drawn * sum(len(sweep.points) for sweep in page.sweeps)
+        for names, most in (page.work_controls, MOST_COMPUTED_STATES), (page.controls, MOST_STATES):
+            if (states := math.prod(count(names))) > most:
+                factors = " × ".join(map("{} values of {}".format, count(names), names))
+                raise HandoutError(
+                    f"The grid is too large: {factors} make {states:,} states, and {most:,} is "
+                    "the most. Leave out a control, or give it fewer values."
+                )
+        return states
+
+    def forecast(self, page: Page) -> Forecast:
+        """Of a page that was prepared. Nothing is solved."""
+        states, tracker = self.count_states(page), self._tab.tracker
+        if isinstance(page, ShippedExplore):
+            return Forecast(states, 0.0)
+        forecasts = self._jobs.forecasts = {}
+        self._jobs.refusal = ""
+        for chosen in self._combinations(page, {}):
+            self._pulse()
+            self._open(page, chosen)
+            if not self._dashboard.screen:
+                self._settle()
+            tracker.run()
+            tracker.tick()  # past a preview
+            if self._jobs.refusal:
+                raise HandoutError(self._jobs.refusal)
+        return Forecast(states, sum(forecasts.values()))
+
+    def record(self, page: Page) -> Tree:
+        self._jobs.forecasts = None
+        self._enter(page)
+        self._snapshots.begin_page()
+        return self._branch(page, {}, page.work_controls)
+
+    def _branch(self, page: Page, chosen: Chosen, names: Sequence[str]) -> Tree:
+        if names:
+            name = names[0]
+            own = page.own_value(name, chosen)
+            values = page.values_of(name, chosen, own)
+            return _level(
+                name,
+                values,
+                own,
+                lambda value: self._branch(page, {**chosen, name: value}, names[1:]),
+            )
+        # Compared curves come last, so that the present one has the same colour in every state.
+        self._open(page, chosen, compare=[])
+        self._tab.tracker.run()
+        self._settle()
+        if compare := page.link.settings.get("compare"):
+            self._tab.settings.compare = compare
+            self._settle()
+        looks = [name for name in page.controls if name not in WORK]
+        return self._redraw(page, chosen, looks)
+
+    def _redraw(self, page: Page, chosen: Chosen, names: Sequence[str]) -> Tree:
+        """Over controls that change only what is drawn. A result may have moved them, as D."""
+        if not names:
+            self.states_taken += 1
+            overrides = self._frame.overrides(page, page.origin(chosen))
+            return self._snapshots.take(self._frame.roots, overrides)
+        settings, name = self._tab.settings, names[0]
+        own = getattr(settings, name)
+
+        def show(value: Any) -> Tree:
+            setattr(settings, name, value)
+            self._settle()
+            return self._redraw(page, chosen, names[1:])
+
+        tree = _level(name, page.values_of(name, chosen, own), own, show)
+        if name != next(name for name in page.controls if name not in WORK):
+            setattr(settings, name, own)
+        return tree
+
+
+def _level(name: str, values: list[Any], own: Any, record: Callable[[Any], Tree]) -> Tree:
+    """The page's own value is recorded first, since it is shown first."""
+    first, home = record(own), values.index(own)
+    return {
+        "setting": name,
+        "values": [_label(name, value) for value in values],
+        "home": home,
+        "next": [first if index == home else record(value) for index, value in enumerate(values)],
+    }
