@@ -1,89 +1,163 @@
-// A card's plots, redrawn at 1920 × 1080 with its title and note, for a slide.
+// One card or several side by side, redrawn at 1920 × 1080 with their titles and notes, for a slide.
 {
-  const WIDTH = 960, HEIGHT = 540, SCALE = 2, MARGIN = 24, HEAD = 58, FOOT = 58
+  const WIDTH = 960, HEIGHT = 540, SCALE = 2, MARGIN = 22, GAP = 14
+  const HEADING = { size: 23, weight: 600, colour: "--ink" }
+  const TITLE = { size: 16, weight: 600, colour: "--ink" }
+  const NOTE = { size: 13, weight: 400, colour: "--muted" }
+  const LEADING = 1.3
+  const SUBSCRIPT = "\u2063" // an invisible character, put on both sides of one
+  let isSaving = false
 
-  const plainText = (div) => {
-    const html = div.text.replace(/<span class="finding">/, "— ")
-    return new DOMParser().parseFromString(html, "text/html").body.textContent.trim()
+  const partOf = (card, kind) => [...dmmviz.views([card])].find((view) => view.model.css_classes.includes(kind))
+  const plotsOf = (card) => [...dmmviz.views([partOf(card, "frame")])].filter((view) => view.canvas_view && view.el.offsetParent)
+
+  const textOf = (card, kind) => {
+    const html = partOf(card, kind).model.text.replace(/ <span class="finding">/, " — ")
+    const { body } = new DOMParser().parseFromString(html, "text/html")
+    for (const sub of body.querySelectorAll("sub")) sub.textContent = SUBSCRIPT + sub.textContent + SUBSCRIPT
+    return body.textContent.replace(/\s+/g, " ").trim()
   }
 
-  const frames = async (count) => {
-    while (count--) await new Promise(requestAnimationFrame)
+  // Each sentence once, and none that asks for a click.
+  const captionOf = (cards) => {
+    const notes = [...cards.map((card) => textOf(card, "note")), dmmviz.model("page")?.caption ?? ""]
+    const sentences = new Set(notes.flatMap((note) => note.split(/(?<=\.) (?=[^a-z\d])/)))
+    return [...sentences].filter((sentence) => !/^(Click|Drag|Hover|Tap)\b/.test(sentence)).join(" ").trim()
   }
 
-  // Legends are HTML, which a canvas export leaves out, so their entries are drawn here.
-  const drawLegends = (context, view, origin) => {
-    for (const part of view.renderer_views.values()) {
-      if (part.model.type != "Legend") continue
-      const place = (element) => {
-        const box = element.getBoundingClientRect()
-        return [box.left - origin.left, box.top - origin.top, box.width, box.height]
+  class Slide {
+    constructor() {
+      this.canvas = Object.assign(document.createElement("canvas"), { width: SCALE * WIDTH, height: SCALE * HEIGHT })
+      this.context = this.canvas.getContext("2d")
+      this.context.scale(SCALE, SCALE)
+      this.context.textBaseline = "middle"
+      this.useColour("--card")
+      this.context.fillRect(0, 0, WIDTH, HEIGHT)
+    }
+
+    useColour(variable) {
+      this.context.fillStyle = getComputedStyle(document.body).getPropertyValue(variable)
+    }
+
+    // Text broken into lines of that width, with its height and a way to draw it.
+    paragraph(text, { size, weight, colour }, width) {
+      const { context } = this, fontOf = (scale) => `${weight} ${scale * size}px system-ui, sans-serif`
+      context.font = fontOf(1)
+      const lines = []
+      for (const word of text.split(" ").filter(Boolean)) {
+        if (!lines.length || context.measureText(`${lines.at(-1)} ${word}`).width > width) lines.push(word)
+        else lines[lines.length - 1] += ` ${word}`
       }
-      for (const glyph of part.shadow_el.querySelectorAll("canvas")) context.drawImage(glyph, ...place(glyph))
-      for (const label of part.shadow_el.querySelectorAll(".bk-label")) {
-        const [x, y, , height] = place(label)
-        context.font = getComputedStyle(label).font
-        context.fillText(label.textContent, x, y + height / 2)
+      const draw = (left, top) => {
+        this.useColour(colour)
+        for (const [row, line] of lines.entries()) {
+          let x = left
+          for (const [index, piece] of line.split(SUBSCRIPT).entries()) {
+            const [scale, drop] = index % 2 ? [0.75, 0.25] : [1, 0]
+            context.font = fontOf(scale)
+            context.fillText(piece, x, top + ((row + 0.5) * LEADING + drop) * size)
+            x += context.measureText(piece).width
+          }
+        }
+      }
+      return { height: Math.ceil(lines.length * LEADING * size), draw }
+    }
+
+    // The plot lies in the window where it belongs on the slide.
+    drawPlot(plot) {
+      const { left, top } = plot.el.getBoundingClientRect(), { canvas } = plot.canvas_view.compose()
+      // Bokeh never fully clears a canvas's first row and column.
+      const [width, height] = [canvas.width - SCALE, canvas.height - SCALE]
+      this.context.drawImage(canvas, SCALE, SCALE, width, height, Math.round(left) + 1, Math.round(top) + 1, width / SCALE, height / SCALE)
+      for (const part of plot.renderer_views.values()) if (part.model.type == "Legend") this.drawLegend(part)
+    }
+
+    // Legends are HTML, which is not on the plot's canvas.
+    drawLegend(legend) {
+      const { context } = this
+      for (const { el, glyph, label_el: label } of legend.entries) {
+        if (!el.checkVisibility()) continue
+        const box = glyph.canvas.getBoundingClientRect()
+        context.drawImage(glyph.canvas, box.left, box.top, box.width, box.height)
+        const style = getComputedStyle(label), word = document.createRange()
+        context.font = `${style.fontSize} ${style.fontFamily}`
+        context.fillStyle = style.color
+        for (const match of label.textContent.matchAll(/[^\s-]+-?|-/g)) {
+          word.setStart(label.firstChild, match.index)
+          word.setEnd(label.firstChild, match.index + match[0].length)
+          const { left, top, height } = word.getBoundingClientRect()
+          context.fillText(match[0], left, top + height / 2 + 1)
+        }
       }
     }
   }
 
-  const wrap = (context, text, width) => {
-    const lines = [""]
-    for (const word of text.split(" ")) {
-      if (context.measureText(`${lines.at(-1)} ${word}`).width > width) lines.push(word)
-      else lines[lines.length - 1] = `${lines.at(-1)} ${word}`.trim()
-    }
-    return lines
+  // Draws all text, and returns the box that is left for each card's plots.
+  const drawText = (slide, cards, heading) => {
+    const inner = WIDTH - 2 * MARGIN, isAlone = cards.length == 1
+    const head = slide.paragraph(isAlone ? textOf(cards[0], "card-title") : heading, HEADING, inner)
+    const foot = slide.paragraph(captionOf(cards), NOTE, inner)
+    const [top, bottom] = [GAP + head.height + GAP / 2, HEIGHT - GAP - foot.height - GAP / 2]
+    head.draw(MARGIN, GAP)
+    foot.draw(MARGIN, bottom + GAP / 2)
+    const across = dmmviz.panelsAcross(cards.length), rows = Math.ceil(cards.length / across)
+    const [width, height] = [Math.floor((inner + GAP) / across - GAP), Math.floor((bottom - top) / rows)]
+    const titles = cards.map((card) => slide.paragraph(isAlone ? "" : textOf(card, "card-title"), TITLE, width))
+    const titleHeight = Math.max(...titles.map((title) => title.height))
+    return titles.map((title, index) => {
+      const [left, above] = [MARGIN + (index % across) * (width + GAP), top + Math.floor(index / across) * height]
+      title.draw(left, above)
+      return { left, top: above + titleHeight, width, height: height - titleHeight }
+    })
   }
 
-  dmmviz.saveImage = async (frame, title, note, name) => {
-    const holder = [...dmmviz.views()].find((view) => view.model == frame)
-    const plots = holder.element_views
-    if (plots.length == 0 || dmmviz.savingImage) return
-    dmmviz.savingImage = true
+  // For a moment a card's plots take this place in the window, unseen. Returns how to undo that.
+  const borrow = (card, box, typeSize) => {
+    const { el: frame } = partOf(card, "frame")
+    const before = [card.el, frame].map((element) => [element, element.style.cssText])
+    card.el.style.minHeight = `${card.el.offsetHeight}px` // or the page would scroll
+    for (const [side, length] of Object.entries(box)) frame.style.setProperty(side, `${length}px`, "important")
+    frame.style.cssText += `--text: ${typeSize + 2}px; --small: ${typeSize}px`
+    frame.toggleAttribute("data-slide", true)
+    return () => {
+      frame.removeAttribute("data-slide")
+      for (const [element, style] of before) element.style.cssText = style
+    }
+  }
+
+  // A change of size moves a legend's rows, which changes the size again.
+  const settle = async (plots) => {
+    for (let round = 0; round < 3; round++) {
+      for (const plot of plots) plot.request_layout(true), plot.repaint()
+      await new Promise(requestAnimationFrame)
+    }
+  }
+
+  dmmviz.hasPicture = (card) => partOf(card, "frame").model.elements.length > 0
+
+  // `cards` are views. Several of them share the `heading`.
+  dmmviz.saveImage = async (cards, name, heading = "") => {
+    if (isSaving) return
+    isSaving = true
+    const slide = new Slide(), boxes = drawText(slide, cards, heading)
     const ratio = Object.getOwnPropertyDescriptor(window, "devicePixelRatio")
-    const before = holder.el.style.cssText
+    const undo = cards.map((card, index) => borrow(card, boxes[index], cards.length == 1 ? 16 : cards.length == 2 ? 14 : 13))
     try {
-      // For a moment the plots take the slide's size, unseen, at twice the resolution.
       Object.defineProperty(window, "devicePixelRatio", { value: SCALE, configurable: true })
-      holder.el.style.cssText += `position: fixed; left: 0; top: 0; opacity: 0; max-width: none; --text: 18px; --small: 16px;
-        --bk-axis-label-text-font-size: 18px; --bk-major-label-text-font-size: 16px;
-        width: ${WIDTH - 2 * MARGIN}px; height: ${HEIGHT - HEAD - FOOT}px`
-      await frames(3)
-      for (const plot of plots) {
-        plot.compute_layout()
-        plot.repaint()
-      }
-      await frames(3)
-
-      const canvas = Object.assign(document.createElement("canvas"), { width: SCALE * WIDTH, height: SCALE * HEIGHT })
-      const context = canvas.getContext("2d")
-      const colour = (variable) => getComputedStyle(document.body).getPropertyValue(variable)
-      context.scale(SCALE, SCALE)
-      context.fillStyle = colour("--card")
-      context.fillRect(0, 0, WIDTH, HEIGHT)
-      context.fillStyle = colour("--ink")
-      context.textBaseline = "middle"
-      const origin = { left: -MARGIN, top: -HEAD }
-      for (const plot of plots) {
-        const box = plot.el.getBoundingClientRect()
-        context.drawImage(plot.canvas_view.compose().canvas, box.left + MARGIN, box.top + HEAD, box.width, box.height)
-        drawLegends(context, plot, origin)
-      }
-      context.font = "600 24px system-ui, sans-serif"
-      context.fillText(plainText(title), MARGIN, HEAD / 2, WIDTH - 2 * MARGIN)
-      context.font = "14px system-ui, sans-serif"
-      context.fillStyle = colour("--muted")
-      const caption = plainText(note).replace(/ ?Click[^.]*\./, "")
-      wrap(context, `${caption} ${dmmviz.model("page").caption}`, WIDTH - 2 * MARGIN).forEach((line, index) => {
-        context.fillText(line, MARGIN, HEIGHT - FOOT + 16 + 18 * index)
-      })
-      canvas.toBlob((blob) => dmmviz.save(`dmmviz-${name}.png`, blob))
+      await settle(cards.flatMap(plotsOf))
+      for (const plot of cards.flatMap(plotsOf)) slide.drawPlot(plot)
+      slide.canvas.toBlob((blob) => dmmviz.save(`dmmviz-${name}.png`, blob))
     } finally {
       Object.defineProperty(window, "devicePixelRatio", ratio)
-      holder.el.style.cssText = before
-      dmmviz.savingImage = false
+      for (const step of undo) step()
+      isSaving = false
+      for (const plot of cards.flatMap(plotsOf)) plot.request_layout(true)
     }
+  }
+
+  dmmviz.saveCardImage = (button, name) => {
+    const holdsButton = (view) => [...dmmviz.views([view])].some((part) => part.model == button)
+    const card = [...dmmviz.views()].find((view) => view.model.html_attributes["data-plot"] == name && holdsButton(view))
+    return dmmviz.saveImage([card], name)
   }
 }

@@ -2,7 +2,8 @@
 // Nothing moves or is built again. The chosen cards and controls, and the boxes on the way to them,
 // get an attribute, and solo-widgets.css hides the rest.
 {
-  const MIN_PLOT_WIDTH = 320
+  const MIN_PLOT_WIDTH = 290, NARROW = 860
+  const EMBEDDING = { plot: 480, furtherRow: 380, controlRow: 64 } // heights, for a column of 640 px
   const state = () => dmmviz.model("solo")
   const root = (name) => Bokeh.index.roots.find((view) => view.model.name == name)
   const is = (view, kind) => view.model.css_classes.includes(kind)
@@ -43,27 +44,38 @@
 
   const mark = (chosen) => {
     const next = new Map(chosen.flatMap((path) => path.map((view) => [view.el, view == path.at(-1) ? "shown" : "path"])))
-    for (const element of marks.keys()) if (!next.has(element)) delete element.dataset.solo
+    for (const element of marks.keys()) if (!next.has(element)) delete element.dataset.solo, delete element.dataset.compact
     for (const [element, role] of next) element.dataset.solo = role
     marks = next
   }
 
-  const layOut = (count, hasPlayer, hasControls) => {
-    document.documentElement.classList.toggle("no-controls", !hasControls)
-    const room = Math.max(1, Math.floor(document.querySelector("main").clientWidth / MIN_PLOT_WIDTH))
-    const across = Math.max(1, Math.min(count == 4 ? 2 : count, 3, room))
-    const rows = Math.max(1, Math.ceil(count / across))
-    document.body.style.setProperty("--solo-across", String(across))
-    document.body.style.setProperty("--solo-rows", `${hasPlayer ? "auto" : ""} repeat(${rows}, 1fr)`)
+  dmmviz.panelsAcross = (count) => Math.max(1, Math.min(count == 4 ? 2 : count, 3))
+
+  // Beside the plots the controls would take too much width from several of them, or from a narrow window.
+  const placeControls = (mode, cards, names, controls) => {
+    const isStrip = mode != "tour" && (cards.length > 1 || innerWidth <= NARROW)
+    document.documentElement.classList.toggle("no-controls", names.length == 0)
+    document.documentElement.classList.toggle("controls-below", isStrip)
+    for (const control of controls) control.el.toggleAttribute("data-compact", isStrip || mode == "tour")
   }
 
-  // The type has changed size, which Bokeh does not notice.
+  // Narrow panels get smaller type than the page has, so that their axes keep their room.
+  const layOut = (count, hasPlayer) => {
+    const main = document.querySelector("main")
+    const across = Math.min(dmmviz.panelsAcross(count), Math.max(1, Math.floor(main.clientWidth / MIN_PLOT_WIDTH)))
+    const rows = Math.max(1, Math.ceil(count / across))
+    main.style.setProperty("--solo-across", String(across))
+    main.style.setProperty("--solo-rows", `${hasPlayer ? "auto" : ""} repeat(${rows}, 1fr)`)
+    const room = Math.min(main.clientWidth / across, (1.1 * innerHeight) / rows)
+    for (const [type, least, share] of [["--text", 15, 25], ["--small", 13, 29]]) {
+      const usual = parseFloat(getComputedStyle(document.body).getPropertyValue(type))
+      main.style.setProperty(type, count > 1 ? `${Math.min(usual, Math.max(least, Math.round(room / share)))}px` : "")
+    }
+  }
+
+  // The type may have changed size, which Bokeh does not notice.
   const redraw = () => {
-    const size = { value: getComputedStyle(document.body).getPropertyValue("--small").trim() }
-    for (const glyph of Bokeh.documents[0].all_models)
-      if (glyph.type == "Text") glyph.setv({ text_font_size: size }, { sync: false })
-    for (const view of dmmviz.views())
-      if (view.canvas_view && view.el.offsetParent) view.request_layout(true), view.request_repaint()
+    for (const view of dmmviz.views()) if (view.canvas_view && view.el.offsetParent) view.request_layout(true)
   }
 
   const nameMissingPlots = (wanted, present) => {
@@ -88,7 +100,10 @@
     mark([...chosen, ...players.slice(0, 1), ...controlPaths])
     if (isSolo) root("main").el.dataset.alone = mode
     else delete root("main").el.dataset.alone
-    layOut(cards.length, players.length > 0, controls.length > 0)
+    placeControls(mode, cards, controls, controlPaths.map((path) => path.at(-1)))
+    layOut(cards.length, players.length > 0)
+    document.getElementById("save-figure").hidden = cards.filter(dmmviz.hasPicture).length < 2
+    dmmviz.nameSlide()
     nameMissingPlots(mode == "embedded" ? plots : [], all.map((path) => plotOf(path.at(-1))))
     if (mode == "tour") dmmviz.focusTourAction([...controlPaths.map((path) => path.at(-1)), ...cards])
     if (isSolo && mode == "enlarged" && !shown) document.getElementById("leave-solo").focus()
@@ -106,19 +121,16 @@
     for (const name of ["enlarged", "embedded", "tour"]) classes.toggle(name, mode == name)
   }
 
-  dmmviz.enlarge = (...plots) => state().setv({ plots, figure: null })
-
-  dmmviz.openFigure = (index) => {
-    document.getElementById("presets").hidePopover()
-    state()?.setv({ figure: index })
-  }
+  dmmviz.soloCards = () => shown?.cards ?? []
+  dmmviz.plotsInSight = () => [...dmmviz.views()].filter((view) => plotOf(view) && view.el.offsetParent).map(plotOf)
 
   dmmviz.copyEmbedding = (button) => {
     const src = dmmviz.linkWith({ show: state().plots.join(), controls: shown.controls.join() })
-    const frame = `<iframe src="${src.replaceAll("&", "&amp;")}" title="dmmviz" width="100%" height="520" style="border: 0"></iframe>`
+    const rows = Math.ceil(shown.cards.length / 2), controlRows = Math.ceil(shown.controls.length / 2)
+    const height = EMBEDDING.plot + EMBEDDING.furtherRow * Math.max(0, rows - 1) + EMBEDDING.controlRow * controlRows
+    const frame = `<iframe src="${src.replaceAll("&", "&amp;")}" title="dmmviz" width="100%" height="${height}" style="border: 0"></iframe>`
     dmmviz.copy(button, frame, "Copy this HTML:")
   }
 
-  addEventListener("keydown", (event) => event.key == "Escape" && shown?.mode == "enlarged" && dmmviz.enlarge())
   addEventListener("resize", () => shown && dmmviz.arrangeSolo())
 }

@@ -1,7 +1,8 @@
 """Colours of data, and the look of every figure.
 
 Axes, grids and text take their colours from CSS variables in assets/page/page.css, so light and
-dark switch in the browser alone. Colours of data read on both.
+dark switch in the browser alone. Outside the page they fall back to the light ones. Colours of data
+read on both. Widths and sizes are for type of 13 px; assets/page/plots.js grows them with the type.
 """
 
 import math
@@ -14,6 +15,7 @@ from bokeh.models import (
     BoxZoomTool,
     ColorBar,
     CustomJSTickFormatter,
+    CustomLabelingPolicy,
     HoverTool,
     Label,
     Legend,
@@ -43,20 +45,55 @@ _RAMP = interp_palette(["#56b4e9", BLUE, "#7a63c9", "#c4548f", ORANGE, "#e3a800"
 VOLTAGES = interp_palette(["#762a83", "#eeeeee", "#1b7837"], 65)
 
 # For an annotation that is drawn in the colour of the page's text, or of a card.
-INK = {"--bk-line-color": "var(--ink)", "--bk-text-color": "var(--ink)"}
-PAPER = {"--bk-fill-color": "var(--card)"}
+_INK = "var(--ink, #1c2430)"
+INK = {"--bk-line-color": _INK, "--bk-text-color": _INK}
+PAPER = {"--bk-fill-color": "var(--card, #ffffff)"}
 
 _FONT = "system-ui, sans-serif"
-_TOOLBAR_CSS = ".bk-divider { background-color: var(--line); }"
+_TOOLBAR_CSS = """
+:host { visibility: var(--toolbar-visibility, inherit); }
+.bk-divider { background-color: var(--line, #d3d9e1); }
+"""
+# A legend that wraps is centred on the axis, and may spread under the borders at its sides.
 _LEGEND_CSS = """
-:host { background: var(--card-glass) !important; }
-:host(.wraps) { max-width: none !important; clip-path: none !important; } /* may pass the axis */
-.bk-label { margin-right: 8px; color: var(--ink) !important; font-size: var(--small) !important; }
-@media (max-width: 860px) {
-  :host(.wraps) .bk-grid { display: flex !important; flex-wrap: wrap; max-width: 68vw; }
-  :host(:not(.wraps)) .bk-label { max-width: 25vw; white-space: normal; }
+:host { background: var(--card-glass, rgb(255 255 255 / 80%)) !important; }
+.bk-label { color: var(--ink, #1c2430) !important; font-size: var(--small, 13px) !important; }
+.bk-label { margin-right: 0.7em; }
+:host(.wraps) {
+  --overhang: var(--right-border, 30px);
+  inset: 0 !important;
+  justify-self: end;
+  width: max-content;
+  min-width: min(100% + 2 * var(--overhang), 100cqw);
+  max-width: 100cqw !important;
+  margin: 4px calc(-1 * var(--overhang)) 0 0;
+  background: none !important;
+  transform: none !important;
+  clip-path: none !important;
+}
+:host(.wraps) .bk-grid { display: flex; flex-wrap: wrap; justify-content: center; width: auto; }
+:host(.wraps) .bk-label { white-space: normal; }
+.bk-glyph { flex: none; }
+@container (max-width: 420px) {
+  :host(:not(.wraps)) .bk-label { max-width: 34cqw; white-space: normal; }
   :host(:not(.wraps)) .bk-label { font-size: 11px !important; }
 }
+"""
+# Where labels would collide, every second or third is kept: as many as fit, and the shorter ones.
+_SPACED_LABELS = """
+const labelled = [...indices].filter((i) => bboxes[i].width > 0)
+const areApart = (a, b) =>
+  Math.max(a.left - b.right, b.left - a.right) >= 0.6 * a.height ||
+  Math.max(a.top - b.bottom, b.top - a.bottom) >= 0
+const fits = (kept) => kept.every((i, k) => k == 0 || areApart(bboxes[kept[k - 1]], bboxes[i]))
+const width = (kept) => kept.reduce((sum, i) => sum + bboxes[i].width, 0)
+for (let stride = 1; stride <= labelled.length; stride++) {
+  const keep = (_, first) => labelled.filter((_, k) => k % stride == first)
+  const choices = Array.from({ length: stride }, keep).filter(fits)
+  choices.sort((a, b) => b.length - a.length || width(a) - width(b))
+  if (choices.length) return choices[0]
+}
+return []
 """
 _LOG_TICKS = """
 const isPower = (x) => Math.abs(Math.log10(x) - Math.round(Math.log10(x))) < 1e-9
@@ -69,12 +106,12 @@ return `${factor == 1 ? "" : `${factor}·`}10${digits.join("")}`
 
 
 def ramp(position: float) -> str:
-    """From blue at 0 to amber at 1, for values that have an order."""
+    """Return a colour from blue at 0 to amber at 1, for values that have an order."""
     return _RAMP[round(float(np.clip(position, 0, 1)) * (len(_RAMP) - 1))]
 
 
 def log_ticks(values: Sequence[float], most: int = 6) -> list[float]:
-    """Bokeh's own are spaced linearly, and collide, on an axis of under two decades."""
+    """Return round ticks for a log axis. Bokeh spaces its own linearly under two decades."""
     low, high = min(values), max(values)
     powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 1)
     for mantissas in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
@@ -85,7 +122,9 @@ def log_ticks(values: Sequence[float], most: int = 6) -> list[float]:
 
 
 def style_axes(plot: Plot) -> None:
+    policy = CustomLabelingPolicy(code=_SPACED_LABELS)
     for axis in plot.axis:
+        axis.major_label_policy = policy
         axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT)
         axis.update(axis_label_text_font_style="normal", minor_tick_line_color=None)
         if isinstance(axis, LogAxis):
@@ -96,6 +135,7 @@ def style(plot: Plot, zoom_along: Literal["both", "width"] = "both") -> Plot:
     plot.output_backend = "canvas"
     plot.update(sizing_mode="stretch_both", toolbar_location="right", outline_line_color=None)
     plot.update(min_border_left=58, min_border_top=8, min_border_right=4, title=None)
+    plot.styles = {"container-type": "inline-size"}  # so that its legend can refer to its width
     hovers = [tool for tool in plot.toolbar.tools if isinstance(tool, HoverTool)]
     for tool in hovers:
         tool.visible = False
@@ -121,7 +161,7 @@ def style(plot: Plot, zoom_along: Literal["both", "width"] = "both") -> Plot:
 
 
 def style_colour_bar(bar: ColorBar, title: str) -> None:
-    """Its text does not see the page's variables, so it is in a grey that reads on both themes."""
+    """Style a colour bar in a grey that reads on both themes, as it cannot see the page's CSS."""
     bar.update(title=title, padding=2, bar_line_color=None, major_tick_line_color=None)
     bar.update(title_text_font_style="normal", background_fill_color=None)
     for text in ("title", "major_label"):
@@ -129,12 +169,12 @@ def style_colour_bar(bar: ColorBar, title: str) -> None:
 
 
 def new_figure(x_label: str | None, y_label: str, **options: Any) -> figure:
-    """Call `style` on it once its glyphs are in."""
+    """Return an empty figure. Call `style` on it once its glyphs are in."""
     return figure(x_axis_label=x_label, y_axis_label=y_label, tools="", **options)
 
 
 def add_legend_below(plot: Plot, **options: Any) -> None:
-    """Where it can cover no data. On a narrow screen its entries wrap."""
+    """Add a legend where it covers no data, in as few rows as the plot's width allows."""
     plot.add_layout(Legend(location="center", css_classes=["wraps"], **options), "below")
 
 
@@ -143,7 +183,7 @@ def add_hover(plot: Plot, renderers: list[Any], tips: dict[str, str], **options:
 
 
 def add_text(plot: figure, source: Any, **options: Any) -> None:
-    """Labels from the columns x, y, text and colour."""
+    """Add labels from the columns x, y, text and colour."""
     plot.text(
         "x",
         "y",
@@ -157,7 +197,7 @@ def add_text(plot: figure, source: Any, **options: Any) -> None:
 
 
 def add_marker(plot: Plot) -> tuple[Span, Label]:
-    """A dotted vertical line with a label, to be placed by `move_marker`."""
+    """Add a dotted vertical line with a label, to be placed by `move_marker`."""
     line = Span(dimension="height", line_width=1.5, line_dash="dotted", styles=INK)
     see_through = INK | {"--bk-background-fill-color": "transparent"}
     label = Label(x=1, y=0, text_font=_FONT, text_font_size="14px", styles=see_through)
@@ -181,5 +221,5 @@ def move_marker(
 
 
 def anchor(plot: figure, x: list[float], y: list[float]) -> Any:
-    """Unseen points that give an automatic range its least extent, also while it has no data."""
+    """Add unseen points that give an automatic range its least extent, even with no data."""
     return plot.scatter(x=x, y=y, size=0, alpha=0).data_source

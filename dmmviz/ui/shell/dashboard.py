@@ -56,6 +56,7 @@ class Dashboard:
         self._views.js_on_change("children", CustomJS(code="dmmviz.screenAdded(cb_obj)"))
         self._page.js_on_change("has_failed", CustomJS(code="dmmviz.ready()"))
         self._page.js_on_change("query", CustomJS(code="dmmviz.showLink(cb_obj)"))
+        self._page.js_on_change("revision", CustomJS(code="dmmviz.clearZooms()"))
         tab.listen(self._page, "visited_query", self._revisit)
         with document.models.freeze():
             for name, root in roots.items():
@@ -152,6 +153,7 @@ class Dashboard:
         self._page.update(
             place=settings.tour or f"{settings.screen} {settings.section_name}",
             caption=self.screen.caption(),
+            revision=self._page.revision + 1,
             query=self._tour.query() if settings.tour else to_query(settings, **embedded),
         )
 

@@ -26,7 +26,9 @@ class SoloPanel:
         arrange = CustomJS(code="dmmviz.arrangeSolo()")
         for field in ("mode", "plots", "controls"):
             message.js_on_change(field, arrange)
+        message.js_on_change("figure", CustomJS(code="dmmviz.nameSlide()"))
         solo = tab.solo
+        watch(solo, ["mode", "plots"], self._forget_figure_once_left)
         watch(
             solo,
             ["mode", "plots", "controls"],
@@ -40,6 +42,13 @@ class SoloPanel:
     def _open_figure(self, index: int | None) -> None:
         if index is not None:
             self._open_link(read_presets()[index].link, "enlarged")
+
+    def _forget_figure_once_left(self) -> None:
+        solo, index = self._widgets.tab.solo, self.message.figure
+        if index is None:
+            return
+        if solo.mode != "enlarged" or solo.plots != read_presets()[index].link.plots:
+            self.message.figure = None
 
     def _add_controls(self, names: list[str]) -> None:
         for name in names:

@@ -12,6 +12,7 @@ class PageMessage(DataModel):
     query = String("", help="The present settings, for the address bar.")
     place = String("", help="The screen, section and tour step. A new one enters the history.")
     caption = String("", help="The settings that a saved picture names.")
+    revision = Int(0, help="Counts changes of settings and opened links. Each clears all zooms.")
     has_failed = Bool(False, help="Whether the screen could not be opened.")
     visited_query = Nullable(String, help="From the browser, after Back or Forward.")
 
@@ -31,7 +32,7 @@ class SoloMessage(DataModel):
     mode = String("enlarged")
     plots = List(String, default=[], help="Set from either side.")
     controls = List(String, default=[])
-    figure = Nullable(Int, help="From the browser: the index of the preset that is shown.")
+    figure = Nullable(Int, help="The index of the preset that is shown. The browser sets it.")
     missing_controls = List(String, default=[], help="From the browser: those the screen lacks.")
 
 

@@ -1,0 +1,128 @@
+// What every plot does that Bokeh has no option for: its marks grow with the type, its labels stay
+// inside it, a swipe on it scrolls the page, and its zoom can be cleared.
+// Bokeh's views are extended once, so this holds for plots that are added later too.
+{
+  const BASE_TYPE_PX = 13 // the size of small type for which widths and sizes are given in Python
+  const LEAST_LABEL_SCALE = 0.7
+
+  // The replacement gets the original, bound to its object, and then the arguments.
+  const extend = (kind, method, replacement) => {
+    const original = kind.prototype[method]
+    kind.prototype[method] = function (...values) {
+      return replacement.call(this, original.bind(this), ...values)
+    }
+  }
+  const viewClass = (model) => Bokeh.Models.get(model).prototype.default_view
+
+  const growths = new WeakMap(), legendGlyphs = new WeakMap()
+  const growthOf = (view) => growths.get((view.renderer ?? view).plot_view) ?? 1
+
+  // A plot whose marks must keep their size sets --growth: 1.
+  const followType = (plot) => {
+    const style = getComputedStyle(plot.el)
+    const typeSize = parseFloat(style.getPropertyValue("--small")) || BASE_TYPE_PX
+    const growth = Number(style.getPropertyValue("--growth")) || Math.max(1, typeSize / BASE_TYPE_PX)
+    if (growth == (growths.get(plot) ?? 1)) return
+    growths.set(plot, growth)
+    plot.invalidate_painters()
+    for (const { model, glyph } of plot.renderer_views.values()) {
+      if (glyph?.model.type == "Text" && glyph.labels) glyph.after_visuals()
+      if (model.type != "Legend") continue
+      if (!legendGlyphs.has(model)) legendGlyphs.set(model, [model.glyph_width, model.glyph_height])
+      const [glyph_width, glyph_height] = legendGlyphs.get(model).map((size) => Math.round(size * growth))
+      model.setv({ glyph_width, glyph_height }, { sync: false })
+    }
+  }
+
+  const growMarks = () => {
+    extend(viewClass("Plot"), "_actual_paint", function (paint) {
+      followType(this)
+      paint()
+    })
+    function thicken(setStroke, context, index) {
+      setStroke(context, index)
+      const growth = /Axis$|^Grid$/.test(this.obj.model.type) ? 1 : growthOf(this.obj)
+      if (growth == 1) return
+      context.lineWidth *= growth
+      context.setLineDash(context.getLineDash().map((length) => length * growth))
+    }
+    const { Line, LineScalar, LineVector } = Bokeh.require("core/visuals/line")
+    extend(Line, "set_value", thicken)
+    extend(LineScalar, "set_value", thicken)
+    extend(LineVector, "set_vectorize", thicken)
+    // A legend passes a size of its own, which fills its box.
+    extend(viewClass("Scatter"), "_paint", function (paint, context, indices, data) {
+      const growth = growthOf(this)
+      paint(context, indices, { size: { get: (index) => growth * this.size.get(index) }, ...data })
+    })
+    extend(Bokeh.require("core/visuals/text").TextVector, "values", function (read, index) {
+      const values = read(index)
+      return { ...values, font_size: values.font_size.replace(/^[\d.]+/, (size) => size * growthOf(this.obj)) }
+    })
+  }
+
+  const keepLabelsInside = () => {
+    // A legend's rows depend on the plot's width, so the size that Bokeh last saw may be out of date.
+    extend(viewClass("Legend"), "_get_size", function (measure) {
+      const { plot_view: plot } = this
+      if (plot.frame.bbox.width) this.el.style.setProperty("--right-border", `${plot.right_panel.bbox.width}px`)
+      this.update_position()
+      return measure()
+    })
+    // An axis's label is centred on it, and shrinks if it would leave the plot.
+    extend(Bokeh.require("models/axes/axis").AxisView, "_draw_axis_label", function (draw, ...values) {
+      const label = this._axis_label_view?.graphics()
+      if (!label) return
+      const text = (label.visuals = this.visuals.axis_label_text.values())
+      const { bbox, plot_view: plot } = this
+      const [centre, whole] = this.dimension == 0 ? [bbox.hcenter, plot.bbox.width] : [bbox.vcenter, plot.bbox.height]
+      const scale = (2 * Math.min(centre, whole - centre) - 4) / label._size().width
+      const property = "--bk-axis-label-text-font-size"
+      if (scale < 1) this.el.style.setProperty(property, `${Math.floor(parseFloat(text.font_size) * Math.max(scale, LEAST_LABEL_SCALE))}px`)
+      draw(...values)
+      this.el.style.removeProperty(property)
+    })
+  }
+
+  // A finger scrolls the page and a mouse zooms, but not in the tour, which has no button to undo it.
+  const leaveSwipesToThePage = () => {
+    viewClass("Plot").prototype._update_touch_action = function () {
+      this.canvas.touch_action.replace(".bk-events { touch-action: manipulation; }")
+    }
+    const isZoom = (event) => event.native.pointerType != "touch" && !document.documentElement.classList.contains("tour")
+    for (const tool of ["BoxZoomTool", "PanTool"])
+      for (const phase of ["_pan_start", "_pan", "_pan_end"])
+        extend(viewClass(tool), phase, (handle, event) => isZoom(event) && handle(event))
+  }
+
+  const zooms = new Map() // by range: the limits that a tool last gave it
+  const isFixed = (range) => range.type == "Range1d"
+  const isZoomed = (range) => zooms.get(range)?.start == range.start && zooms.get(range)?.end == range.end
+
+  const rememberZooms = () =>
+    extend(viewClass("Plot"), "update_range", function (update, limits, options) {
+      const ranges = [...limits.xrs.keys(), ...limits.yrs.keys()]
+      // Bokeh would go back to a range's first limits, though Python may have moved it since.
+      for (const range of ranges)
+        if (isFixed(range) && !isZoomed(range)) range.setv({ reset_start: range.start, reset_end: range.end }, { sync: false })
+      update(limits, options)
+      for (const range of ranges) zooms.set(range, { start: range.start, end: range.end })
+    })
+
+  // Fixed limits that Python has set since the zoom are meant for the new data, and stay.
+  dmmviz.clearZooms = () => {
+    for (const [range, zoom] of zooms) {
+      if (isFixed(range)) {
+        for (const end of ["start", "end"]) if (range[end] == zoom[end]) range[end] = range[`reset_${end}`]
+        continue
+      }
+      range.reset()
+      for (const plot of range.linked_plots) plot.invalidate_dataranges = true
+    }
+    zooms.clear()
+  }
+
+  const extendBokeh = () => [growMarks, keepLabelsInside, leaveSwipesToThePage, rememberZooms].forEach((step) => step())
+  if (window.Bokeh) extendBokeh()
+  else addEventListener("DOMContentLoaded", () => window.Bokeh && extendBokeh())
+}
