@@ -9,6 +9,8 @@ from typing import Any, NoReturn
 from dmmviz.settings import Setting, SettingError, flag
 from dmmviz.trials.setup import SETTINGS
 
+_BAR_UNITS = 10**9  # so fine that a run of days has its time left within seconds
+
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -56,18 +58,19 @@ def chosen(options: argparse.Namespace) -> dict[str, Any]:
 
 @contextlib.contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """On standard error. Time left comes from this run alone, not from work done before it."""
+    """Show a bar on standard error. Its time left comes from this run alone."""
     from tqdm import tqdm
 
     bars: list[Any] = []
 
     def show(fraction: float) -> None:
+        done = int(_BAR_UNITS * fraction)
         if not bars:
             layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
             interval = 0.2 if sys.stderr.isatty() else 2
             options = {"bar_format": layout, "smoothing": 0, "mininterval": interval, "miniters": 0}
-            bars.append(tqdm(desc=label, total=1000, initial=int(1000 * fraction), **options))
-        bars[0].update(int(1000 * fraction) - bars[0].n)
+            bars.append(tqdm(desc=label, total=_BAR_UNITS, initial=done, **options))
+        bars[0].update(max(0, done - bars[0].n))
 
     try:
         yield show

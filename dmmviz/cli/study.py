@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _tell(message: str) -> None:
-    """On a line of its own, above the progress bar."""
+    """Print a message on a line of its own, above the progress bar."""
     from tqdm import tqdm
 
     with tqdm.external_write_mode(file=sys.stderr):
@@ -28,9 +28,8 @@ def _tell(message: str) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.runtime.pool import shared_pool
     from dmmviz.studies.cluster import connect
-    from dmmviz.studies.runner import Runner, run_study
+    from dmmviz.studies.runner import Runner, ThreadRunner, require_memory, run_study
     from dmmviz.studies.spec import StudyError, read_spec
     from dmmviz.studies.store import open_to_write
 
@@ -40,9 +39,10 @@ def run(options: argparse.Namespace) -> int:
         return fail(error, 2)
     try:
         with contextlib.ExitStack() as stack:
-            runner: Runner = shared_pool().queue(options.workers)
+            runner: Runner = ThreadRunner(options.workers)
             if options.scheduler:
                 runner = stack.enter_context(connect(options.scheduler, _tell))
+            require_memory(cells, runner)
             store = stack.enter_context(open_to_write(options.out, _tell))
             run_study(cells, store, runner, stack.enter_context(progress_bar("study")))
     except StudyError as error:

@@ -2,17 +2,20 @@
 
 import asyncio
 import contextlib
+import itertools
 import logging
 import pickle
 import pkgutil
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from typing import Any
 
 from dmmviz.studies.fingerprint import fingerprint
 from dmmviz.studies.runner import TaskError
 from dmmviz.studies.spec import StudyError
+from dmmviz.trials.memory import require_memory
+from dmmviz.trials.setup import Setup
 from dmmviz.trials.tasks import Task
 
 _WORKER_MODULE = "dmmviz.studies.worker"
@@ -28,8 +31,8 @@ class _CheckedRun:
     drop its connection without a word; this way it fails the task, and says why.
     """
 
-    def __init__(self, code: str, task: Task) -> None:
-        self._arguments = code, pickle.dumps(task)
+    def __init__(self, code: str, task: Task, topic: str, number: int) -> None:
+        self._arguments = code, pickle.dumps(task), topic, number
 
     def __reduce__(self) -> tuple[Any, ...]:
         from dmmviz.studies.worker import run
@@ -53,6 +56,15 @@ class ClusterRunner:
         self._code = fingerprint()
         self._last_saw_workers = time.monotonic()
         self._has_told = False
+        self._numbers = itertools.count()
+        self._listeners: dict[int, Callable[[float], None]] = {}
+        self._topic = f"dmmviz-progress-{client.id}"
+        self._ask(client.subscribe_topic, self._topic, self._hear)
+
+    def _hear(self, event: tuple[float, tuple[int, float]]) -> None:
+        _, (number, share_done) = event
+        if report := self._listeners.get(number):
+            report(share_done)
 
     def _ask(self, request: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
         """Call Dask, and turn its many ways of reporting a lost scheduler into one error."""
@@ -96,13 +108,30 @@ class ClusterRunner:
                     "stored. Install the same dmmviz there, restart the worker, and run this again"
                 )
 
-    def submit(self, work: Task, /) -> Future[Any]:
-        call = pickle.dumps(_CheckedRun(self._code, work))
+    def require_memory(self, setup: Setup) -> None:
+        """Any worker may get any task, so it must fit on each."""
+        from dmmviz.studies.worker import memory_for_tasks
+
+        replies = self._ask(self._client.run, memory_for_tasks, on_error="return")
+        for address, free in sorted(replies.items()):
+            if isinstance(free, int):  # or that one has just left
+                require_memory(setup, free, f" of the Dask worker {address}")
+
+    def has_room(self, tasks: Sequence[Task]) -> bool:
+        """Say yes: each worker holds tasks back until they fit in its own memory."""
+        return True
+
+    def submit(self, work: Task, report: Callable[[float], None], /) -> Future[Any]:
+        self._listeners[number := next(self._numbers)] = report
+        call = pickle.dumps(_CheckedRun(self._code, work, self._topic, number))
         remote = self._ask(self._client.submit, pickle.loads, call, pure=False)
 
         # Not by Dask's executor, whose future never ends if fetching the result fails.
         async def fetch() -> Any:
-            return await self._client.gather(remote, asynchronous=True)
+            try:
+                return await self._client.gather(remote, asynchronous=True)
+            finally:
+                del self._listeners[number]
 
         return asyncio.run_coroutine_threadsafe(fetch(), self._client.loop.asyncio_loop)
 

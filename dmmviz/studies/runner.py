@@ -1,19 +1,28 @@
 """Run a study's cells, storing tasks as they end and skipping those already stored."""
 
+import heapq
 import queue
-from collections import deque
-from collections.abc import Callable
+import time
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, Protocol
 
+from dmmviz.runtime.pool import shared_pool
+from dmmviz.settings import SettingError
 from dmmviz.studies.protocol import protocol_dt
 from dmmviz.studies.spec import Cell, StudyError
 from dmmviz.studies.store import Store
 from dmmviz.sweeps.plans import Progression, forecast_seconds, sweep_plan
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.sigmoid import NoFitError
-from dmmviz.trials import rules
-from dmmviz.trials.tasks import Task, TaskResult
+from dmmviz.trials import memory, rules
+from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import Task, TaskResult, largest_task_bytes
+
+_REPORT_SECONDS = 1
 
 
 class TaskError(StudyError):
@@ -21,19 +30,73 @@ class TaskError(StudyError):
 
 
 class Runner(Protocol):
-    """The thread pool's queue, or a cluster."""
+    """What runs a study's tasks: this machine's threads, or a cluster."""
 
     @property
     def width(self) -> int: ...
 
-    def submit(self, work: Task, /) -> Future[Any]: ...
+    def require_memory(self, setup: Setup) -> None:
+        """Raise SettingError if a task of this setup cannot fit."""
+
+    def has_room(self, tasks: Sequence[Task]) -> bool:
+        """Whether all of these may be submitted at the same time."""
+
+    def submit(self, work: Task, report: Callable[[float], None], /) -> Future[Any]:
+        """Start a task. While it runs, `report` gets its share done."""
 
     def cancel(self) -> None: ...
+
+
+class ThreadRunner:
+    """Runs tasks on this machine's threads, with no more at once than fit in its memory."""
+
+    def __init__(self, workers: int | None) -> None:
+        self._queue = shared_pool().queue(workers)
+        self._free = memory.free_bytes()
+        self.width = self._queue.width
+
+    def require_memory(self, setup: Setup) -> None:
+        memory.require_memory(setup, self._free)
+
+    def has_room(self, tasks: Sequence[Task]) -> bool:
+        return sum(heapq.nlargest(self.width, (task.memory for task in tasks))) <= self._free
+
+    def submit(self, work: Task, report: Callable[[float], None], /) -> Future[Any]:
+        reported = time.monotonic()
+
+        def report_now_and_then(result: TaskResult) -> None:
+            nonlocal reported
+            if time.monotonic() - reported > _REPORT_SECONDS:
+                report(work.share_done(result))
+                reported = time.monotonic()
+
+        return self._queue.submit(work, report_now_and_then)
+
+    def cancel(self) -> None:
+        self._queue.cancel()
+
+
+def require_memory(cells: list[Cell], runner: Runner) -> None:
+    """Refuse a study whose largest cell cannot fit, before any of it runs."""
+    try:
+        runner.require_memory(max((cell.setup for cell in cells), key=largest_task_bytes))
+    except SettingError as error:
+        raise StudyError(str(error)) from error
 
 
 def _forecast(cell: Cell) -> float:
     guess = (0.4 * rules.typical_dt_c(cell.setup),) if cell.kind == "steps" else ()
     return forecast_seconds(cell.setup, cell.dts or guess, cell.points)
+
+
+@dataclass
+class _Assignment:
+    """A task that has been taken from a cell, and how far it has come."""
+
+    cell: int
+    index: int  # in its cell's present round
+    task: Task
+    share_done: float = 0.0
 
 
 class _Study:
@@ -47,18 +110,22 @@ class _Study:
         self._seconds_closed = 0.0
         self._ready: deque[tuple[int, int]] = deque()
 
-    @property
-    def fraction_done(self) -> float:
-        under_way = sum(self._forecasts[c] * p.fraction_done for c, p in self._open.items())
+    def fraction_done(self, assignments: Iterable[_Assignment]) -> float:
+        begun: dict[int, float] = defaultdict(float)
+        for assignment in assignments:
+            begun[assignment.cell] += assignment.share_done
+        under_way = sum(
+            self._forecasts[c] * p.fraction_with(begun[c]) for c, p in self._open.items()
+        )
         return min(1.0, (self._seconds_closed + under_way) / sum(self._forecasts))
 
-    def take(self) -> tuple[int, int, Task] | None:
-        """Later cells open while earlier ones wait for a round, so workers stay busy."""
+    def take(self) -> _Assignment | None:
+        """Take the next task. Later cells open while earlier ones wait, so workers stay busy."""
         while not self._ready:
             if not any(self._try_to_open(number) for number in self._unopened):
                 return None
         number, index = self._ready.popleft()
-        return number, index, self._open[number].tasks[index]
+        return _Assignment(number, index, self._open[number].tasks[index])
 
     def finish(self, number: int, index: int, result: TaskResult) -> None:
         progression = self._open[number]
@@ -105,20 +172,23 @@ class _Study:
 def run_study(
     cells: list[Cell], store: Store, runner: Runner, report: Callable[[float], None]
 ) -> None:
-    """`report` gets the fraction done: first what the store already held, then as it grows."""
+    """Run what the store lacks. `report` gets the fraction done, from what it already held on."""
     store.adopt(cells)
     study = _Study(cells, store)
-    in_flight: dict[Future[Any], tuple[int, int]] = {}
+    in_flight: dict[Future[Any], _Assignment] = {}
     ended: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+    assignment = None
     try:
         while True:
             most = 3 * runner.width
-            while len(in_flight) < most and (taken := study.take()):
-                number, index, task = taken
-                future = runner.submit(task)
-                in_flight[future] = number, index
+            while len(in_flight) < most and (assignment := assignment or study.take()):
+                others = [other.task for other in in_flight.values()]
+                if others and not runner.has_room([*others, assignment.task]):
+                    break
+                future = runner.submit(assignment.task, partial(setattr, assignment, "share_done"))
+                in_flight[future], assignment = assignment, None
                 future.add_done_callback(ended.put)
-            report(study.fraction_done)
+            report(study.fraction_done(in_flight.values()))
             if not in_flight:
                 return
             try:
@@ -129,6 +199,7 @@ def run_study(
                 result = TaskResult(*future.result())
             except Exception as error:
                 raise TaskError(f"a task failed: {error!r}. The same command resumes") from error
-            study.finish(*in_flight.pop(future), result)
+            done = in_flight.pop(future)
+            study.finish(done.cell, done.index, result)
     finally:
         runner.cancel()

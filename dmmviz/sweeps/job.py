@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.pool import Pool
 from dmmviz.sweeps.axis import OVER_DT, Axis
 from dmmviz.sweeps.plans import (
     DEFAULT_POINTS,
@@ -17,8 +18,9 @@ from dmmviz.sweeps.point import Point
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
+from dmmviz.trials.memory import threads_that_fit
 from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import TaskResult
+from dmmviz.trials.tasks import TaskResult, largest_task_bytes
 
 
 class SweepSnapshot(NamedTuple):
@@ -54,6 +56,16 @@ class SweepJob(Job):
         """The share of the kernel's lane-steps that a trial occupied."""
         return self._busy_lane_steps / self._lane_steps
 
+    def start(self, pool: Pool, workers: int | None = None) -> None:
+        """Start on as many threads as fit in memory. A server has its own limit for that."""
+        if not self._limits:
+            first = [
+                task for task in self._progression.tasks if not (task.instance or task.scouting)
+            ]
+            largest = max([task.setup for task in first] or [self.setup], key=largest_task_bytes)
+            workers = min(workers or pool.size, threads_that_fit(largest))
+        super().start(pool, workers)
+
     def _begin_round(self) -> None:
         tasks = self._progression.tasks
         if self._limits and tasks:
@@ -72,7 +84,7 @@ class SweepJob(Job):
             self._submit_missing()
 
     def snapshot(self) -> SweepSnapshot:
-        """The same object until more trials end, so that tabs share one fit."""
+        """The results so far: one object until more trials end, so that tabs share one fit."""
         with self.lock:
             if self._snapshot is None:
                 sweep = Sweep(self.setup, self._progression.points(), self._over)
@@ -82,7 +94,7 @@ class SweepJob(Job):
 
 @dataclass(frozen=True)
 class SweepRequest:
-    """Without `values`, the sweep finds the transition in Δt."""
+    """The description of a sweep. Without `values`, it finds the transition in Δt."""
 
     setup: Setup
     values: tuple[float, ...] = ()

@@ -139,12 +139,8 @@ class Progression:
     def scouting(self) -> bool:
         return not self.done and self.tasks[0].scouting
 
-    @property
-    def fraction_done(self) -> float:
-        return self.fraction_with(0)
-
     def fraction_with(self, begun: float) -> float:
-        """`begun` sums the shares done of the tasks under way."""
+        """The fraction of the plan that is done. `begun` sums the shares of tasks under way."""
         seconds = self._seconds_done + begun * self._task_seconds
         return 1.0 if self.done else min(seconds / self._forecast, 0.99)
 

@@ -10,7 +10,7 @@ _TASK_OVERHEAD_SECONDS = 1e-3
 
 
 def typical_steps(setup: Setup, dt: float) -> float:
-    """Until a trial solves or is absorbed, whichever tends to come first."""
+    """Guess the steps until a trial solves or is absorbed, whichever tends to come first."""
     ratio = setup.problem.alpha_r
     ratios = [3, 3.6, 4.3, 5, 6, 8, 10]
     at_100 = np.interp(ratio, ratios, [15, 40, 200, 110, 55, 27, 20])
@@ -28,8 +28,8 @@ def typical_steps(setup: Setup, dt: float) -> float:
 
 
 def step_seconds(setup: Setup) -> float:
-    """One step of all lanes, on a modest core."""
-    nanoseconds = np.interp(np.log10(setup.problem.n), [3, 4, 5], [1.9, 2.4, 3.8])
+    """The time of one step of all lanes, on a modest core."""
+    nanoseconds = np.interp(np.log10(setup.problem.n), [3, 4, 5, 6], [1.9, 2.4, 3.8, 5])
     return float(nanoseconds) * 1e-9 * LANES * setup.problem.n_clauses * setup.machine.method.stages
 
 
@@ -40,15 +40,20 @@ def batch_seconds(setup: Setup, dts: tuple[float, ...], starts: int) -> float:
     return lane_steps * step_seconds(setup) + _TASK_OVERHEAD_SECONDS
 
 
-def batch_bytes(setup: Setup, starts: int) -> int:
-    """The peak, temporaries included."""
+def task_bytes(setup: Setup, starts: int) -> int:
+    """The peak memory of a task: its formula, the kernel's arrays, and its starts."""
     memory_vectors = 2 * min(setup.machine.method.stages, 3)
     lanes = LANES if setup.problem.n > 10_000 else WIDE
-    per_clause = 4 * lanes * (memory_vectors + (not rules.is_papers_model(setup))) + 110
-    per_variable = 4 * lanes * 4 + 90 + 24 * starts
+    per_clause = 4 * lanes * (memory_vectors + (not rules.is_papers_model(setup))) + 32
+    per_variable = 4 * lanes * 4 + 90 + 8 * starts
     return per_clause * setup.problem.n_clauses + per_variable * setup.problem.n
 
 
+def batch_bytes(setup: Setup, starts: int) -> int:
+    """The peak memory of a batch whose state is also read out, as recordings and `solve` do."""
+    return task_bytes(setup, starts) + 78 * setup.problem.n_clauses + 16 * starts * setup.problem.n
+
+
 def setup_bytes(setup: Setup) -> int:
-    """What keeping a job of this setup costs, before its results."""
+    """The memory that a kept job of this setup takes, apart from its results."""
     return 50_000 + (setup.formula.clauses.nbytes if setup.formula else 0)

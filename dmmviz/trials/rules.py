@@ -10,6 +10,8 @@ from dmmviz.settings import round_to_digits
 from dmmviz.trials.setup import Setup
 
 _PAPERS_MODEL = Setup.of().curve_settings
+# Up to this N, and for any file, the search begins where it always has, though that is too low.
+_LARGEST_ON_POWER_LAW = 100_000
 
 
 def is_papers_model(setup: Setup) -> bool:
@@ -31,6 +33,8 @@ def typical_dt_c(setup: Setup) -> float:
     n, method = setup.problem.n, setup.machine.method
     ratio = setup.problem.n_clauses / n
     easiness = float(np.interp(ratio, [3, 4.3, 6, 8, 10], [2.0, 0.8, 0.85, 1, 1.1]))
+    if n > _LARGEST_ON_POWER_LAW and not setup.formula:  # as the shipped sweeps found it
+        return 0.25 * (n / _LARGEST_ON_POWER_LAW) ** -0.04 * method.step_scale * easiness
     return 0.5 * (max(n, 20) / 100) ** -0.15 * method.step_scale * easiness
 
 

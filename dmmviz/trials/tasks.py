@@ -19,6 +19,11 @@ STARTS_PER_TASK = 32
 _DRAWS_AT_ONCE = 1_000_000
 
 
+def largest_task_bytes(setup: Setup) -> int:
+    """The memory that one thread needs for a sweep of this setup."""
+    return costs.task_bytes(setup, min(setup.sampling.starts, STARTS_PER_TASK))
+
+
 def trials_of(
     condition: Condition,
     starts: int,
@@ -27,7 +32,7 @@ def trials_of(
     instance: int = 0,
     first: int = 0,
 ) -> list[Trial]:
-    """`instance` and the number of the `first` start fix the noise, as they fix the voltages."""
+    """Make a trial for each start. `instance` and the `first` start's number fix their noise."""
     setup, dt, _ = condition
     budget, rule = rules.budget(setup, dt), rule or rules.absorption_rule(setup)
     constants, keys = setup.machine.constants, [0] * starts
@@ -39,7 +44,7 @@ def trials_of(
 
 
 def start_voltages(setup: Setup, instance: int, starts: range) -> NDArray[np.float32]:
-    """Uniform in [-1, 1]. A start is the same for every Δt and integrator."""
+    """Draw voltages uniformly from [-1, 1]. A start is the same for every Δt and integrator."""
     n = setup.problem.n
     stream = Stream(Purpose.STARTS, setup.sampling.seed, n, instance)
     stream.skip(starts.start * n)
@@ -60,7 +65,7 @@ def start_batch(
     instance: int = 0,
     first: int = 0,
 ) -> Batch:
-    """Every start under the first condition, then every start under the second, and so on."""
+    """Queue every start under the first condition, then under the second, and so on."""
     trials = [
         trial
         for condition in conditions
@@ -70,7 +75,7 @@ def start_batch(
 
 
 class TaskResult(NamedTuple):
-    """Arrays are indexed [condition, start]. While a task runs, its live trials are pending."""
+    """A task's trials, indexed [condition, start]. Those that have not ended are pending."""
 
     outcomes: NDArray[np.int8]
     steps: NDArray[np.int64]
@@ -80,7 +85,7 @@ class TaskResult(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """Settings and seeds only, so that it is cheap to send to another machine."""
+    """Some starts of one instance. It holds only settings and seeds, so it is cheap to send."""
 
     conditions: tuple[Condition, ...]  # of one problem, integrator and sampling
     instance: int
@@ -97,14 +102,14 @@ class Task:
 
     @property
     def memory(self) -> int:
-        return costs.batch_bytes(self.setup, len(self.starts))
+        return costs.task_bytes(self.setup, len(self.starts))
 
     @property
     def seconds(self) -> float:
         return costs.batch_seconds(self.setup, self.dts, len(self.starts))
 
     def share_done(self, report: TaskResult) -> float:
-        """A guess. Ended trials count whole, and the others by their steps against typical ones."""
+        """Guess the share done: ended trials count whole, and the others by their steps."""
         typical = np.array([[costs.typical_steps(setup, dt)] for setup, dt, _ in self.conditions])
         return float(np.where(report.outcomes, 1, np.tanh(report.steps / typical)).mean())
 

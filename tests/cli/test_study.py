@@ -266,8 +266,9 @@ class Cluster:
         quiet = {"stderr": subprocess.DEVNULL, "cwd": self._folder}
         return self._spawn("dask", *arguments, *local, **quiet, **options)
 
-    def add_worker(self, **environment):
-        return self._start("worker", "--nthreads", 1, "--no-nanny", env=os.environ | environment)
+    def add_worker(self, *flags, **environment):
+        flags = "--nthreads", 1, "--no-nanny", *flags
+        return self._start("worker", *flags, env=os.environ | environment)
 
     def study(self, arguments):
         flags = "--scheduler", self.address
@@ -318,3 +319,11 @@ def test_a_worker_without_our_code_is_refused(cluster, command, out, root, tmp_p
     error = study.communicate(timeout=120)[1]
     assert study.returncode == 1 and message in error and "Traceback" not in error
     assert not out.exists()
+
+
+def test_a_worker_with_too_little_memory_is_refused_at_once(cluster, command, out):
+    cluster.add_worker("--memory-limit", "1GB")
+    study = cluster.study(command(SPEC + "[[part]]\nn = 1_000_000"))
+    error = study.communicate(timeout=120)[1]
+    assert study.returncode == 1 and not out.exists()
+    assert "memory of the Dask worker tcp://127.0.0.1" in error and "GB under RK4" in error

@@ -1,0 +1,91 @@
+import threading
+
+import pytest
+
+import dmmviz as api
+from dmmviz.sat.formula import Formula
+from dmmviz.trials import memory
+from dmmviz.trials.setup import Setup
+from dmmviz.trials.tasks import Task, largest_task_bytes
+
+
+@pytest.fixture
+def free(monkeypatch):
+    return lambda count: monkeypatch.setattr(memory, "free_bytes", lambda: int(count))
+
+
+@pytest.fixture
+def most_at_once(monkeypatch):
+    """How many tasks held their arrays at the same time."""
+    alive, counts, slices, lock = set(), [], Task.slices, threading.Lock()
+
+    def counted(task):
+        with lock:
+            alive.add(id(task))
+            counts.append(len(alive))
+        result = yield from slices(task)
+        alive.remove(id(task))
+        return result
+
+    monkeypatch.setattr(Task, "slices", counted)
+    return lambda: max(counts)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"n": 10**6}, {"over": "n", "values": [100, 10**6], "dt": 0.2}]
+)
+def test_a_sweep_that_cannot_fit_is_refused_with_both_figures(free, settings):
+    free(0.5e9)
+    with pytest.raises(ValueError, match=r"^n .* need 1\.\d+ GB under Euler, and 0\.50 GB is free"):
+        api.sweep(**settings)
+
+
+def test_a_refusal_names_the_file_if_there_is_one(free):
+    free(0)
+    formula = Formula(5_000_000, Setup.of(n=20).instance(0).clauses)
+    with pytest.raises(ValueError, match=r"^cnf is too large"):
+        memory.threads_that_fit(Setup.of(formula))
+
+
+def test_a_study_that_cannot_fit_is_refused_before_it_writes(free, dmmviz, tmp_path):
+    free(0.5e9)
+    (tmp_path / "s.toml").write_text('n = [50, 1_000_000]\nalpha_r = 8\nintegrator = "euler"')
+    status, _, error = dmmviz("study", tmp_path / "s.toml", "--out", tmp_path / "out")
+    assert status == 1 and "0.50 GB is free" in error and not (tmp_path / "out").exists()
+
+
+def test_a_sweep_takes_only_the_threads_that_fit(free, most_at_once):
+    free(1.5 * largest_task_bytes(Setup.of(n=500)))
+    assert api.sweep(500, dt=0.3, instances=8).trials == 80
+    assert most_at_once() == 1
+
+
+def test_a_study_takes_only_the_threads_that_fit(free, most_at_once, dmmviz, tmp_path):
+    free(1.5 * largest_task_bytes(Setup.of(n=500)))
+    spec = 'n = 500\nalpha_r = 8\nintegrator = "euler"\ndt = 0.3\ninstances = 8'
+    (tmp_path / "s.toml").write_text(spec)
+    assert dmmviz("study", tmp_path / "s.toml", "--out", tmp_path / "out")[0] == 0
+    assert len(api.load_study(tmp_path / "out")) == 80 and most_at_once() == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "folder", "names"),
+    [
+        ("0::/job/step", "job", ("memory.max", "memory.current", "inactive_file")),
+        (
+            "4:memory:/job/step",
+            "memory/job",
+            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+        ),
+    ],
+)
+def test_the_limit_of_an_enclosing_control_group_counts(monkeypatch, tmp_path, line, folder, names):
+    (tmp_path / "own").write_text(f"7:cpu:/other\n{line}\n")
+    (group := tmp_path / folder).joinpath("step").mkdir(parents=True)
+    (group / "step" / names[0]).write_text("max\n")
+    (group / names[0]).write_text("500000000\n")
+    (group / names[1]).write_text("250000000\n")
+    (group / "memory.stat").write_text(f"anon 7\n{names[2]} 50000000\n")
+    monkeypatch.setattr(memory, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(memory, "_GROUPS", tmp_path)
+    assert memory.free_bytes() == 300_000_000 - memory._RESERVE
