@@ -14,7 +14,7 @@ HEIGHT = 380  # outside the page, where no card gives a figure its size
 
 
 def in_our_look(figure: hv.Overlay, finish: Callable[[Plot], None], **options: Any) -> hv.Overlay:
-    """`finish` adds what HoloViews has no option for, whenever Bokeh draws the figure."""
+    """Style a figure as the page does. `finish` adds what HoloViews has no option for."""
 
     def hook(drawn: Any, _: hv.Overlay) -> None:
         finish(drawn.state)
@@ -25,7 +25,7 @@ def in_our_look(figure: hv.Overlay, finish: Callable[[Plot], None], **options: A
 
 
 def to_bokeh(figure: hv.Overlay | None) -> Plot | None:
-    """A plot that fills its card."""
+    """Render a figure as a Bokeh plot that fills its card."""
     if figure is None:
         return None
     plot = hv.renderer("bokeh").get_plot(figure, doc=Document()).state

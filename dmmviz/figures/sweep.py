@@ -22,7 +22,7 @@ _LOG_SPAN = 30  # the ratio of the last value to the first, from which an axis i
 
 
 def share_solved(sweep: Sweep, label: str) -> hv.Overlay:
-    """Points with their errors, and the fit. A point is hollow if the fit leaves it out."""
+    """Draw the points, their errors and the fit. A point is hollow if the fit leaves it out."""
     swept = hv.Dimension(sweep.over, label=SWEEPABLE[sweep.over].label)
     values = np.array([point.value for point in sweep.points], dtype=np.float64)
     is_wide = bool(0 < _LOG_SPAN * values.min() <= values.max())
@@ -67,7 +67,7 @@ def share_solved(sweep: Sweep, label: str) -> hv.Overlay:
 
 
 def plateaus(sweep: Sweep, label: str) -> hv.Overlay:
-    """A curve for each point, in a band of one standard deviation over the instances."""
+    """Draw a curve for each point, in a band of one standard deviation over the instances."""
     look: dict[str, Any] = {"logx": True, "ylim": (-3, 104), "padding": 0}
     bands: list[Any] = []
     curves, short = [], {}

@@ -12,12 +12,14 @@ MAX_KEPT_JOBS = 200
 
 
 class Request(Hashable, Protocol):
+    """A description of work, equal for equal work, that says how large its result is."""
+
     @property
     def result_bytes(self) -> int: ...
 
 
 class JobCache:
-    """A job runs while anyone follows it."""
+    """One job for each request. It runs while anyone follows it, and is then kept for a while."""
 
     def __init__(self, pool: Pool, memory: int, make_job: Callable[[Any], Job]) -> None:
         """`make_job` turns a request into a job that has not started, or raises to refuse it."""
@@ -30,6 +32,7 @@ class JobCache:
         self._lock = threading.Lock()  # from Bokeh 3.10 on, tabs call from several threads
 
     def follow(self, request: Request) -> Job:
+        """Return the request's job, and start it unless it is running. Pair this with `leave`."""
         with self._lock:
             job = self._jobs.get(request)
             if job is None or job.error:
@@ -42,6 +45,7 @@ class JobCache:
         return job
 
     def leave(self, request: Request) -> None:
+        """Stop the job if nobody else follows it, and drop old jobs if too many are kept."""
         with self._lock:
             self._followers[request] -= 1
             if self._followers[request]:

@@ -12,7 +12,7 @@ from dmmviz.sat.text_input import InputError
 
 @dataclass(frozen=True, eq=False)
 class Cnf:
-    """`literals` holds the clauses end to end; `lengths` says how many each takes."""
+    """A formula as read. `literals` holds its clauses end to end, and `lengths` their sizes."""
 
     n_variables: int
     literals: NDArray[np.int32]
@@ -33,7 +33,7 @@ class Cnf:
         return not self.count_unsatisfied(assignment)
 
     def tidied(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
-        """Literals and lengths without repeated literals, and without clauses that always hold."""
+        """Return literals and lengths without repeated literals or clauses that always hold."""
         keys = self._clause_of_literal() << 32 | 2 * np.abs(self.literals) + (self.literals < 0)
         keys.sort(kind="stable")
         keys = keys[np.diff(keys, prepend=-1) != 0]
@@ -68,11 +68,11 @@ class Cnf:
 
     @property
     def formula(self) -> Formula:
-        """Over the variables in use, renumbered, and then the helpers that split long clauses."""
+        """The 3-SAT form: the variables in use, renumbered, then helpers that split clauses."""
         return self._reduction[0]
 
     def searchable_formula(self) -> Formula:
-        """`formula`, unless the answer is plain without a search, which is an InputError."""
+        """Return `formula`, or raise InputError if the answer is plain without a search."""
         if self.empty_clause_line:
             place = f"{self.counted_in} {self.empty_clause_line}"
             raise InputError(f"{place}: an empty clause, so it is unsatisfiable")
@@ -81,14 +81,14 @@ class Cnf:
         return self.formula
 
     def own_values(self, values: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Truth values for `formula`, over the file's own variables. Unused ones are false."""
+        """Map truth values for `formula` to the file's own variables. Unused ones are false."""
         used = self._reduction[1]
         assignment = np.zeros(self.n_variables, dtype=np.bool_)
         assignment[used] = values[: used.sum()]
         return assignment
 
     def assignment_from(self, solution: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """A solution of `formula` over the file's own variables, checked against its clauses."""
+        """Map a solution of `formula` to the file's own variables, and check it on its clauses."""
         assignment = self.own_values(solution)
         if not self.satisfied_by(assignment):
             raise RuntimeError("an assignment fails a clause of the file")

@@ -6,10 +6,10 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
+from dmmviz.sat.clause_ends import split_clauses
 from dmmviz.sat.cnf import Cnf
 from dmmviz.sat.formula import Formula
 from dmmviz.sat.limits import FILE_LIMIT, SizeLimit
-from dmmviz.sat.readings import choose_reading
 from dmmviz.sat.scanner import scan
 from dmmviz.sat.text_input import InputError, read_any_text, refuse_binary
 
@@ -26,7 +26,7 @@ def read_dimacs(stream: IO[bytes], limit: SizeLimit = FILE_LIMIT) -> Cnf:
             refuse_binary(text)
         raise
     del text
-    literals, lengths, warnings, empty_clause_line = choose_reading(scanned)
+    literals, lengths, warnings, empty_clause_line = split_clauses(scanned)
     limit.check_lengths(lengths)
     highest = int(np.abs(literals).max(initial=0))
     variables, clauses = scanned.header or (highest, len(lengths))

@@ -9,6 +9,8 @@ from dmmviz.sat.text_input import MEGABYTE, InputError
 
 
 class SizeLimit(NamedTuple):
+    """The most bytes, variables and clauses that a reader takes."""
+
     bytes: int = 256 * MEGABYTE
     variables: int = 10_000_000
     clauses: int = 10_000_000  # counted after long ones are split

@@ -41,6 +41,8 @@ class Header(NamedTuple):
 
 
 class Scan(NamedTuple):
+    """A file's header, and its numbers with the line of each."""
+
     header: Header | None
     numbers: NDArray[np.int32]
     lines: NDArray[np.int32]
@@ -54,13 +56,13 @@ def _quote(text: str) -> str:
 
 
 def _word_before(match: re.Match[str]) -> str:
-    """The last one on the same line, or "" if there is none."""
+    """Return the last word before a match on the same line, or "" if there is none."""
     begin = match.string.rfind("\n", 0, match.start()) + 1
     return "".join(match.string[begin : match.start()].rsplit(maxsplit=1)[-1:])
 
 
 def _drop_comment(comment: re.Match[str]) -> str:
-    """A "c" inside a clause that the same line closes is more likely a slip, and stays."""
+    """Drop a comment, but not a "c" in a clause that its line closes, which is likely a slip."""
     is_slip = _CLOSED_LATER.fullmatch(comment[0]) and _word_before(comment) != "0"
     return comment[0] if is_slip else ""
 
@@ -71,7 +73,7 @@ def _line_around(match: re.Match[str]) -> str:
 
 
 def _without_comments(piece: str) -> str:
-    """A "%" that opens a line stays, since it may end the formula."""
+    """Remove comments. A "%" that opens a line stays, since it may end the formula."""
     if "c" in piece or "C" in piece:
         piece = _COMMENT_LINE.sub("", piece)
     if "%" in piece:
@@ -82,14 +84,14 @@ def _without_comments(piece: str) -> str:
 
 
 def _shorten_percent(comment: re.Match[str]) -> str:
-    """To "%" if it stands alone on its line, and to "%%" if words follow."""
+    """Shorten a comment to "%" if it stands alone on its line, and to "%%" if words follow."""
     if _word_before(comment):
         return ""
     return "%" if comment[0].split() in (["%"], ["%", "0"]) else "%%"
 
 
 def _pieces(text: str) -> Iterator[tuple[int, str]]:
-    """Each with the number of its first line, and without comments. A "%" line comes alone."""
+    """Yield pieces without comments, each with its first line's number. A "%" line comes alone."""
     line, begin = 1, 0
     while begin < len(text):
         end = text.find("\n", begin + _PIECE) + 1 or len(text)
@@ -142,7 +144,7 @@ def _why_no_literal(token: re.Match[str]) -> str:
 
 
 def _parse_numbers(piece: str, line: int, most: int) -> tuple[NDArray[np.int32], ...]:
-    """The numbers of a piece that holds at least one word, and their lines."""
+    """Return the numbers of a piece that holds at least one word, and their lines."""
     is_plain = _PLAIN_LITERALS.fullmatch(piece)
     if not is_plain or np.abs(numbers := np.fromstring(piece, np.int64, sep=" ")).max() > most:
         # The slow way, for odd spaces and signs, and to find the line of an error.
@@ -164,7 +166,7 @@ def _parse_numbers(piece: str, line: int, most: int) -> tuple[NDArray[np.int32],
 
 
 def _last_lines(text: str, first: int) -> tuple[int, int]:
-    """From line `first` on, the last that looks like a clause and the last that begins with 0."""
+    """Find the last line like a clause, and the last that begins with 0, from line `first` on."""
     clause = zero = 0
     for line, piece in itertools.dropwhile(lambda pair: pair[0] < first, _pieces(text)):
         rows = piece.split("\n")[::-1]
@@ -175,7 +177,10 @@ def _last_lines(text: str, first: int) -> tuple[int, int]:
 
 
 def scan(text: str, limit: SizeLimit) -> Scan:
-    """A "%" line ends the formula, as in SATLIB's files, unless it looks like a remark."""
+    """Find the header and the numbers of a DIMACS text.
+
+    A "%" line ends the formula, as in SATLIB's files, unless it looks like a remark.
+    """
     header = remark_line = cut_line = last_lines = None
     nothing = np.zeros(0, dtype=np.int32)
     numbers, lines, count, zeros = [nothing], [nothing], 0, 0

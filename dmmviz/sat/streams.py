@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 
 class Purpose(IntEnum):
+    """What a stream is drawn for. Each purpose gets numbers of its own from a seed."""
+
     INSTANCE = 0
     STARTS = 1
     PLANE = 2
@@ -20,6 +22,8 @@ class Purpose(IntEnum):
 
 
 class Stream:
+    """The random numbers of one purpose, seed and key."""
+
     def __init__(self, purpose: Purpose, seed: int, *key: int) -> None:
         self._bits = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(purpose, *key)))
 
@@ -27,11 +31,11 @@ class Stream:
         self._bits.advance(count)
 
     def keys(self, count: int) -> list[int]:
-        """Of 64 bits."""
+        """Draw `count` whole numbers of 64 bits."""
         return self._bits.random_raw(count).tolist()
 
     def uniform(self, count: int) -> NDArray[np.float64]:
-        """Numbers in [0, 1)."""
+        """Draw `count` numbers in [0, 1)."""
         return (self._bits.random_raw(count) >> np.uint64(11)).astype(np.float64) * 2.0**-53
 
     def below(self, bound: int, count: int) -> NDArray[np.int32]:

@@ -136,8 +136,8 @@ def refuse_binary(text: str) -> None:
 def read_text(stream: IO[bytes], max_bytes: int) -> str:
     """Unpack and decode a file, with "\\n" for every line end.
 
-    The limit holds for the packed and the unpacked bytes.
-    Text that is not Unicode is taken as cp1252, the code page of Western Windows.
+    The limit holds for the packed and the unpacked bytes. Text that is not Unicode is taken as
+    cp1252, the code page of Western Windows.
     """
     text = read_any_text(stream, max_bytes)
     refuse_binary(text)

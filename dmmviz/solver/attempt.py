@@ -31,12 +31,14 @@ Progress = Callable[[float, int | None], None]  # seconds, and the fewest false 
 
 @dataclass(frozen=True)
 class Verdict:
+    """A solution or None, with notes for the user on how the attempt went."""
+
     assignment: NDArray[np.bool_] | None  # checked against the file's own clauses
     notes: tuple[str, ...]
 
 
 class Attempt:
-    """`given` holds the settings that the user chose: Δt, and those of a `Setup`."""
+    """One call of the solver. `given` holds the user's settings: Δt, and those of a `Setup`."""
 
     def __init__(
         self,
@@ -59,7 +61,10 @@ class Attempt:
         return job
 
     def _poll(self, job: Job, fewest: int | None = None) -> None:
-        """The clock stands still during a compile, so that a first run gets its whole time."""
+        """Wait briefly for a job, count the time, and raise any job's error.
+
+        Time spent compiling does not count, so that a first run gets its whole timeout.
+        """
         job.ended.wait(_POLL_SECONDS)
         before, self._polled = self._polled, time.monotonic()
         self._used += 0 if is_compiling() else self._polled - before
@@ -86,7 +91,7 @@ class Attempt:
             self._poll((running or jobs)[0], best.false_clauses if best else None)
 
     def run(self, cnf: Cnf, *, simplify: bool = True) -> Verdict:
-        """The formula has no empty clause."""
+        """Search for a solution of a formula that has no empty clause."""
         try:
             return self._run(cnf, simplify and len(cnf.lengths) > 0 and is_worth_simplifying(cnf))
         finally:
@@ -118,7 +123,7 @@ class Attempt:
         assignment = left.own_values(best.values)
         assignment = simplifier.rebuild(assignment) if simplifier else assignment
         if not (false_clauses := cnf.count_unsatisfied(assignment)):
-            return Verdict(assignment, (*notes, best.account or "solved"))
+            return Verdict(assignment, (*notes, best.how_solved))
         if not best.false_clauses:
             raise RuntimeError("an assignment fails a clause of the file")
         closest = f"at best {false_clauses:,} of {len(cnf.lengths):,} clauses stayed false"

@@ -31,6 +31,8 @@ compilable = register_jitable(_nrt=False, no_cfunc_wrapper=True)
 
 
 class ClauseStore(NamedTuple):
+    """A formula while it is simplified, with the work lists of the rules."""
+
     # By slot. Slot 0 ends the lists.
     code: Ints  # 0 once the literal is removed
     owner: Ints
@@ -55,7 +57,7 @@ class ClauseStore(NamedTuple):
 
 
 def new_store(n_variables: int, literals: Ints, lengths: NDArray[np.int64]) -> ClauseStore:
-    """With room for resolvents. No clause may be empty or hold a variable twice."""
+    """Build a store with room for resolvents. No clause may be empty or hold a variable twice."""
     slots, clauses, codes = 3 * len(literals) + 1000, 3 * len(lengths) + 300, 2 * n_variables + 2
     sizes = [slots] * 3 + [clauses] * 2 + [codes] * 5 + [n_variables + 1] * 3 + [clauses] * 2
     arrays = [np.zeros(size, dtype=np.int32) for size in sizes]
@@ -92,6 +94,7 @@ def gather(store: ClauseStore, code: int, count: int) -> int:
 
 @compilable
 def mark(store: ClauseStore, clause: int, value: bool) -> None:
+    """Set or clear the mark on each literal of a clause."""
     for slot in slots_of(store, clause):
         store.marked[store.code[slot]] = value
     store.marked[0] = 0
@@ -99,6 +102,7 @@ def mark(store: ClauseStore, clause: int, value: bool) -> None:
 
 @compilable
 def fix(store: ClauseStore, code: int) -> None:
+    """Make a literal true, or note a contradiction if it is already false."""
     if store.is_true[code ^ 1]:
         store.counters[CONTRADICTION] = 1
     elif not store.is_true[code]:
@@ -117,7 +121,7 @@ def _fix_if_unit(store: ClauseStore, clause: int) -> None:
 
 @compilable
 def _forget(store: ClauseStore, code: int) -> None:
-    """One occurrence fewer, so the variable may be cheap to eliminate now."""
+    """Count one occurrence fewer, and queue the variable, which may be cheap to eliminate now."""
     store.occurrences[code] -= 1
     if not store.queued[code >> 1]:
         store.queued[code >> 1] = 1
@@ -127,6 +131,7 @@ def _forget(store: ClauseStore, code: int) -> None:
 
 @compilable
 def link_next(store: ClauseStore) -> None:
+    """Enter the next new clause into the lists of its literals."""
     clause = store.counters[LINKED]
     store.counters[LINKED] += 1
     for slot in slots_of(store, clause):

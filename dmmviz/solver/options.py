@@ -1,4 +1,4 @@
-"""What a user may set for one attempt."""
+"""The settings of `dmmviz solve`, shared by the command and the Python call."""
 
 from dataclasses import replace
 

@@ -8,6 +8,8 @@ from dmmviz.dynamics.integrators import Integrator
 
 
 class Recipe(NamedTuple):
+    """The time step and the constants of one lane."""
+
     dt: float
     zeta: float
     memory_noise: float = 0.0
@@ -15,7 +17,10 @@ class Recipe(NamedTuple):
     long_cap: float | None = None
 
     def obeying(self, given: Mapping[str, Any], method: Integrator) -> tuple[float, Constants]:
-        """Δt and the constants. A given Δt is a constant step, unless a reach is given too."""
+        """Return Δt and the constants, with the user's values in place of ours.
+
+        A given Δt is a constant step, unless a reach is given too.
+        """
         values = self._asdict() | {"dt": self.dt * method.step_scale}
         values |= ({"reach": None} if "dt" in given else {}) | dict(given)
         return values.pop("dt"), Constants(**values)

@@ -47,7 +47,7 @@ def _propagate_next(store: ClauseStore) -> None:
 
 @compilable
 def _subsume_next(store: ClauseStore) -> None:
-    """With (a b), drop (a b c), and shorten (a -b c) to (a c)."""
+    """Use the next clause, say (a b), to drop (a b c) and to shorten (a -b c) to (a c)."""
     clause = store.counters[COMPARED]
     store.counters[COMPARED] += 1
     if not store.size[clause]:
@@ -89,7 +89,7 @@ def _follow(store: ClauseStore, code: int) -> None:
 
 @compilable
 def _probe_next(store: ClauseStore) -> None:
-    """A literal is false if unit propagation leads from it to a conflict."""
+    """Make the next literal false if unit propagation leads from it to a conflict."""
     counters = store.counters
     code, before = counters[PROBED], counters[FIXED]
     counters[PROBED] += 1
@@ -111,7 +111,7 @@ def _probe_next(store: ClauseStore) -> None:
 
 @compilable
 def _partner(store: ClauseStore, slot: int) -> int:
-    """The other code of a clause of two literals; 0 for a longer clause."""
+    """Return the other code of a clause of two literals, or 0 for a longer clause."""
     if store.size[store.owner[slot]] == 2:
         for other in slots_of(store, store.owner[slot]):
             if other != slot and store.code[other]:
@@ -172,13 +172,13 @@ def _resolve(store: ClauseStore, first: int, second: int, clause: int) -> int:
 
 @compilable
 def _cost(length: int) -> int:
-    """The machine splits a long clause into clauses of three literals."""
+    """Return how many clauses of three literals the machine makes of a clause."""
     return max(length - 2, 1)
 
 
 @compilable
 def _write_resolvents(store: ClauseStore, split: int, end: int) -> bool:
-    """Of found[:split] with found[split:end], unless they cost more than those clauses do."""
+    """Resolve found[:split] with found[split:end], unless that costs more than those clauses."""
     found, allowance = store.found, 0
     for i in range(end):
         if store.size[store.owner[found[i]]] > _LONGEST_RESOLVENT:
@@ -230,7 +230,7 @@ def _eliminate_next(store: ClauseStore) -> None:
 
 @compilable
 def _rebuild_next(store: ClauseStore) -> None:
-    """Latest first, each clause that was taken away flips its variable if it needs to."""
+    """Satisfy the last clause that elimination took away, flipping its variable if need be."""
     store.counters[SAVED] -= 1
     own = store.saved[store.counters[SAVED]]
     for slot in slots_of(store, store.owner[own]):
@@ -241,7 +241,7 @@ def _rebuild_next(store: ClauseStore) -> None:
 
 @compilable
 def apply_rule(store: ClauseStore, rule: int, until: int) -> bool:
-    """Until the count of work reaches `until`. Return whether the rule has more to do."""
+    """Apply a rule until the count of work reaches `until`. Return whether it has more to do."""
     counters = store.counters
     while not counters[CONTRADICTION]:
         if counters[WORK] >= until:

@@ -27,14 +27,16 @@ _STEPS_BETWEEN_LOOKS = 20  # counting one lane's false clauses costs about two s
 
 
 class Best(NamedTuple):
+    """The assignment with the fewest false clauses so far."""
+
     false_clauses: int
     values: NDArray[np.bool_]
-    account: str = ""  # of a solution
+    how_solved: str = "solved"  # for the user, if it proves to be a solution
 
 
 @dataclass(frozen=True)
 class Search:
-    """It reports each new best, and returns the last: a solution, unless the starts ran out."""
+    """One of several searches, as work for the pool. It reports and returns its best assignment."""
 
     setup: Setup
     given: Mapping[str, Any]  # the user's Δt and constants
@@ -46,7 +48,7 @@ class Search:
         return costs.batch_bytes(self.setup, WIDE)
 
     def _rounds(self) -> Iterator[tuple[int, Sequence[Recipe], int]]:
-        """The number, the recipes and the budget of each."""
+        """Yield the number, the recipes and the step budget of each round."""
         problem, budget = self.setup.problem, self.setup.sampling.max_steps
         is_wide = fits_wide(problem.n, problem.n_clauses, self.setup.machine.method.stages)
         first_budget = max(3000, math.ceil(30 * math.sqrt(problem.n)))
@@ -83,18 +85,18 @@ class Search:
                 yield best
                 batch.advance()
                 if batch.solution is not None:
-                    return Best(0, batch.solution, _account(batch, trials))
+                    return Best(0, batch.solution, _how_solved(batch, trials))
                 if steps >= looks * _STEPS_BETWEEN_LOOKS:
                     values = batch.voltages(looks % min(len(recipes), batch.width)) > 0
                     looks += 1
-                    seen = Best(formula.count_unsatisfied(values), values, "solved")
+                    seen = Best(formula.count_unsatisfied(values), values)
                     if not seen.false_clauses:
                         return seen
                     best = seen if best is None or seen[0] < best[0] else best
         return best
 
 
-def _account(batch: Batch, trials: Sequence[Trial]) -> str:
+def _how_solved(batch: Batch, trials: Sequence[Trial]) -> str:
     index = int(np.where(batch.outcomes == Outcome.SOLVED, batch.steps, np.inf).argmin())
     values = trials[index].constants._asdict() | {"dt": trials[index].dt}
     used = (f"{name} {values[name]:.3g}" for name in Recipe._fields if values[name])

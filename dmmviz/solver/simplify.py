@@ -38,7 +38,7 @@ _apply_compiled = _compile_lazily()
 
 
 def is_worth_simplifying(cnf: Cnf) -> bool:
-    """Random formulas give the rules next to nothing: no short clauses, and few pure literals."""
+    """Return False for a large formula like a random one: few short clauses, few pure literals."""
     if len(cnf.literals) <= _SMALL_LITERALS or cnf.lengths.min() == 1:
         return True
     occurs = np.zeros(2 * cnf.n_variables + 1, dtype=np.bool_)  # negative ones count from the end
@@ -48,7 +48,7 @@ def is_worth_simplifying(cnf: Cnf) -> bool:
 
 
 class Simplifier:
-    """Work for the pool. Once it `is_late`, it settles for what it has."""
+    """The simplification of a formula, as work for the pool. It stops early once it `is_late`."""
 
     memory = 0
 
@@ -56,7 +56,7 @@ class Simplifier:
         self._cnf, self._is_late = cnf, is_late
 
     def _apply(self, store: ClauseStore, rule: int, end: int) -> bool:
-        """For one slice. Return whether the rule has more to do."""
+        """Apply a rule for one slice. Return whether the rule has more to do."""
         work = int(store.counters[at.WORK])
         if work + 40 * len(self._cnf.literals) < _INTERPRETED_WORK:
             views = ClauseStore._make(array.data for array in store)  # Python indexes these faster
@@ -77,7 +77,7 @@ class Simplifier:
         yield from self._propagate()
 
     def _queue_all(self) -> None:
-        """The variables with the fewest resolvents go first."""
+        """Queue every variable for elimination, those with the fewest resolvents first."""
         store = self._store
         positive, negative = store.occurrences.reshape(-1, 2).T.astype(np.int64)
         order = np.argsort(np.minimum(positive * negative, 1000).astype(np.int16), kind="stable")
@@ -106,7 +106,7 @@ class Simplifier:
         return Cnf(self._cnf.n_variables, (codes >> 1) * (1 - 2 * (codes & 1)), lengths)
 
     def rebuild(self, assignment: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """For the original, from an assignment for what is left. A solution stays a solution."""
+        """Extend an assignment for what is left to the original. A solution stays a solution."""
         fixed = self._store.is_true.reshape(-1, 2)
         values = np.where(fixed.any(axis=1), fixed[:, 0] > 0, np.append(False, assignment))
         is_true = np.stack([values, ~values], axis=1).astype(np.int32).ravel()

@@ -20,6 +20,8 @@ _SAMPLES = 120
 
 @dataclass(frozen=True, eq=False)
 class Plateau:
+    """The number of unsolved trials against the step, at one point of a sweep."""
+
     setup: Setup
     point: Point
     steps: NDArray[np.float64]
@@ -44,13 +46,13 @@ def plateau_of(setup: Setup, point: Point, last_step: int, *, is_whole: bool = T
 
 @lru_cache(maxsize=16)  # tabs with the same settings share their sweep
 def family_of(sweep: Sweep) -> list[Plateau]:
-    """Absorbed trials never solve, so a curve is known up to its budget."""
+    """Return a curve for each point. Absorbed trials never solve, so each may reach its budget."""
     last = 2 * max(int(point.steps.max()) for point in sweep.points) + 10
     return [plateau_of(sweep.setup, point, min(point.budget, last)) for point in sweep.points]
 
 
 def running_plateaus(job: SweepJob) -> list[Plateau]:
-    """From the trials of the first task that began together, as far as they have come."""
+    """Return curves of the first trials, which began together, as far as they have come."""
     with job.lock:
         if (report := job.reports.get(0)) is None:
             return []
@@ -68,7 +70,7 @@ def running_plateaus(job: SweepJob) -> list[Plateau]:
 
 
 def live_plateau(job: SweepJob) -> Plateau | None:
-    """Of a job at one Δt: from whole instances, or before the first is in, from running trials."""
+    """Return the curve of a job at one Δt: from whole instances, or else from running trials."""
     for point in job.snapshot().sweep.points:
         return plateau_of(job.setup, point, min(point.budget, 4 * int(point.steps.max()) + 10))
     return next(iter(running_plateaus(job)), None)

@@ -17,7 +17,7 @@ CENSORED_SHARE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """Arrays are indexed [instance, start]. Pending trials count for nothing."""
+    """The trials at one value, in arrays by [instance, start]. Pending ones count for nothing."""
 
     dt: float
     budget: int
@@ -28,7 +28,7 @@ class Point:
 
     @property
     def value(self) -> float:
-        """Of the swept setting."""
+        """The value of the swept setting."""
         return self.dt if self.swept is None else self.swept
 
     @cached_property
@@ -62,10 +62,12 @@ class Point:
 
     @property
     def is_doubtful(self) -> bool:
+        """Whether enough trials ran out of steps to call for a warning."""
         return self.out_of_steps >= WARN_SHARE * self.trials
 
     @property
     def is_censored(self) -> bool:
+        """Whether so many trials ran out of steps that fits leave the point out."""
         return self.out_of_steps >= CENSORED_SHARE * self.trials
 
     @cached_property
@@ -78,7 +80,7 @@ class Point:
 
     @cached_property
     def interval(self) -> tuple[float, float]:
-        """One standard error around A."""
+        """The interval of one standard error around A."""
         return fraction_interval(self.solved_by_instance, self.trials_by_instance)
 
     @cached_property
@@ -88,12 +90,12 @@ class Point:
 
     @property
     def steps_to_solve(self) -> NDArray[np.float64]:
-        """Infinite for trials that did not solve, NaN for those pending."""
+        """The steps of each trial: infinite if it did not solve, and NaN if it is pending."""
         steps = np.where(self.outcomes == Outcome.SOLVED, self.steps, np.inf)
         return np.where(self.outcomes == Outcome.PENDING, np.nan, steps)
 
     def trial_columns(self) -> dict[str, Any]:
-        """For a table with a row for each trial that has ended."""
+        """Return the columns of a table with a row for each trial that has ended."""
         ended = np.nonzero(self.outcomes != Outcome.PENDING)
         names = np.array([outcome.name.lower() for outcome in Outcome])
         return {
@@ -105,7 +107,7 @@ class Point:
         }
 
     def steps_percentile(self, percent: int) -> Estimate:
-        """Steps until `percent` of all trials are solved: infinite if that many never are."""
+        """Return the steps until `percent` of all trials solve: infinite if they never do."""
         if percent not in self._percentiles:
             self._percentiles[percent] = percentile(self.steps_to_solve, percent)
         return self._percentiles[percent]

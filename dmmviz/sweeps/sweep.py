@@ -25,6 +25,8 @@ _SLACK = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
+    """The points measured over one setting, in ascending order, and the fits to them."""
+
     setup: Setup
     points: tuple[Point, ...]
     over: str = "dt"
@@ -38,7 +40,7 @@ class Sweep:
         return [point for point in self.points if not point.is_censored]
 
     def _fitted_counts(self) -> tuple[Floats, Floats, Floats]:
-        """The swept value by point; solved trials and all trials by point and instance."""
+        """Return the swept values, and the solved trials and all trials by [point, instance]."""
         points = self.fitted_points
         if not points:
             raise NoFitError("No trials have ended yet.")
@@ -86,7 +88,7 @@ class Sweep:
 
     @property
     def warning(self) -> str | None:
-        """Set when trials that ran out of steps could change the picture."""
+        """A sentence if trials that ran out of steps could change the picture, or else None."""
         if not any(point.is_doubtful for point in self.points):
             return None
         count = sum(point.out_of_steps for point in self.points)
@@ -96,6 +98,7 @@ class Sweep:
         return text + "."
 
     def rows(self) -> list[dict[str, Any]]:
+        """Return the settings and counts of each point, under the keys of the JSON."""
         setup = self.setup
         return [
             {
@@ -118,7 +121,7 @@ class Sweep:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `dmmviz sweep --json` prints."""
+        """Return what `dmmviz sweep --json` prints."""
         return {
             "points": self.rows(),
             "fit": asdict(self.fit) if self.fit else None,

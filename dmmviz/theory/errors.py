@@ -11,11 +11,13 @@ RESAMPLES = 200
 
 
 class Estimate(NamedTuple):
+    """A value with its standard error."""
+
     value: float
     error: float
 
     def __str__(self) -> str:
-        """Both to the second digit of the error if it starts with a 1, else to the first."""
+        """Round both to the error's first digit, or to its second if the first is a 1."""
         if not (math.isfinite(self.error) and self.error > 0):
             return f"{self.value:.3g}"
         decimals = max(0, -math.floor(math.log10(self.error / 1.95)))
@@ -24,7 +26,7 @@ class Estimate(NamedTuple):
 
 @lru_cache(maxsize=4)
 def resample_weights(groups: int) -> NDArray[np.float64]:
-    """How often each bootstrap resample draws each group. Seeded, so errors repeat."""
+    """Return how often each bootstrap resample draws each group. The draws are seeded."""
     draws = np.random.PCG64(groups).random_raw((RESAMPLES, groups)) % np.uint64(groups)
     cells = draws.astype(np.int64) + groups * np.arange(RESAMPLES)[:, None]
     counts = np.bincount(cells.ravel(), minlength=RESAMPLES * groups)
@@ -32,7 +34,7 @@ def resample_weights(groups: int) -> NDArray[np.float64]:
 
 
 def fraction_interval(hits: NDArray[np.int64], trials: NDArray[np.int64]) -> tuple[float, float]:
-    """Wilson's one-sigma interval, widened by the excess scatter between groups."""
+    """Return Wilson's one-sigma interval, widened by the excess scatter between groups."""
     total = float(trials.sum())
     fraction = float(hits.sum()) / total
     variance = fraction * (1 - fraction) / total
@@ -45,13 +47,13 @@ def fraction_interval(hits: NDArray[np.int64], trials: NDArray[np.int64]) -> tup
 
 
 def central_spread(resampled: NDArray[np.float64]) -> float:
-    """Half the width of the central 68%: a standard error that wild resamples do not spoil."""
+    """Return half the width of the central 68%: a standard error that outliers do not spoil."""
     low, high = np.quantile(resampled, [0.1587, 0.8413], method="nearest")
     return float(high - low) / 2 if np.isfinite(high) else math.inf
 
 
 def percentile(values: NDArray[np.float64], percent: float) -> Estimate:
-    """A percentile of values[group, trial], with its bootstrap error. NaN is no trial.
+    """Return a percentile of values[group, trial], with its bootstrap error. NaN is no trial.
 
     Infinite values count, so the result is infinite if too few are finite.
     """

@@ -9,12 +9,12 @@ WINDOW = (-0.1, 1.4)
 
 
 def drift(method: Integrator, y: Floats, dt: float) -> Floats:
-    """How far one step moves y, over Δt. For Euler it is the flow itself."""
+    """Return how far one step moves y, divided by Δt. For Euler it is the flow itself."""
     return (method.step(lambda y: y * (1 - y), y, dt) - y) / dt
 
 
 def ghosts(method: Integrator, dt: float) -> Floats:
-    """Within WINDOW."""
+    """Return the integrator's own rest points within WINDOW."""
     y = np.linspace(*WINDOW, 3000)  # which meets neither 0 nor 1
     ratio = drift(method, y, dt) / (y * (1 - y))
     left = np.flatnonzero((ratio[:-1] > 0) != (ratio[1:] > 0))

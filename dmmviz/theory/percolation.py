@@ -18,7 +18,7 @@ def _log_half_erfc(z: Floats) -> Floats:
 
 
 def _log_prefactor(p: Floats, D: Any) -> Floats:
-    """ln of D·p·((1 - p)/L)^D."""
+    """Return the logarithm of D·p·((1 - p)/L)^D."""
     L = np.log(D * p)
     return L + D * (np.log1p(-p) - np.log(L))
 
@@ -29,17 +29,19 @@ def _erfc_argument(p: Floats, D: Any) -> Floats:
 
 
 def _log_odds_slope(p: Floats, D: Any) -> Floats:
-    """d(ln odds)/dL of the closed form: negative where r rises with p, as it should."""
+    """Return d(ln odds)/dL of the closed form. It is negative where r rises with p."""
     L = np.log(D * p)
     hazard = 2 / np.sqrt(np.pi) / special.erfcx(_erfc_argument(p, D))
     return 1 - D * (p / (1 - p) + 1 / L) + hazard * np.sqrt(D / 8) * (1 + L) / L**1.5
 
 
 def permeable_ratio(p: ArrayLike, D: ArrayLike) -> Any:
-    """r(p, D) = 1/(1 + ½·D·p·((1 - p)/L)^D·erfc(√D·(1 - L)/√(2L))), for scalars or arrays.
+    """Return the paper's share of permeable paths, for scalars or arrays.
 
-    NaN outside the valid range: for p > 1, for D·p ≤ 1, and below D·p ≈ 1.5, where the formula
-    turns back up as an artefact of its Gaussian approximation.
+    r(p, D) = 1/(1 + ½·D·p·((1 - p)/L)^D·erfc(√D·(1 - L)/√(2L))), with L = ln(D·p).
+
+    It is NaN outside the valid range: for p > 1, for D·p ≤ 1, and below D·p ≈ 1.5, where the
+    formula turns back up as an artefact of its Gaussian approximation.
 
     >>> dmmviz.permeable_ratio([0.01, 0.026, 0.03], D=100).round(2).tolist()
     [nan, 0.15, 1.0]
@@ -52,20 +54,20 @@ def permeable_ratio(p: ArrayLike, D: ArrayLike) -> Any:
 
 
 def lowest_valid_p(D: float) -> float:
-    """Just above the minimum of the closed form, for D ≥ 3."""
+    """Return the p just above the minimum of the closed form, for D ≥ 3."""
     turn = optimize.brentq(lambda x: _log_odds_slope(x / D, D), 1.05, 2.5, xtol=1e-12)
     return (turn + 1e-6) / D
 
 
 def near_transition_ratio(p: Floats, D: float) -> Floats:
-    """The closed form to first order in δ = D·p - e."""
+    """Return r from the closed form, to first order in δ = D·p - e."""
     delta = D * p - np.e
     log_odds = 1 - np.e - delta - D * delta / np.e + _log_half_erfc(-np.sqrt(D / 2) * delta / np.e)
     return special.expit(-log_odds)
 
 
 def incomplete_gamma_ratio(p: Floats, D: float) -> Floats:
-    """The sum over levels replaced by an integral, for D·p > 1."""
+    """Return r with the sum over levels replaced by an integral, for D·p > 1."""
     x = D * np.log(D * p)
     # Kummer's series stays finite below x = D, where the regularised function underflows.
     low = np.minimum(x, D)
@@ -75,7 +77,7 @@ def incomplete_gamma_ratio(p: Floats, D: float) -> Floats:
 
 
 def finite_sum_ratio(p: Floats, D: int) -> Floats:
-    """The sum over levels, before any approximation but the count of sites."""
+    """Return r from the sum over levels, before any approximation but the count of sites."""
     L, levels = np.log(D * p), np.arange(2, D + 1)
     log_sum = special.logsumexp((D - 1) * np.log(levels) - np.multiply.outer(L, levels), axis=-1)
     return special.expit(-(D * np.log1p(-p) + L - special.gammaln(D) + log_sum))
@@ -86,5 +88,5 @@ def poisson_terms(k: Floats, x: float) -> Floats:
 
 
 def gaussian_terms(k: Floats, x: float) -> Floats:
-    """What the paper puts in the place of `poisson_terms`."""
+    """Return the Gaussian that the paper puts in the place of `poisson_terms`."""
     return np.exp(-((k - x) ** 2) / (2 * x)) / np.sqrt(2 * np.pi * x)

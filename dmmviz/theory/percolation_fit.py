@@ -25,6 +25,8 @@ def _probability(n: int, dt: ArrayLike, b: float, D: float) -> Floats:
 
 @dataclass(frozen=True)
 class PercolationFit:
+    """The fitted threshold b and dimension D of one sweep at size N."""
+
     n: int
     b: Estimate
     D: Estimate
@@ -36,14 +38,14 @@ class PercolationFit:
         return _probability(self.n, dt, self.b.value, self.D.value)
 
     def __call__(self, dt: ArrayLike) -> Floats:
-        """NaN where the formula is not valid."""
+        """Return the fitted share solved, which is NaN where the formula is not valid."""
         return permeable_ratio(self.probability(dt), self.D.value)
 
 
 def fit_percolation(
     n: int, dts: Floats, solved: Floats, trials: Floats, guide: SigmoidFit
 ) -> PercolationFit:
-    """Least squares in b and ln D, on counts by [point, instance]; `guide` is their sigmoid."""
+    """Fit b and ln D to counts by [point, instance], by least squares from their sigmoid."""
     fractions = solved.sum(axis=1) / trials.sum(axis=1)
     b_unit = 1 / (n * guide.dt_c)
 

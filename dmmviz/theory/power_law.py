@@ -21,8 +21,9 @@ class PowerLaw:
 
 
 def fit_power_law(sizes: Sequence[float], values: Sequence[Estimate]) -> PowerLaw:
-    """Sizes weigh the same, or the best-sampled small ones would set the exponent alone.
+    """Fit a power law, or raise NoFitError if fewer than two sizes have a value.
 
+    Sizes weigh the same, or the best-sampled small ones would set the exponent alone.
     The error is the larger of what the points' errors and their scatter about the line give.
     """
     usable = [(n, *y) for n, y in zip(sizes, values, strict=True) if 0 < y.value < math.inf]

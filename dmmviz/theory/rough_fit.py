@@ -14,6 +14,8 @@ _SHARPNESSES = np.geomspace(4, 60, 12)
 
 @dataclass(frozen=True)
 class RoughFit:
+    """A sigmoid in Δt whose centre has an error, and whose steepness is only a guess."""
+
     critical: Estimate
     steepness: float
 

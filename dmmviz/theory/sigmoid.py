@@ -27,6 +27,8 @@ def logistic(x: ArrayLike) -> Floats:
 
 @dataclass(frozen=True)
 class SigmoidFit:
+    """The fitted share solved against Δt. Call it with a Δt for the curve's value."""
+
     dt_c: float
     dt_c_error: float
     steepness: float  # the paper's -c
@@ -45,7 +47,7 @@ class SigmoidFit:
 def logistic_regression(
     x: Floats, hits: Floats, trials: Floats, ridge: float = _RIDGE
 ) -> tuple[Floats, Floats]:
-    """(intercept, slope) and its covariance, for each row of `hits` and `trials`.
+    """Fit (intercept, slope) and its covariance, for each row of `hits` and `trials`.
 
     The likelihood is concave, so damped Newton steps need no first guess.
     """
@@ -131,7 +133,7 @@ class MidpointFit:
 
 
 def fit_midpoint(values: Floats, solved: Floats, trials: Floats) -> MidpointFit:
-    """As `fit_sigmoid`, for ascending `values`. Nothing promises a sigmoid here, so it checks."""
+    """Fit as `fit_sigmoid` does along ascending `values`, and check that the curve suits them."""
     fractions = solved.sum(axis=1) / trials.sum(axis=1)
     begin, end = values[[0, -1] if fractions[0] > fractions[-1] else [-1, 0]].tolist()
     width = (end - begin) or 1.0

@@ -47,7 +47,9 @@ def as_json(result):
 def test_any_scalar_acts_as_the_python_value(kinds):
     assert as_json(dmmviz.sweep(**retyped(SWEEP, kinds))) == as_json(dmmviz.sweep(**SWEEP))
 
-    runs = dmmviz.trajectory(**PLANTED), dmmviz.trajectory(**retyped(PLANTED, kinds))
+    runs = [
+        dmmviz.trajectory(**given | {"dt": 0.5}) for given in (PLANTED, retyped(PLANTED, kinds))
+    ]
     assert np.array_equal(runs[0].voltages, runs[1].voltages) and repr(runs[0]) == repr(runs[1])
 
     clauses = planted_instance(30, 8, seed=1).clauses

@@ -13,7 +13,9 @@ from dmmviz.sat.scanner import WEIGHTED, Scan
 from dmmviz.sat.text_input import InputError
 
 
-class Reading(NamedTuple):
+class Clauses(NamedTuple):
+    """A file's numbers split into clauses, with a warning for each guess that this took."""
+
     literals: NDArray[np.int32]
     lengths: NDArray[np.int64]
     warnings: list[str]
@@ -21,7 +23,7 @@ class Reading(NamedTuple):
 
 
 class _Doubts(NamedTuple):
-    """Positions among a file's numbers."""
+    """The positions among a file's numbers at which a clause ends, or might."""
 
     ends: NDArray[np.intp]  # the last literal of each clause, if only a 0 ends one
     open_lines: NDArray[np.intp]  # a line's last literal, where the next line goes on without a 0
@@ -40,7 +42,7 @@ def _doubts(scan: Scan) -> _Doubts:
 
 
 def _choose(scan: Scan, doubts: _Doubts) -> tuple[bool, int]:
-    """Whether line ends close clauses, and how many zeros at the end are stray."""
+    """Decide whether line ends close clauses, and how many zeros at the end are stray."""
     ends, open_lines, lone_zeros, trailing = doubts
     declared = scan.header.clauses if scan.header else None
     by_zeros = len(ends) + len(lone_zeros)
@@ -75,7 +77,7 @@ def _choose(scan: Scan, doubts: _Doubts) -> tuple[bool, int]:
 
 
 def _refuse_weights(scan: Scan, literals: NDArray[np.int32], lengths: NDArray[np.int64]) -> None:
-    """Weights show as positive first numbers, far past the variables that the rest uses."""
+    """Refuse weighted clauses, whose first numbers are positive and far past the variables."""
     if len(lengths) < 2 or lengths.min() < 2:
         return
     firsts = np.cumsum(lengths) - lengths
@@ -89,7 +91,8 @@ def _refuse_weights(scan: Scan, literals: NDArray[np.int32], lengths: NDArray[np
         raise InputError(f"line {line}: {beyond[-1]} looks like a clause's weight: {WEIGHTED}")
 
 
-def choose_reading(scan: Scan) -> Reading:
+def split_clauses(scan: Scan) -> Clauses:
+    """Split a file's numbers into clauses. Raise InputError if no reading of them is safe."""
     doubts = _doubts(scan)
     splits_lines, stray = _choose(scan, doubts)
     empty = doubts.lone_zeros[: len(doubts.lone_zeros) - stray]
@@ -119,4 +122,4 @@ def choose_reading(scan: Scan) -> Reading:
             f"line {scan.cut_line}: '%' ends the formula after the declared clauses; "
             "the numbers below it are not read"
         )
-    return Reading(literals, lengths, warnings, int(scan.lines[empty[0]]) if len(empty) else None)
+    return Clauses(literals, lengths, warnings, int(scan.lines[empty[0]]) if len(empty) else None)
