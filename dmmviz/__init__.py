@@ -2,6 +2,7 @@
 
 `sweep` measures it, `trajectory` follows one trial, and `solve` solves a formula of yours.
 `load_study` reads stored trials, and `permeable_ratio` is the paper's percolation model.
+`Explorer` is the page's first screen, as a component for Panel apps and notebooks.
 
 >>> import dmmviz
 >>> [point.fraction for point in dmmviz.sweep(100, dt=[0.1, 2], instances=2).points]
@@ -17,11 +18,13 @@ if TYPE_CHECKING:
     from dmmviz.api.trajectory import trajectory
     from dmmviz.studies.results import load_study
     from dmmviz.theory.percolation import permeable_ratio
+    from dmmviz.ui.component.explorer import Explorer
 
-__all__ = ["load_study", "permeable_ratio", "solve", "sweep", "trajectory"]
+__all__ = ["Explorer", "load_study", "permeable_ratio", "solve", "sweep", "trajectory"]
 
 # Imported on first use, so that the command line starts without numba, SciPy or pandas.
 _HOMES = {
+    "Explorer": "dmmviz.ui.component.explorer",
     "load_study": "dmmviz.studies.results",
     "permeable_ratio": "dmmviz.theory.percolation",
     "solve": "dmmviz.api.solve",

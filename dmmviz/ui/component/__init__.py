@@ -1,0 +1,1 @@
+"""The Explore screen as a component for other Panel apps and for notebooks."""
