@@ -23,7 +23,7 @@ def test_each_control_changes_the_plotted_data(server, open_tab):
     tab.changes("plateau_curves", "ys", lambda: tab.type("Time step Δt", 0.4))
     assert tab.column("plateau_curves", "dt") == [0.4]
     assert tab.column("plateau_family", "dt") == [point.dt for point in expected.points]
-    assert tab.column("basin_shipped", "n") == [100, 300, 1000, 3000, 10_000]
+    assert tab.column("basin_shipped", "n") [:5] == [100, 300, 1000, 3000, 10_000]
     tab.changes(
         "plateau_curves", "ys", lambda: tab.page.mouse.click(*tab.position("basin", 0.7, 0.8))
     )
@@ -31,7 +31,7 @@ def test_each_control_changes_the_plotted_data(server, open_tab):
 
     tab.changes("plateau_curves", "ys", tab.button("Trapezoid").click)
     pressed = tab.page.get_by_role("button", pressed=True)
-    expect(pressed).to_have_text(["Explore", "Trapezoid", "Command", "Against p"])
+    expect(pressed).to_have_text(["Explore", "Trapezoid"])
     assert set(tab.column("basin_points", "label")) == {"Euler, N = 50", "Trapezoid, N = 50"}
     slider = tab.page.get_by_role("slider", name="Variables N")
     tab.changes("plateau_curves", "ys", lambda: slider.press("ArrowRight"))
@@ -72,7 +72,7 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     box = handle.bounding_box()
     tab.changes("ratio_curve", "p", lambda: tab.page.mouse.move(box["x"] + 150, box["y"]))
     tab.page.mouse.up()
-    tab.changes("basin_model", "a", tab.button("Fit to my data").click)
+    tab.changes("basin_model", "a", tab.button("Fit D to the measured points").click)
     assert 150 < float(tab.entry("Dimension D").input_value()) < 350
     dashes = tab.changes("basin_model", "a", lambda: tab.type("Dimension D", 90))
     tab.until(lambda: "dimension=90" in tab.page.url)
@@ -80,6 +80,7 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     assert copy.until(lambda: copy.column("basin_model", "a")) == dashes
     copy.button("Help").click()
     copy.sees("arXiv:2102.03547")
+    tab.button("How Δt is turned into p").click()
     tab.button("Against δ").click()
     tab.until(lambda: min(tab.column("ratio_points", "x")) < 0)
     assert tab.column("ratio_points", "a") == tab.column("basin_points", "a")
@@ -118,6 +119,7 @@ def test_a_large_n_gets_a_rough_fit_and_then_the_commands_result(server, open_ta
     tab = open_tab(server, "n=5000")
     tab.sees("A rough fit to the first")
     tab.reaches("done")
+    tab.button("Files and scripts").click()
     tab.sees("--instances 16 --starts 4")
     tab.sees(str(dmmviz.sweep(5000, instances=16, starts=4).fit.critical))
     assert "instances" not in tab.page.url
@@ -134,7 +136,7 @@ def test_the_nearest_curve_lights_up_at_once_and_a_click_adds_trials(server, ope
     }""")
     assert lit == tab.column("plateau_family", "dt")[2:3]
     tab.until(lambda: tab.column("plateau_curves", "dt") and not tab.column("plateau_lit", "dt"))
-    tab.button("More trials").click()
+    tab.button("Run 4× more trials").click()
     tab.sees(str(dmmviz.sweep(50, instances=32, starts=4).fit.critical))
 
 
@@ -145,9 +147,9 @@ def test_the_hardest_ratio_says_what_is_known_and_offers_a_remedy(server, open_t
     solved, could_be = (tab.column("basin_undecided", key) for key in ("solved", "could_be"))
     assert could_be[0] > solved[0] + 0.2
     gentler = dmmviz.sweep(200, 4.3, instances=6, starts=4, zeta=0.01)
-    plotted = tab.changes("basin_points", "a", tab.button("ζ = 0.01").click)
+    plotted = tab.changes("basin_points", "a", tab.button("Hold voltages less rigidly (ζ = 0.01)").click)
     assert plotted == [point.fraction for point in gentler.points]
-    tab.changes("basin_points", "a", tab.button("ζ = 0.001").click)
+    tab.changes("basin_points", "a", tab.button("Hold voltages less rigidly (ζ = 0.001)").click)
     tab.until(lambda: "zeta=0.001" in tab.page.url)
 
 
@@ -176,10 +178,10 @@ def test_trials_out_of_steps_are_flagged_and_can_run_longer(server, open_tab):
     tab.sees("may be no true plateau")
     tab.sees("ran out of steps and might yet solve")
     tab.reaches("done")
-    tab.changes("plateau_curves", "ys", tab.button("Run 4× longer").first.click)
+    tab.changes("plateau_curves", "ys", tab.button("Allow 4× more steps").first.click)
     tab.until(lambda: "max_steps=120" in tab.page.url)
     tab.button("Settings").click()
     tab.type("Variables N", "many")
-    tab.sees("Variables N must be a whole number from 20 to 100,000")
+    tab.sees("Variables N must be a whole number from 20 to 1,000,000")
     expect(tab.entry("Variables N")).to_have_value("50")
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 390

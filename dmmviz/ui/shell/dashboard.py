@@ -16,7 +16,7 @@ from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.links import Link, parse_link, to_query
 from dmmviz.ui.state.messages import PageMessage
 from dmmviz.ui.state.parameters import watch
-from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, WORK
+from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, WORK, Upload
 from dmmviz.ui.state.tab import Tab
 from dmmviz.ui.state.views import SCREENS
 from dmmviz.ui.widgets.factory import WidgetFactory
@@ -38,6 +38,7 @@ class Dashboard:
         self._mounted: dict[str, _Mounted] = {}  # by the name of the screen's class
         self._ordered: set[str] = set()  # screens that are built, or soon will be
         self._is_started = self._is_opening_link = False
+        self._last_upload: Upload | None = None  # for going back to a link that had it
         self._tour = TourPanel(widgets, self.open_link)
         self.visit(link)
 
@@ -86,7 +87,8 @@ class Dashboard:
         notices = [f"Ignored in the link: {problem}." for problem in link.problems]
         if len(notices) > _MAX_NOTICES:
             notices[_MAX_NOTICES:] = [f"{len(notices) - _MAX_NOTICES} more values were ignored."]
-        upload = self._settings.upload if link.had_upload else None
+        self._last_upload = self._settings.upload or self._last_upload
+        upload = self._last_upload if link.had_upload else None
         if link.had_upload and not upload:
             notices.append("A link cannot hold an uploaded formula. Upload it again to use it.")
         try:
@@ -107,6 +109,7 @@ class Dashboard:
 
     def open_link(self, link: Link, mode: str) -> None:
         """Replace all settings by the link's, and show its plots alone in that mode of `Solo`."""
+        self._last_upload = self._settings.upload or self._last_upload
         self._is_opening_link = True
         try:
             for mounted in self._mounted.values():

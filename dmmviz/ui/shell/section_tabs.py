@@ -15,7 +15,7 @@ class SectionTabs:
         self._settings = widgets.settings
         self._names: list[str] = []
         self._unfolded_screens: set[str] = set()
-        self.view = widgets.styled(RadioButtonGroup, "choice sections")
+        self.view = widgets.styled(RadioButtonGroup, "choice sections", name="sections")
         widgets.tab.watch(["screen", *_SECTION_SETTINGS], self._draw)
         widgets.tab.listen(self.view, "active", self._choose)
         self._redraw_soon = lambda: widgets.tab.document.add_next_tick_callback(self._draw)

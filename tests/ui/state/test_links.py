@@ -3,7 +3,6 @@ import csv
 import io
 import json
 import shlex
-from urllib.parse import parse_qsl
 
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,9 +11,24 @@ import dmmviz as package
 from dmmviz.sat.dimacs import read_dimacs
 from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
-from dmmviz.ui.state.links import apply_query, command_line, python_line, to_query
+from dmmviz.ui.state.links import parse_link, to_query
+from dmmviz.ui.state.repeat import command_parts, python_parts
 from dmmviz.ui.state.settings import CONTROLS, Settings, Upload
 from dmmviz.ui.widgets.cards import to_csv
+
+
+def command_line(settings):
+    return " ".join(command_parts(settings))
+
+
+def python_line(settings):
+    return " ".join(python_parts(settings))
+
+
+def apply_query(settings, query):
+    link = parse_link(query)
+    settings.param.update(link.settings)
+    return link.problems
 
 
 def values(settings):
@@ -35,12 +49,13 @@ def values(settings):
             "early_stop": st.booleans(),
             "integrators": st.sampled_from([[], ["rk4"], ["euler", "rk4"]]),
             "sizes": st.just([50, 2000]),
+            "compare": st.just(["n:50 integrator:rk4", "n:300 integrator:euler reach:2"]),
         },
     )
 )
 def test_a_link_restores_every_setting(chosen):
     original, restored = Settings(**chosen), Settings()
-    assert apply_query(restored, dict(parse_qsl(to_query(original), keep_blank_values=True))) == []
+    assert apply_query(restored, to_query(original)) == []
     assert values(restored) == values(original)
 
 
@@ -54,7 +69,7 @@ def test_any_value_is_taken_or_noticed(name, text):
 
 def test_good_values_apply_after_bad_ones():
     settings = Settings()
-    notices = apply_query(settings, {"n": "1e99", "colour": "red", "dt": "0.3", "upload": "1"})
+    notices = apply_query(settings, {"n": "1e99", "colour": "red", "dt": "0.3", "show": "<b>"})
     assert (settings.n, settings.dt, len(notices)) == (300, 0.3, 3)
 
 
