@@ -7,7 +7,8 @@
   const TRAIL_STEPS = 14
 
   // Bokeh may build a board anew at any time, so what the student has done is kept out here.
-  const progress = { values: null, dt: null, step: 0, playing: false }
+  const atStart = (resets) => ({ resets, values: null, dt: null, step: 0, playing: false })
+  let progress = atStart("0")
 
   class Board extends HTMLElement {
     recording = null
@@ -16,6 +17,8 @@
 
     // Returns whether this is the board's first time on the page.
     load() {
+      const resets = this.parentElement.dataset.count
+      if (resets != progress.resets) progress = atStart(resets)
       if (this.recording) return false
       this.recording = JSON.parse(this.dataset.recording)
       return true

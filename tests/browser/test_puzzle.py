@@ -27,6 +27,8 @@ def test_the_puzzle_is_solved_by_hand_and_by_the_machine(server, open_tab):
     expect(machine).to_contain_text(f"Solved in {run_puzzle(1).steps} steps")
     machine.get_by_role("button", name="Reset").click()
     expect(machine).to_contain_text("Step 0")
+    tab.page.locator(".run-buttons").get_by_role("button", name="Reset").click()
+    expect(by_hand).to_contain_text("Clause 3 is false")
     tab.button("Equations").click()
     expect(tab.page.get_by_role("dialog")).to_contain_text("β = 20")
 
@@ -34,7 +36,7 @@ def test_the_puzzle_is_solved_by_hand_and_by_the_machine(server, open_tab):
 def test_percolation_follows_its_controls(server, open_tab):
     tab = open_tab(server, "screen=percolation")
     tab.changes("bonds closed", "x0", tab.button("Draw another cone").click)
-    tab.page.get_by_role("button", name="How the formula is derived").click()
+    tab.page.get_by_role("button", name="How r(p, D) is derived").click()
     tab.sees("Do the counts converge?")
     counts = tab.changes(
         "cone_counts", "permeable", lambda: tab.type("Chance p of an open bond", 0.9)

@@ -39,8 +39,8 @@ def _counts_card(widgets: WidgetFactory) -> Card:
         bonds = draw_cones(settings.levels, settings.p, _CONES, settings.cone)
         plot.show(count_paths(bonds), exact)
         card.set_note(
-            f"Dashed: the exact means. (2p)ᵀ = {permeable:,.4g} paths get through and "
-            f"{absorbing:,.4g} do not, a share of {permeable / (permeable + absorbing):.3f}."
+            f"Dashed: the exact means, (2p)ᵀ = {permeable:,.4g} and {absorbing:,.4g}. "
+            f"So a share of {permeable / (permeable + absorbing):.3f} gets through."
         )
 
     widgets.tab.watch(CONE_SETTINGS, draw)
@@ -91,7 +91,7 @@ def appendix_fold(widgets: WidgetFactory) -> LayoutDOM:
         return [widgets.html("aside", _REAL_CONE), widgets.box("appendix", *cards)]
 
     return widgets.fold(
-        "How the formula is derived, and how a real cone differs",
+        "How r(p, D) is derived, and how a real cone differs",
         build,
         plots=("counts", "chain", "poisson"),
         opened=any(map(widgets.settings.is_changed, ("chain_dimension", "poisson_mean"))),

@@ -42,7 +42,7 @@ class FamilyPlot:
             "Chance p that a bond is open", x_axis_type="log", x_range=Range1d(1e-3, 1)
         )
         inset = _ratio_figure("Close-up: δ = D·p − e", "r", x_range=Range1d(-0.6, 0.6))
-        theme.add_legend_below(main, orientation="horizontal")
+        theme.add_legend_below(main, ncols=3)
         for index, D in enumerate(_DIMENSIONS):
             deltas = sample_deltas(D)
             p = (np.e + deltas) / D

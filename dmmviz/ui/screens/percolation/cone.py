@@ -57,12 +57,16 @@ class ConePlot:
         look: dict[str, Any] = {"line_width": 15, "line_alpha": 0.4, "line_join": "round"}
         look |= {"color": theme.AMBER, "line_cap": "round"}
         plot.line("x", "level", source=self._path, legend_label="one path", **look)
+        # The legend has samples of its own, since Bokeh draws none for a kind that a cone lacks.
+        nowhere = [np.nan], [np.nan]
         for kind, (label, colour, width, dash) in _BOND_STYLES.items():
-            look = {"color": colour, "line_width": width, "line_dash": dash, "legend_label": label}
+            look = {"color": colour, "line_width": width, "line_dash": dash}
             plot.segment("x0", "y0", "x1", "y1", source=self.bonds[kind], **look)
+            plot.line(*nowhere, legend_label=label, **look)
         sites = plot.scatter("x", "level", source=self._sites, size=9, color=theme.GREY)
-        look = {"marker": "x", "size": 19, "line_width": 3, "color": theme.ABSORBED}
-        plot.scatter("x", "level", source=self._dead_ends, legend_label="dead end", **look)
+        look = {"marker": "x", "size": 19, "color": theme.ABSORBED}
+        plot.scatter("x", "level", source=self._dead_ends, line_width=3, **look)
+        plot.scatter(*nowhere, legend_label="dead end", line_width=1.5, **look)
         plot.scatter([0], [0], marker="star", size=26, color=theme.SOLVED)
         for renderer in plot.renderers:
             renderer.update(x_range_name="cone", y_range_name="cone")

@@ -24,8 +24,8 @@ _CONE_NOTE = (
     "Paths split where both bonds are open."
 )
 _FAMILY_NOTE = (
-    "The paper's formula r(p, D) is the share of paths that get through. It steps up near "
-    "p = e/D, where e = 2.718… Each curve starts where the formula holds."
+    "r(p, D) is the paper's estimate of the share of paths that get through. It steps up near "
+    "p = e/D, where e = 2.718… Each curve starts where the estimate holds."
 )
 
 
@@ -48,7 +48,7 @@ class PercolationScreen(Screen):
         family = Card(
             widgets,
             "family",
-            "And with more bonds?",
+            "What if D is large?",
             self._family_rows,
             *self._family.figures,
             classes="with-inset fixed",

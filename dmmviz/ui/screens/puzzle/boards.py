@@ -5,6 +5,7 @@ choose among those states, so a board works with no server.
 """
 
 import json
+from functools import cache
 from html import escape
 from typing import Any
 
@@ -55,6 +56,12 @@ def _element(tag: str, data: dict[str, Any], content: str) -> str:
     return f'<{tag} class="board" data-recording="{escape(text)}">{content}</{tag}>'
 
 
+def with_resets(board: str, count: int) -> str:
+    """Mark a board with the number of resets so far. When it changes, the board starts over."""
+    return f'<div class="board-resets" data-count="{count}">{board}</div>'
+
+
+@cache
 def puzzle_board() -> str:
     """Return the board on which the student sets the variables. It opens on the machine's start."""
     states = []

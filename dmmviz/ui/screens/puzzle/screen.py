@@ -6,22 +6,20 @@ import numpy as np
 from bokeh.models import Div
 
 from dmmviz.recordings.puzzle import ASSIGNMENTS, PUZZLE, PuzzleRun, run_puzzle, true_literals
-from dmmviz.ui.screens.puzzle.boards import machine_board, puzzle_board
+from dmmviz.ui.screens.puzzle.boards import machine_board, puzzle_board, with_resets
 from dmmviz.ui.screens.puzzle.wording import clause_text, describe_run
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.widgets.cards import Card, Rows
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 _INTRODUCTION = (
-    "First solve this small puzzle yourself. Then press <b>Play</b>, and watch the machine solve "
+    "These ten clauses are a formula, and this kind of puzzle is called 3-SAT. "
+    "First solve it yourself. Then press <b>Play</b>, and watch the machine solve "
     "it from the same first guess.<br><br>The other screens run the same machine on formulas with "
     "hundreds or thousands of variables."
 )
-_PUZZLE_NOTE = (
-    "Each row is a clause. It is true if at least one of its three parts is true (circled). "
-    "The ten clauses together are a formula, and this kind of puzzle is called 3-SAT."
-)
-_MACHINE_NOTE = "An arrow is a push on the voltage above it."
+_PUZZLE_NOTE = "Each row is a clause, which needs at least one true part. True parts are circled."
+_MACHINE_NOTE = "Arrows push the voltage above them. Barely true clauses push too."
 
 
 @lru_cache(maxsize=32)
@@ -34,9 +32,9 @@ def _recorded(dt: float) -> tuple[PuzzleRun, str]:
 def _puzzle_rows() -> Rows:
     clauses = [clause_text(clause) for clause in PUZZLE.clauses]
     for values in ASSIGNMENTS:
-        truths = true_literals(np.where(values, 1.0, -1.0)).any(axis=1)
+        truths = [parts.any() for parts in true_literals(np.where(values, 1.0, -1.0))]
         row = {f"x{number}": value for number, value in enumerate(values, 1)}
-        yield row | dict(zip(clauses, truths, strict=True)) | {"solution": truths.all()}
+        yield row | dict(zip(clauses, truths, strict=True)) | {"solution": all(truths)}
 
 
 class PuzzleScreen(Screen):
@@ -44,8 +42,10 @@ class PuzzleScreen(Screen):
 
     def __init__(self, widgets: WidgetFactory) -> None:
         super().__init__(widgets)
-        by_hand = widgets.styled(Div, "board-holder", text=puzzle_board(), disable_math=True)
-        self._board = widgets.styled(Div, "board-holder", disable_math=True)
+        self._resets = 0
+        self._by_hand, self._by_machine = (
+            widgets.styled(Div, "board-holder", disable_math=True) for _ in range(2)
+        )
         dt = widgets.slider("puzzle_dt")
         dt.css_classes = [*dt.css_classes, "in-a-row"]
         puzzle = Card(
@@ -54,7 +54,7 @@ class PuzzleScreen(Screen):
             "Can you make every clause true?",
             _puzzle_rows,
             classes="with-board fixed",
-            above=[by_hand],
+            above=[self._by_hand],
         )
         puzzle.set_note(_PUZZLE_NOTE)
         self._machine = Card(
@@ -62,15 +62,22 @@ class PuzzleScreen(Screen):
             "machine",
             "How does the machine solve it?",
             self._machine_rows,
-            classes="with-board fixed",
-            above=[self._board, dt],
+            classes="with-board with-slider fixed",
+            above=[self._by_machine, dt],
         )
         self.view = widgets.box("puzzle-cards", puzzle.view, self._machine.view)
         self.controls = widgets.box("stack", widgets.html("lead", _INTRODUCTION))
-        widgets.tab.watch(["puzzle_dt"], self._show_run)
+        widgets.tab.watch(["puzzle_dt"], self._show_boards)
 
-    def _show_run(self) -> None:
-        run, self._board.text = _recorded(self.settings.puzzle_dt)
+    def clear(self) -> None:
+        """Take both boards back to their start."""
+        self._resets += 1
+        self._show_boards()
+
+    def _show_boards(self) -> None:
+        run, board = _recorded(self.settings.puzzle_dt)
+        self._by_hand.text = with_resets(puzzle_board(), self._resets)
+        self._by_machine.text = with_resets(board, self._resets)
         self._machine.set_note(f"{_MACHINE_NOTE} {describe_run(run)}")
 
     def _machine_rows(self) -> Rows:

@@ -76,12 +76,12 @@ def describe_step(run: PuzzleRun, step: int) -> tuple[str, str]:
 def describe_run(run: PuzzleRun) -> str:
     """Say what this Δt does to the run."""
     if run.is_solved:
-        outcome = f"With this Δt the machine takes {run.steps} steps."
+        outcome = f"This run takes {run.steps} steps."
         largest_move = np.abs(np.diff(run.voltages, axis=0)).max()
         if largest_move < 1:
             return outcome
-        return f"{outcome} The voltages jump, but so small a puzzle forgives that."
-    outcome = f"With this Δt it has not solved after {run.steps} steps"
+        return f"{outcome} Voltages jump, but this small puzzle forgives it."
+    outcome = f"This run is not solved after {run.steps} steps"
     last = run.voltages[-_STEPS_TO_SHOW_JUMPS:]
     overshoots = (np.abs(np.diff(last, axis=0)) == 2).any(axis=1).all()
-    return outcome + (": every step throws voltages from end to end." if overshoots else ".")
+    return outcome + (": voltages keep jumping from end to end." if overshoots else ".")
