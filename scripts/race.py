@@ -35,7 +35,7 @@ from dmmviz.races.runs import (
 )
 from dmmviz.races.walksat import WalkSettings
 from dmmviz.runtime.jobs import Job
-from dmmviz.runtime.pool import shared_pool
+from dmmviz.sweeps.blocking import run_job
 
 # By α_r and N. WalkSAT drops out after the first size at which its median passes its budget.
 INSTANCES = {
@@ -69,11 +69,7 @@ TUNING_SEED, TUNING_INSTANCES, TUNING_BUDGET = 1, 40, 2 * 10**7
 
 
 def run(runs: list[SolverRun]) -> RaceResult:
-    job = Job(runs)
-    job.start(shared_pool())
-    job.ended.wait()
-    if job.error:
-        raise job.error
+    job = run_job(Job(runs))
     return RaceResult.of(runs[0], [job.results[index] for index in range(len(runs))])
 
 

@@ -34,13 +34,13 @@ class Group(NamedTuple):
 
 
 def name_the_winner(wins: Sequence[tuple[int, str]]) -> str:
-    """Given the winner at each N, say who wins at the largest, and from which N on."""
+    """Say who wins at the largest N, and from which N on. A draw has the winner "" in `wins`."""
     if not wins:
         return ""
     largest, winner = max(wins)
     lost = max((n for n, name in wins if name != winner), default=0)
     since = min((n for n, _ in wins if n > lost), default=None)
-    if since is None:
+    if since is None or not winner:
         return f"No clear winner at N = {largest:,}"
     if since == largest:
         return f"{winner}, at N = {largest:,}"
@@ -110,7 +110,9 @@ class Chart:
             plot.yaxis.ticker = theme.log_ticks([dot.y for dot in dots])
         if self.marker:
             x, text = self.marker
-            theme.move_marker(theme.add_marker(plot), x, min(d.y for d in dots), text, on_left=True)
+            xs, floor = [dot.x for dot in dots], min(dot.y for dot in dots)
+            is_far_right = x * x > min(xs) * max(xs)  # on a log axis
+            theme.move_marker(theme.add_marker(plot), x, floor, text, on_left=is_far_right)
         markers = plot.renderers[-1]
         # HoloViews keeps only the columns that it draws with.
         markers.data_source.data.update(
@@ -130,5 +132,4 @@ class Chart:
             LegendItem(label=g.label, renderers=[markers], index=i)
             for g, i in zip(groups, firsts, strict=False)
         ]
-        columns = 3 if max(len(group.label) for group in groups) < 12 else 2
-        theme.add_legend_below(plot, items=items, ncols=columns)
+        theme.add_legend_below(plot, items=items)

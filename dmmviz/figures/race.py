@@ -60,6 +60,6 @@ def race_chart(shipped: Sequence[RaceResult], live: Sequence[RaceResult], alpha_
         "Work until solved, in clause visits",
         groups,
         {"logx": True, "logy": True},
-        (n, "the machine passes WalkSAT") if n else None,
+        (n, "the machine\npasses WalkSAT") if n else None,
         race_finding(shipped, live, alpha_r),
     )

@@ -98,13 +98,16 @@ def _law_group(series: Series, quantity: str, factor: int = 1) -> Group:
 
 
 def _cheapest(groups: dict[str, Group]) -> str:
-    """Name the integrator with the lowest points, over the sizes that all of them have."""
-    costs = {name: {dot.x: dot.y for dot in g.dots} for name, g in groups.items() if g.dots}
-    if len(costs) < 2:
+    """Name the integrator whose points are lowest by more than their error bars."""
+    dots = {name: {dot.x: dot for dot in g.dots} for name, g in groups.items() if g.dots}
+    if len(dots) < 2:
         return ""
-    sizes = set.intersection(*map(set, costs.values()))
-    lowest = {n: min((by_size[n], name) for name, by_size in costs.items())[1] for n in sizes}
-    return name_the_winner([(int(n), INTEGRATORS[name].label) for n, name in lowest.items()])
+    wins = []
+    for n in set.intersection(*map(set, dots.values())):
+        best, *others = sorted(dots, key=lambda name: dots[name][n].y)
+        is_clear = all(dots[best][n].high < dots[other][n].low for other in others)
+        wins.append((int(n), INTEGRATORS[best].label if is_clear else ""))
+    return name_the_winner(wins)
 
 
 @dataclass(frozen=True)
@@ -149,11 +152,11 @@ class Charts:
 
     def sigmoids(self, integrator: str) -> Chart:
         groups = self._by_size(integrator, percolation=False)
-        title, labels = INTEGRATORS[integrator].label, ("Time step Δt", _SHARE)
-        chart = _chart(title, "Lines are fitted S-curves.", labels, groups, **_SHARE_AXIS)
         fits = [fit for result in self._sweeps(integrator) if (fit := result.sweep.fit)]
         is_sharper = len(fits) > 1 and fits[-1].steepness > fits[0].steepness
-        return replace(chart, finding="Sharper as N grows" if is_sharper else "")
+        note = "The drop gets sharper as N grows." if is_sharper else "Lines are fitted S-curves."
+        title = INTEGRATORS[integrator].label
+        return _chart(title, note, ("Time step Δt", _SHARE), groups, **_SHARE_AXIS)
 
     def percolation_fits(self, integrator: str) -> Chart:
         groups, title = self._by_size(integrator, percolation=True), INTEGRATORS[integrator].label

@@ -57,7 +57,7 @@ def test_scaling_takes_live_points_and_opens_cells(server, open_tab):
     tab.button("Exponents").click()
     expect(tab.page.get_by_role("row").filter(has_text="steps, 50%")).to_contain_text("0.34")
     for section, text in (
-        ("Transition", "Is it one curve?"),
+        ("Transition", "How fast must Δt shrink?"),
         ("Percolation fit", "The dimension D"),
     ):
         tab.button(section).click()

@@ -36,3 +36,10 @@ def test_a_cost_chart_draws_one_percentile_and_downloads_both(charts):
     assert {dot.columns["quantity"] for g in chart.groups for dot in g.dots} == {"steps_90"}
     assert {row["quantity"] for row in chart.rows()} == {"steps_50", "steps_90"}
     assert chart.finding == "RK4, at every size" and charts.cost(evaluations=True).finding == ""
+
+
+def test_an_integrator_wins_only_beyond_the_error_bars(charts):
+    chart = Charts(charts.results, 8.0, ["euler", "trapezoid"]).cost(evaluations=True)
+    euler, trapezoid = (next(dot for dot in g.dots if dot.x == 300) for g in chart.groups)
+    assert euler.y < trapezoid.y and euler.high > trapezoid.low
+    assert chart.finding == "Euler, from N = 1,000 on"

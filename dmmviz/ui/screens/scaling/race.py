@@ -11,9 +11,8 @@ from dmmviz.settings import round_to_digits
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 _STORY = (
-    "The machine races two classic methods on the same formulas. <b>WalkSAT</b> flips one variable "
-    "of a false clause at a time. In <b>belief propagation</b>, clauses and variables tell each "
-    "other which values are likely (after Krzakala, Mézard and Zdeborová, arXiv:1203.5521)."
+    "The machine races two classic methods on the same formulas: <b>WalkSAT</b>, and <b>belief "
+    "propagation</b> after Krzakala, Mézard and Zdeborová (arXiv:1203.5521)."
 )
 
 
