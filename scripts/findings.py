@@ -1,47 +1,81 @@
 """Print the tables of docs/findings.md that no single command gives."""
 
 import contextlib
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.recordings.deadline import Climb, ClimbRequest, climbs_of, deadline_of, level_of
+from dmmviz.recordings.deadline import level_of, onset_of
 from dmmviz.recordings.stuck import StuckRequest
+from dmmviz.recordings.traces import Trace, TraceRequest, traces_of
+from dmmviz.recordings.watching import STARTS
 from dmmviz.runtime.pool import run_to_end, shared_pool
 from dmmviz.theory.errors import Estimate, percentile
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
 
 DTS = {"euler": (0.35, 0.45, 0.8), "trapezoid": (0.8,), "rk4": (1.2,)}
-INSTANCES = 8
 
 
-def climbs(dt: float, instances: int = INSTANCES, **settings: object) -> list[Climb]:
-    job = ClimbRequest(Setup.of(None, **settings), dt, instances).job(Limits())
+def run_traces(dt: float, instances: int, **settings: Any) -> list[Trace]:
+    job = TraceRequest(Setup.of(None, **settings), dt, instances).job(Limits())
     job.start(shared_pool())
     job.ended.wait()
-    return climbs_of(job)
+    if job.error:
+        raise job.error
+    return traces_of(job)
+
+
+def median(values: ArrayLike) -> Estimate:
+    """Return the median of one value for each trace, with instances resampled for its error."""
+    return percentile(np.reshape(values, (-1, STARTS)), 50)
 
 
 def row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def main() -> None:
-    row("Integrator", "α_r", "Δt", "Level", "Deadline")
-    cases = [(name, 8.0, dt) for name, dts in DTS.items() for dt in dts]
-    for name, alpha_r, dt in [*cases, ("euler", 6, 0.45), ("euler", 4.3, 0.45)]:
-        found = climbs(dt, n=1000, integrator=name, alpha_r=alpha_r)
-        row(INTEGRATORS[name].label, f"{alpha_r:g}", dt, level_of(found), deadline_of(found))
+def print_amplification() -> None:
+    row("Δt", "N", "√N·|m| at t = 0", "t = 10", "t = 30", "Solved", "Median solve time")
+    every_trace = []
+    for dt in (0.1, 0.3):
+        for n in (300, 3000, 30_000):
+            traces = run_traces(dt, 24, n=n)
+            every_trace += traces
+            gains = [
+                median([np.sqrt(n) * np.interp(t, c.times, np.abs(c.overlaps)) for c in traces])
+                for t in (0, 10, 30)
+            ]
+            ends = [c.times[-1] if c.outcome == Outcome.SOLVED else np.inf for c in traces]
+            row(dt, f"{n:,}", *gains, f"{np.isfinite(ends).sum()} of {len(ends)}", median(ends))
 
-    row("N", "Median solve time at Δt = 0.1", "Deadline at Δt = 0.45")
-    for n in (100, 1000, 10_000):
-        timed = climbs(0.1, 3 * INSTANCES, n=n)
-        times = [c.times[-1] if c.outcome == Outcome.SOLVED else np.inf for c in timed]
-        median = percentile(np.reshape(times, (3 * INSTANCES, -1)), 50)
-        row(f"{n:,}", median, deadline_of(climbs(0.45, n=n)))
+    lifted = [c for c in every_trace if c.overlaps.max() > 0.5]
+    solved = [c for c in lifted if c.outcome == Outcome.SOLVED]
+    rises = [c.times[-1] - c.times[np.argmax(c.overlaps > 0.5)] for c in solved]
+    pinned = [abs(c.overlaps[-1]) for c in every_trace if c.outcome == Outcome.ABSORBED]
+    print(
+        f"Of {len(every_trace):,} trials, {len(lifted)} passed m = 0.5, and {len(solved)} of those "
+        f"solved, a median of {np.median(rises):.1f} later, at a median m of "
+        f"{np.median([c.overlaps[-1] for c in solved]):.3f}. "
+        f"The {len(pinned)} absorbed ones ended at a median |m| of {np.median(pinned):.3f}."
+    )
 
+
+def print_levels() -> None:
+    row("Integrator", "α_r", "Δt", "N", "Level", "Onset")
+    cases = [(name, 8.0, dt, 1000) for name, dts in DTS.items() for dt in dts]
+    cases += [("euler", alpha_r, 0.45, 1000) for alpha_r in (6, 4.3)]
+    cases += [("euler", 8, 0.45, n) for n in (100, 10_000)]
+    for name, alpha_r, dt, n in cases:
+        traces = run_traces(dt, 8, n=n, integrator=name, alpha_r=alpha_r)
+        settings = INTEGRATORS[name].label, f"{alpha_r:g}", dt, f"{n:,}"
+        row(*settings, level_of(traces), onset_of(traces))
+
+
+def print_stuck_shares() -> None:
     row("Integrator", "Δt", "Share of voltages stuck")
     for name, method in INTEGRATORS.items():
         dt, shares = run_to_end(StuckRequest(Setup.of(n=1000, integrator=name)))
@@ -50,4 +84,6 @@ def main() -> None:
 
 if __name__ == "__main__":
     with contextlib.suppress(KeyboardInterrupt):
-        main()
+        print_amplification()
+        print_levels()
+        print_stuck_shares()

@@ -3,6 +3,8 @@
   const SECONDS_AT_NORMAL_SPEED = 12, FRAME_MS = 50, TOLERANCE = 1e-7
 
   class Player {
+    series; scrubber; play; speeds; speed; veil; clock; readouts // Bokeh models, from player.py
+
     constructor(parts) {
       Object.assign(this, parts)
       this.timer = null
@@ -17,11 +19,14 @@
       this.draw()
     }
 
-    load() {
-      const autoplay = this.cue.tags[1]
+    showEnd() {
       this.pause()
       this.seek(1)
-      if (autoplay) this.toggle()
+    }
+
+    replay() {
+      this.showEnd()
+      this.toggle()
     }
 
     pause() {
@@ -61,25 +66,7 @@
         const count = data.unsatisfied[frame]
         this.readouts[side].text =
           frame < 0 ? "" : `Step ${data.step[frame]}: ${count || "no"} ${count == 1 ? "clause is" : "clauses are"} false`
-        this.clauses[side].text = frame < 0 ? "" : this.clauseGrid(side, frame)
       }
-    }
-
-    clauseGrid(side, frame) {
-      const clauses = this.cue.tags[2] ?? []
-      const truth = this.series[side].data.truth[frame]
-      if (clauses.length == 0) return ""
-      const holds = (literal) => (Math.floor(truth / 2 ** (Math.abs(literal) - 1)) % 2 == 1) == (literal > 0)
-      const chips = clauses.map((clause) => {
-        const literals = clause.filter((literal) => literal != 0)
-        const words = literals.map((literal) => {
-          const tag = holds(literal) ? "b" : "span"
-          return `<${tag} class="${literal < 0 ? "negated" : ""}">${Math.abs(literal)}</${tag}>`
-        })
-        return `<div class="clause ${literals.some(holds)}">${words.join(" ")}</div>`
-      })
-      const key = "A box is a clause, orange if false. A bar means “not”, and a blue part is true."
-      return `<p class="clause-key">${key}</p><div class="clause-grid">${chips.join("")}</div>`
     }
   }
 

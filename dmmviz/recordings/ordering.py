@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 
 def settling_order(voltages: NDArray[np.floating]) -> NDArray[np.intp]:
-    """For [frame, variable]: those that end false, then those that end true.
+    """Order the variables of voltages[frame, variable]: first those that end false, then the rest.
 
     The earlier a variable takes its last sign for good, the further out it lies, so the undecided
     ones form a wedge in the middle that closes as the run solves.

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from dmmviz.sat.planted import hidden_assignment
 from dmmviz.trials.setup import Setup
 
+LIFT_OFF = 0.5  # the overlap that a trial passes as it runs to the solution
+NEAR_SOLUTION = 0.8  # a solved trial that ends lower has found a quite different solution
+
 
 def hidden_solution(setup: Setup, instance: int) -> NDArray[np.bool_] | None:
     """Return the solution planted in an instance, or None for a user's formula."""
@@ -20,4 +23,4 @@ def hidden_solution(setup: Setup, instance: int) -> NDArray[np.bool_] | None:
 
 def overlap(assignment: NDArray[np.bool_], solution: NDArray[np.bool_]) -> float:
     """Return the share of variables that agree with the solution, less the share that do not."""
-    return 2 * np.count_nonzero(assignment == solution) / len(solution) - 1
+    return 2 * int(np.count_nonzero(assignment == solution)) / len(solution) - 1

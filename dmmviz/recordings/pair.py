@@ -1,5 +1,6 @@
-"""One start at two time steps, recorded beside a reference run with a very small one."""
+"""The trajectories of one start at two time steps, thinned for the page."""
 
+import math
 from collections.abc import Generator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,7 +10,9 @@ from numpy.typing import NDArray
 
 from dmmviz.dynamics.batch import Batch
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
-from dmmviz.recordings.plane import Plane, watching_rule
+from dmmviz.recordings.overlap import hidden_solution, overlap
+from dmmviz.recordings.plane import Plane
+from dmmviz.recordings.watching import watching_rule
 from dmmviz.runtime.jobs import Job
 from dmmviz.sat.formula import Formula
 from dmmviz.settings import round_to_digits
@@ -20,25 +23,28 @@ from dmmviz.trials.tasks import start_batch
 
 MAX_FRAMES = 600
 SHOWN_VARIABLES = 100
-TINY_VARIABLES = 40
-SHOWN_CLAUSES = 200  # a formula up to this size is shown clause by clause
-REFERENCE_DT = 0.01
+_REFERENCE_DT = 0.01
 # Multiples of the typical Δt_c, in the order in which we would like to show them.
 _SOLVING_CHOICES = (0.6, 0.5, 0.7, 0.4, 0.3)
 _ABSORBED_CHOICES = (1.4, 1.8, 3.0)
 
 
 class Frame(NamedTuple):
+    """What is kept of one step."""
+
     step: int
     time: float
     unsatisfied: int
     short_memory: float  # means over the clauses
     long_memory: float
-    distance: float  # root mean square of v - v_reference, at the same time
+    overlap: float  # NaN while no solution is known
+    distance: float  # root mean square of v - v_reference at the same time; NaN without a reference
     voltages: NDArray[np.float32]  # the first SHOWN_VARIABLES
 
 
-class Recording(NamedTuple):
+class ThinnedTrajectory(NamedTuple):
+    """A trajectory that is small enough for a page: at most MAX_FRAMES of its steps."""
+
     dt: float
     frames: tuple[Frame, ...]
     outcome: Outcome
@@ -52,18 +58,30 @@ class Recording(NamedTuple):
         return self.column("time")
 
 
-class Comparison(NamedTuple):
-    runs: tuple[Recording, ...]
+class TrajectoryPair(NamedTuple):
+    """Two runs from one start.
+
+    Their overlaps are with the hidden solution, or for a user's formula with the first run's
+    solution, else the second's.
+    """
+
+    runs: tuple[ThinnedTrajectory, ...]
     reference_dt: float
-    clauses: NDArray[np.int32] | None  # of a tiny formula
+
+    @property
+    def solution(self) -> NDArray[np.bool_] | None:
+        return next((run.solution for run in self.runs if run.solution is not None), None)
 
 
 class _Recorder:
     """Keeps every `stride`-th step. The stride stays odd, or a period-2 cycle would look still."""
 
-    def __init__(self, batch: Batch, formula: Formula, dt: float) -> None:
-        self.batch, self._formula, self._dt = batch, formula, dt
+    def __init__(
+        self, batch: Batch, formula: Formula, dt: float, hidden: NDArray[np.bool_] | None
+    ) -> None:
+        self.batch, self._formula, self._dt, self._hidden = batch, formula, dt, hidden
         self._frames: list[Frame] = []
+        self._packed_signs: dict[int, NDArray[np.uint8]] = {}  # by step, until a solution is known
         self._stride = 1
 
     @property
@@ -74,30 +92,44 @@ class _Recorder:
     def time(self) -> float:
         return float(self.batch.times[0])
 
-    def capture(self, reference: Batch) -> None:
+    def capture(self, reference: Batch | None) -> None:
         if self._frames and self._frames[-1].step == self.step:
             return
         voltages, (short, long) = self.batch.voltages(0), self.batch.memories(0)
+        signs = voltages > 0
+        if self._hidden is None:
+            self._packed_signs[self.step] = np.packbits(signs)
         frame = Frame(
             self.step,
             self.time,
-            self._formula.count_unsatisfied(voltages > 0),
+            self._formula.count_unsatisfied(signs),
             float(short.mean()),
             float(long.mean()),
-            float(np.sqrt(np.mean((voltages - reference.voltages(0)) ** 2))),
+            math.nan if self._hidden is None else overlap(signs, self._hidden),
+            float(np.sqrt(np.mean((voltages - reference.voltages(0)) ** 2)))
+            if reference
+            else math.nan,
             voltages[:SHOWN_VARIABLES].copy(),
         )
         self._frames.append(frame)
         if len(self._frames) >= MAX_FRAMES and not self.batch.done:
             self._stride *= 3
             self._frames = [kept for kept in self._frames if kept.step % self._stride == 0]
+            packed = self._packed_signs
+            self._packed_signs = {step: packed[step] for step in packed if step % self._stride == 0}
+
+    def compare_with(self, solution: NDArray[np.bool_]) -> None:
+        """Fill in the overlaps of a user's formula, once a solution has been found."""
+        for index, frame in enumerate(self._frames):
+            signs = np.unpackbits(self._packed_signs[frame.step], count=len(solution)).view(bool)
+            self._frames[index] = frame._replace(overlap=overlap(signs, solution))
 
     def advance(self) -> Generator[None, None, None]:
         yield from _advance_to(self.batch, (self.step // self._stride + 1) * self._stride)
 
-    def recording(self) -> Recording:
+    def trajectory(self) -> ThinnedTrajectory:
         outcome = Outcome(self.batch.outcomes[0])
-        return Recording(self._dt, tuple(self._frames), outcome, self.batch.solution)
+        return ThinnedTrajectory(self._dt, tuple(self._frames), outcome, self.batch.solution)
 
 
 def _advance_to(batch: Batch, step: int) -> Generator[None, None, None]:
@@ -108,15 +140,17 @@ def _advance_to(batch: Batch, step: int) -> Generator[None, None, None]:
 
 
 @dataclass(frozen=True)
-class TrajectoryRequest:
-    """A Δt left open is chosen so that the first run solves and the second is absorbed.
+class PairRequest:
+    """Asks for two runs from one point of a plane of starts.
 
-    That is judged without our changes to the machine, so that one of them can be seen to rescue it.
+    A Δt left open is chosen so that the first run solves and the second is absorbed. That is judged
+    without our changes to the machine, so that one of them can be seen to rescue it.
     """
 
     plane: Plane
     position: tuple[float, float] = (0.0, 0.0)
     dts: tuple[float | None, float | None] = (None, None)
+    has_reference: bool = False  # a third run with a tiny Δt, which costs more than the two
 
     @property
     def setup(self) -> Setup:
@@ -137,8 +171,8 @@ class TrajectoryRequest:
         smallest = min(dt or self._choices(_SOLVING_CHOICES)[-1] for dt in self.dts)
         limits.admit(self.setup, trials=1, dt=smallest, memory=self.memory)
         steps = costs.typical_steps(self.setup, smallest)
-        # The reference run, and the frames, which cost about as much as three steps each.
-        steps *= 4 + smallest / _reference_dt([smallest])
+        # A frame costs about as much as three steps.
+        steps *= 4 + self.has_reference * smallest / _reference_dt([smallest])
         return Job([self], steps * costs.step_seconds(self.setup))
 
     def _choose_dts(
@@ -160,41 +194,50 @@ class TrajectoryRequest:
             for given, (choices, wish) in zip(self.dts, wishes, strict=True)
         ]
 
-    def slices(self) -> Generator[Comparison | None, None, Comparison]:
-        setup = self.setup
-        formula = setup.instance(self.plane.instance)
+    def _reference(self, formula: Formula, start: NDArray[np.float32], dt: float) -> Batch:
+        exact = self.setup.without_changes().changed(
+            long_cap=self.setup.machine.constants.long_cap,
+            max_steps=SETTINGS["max_steps"].bounds[1],
+        )
+        reference = start_batch([Condition(exact, dt)], formula, start, AbsorptionRule())
+        reference.advance(0)
+        return reference
+
+    def slices(self) -> Generator[TrajectoryPair | None, None, TrajectoryPair]:
+        formula = self.setup.instance(self.plane.instance)
+        hidden = hidden_solution(self.setup, self.plane.instance)
         yield None
         start = self.plane.voltages(np.array([self.position]))
         dts = yield from self._choose_dts(formula, start)
-        reference_dt = _reference_dt(dts)
         recorders = []
         for dt in dts:
-            recorders.append(_Recorder(self.plane.batch(formula, start, dt), formula, dt))
+            recorders.append(_Recorder(self.plane.batch(formula, start, dt), formula, dt, hidden))
+            recorders[-1].batch.advance(0)
             yield None
-        exact = setup.without_changes().changed(long_cap=setup.machine.constants.long_cap)
-        unlimited = exact.changed(max_steps=SETTINGS["max_steps"].bounds[1])
-        reference = start_batch(
-            [Condition(unlimited, reference_dt)], formula, start, AbsorptionRule()
-        )
-        for batch in (reference, *(recorder.batch for recorder in recorders)):
-            batch.advance(0)
+        reference_dt = _reference_dt(dts)
+        reference = self._reference(formula, start, reference_dt) if self.has_reference else None
 
-        tiny = formula.n_clauses <= SHOWN_CLAUSES and formula.n_variables <= TINY_VARIABLES
+        def pair() -> TrajectoryPair:
+            return TrajectoryPair(tuple(r.trajectory() for r in recorders), reference_dt)
+
         unfinished = list(recorders)
-        while True:
+        while unfinished:
             # The reference cannot go back, so the run that is behind in time goes first.
             recorder = min(unfinished, key=lambda r: r.time)
-            yield from _advance_to(reference, round(recorder.time / reference_dt))
+            if reference:
+                yield from _advance_to(reference, round(recorder.time / reference_dt))
             recorder.capture(reference)
             if recorder.batch.done:
                 unfinished.remove(recorder)
             yield from recorder.advance()
-            runs = tuple(r.recording() for r in recorders)
-            comparison = Comparison(runs, reference_dt, formula.clauses if tiny else None)
-            if not unfinished:
-                return comparison
-            yield comparison if all(run.frames for run in runs) else None
+            report = pair()
+            yield report if all(run.frames for run in report.runs) else None
+        if hidden is None and (found := pair().solution) is not None:
+            for recorder in recorders:
+                recorder.compare_with(found)
+                yield None
+        return pair()
 
 
 def _reference_dt(dts: list[float]) -> float:
-    return min(REFERENCE_DT, min(dts) / 5)
+    return min(_REFERENCE_DT, min(dts) / 5)

@@ -8,32 +8,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.dynamics.batch import Batch
-from dmmviz.dynamics.outcome import AbsorptionRule
+from dmmviz.recordings.overlap import hidden_solution
+from dmmviz.recordings.watching import watching_rule
 from dmmviz.runtime.jobs import Job
 from dmmviz.sat.formula import Formula
-from dmmviz.sat.planted import hidden_assignment
 from dmmviz.sat.streams import Purpose, Stream
-from dmmviz.trials import costs, rules
+from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import STARTS_PER_TASK, start_voltages, trials_of
 
-REACH = 1.0  # the plane spans ±REACH in each direction
+HALF_WIDTH = 1.0  # the plane spans this far each way from its centre
 _SIDES = (41, 21, 11)
 _AIMED_SECONDS = 6
 
 
-def watching_rule(setup: Setup) -> AbsorptionRule:
-    """More patient than a sweep's, so that the viewer sees absorption last."""
-    patience = 3 * rules.absorption_rule(setup).patience if rules.is_papers_model(setup) else 200
-    return AbsorptionRule(patience, setup.sampling.early_stop)
-
-
 @dataclass(frozen=True)
 class Plane:
-    """Through one start: x moves every voltage towards the planted solution, y at random.
+    """A plane of starting voltages through one start of one instance.
 
-    A user's formula has no known solution, so there both directions are random.
+    x moves every voltage towards the hidden solution, and y in a random direction. A user's formula
+    has no known solution, so there both directions are random.
     """
 
     setup: Setup
@@ -43,28 +38,28 @@ class Plane:
     def voltages(self, positions: NDArray[np.float64]) -> NDArray[np.float32]:
         setup, n = self.setup, self.setup.problem.n
         signs = Stream(Purpose.PLANE, setup.sampling.seed, n).uniform(2 * n).reshape(2, n) < 0.5
-        if not setup.formula:
-            signs[0] = hidden_assignment(
-                n, setup.problem.alpha_r, seed=setup.sampling.seed, index=self.instance
-            )
+        if (solution := hidden_solution(setup, self.instance)) is not None:
+            signs[0] = solution
         x, y = (2 * signs - 1).astype(np.float32)
         along, across = positions.astype(np.float32).T[:, :, None]
         centre = start_voltages(setup, self.instance, range(self.start, self.start + 1))
         return (centre + along * x + across * y).clip(-1, 1)
 
     def batch(self, formula: Formula, starts: NDArray[np.float32], dt: float) -> Batch:
-        """All starts share the centre's noise, so that any one of them can be played again."""
+        """Return trials that share the centre's noise, so that any one can be played again."""
         condition, rule = Condition(self.setup, dt), watching_rule(self.setup)
         (trial,) = trials_of(condition, 1, rule, instance=self.instance, first=self.start)
         trials = [trial._replace(start=start) for start in range(len(starts))]
         return Batch(formula, self.setup.machine.method, starts, trials)
 
 
-def slice_axis(side: int) -> NDArray[np.float64]:
-    return np.linspace(-REACH, REACH, side).round(3)
+def plane_axis(side: int) -> NDArray[np.float64]:
+    return np.linspace(-HALF_WIDTH, HALF_WIDTH, side).round(3)
 
 
 class Patch(NamedTuple):
+    """Some cells of the plane, and how their trials ended."""
+
     cells: NDArray[np.int64]
     outcomes: NDArray[np.int8]
     steps: NDArray[np.int64]
@@ -72,7 +67,7 @@ class Patch(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _PatchWork:
-    request: "SliceRequest"
+    request: "PlaneRequest"
     side: int
     cells: NDArray[np.int64]  # row by row, x first
 
@@ -81,7 +76,7 @@ class _PatchWork:
         return costs.batch_bytes(self.request.plane.setup, len(self.cells))
 
     def slices(self) -> Generator[None, None, Patch]:
-        plane, axis = self.request.plane, slice_axis(self.side)
+        plane, axis = self.request.plane, plane_axis(self.side)
         formula = plane.setup.instance(plane.instance)
         yield
         starts = plane.voltages(
@@ -96,7 +91,9 @@ class _PatchWork:
 
 
 @dataclass(frozen=True)
-class SliceRequest:
+class PlaneRequest:
+    """Asks for a trial from each cell of a plane."""
+
     plane: Plane
     dt: float
 
@@ -109,7 +106,7 @@ class SliceRequest:
         return patch * side**2 / STARTS_PER_TASK
 
     def side(self, limits: Limits) -> int:
-        """Cells along an edge: fewer where trials are slow, or the host allows few."""
+        """Return the cells along an edge: fewer where trials are slow, or the host allows few."""
         affordable = (
             s for s in _SIDES if self._seconds(s) < _AIMED_SECONDS and s**2 <= limits.max_trials
         )

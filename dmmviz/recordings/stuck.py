@@ -9,7 +9,7 @@ import numpy as np
 from dmmviz.dynamics.equations import Equations
 from dmmviz.dynamics.integrators import Integrator, Vector
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
-from dmmviz.recordings.deadline import STARTS
+from dmmviz.recordings.watching import STARTS, start_groups
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
 from dmmviz.trials import costs, rules
@@ -22,6 +22,8 @@ _RULE = AbsorptionRule(48, stops_early=True)
 
 
 class Stuck(NamedTuple):
+    """The shares of stuck voltages at one Δt."""
+
     dt: float
     shares: list[float]  # one for each absorbed trial
 
@@ -35,7 +37,7 @@ def stuck_share(equations: Equations, method: Integrator, state: Vector, dt: flo
 
 @dataclass(frozen=True)
 class StuckRequest:
-    """At a Δt well past the transition."""
+    """Asks for the stuck voltages of a few trials, at a Δt well past the transition."""
 
     setup: Setup
 
@@ -58,13 +60,15 @@ class StuckRequest:
     def slices(self) -> Generator[None, None, Stuck]:
         setup, shares = self.setup, []
         equations = Equations(setup.instance(0), setup.machine.constants)
-        starts = start_voltages(setup, 0, range(STARTS))
-        batch = start_batch([Condition(setup, self.dt)], equations.formula, starts, _RULE)
-        while not batch.done:
-            yield
-            batch.advance()
-        for lane in np.flatnonzero(batch.outcomes == Outcome.ABSORBED).tolist():
-            yield
-            state = np.concatenate([batch.voltages(lane), *batch.memories(lane)], dtype=np.float64)
-            shares.append(stuck_share(equations, setup.machine.method, state, self.dt))
+        conditions = [Condition(setup, self.dt)]
+        for starts in start_groups():
+            voltages = start_voltages(setup, 0, starts)
+            batch = start_batch(conditions, equations.formula, voltages, _RULE, first=starts.start)
+            while not batch.done:
+                yield
+                batch.advance()
+            for lane in np.flatnonzero(batch.outcomes == Outcome.ABSORBED).tolist():
+                yield
+                state = np.concatenate([batch.voltages(lane), *batch.memories(lane)], dtype=float)
+                shares.append(stuck_share(equations, setup.machine.method, state, self.dt))
         return Stuck(self.dt, shares)

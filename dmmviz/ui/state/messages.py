@@ -43,3 +43,7 @@ class TourMessage(DataModel):
     story = String("")
     task = String("")
     outcome = String("")
+
+
+class PlayerMessage(DataModel):
+    replays = Int(0, help="It grows each time the Trajectory screen's runs are to play again.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import param
 
-from dmmviz.recordings.plane import REACH
+from dmmviz.recordings.plane import HALF_WIDTH
 from dmmviz.sat.cnf import Cnf
 from dmmviz.settings import Range, Setting, SettingError, as_text, declared
 from dmmviz.trials.setup import DT, SETTINGS, Setup
@@ -14,7 +14,7 @@ from dmmviz.ui.state.parameters import TextSetting, add_parameters
 from dmmviz.ui.state.views import SCREENS, labels_of
 
 _INTEGRATORS = SETTINGS["integrator"].options or {}
-_INDEX, _POSITION = Range(0, 99_999, whole=True), Range(-REACH, REACH)
+_INDEX, _POSITION = Range(0, 99_999, whole=True), Range(-HALF_WIDTH, HALF_WIDTH)
 _PAGE_DEFAULTS = {"n": 300, "dt": 0.42, "instances": None, "starts": None}
 # Instances and starts, up to each N. Links rely on these: the first also stands in for a count that
 # is left unset beside a given one.
@@ -76,10 +76,10 @@ class _Work:
     instance: Annotated[int, Setting("Instance", "Which random formula.", _INDEX)] = 0
     start: Annotated[int, Setting("Start", "Which random first voltages.", _INDEX)] = 0
     dt_left: Annotated[
-        float | None, Setting("Δt, first run", "Empty: one that solves.", DT.span)
+        float | None, Setting("Δt, first run", "On auto, one that solves.", DT.span)
     ] = None
     dt_right: Annotated[
-        float | None, Setting("Δt, second run", "Empty: one that is absorbed.", DT.span)
+        float | None, Setting("Δt, second run", "On auto, one that is absorbed.", DT.span)
     ] = None
     x: Annotated[float, Setting("Position x", "In the plane of starts, across.", _POSITION)] = 0
     y: Annotated[float, Setting("Position y", "In the plane of starts, up.", _POSITION)] = 0

@@ -1,20 +1,21 @@
-"""One machine, watched at two time steps, and the plane of starts around it."""
+"""One start followed at two time steps, and the plane of starts around it."""
 
 from collections.abc import Hashable
 from functools import partial
 
-import numpy as np
+from bokeh.models import LayoutDOM, Plot
 
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.recordings.pair import Comparison, TrajectoryRequest
-from dmmviz.recordings.plane import Patch, Plane, SliceRequest, slice_axis
+from dmmviz.recordings.pair import PairRequest, TrajectoryPair
+from dmmviz.recordings.plane import Plane, PlaneRequest
 from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.screens.trajectory.plane import SlicePlot
+from dmmviz.ui.screens.trajectory.overlap_card import OverlapCard
+from dmmviz.ui.screens.trajectory.plane_card import PlaneCard
 from dmmviz.ui.screens.trajectory.player import Player
-from dmmviz.ui.screens.trajectory.runs import RunPlots
-from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
+from dmmviz.ui.screens.trajectory.runs import RUN_NAMES, RunPlots, step_label
+from dmmviz.ui.screens.trajectory.tables import quantity_rows, voltage_rows
+from dmmviz.ui.widgets.cards import Card, Rows
 from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.uploads import (
     download_solution,
@@ -23,77 +24,96 @@ from dmmviz.ui.widgets.uploads import (
     upload_button,
 )
 
-_INTRODUCTION = (
-    "One formula and one start, at two time steps. "
-    "Each variable is a voltage: +1 is true, −1 false."
-)
-_MAP_NOTE = "A row is a variable, green if true; sorted by when they settle."
-_SLICE_TITLE = "Which starts solve?"
+_INTRODUCTION = "The machine runs twice on one formula, from the same start, with two time steps."
+_MAP_NOTE = "A row is a variable, green if true and purple if false, sorted by when it settles."
+_RUN_CARDS = ("voltages-1", "voltages-2")
 # By quantity: the card's title, the axis label, its scale, and the note.
 _QUANTITY_CARDS = {
-    "v1": ("One voltage", "v₁", "linear", "Blue: first run. Orange: second."),
-    "distance": ("Path error", "RMS Δv", "linear", "From a run with a tiny Δt."),
-    "short_memory": ("Short memory", "Mean s", "linear", "Up while a clause is false."),
-    "long_memory": ("Long memory", "Mean ℓ", "log", "The force of stubborn clauses."),
+    "v1": ("One voltage", "Voltage 1", "linear", "+1 is true, and −1 is false."),
+    "distance": (
+        "Path error",
+        "Distance",
+        "linear",
+        "How far a typical voltage is from a run with a tiny Δt.",
+    ),
+    "long_memory": (
+        "Long memory",
+        "Mean memory",
+        "log",
+        "It grows on clauses that stay false, and multiplies their push.",
+    ),
+    "short_memory": (
+        "Short memory",
+        "Mean memory",
+        "linear",
+        "The mean over all clauses. A clause's short memory rises while it is false or barely "
+        "true, and falls once it is firmly true. So the mean does not count the false clauses.",
+    ),
+}
+# By section: the cards that it shows beside the overlap, unless they are in a closed fold.
+_SECTION_CARDS = {
+    "runs": _RUN_CARDS,
+    "inside": ("v1", "distance", "long_memory"),
+    "plane": ("slice",),
 }
 
 
 class TrajectoryScreen(Screen):
+    """Shows the overlap in each of its sections. Other cards are built when first needed."""
+
     def __init__(self, widgets: WidgetFactory) -> None:
         super().__init__(widgets)
-        self._comparison: Comparison | None = None
-        self._patches: list[Patch] = []
-        self._side = 2
-        self._play_when_ready = False
-        self._plots, self._slice_plot = RunPlots(), SlicePlot(widgets.tab.handler(self._play_from))
+        self._solo = widgets.tab.solo
+        self._pair: TrajectoryPair | None = None
+        self._plays_when_ready = self._has_maps = False
+        self._plots = RunPlots()
         self._player = Player(widgets, self._plots)
-        self._run_plots = [(self._plots.heat_map(s), self._plots.false_clauses(s)) for s in (0, 1)]
-        self._run_cards = [self._run_card(side) for side in range(2)]
-        self._slice_card = Card(
-            widgets,
-            "slice",
-            _SLICE_TITLE,
-            self._slice_rows,
-            self._slice_plot.figure,
-            classes="plane",
-        )
-        self._quantity_cards: dict[str, Card] = {}
-        self._grid = widgets.box(
-            "trajectory", *(c.view for c in (*self._run_cards, self._slice_card))
-        )
-        self.view = widgets.box("stack fill", self._player.view, self._grid)
+        self._overlap = OverlapCard(widgets, self._plots, partial(self._quantity_rows, "overlap"))
+        self._views: dict[str, LayoutDOM] = {}  # of the other cards, by name
+        self._run_cards: dict[int, Card] = {}
+        self._run_plots: dict[tuple[int, str], Plot] = {}
+        self._plane_card: PlaneCard | None = None
+        self._grid = widgets.box("trajectory", self._overlap.view)
+        self._folds = {
+            "runs": widgets.fold(
+                "Show the voltages too",
+                lambda: [widgets.html("aside", _MAP_NOTE)],
+                plots=_RUN_CARDS,
+            ),
+            "inside": widgets.fold(
+                "Show the short memory",
+                lambda: [self._quantity_card("short_memory")],
+                plots=("short_memory",),
+            ),
+        }
+        self.view = widgets.box("stack fill", self._player.view, self._grid, *self._folds.values())
         self._plane_dt = widgets.slider(
-            "dt", label="Δt of the plane", hint="Raise it, and the basin erodes."
+            "dt", label="Δt of the plane", hint="Raise it, and fewer starts solve."
         )
         self._solution_button = widgets.button("Download the solution", self._download_solution)
-        tiny = partial(self.settings.param.update, n=20, alpha_r=4.3, upload=None)
         self.controls = widgets.box(
             "stack",
             widgets.html("lead", _INTRODUCTION),
+            self._plane_dt,
+            widgets.number("dt_left"),
+            widgets.slider(
+                "dt_right", span=(0.05, 3), hint="At the far right, we pick one that gets stuck."
+            ),
             problem_controls(widgets),
             widgets.labelled_choice("integrator"),
-            widgets.number("dt_left"),
-            widgets.number("dt_right"),
-            self._plane_dt,
-            widgets.button("Show a tiny formula's clauses", tiny),
             widgets.more_settings("instance", "start", "x", "y"),
-            upload_button(widgets),
-            instance_button(widgets),
-            self._solution_button,
+            widgets.fold(
+                "Upload or download",
+                lambda: [upload_button(widgets), instance_button(widgets), self._solution_button],
+            ),
         )
         self._draw_runs()
-        self._draw_slice()
         self.refresh()
 
-    def _run_card(self, side: int) -> Card:
-        return Card(
-            self.widgets,
-            f"voltages-{side + 1}",
-            "",
-            partial(self._voltage_rows, side),
-            classes=f"run run-{side}",
-            above=[self._player.readouts[side], self._player.clauses[side]],
-        )
+    def _shows(self, card: str) -> bool:
+        if self._solo.plots:
+            return self._solo.names(card)
+        return card in _SECTION_CARDS.get(self.settings.detail, ())
 
     def _plane(self) -> Plane:
         settings = self.settings
@@ -101,38 +121,68 @@ class TrajectoryScreen(Screen):
 
     def requests(self) -> dict[Hashable, Request]:
         settings, plane = self.settings, self._plane()
-        dts = settings.dt_left, settings.dt_right
-        wanted: dict[Hashable, Request] = {
-            "runs": TrajectoryRequest(plane, (settings.x, settings.y), dts)
-        }
-        if settings.detail == "plane":
-            wanted["slice"] = SliceRequest(plane, settings.dt)
+        position, dts = (settings.x, settings.y), (settings.dt_left, settings.dt_right)
+        has_reference = self._shows("distance") or settings.detail == "inside"
+        wanted: dict[Hashable, Request] = {"runs": PairRequest(plane, position, dts, has_reference)}
+        if self._shows("slice"):
+            wanted["plane"] = PlaneRequest(plane, settings.dt)
         return wanted
 
-    def _add_quantity_cards(self) -> None:
-        for key, (title, label, scale, note) in _QUANTITY_CARDS.items():
-            plot, rows = self._plots.quantity(key, label, scale), partial(self._quantity_rows, key)
-            card = self._quantity_cards[key] = Card(
-                self.widgets, key, title, rows, plot, classes="small"
-            )
-            card.set_note(note)
-        self._grid.children = [
-            *self._grid.children,
-            *(c.view for c in self._quantity_cards.values()),
-        ]
+    def _quantity_card(self, key: str) -> LayoutDOM:
+        title, label, scale, note = _QUANTITY_CARDS[key]
+        plot, rows = self._plots.quantity(key, label, scale), partial(self._quantity_rows, key)
+        card = Card(self.widgets, key, title, rows, plot, classes="small")
+        card.set_note(note)
+        return card.view
+
+    def _build_card(self, name: str) -> LayoutDOM:
+        if name in _QUANTITY_CARDS:
+            return self._quantity_card(name)
+        if name == "slice":
+            self._plane_card = PlaneCard(self.widgets, self.widgets.tab.handler(self._play_from))
+            return self._plane_card.view
+        side = _RUN_CARDS.index(name)
+        self._run_plots[side, "false"] = self._plots.false_clauses(side)
+        self._run_cards[side] = Card(
+            self.widgets,
+            name,
+            "",
+            lambda: voltage_rows(self.settings, self._pair, side),
+            classes=f"run run-{side}",
+            above=[self._player.readouts[side]],
+        )
+        self._title_run_cards()
+        return self._run_cards[side].view
 
     def refresh(self) -> None:
         detail = self.settings.detail
-        if detail == "inside" and not self._quantity_cards:
-            self._add_quantity_cards()
-        self._grid.css_classes = ["box", "trajectory", f"with-{detail}"]
-        self._slice_card.view.visible = self._plane_dt.visible = detail == "plane"
-        for card, plots in zip(self._run_cards, self._run_plots, strict=True):
-            card.show(*(plots if detail == "runs" else plots[1:]))
-            card.set_note(_MAP_NOTE if detail == "runs" else "")
-        for card in self._quantity_cards.values():
-            card.view.visible = detail == "inside"
-        self._slice_plot.mark(self.settings.x, self.settings.y, planted=not self.settings.upload)
+        names = [name for cards in _SECTION_CARDS.values() for name in cards]
+        for name in filter(self._shows, names):
+            if name not in self._views:
+                self._views[name] = self._build_card(name)
+        for name, view in self._views.items():
+            view.visible = self._shows(name)
+        built = (self._views[name] for name in names if name in self._views)
+        self._grid.children = [self._overlap.view, *built]
+        self._refresh_maps()
+        classes = ["box", "trajectory", f"with-{detail}"]
+        self._grid.css_classes = classes + ["with-maps"] * self._has_maps
+        self._folds["runs"].visible = detail == "runs"
+        self._folds["inside"].visible = detail == "inside" or self._solo.names("short_memory")
+        self._plane_dt.visible = self._shows("slice")
+        if self._plane_card:
+            self._plane_card.mark_start()
+
+    def _refresh_maps(self) -> None:
+        had_maps, self._has_maps = self._has_maps, any(map(self._solo.is_unfolded, _RUN_CARDS))
+        for side, card in self._run_cards.items():
+            if self._has_maps and (side, "map") not in self._run_plots:
+                self._run_plots[side, "map"] = self._plots.voltage_map(side)
+            kinds = ("map", "false") if self._has_maps else ("false",)
+            card.show(*(self._run_plots[side, kind] for kind in kinds))
+            card.set_note(_MAP_NOTE if self._solo.names(_RUN_CARDS[side]) else "")
+        if self._has_maps and not had_maps:
+            self._plots.show_voltages(self._pair.runs if self._pair else ())
 
     def caption(self) -> str:
         return self.settings.describe_machine()
@@ -141,100 +191,51 @@ class TrajectoryScreen(Screen):
         with job.lock:
             latest, results, done = job.latest, list(job.results.values()), job.done
         if key == "runs":
-            self._comparison = latest
-            self._draw_runs(play=done and self._play_when_ready)
-            self._play_when_ready &= not done
-        else:
-            self._patches = results
-            self._side = SliceRequest(self._plane(), self.settings.dt).side(
-                self.widgets.tab.host.limits
-            )
-            self._draw_slice()
+            self._pair = latest
+            self._draw_runs()
+            if done and self._plays_when_ready:
+                self._plays_when_ready = False
+                self._player.replay()
+        elif self._plane_card:
+            side = PlaneRequest(self._plane(), self.settings.dt).side(self.widgets.tab.host.limits)
+            self._plane_card.show(results, side)
 
     def forget(self, key: Hashable) -> None:
         if key == "runs":
-            self._comparison = None
+            self._pair = None
             self._draw_runs()
-        else:
-            self._patches = []
-            self._draw_slice()
+        elif self._plane_card:
+            self._plane_card.show([])
 
     def _play_from(self, x: float, y: float) -> None:
         settings = self.settings
         if (settings.x, settings.y, settings.dt_right) == (x, y, settings.dt):
-            self._player.load(self._comparison, play=True)
+            self._player.replay()
         else:
-            self._play_when_ready = True
+            self._plays_when_ready = True
             settings.param.update(x=x, y=y, dt_right=settings.dt)
 
-    def _solutions(self) -> list[np.ndarray]:
-        runs = self._comparison.runs if self._comparison else ()
-        return [run.solution for run in runs if run.solution is not None]
-
     def _download_solution(self) -> None:
-        if solutions := self._solutions():
-            download_solution(self.widgets, solutions[0])
+        if self._pair and self._pair.solution is not None:
+            download_solution(self.widgets, self._pair.solution)
 
-    def _draw_runs(self, *, play: bool = False) -> None:
-        comparison = self._comparison
-        self._plots.show(comparison.runs if comparison else ())
-        self._player.load(comparison, play=play)
-        self._solution_button.disabled = not self._solutions()
-        for side, card in enumerate(self._run_cards):
-            if comparison:
-                run, sign = comparison.runs[side], "≤" if self.settings.reach else "="
+    def _draw_runs(self) -> None:
+        runs = self._pair.runs if self._pair else ()
+        self._plots.show(runs)
+        if self._has_maps:
+            self._plots.show_voltages(runs)
+        self._overlap.show(self._pair)
+        self._solution_button.disabled = not self._pair or self._pair.solution is None
+        self._title_run_cards()
+
+    def _title_run_cards(self) -> None:
+        for side, card in self._run_cards.items():
+            if self._pair:
+                run = self._pair.runs[side]
                 ending = run.outcome.label if run.outcome else ""
-                card.set_title(f"Δt {sign} {run.dt:g}{':' * bool(ending)}", ending)
+                card.set_title(step_label(run, self.settings) + ":" * bool(ending), ending)
             else:
-                card.set_title(("First run", "Second run")[side])
-
-    def _draw_slice(self) -> None:
-        self._slice_plot.show(self._patches, self._side)
-        outcomes = np.array([outcome for patch in self._patches for outcome in patch.outcomes])
-        share = f"{np.mean(outcomes == Outcome.SOLVED):.0%}" if len(outcomes) else ""
-        self._slice_card.set_title(_SLICE_TITLE, share)
-        grey = ", grey out of steps" * bool((outcomes == Outcome.OUT_OF_STEPS).any())
-        self._slice_card.set_note(
-            f"At Δt = {self.settings.dt:g}. Blue solves, orange is absorbed{grey}. "
-            "Click a start to play it as the second run."
-        )
-
-    def _shared_columns(self) -> dict[str, object]:
-        settings = self.settings
-        columns = settings.single_trial_setup().columns(settings.file_name)
-        del columns["instances"], columns["starts"]
-        return columns | {"instance": settings.instance, "start": settings.start}
-
-    def _run_rows(self, side: int, **columns: np.ndarray) -> Rows:
-        assert self._comparison
-        run = self._comparison.runs[side]
-        own = {
-            "x": self.settings.x,
-            "y": self.settings.y,
-            "dt": run.dt,
-            "outcome": run.outcome.label,
-        }
-        shared = self._shared_columns() | own | {"reference_dt": self._comparison.reference_dt}
-        return columns_to_rows(
-            shared, step=run.column("step").astype(int), time=run.times, **columns
-        )
+                card.set_title(RUN_NAMES[side].capitalize())
 
     def _quantity_rows(self, key: str) -> Rows:
-        for side, run in enumerate(self._comparison.runs if self._comparison else ()):
-            yield from self._run_rows(
-                side, **{key: run.column("voltages")[:, 0] if key == "v1" else run.column(key)}
-            )
-
-    def _voltage_rows(self, side: int) -> Rows:
-        if not self._comparison:
-            return []
-        run = self._comparison.runs[side]
-        voltages = {f"v{i}": v for i, v in enumerate(run.column("voltages").round(6).T, 1)}
-        return self._run_rows(side, unsatisfied=run.column("unsatisfied").astype(int), **voltages)
-
-    def _slice_rows(self) -> Rows:
-        axis, shared = slice_axis(self._side), self._shared_columns() | {"dt": self.settings.dt}
-        for cells, outcomes, steps in self._patches:
-            labels = [Outcome(outcome).label for outcome in outcomes]
-            x, y = axis[cells % self._side], axis[cells // self._side]
-            yield from columns_to_rows(shared, x=x, y=y, outcome=labels, steps=steps)
+        return quantity_rows(self.settings, self._pair, key)

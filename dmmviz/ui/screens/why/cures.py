@@ -1,10 +1,10 @@
-"""Can it be cured? Each of our changes beside the plain machine, and noise beside Δt."""
+"""Can it be cured? The adaptive step beside the fixed one; in a fold, other changes and noise."""
 
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-from bokeh.models import DataRange1d
+from bokeh.models import DataRange1d, LayoutDOM
 
 from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
@@ -15,48 +15,56 @@ from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.screens.why.cure_plots import CurePlots, Curve, median_evaluations
-from dmmviz.ui.widgets.cards import Card, Rows
+from dmmviz.ui.screens.why.cure_card import CureCard, Curve, median_evaluations
 from dmmviz.ui.widgets.factory import WidgetFactory
 
-_STORY = "Three changes of ours, one at a time, beside the paper's machine."
-_CURE_TITLE, _NOISE_TITLE = "Can it be cured?", "And a real circuit's noise?"
+_STORY = (
+    "A step fails when it throws the voltages too far. So we shorten any step that would move a "
+    "voltage further than a set distance, the <b>reach</b>. This change is ours, not the paper's."
+)
 _MOST_VARIABLES = 3000
-# By setting: its legend entry, and the strength that stands in while the user leaves it off.
-_CURES = {
-    "reach": ("adaptive step, R = {:g}", 2.0),
-    "long_cap": ("memory cap, L = {:g}", 10.0),
-    "memory_noise": ("memory noise, σₘ = {:g}", 0.3),
-    "voltage_noise": ("voltage noise, σᵥ = {:g}", None),
-}
 _PLAIN, _NOISE = "plain", "noise"
+# By sweep: its legend entry, and the strength that stands in while its setting is left unset.
+_CHANGES = {
+    "reach": ("step with a reach of {:g}", 2.0),
+    "long_cap": ("memory capped at {:g}", 10.0),
+    "memory_noise": ("memory noise of {:g}", 0.3),
+    "voltage_noise": ("voltage noise of {:g}", None),
+}
+# By card: the sweeps that it shows.
+_SWEEPS = {"cure": (_PLAIN, "reach"), "cures": (_PLAIN, *_CHANGES), "noise": (_NOISE,)}
 _MULTIPLES = (0.25, 0.45, 0.65, 0.82, 1, 1.2, 1.45, 1.75, 2.1)  # of the typical Δt_c
 _SIGMAS = (0.0, 0.5, 1.0, 1.3, 1.6, 1.8, 2.0, 2.4, 3.0)
 
 
 def describe_noise(sweep: Sweep) -> str:
-    """No more than these trials show."""
+    """Say what voltage noise does, claiming no more than these trials show."""
     point = next((point for point in sweep.points if point.fraction < 0.5), None)
     if point is None:
         return f"Most trials solve up to σᵥ = {sweep.points[-1].value:g}."
     if point is sweep.points[0]:
         return "Under half solve even without noise."
-    if point.out_of_steps > point.absorbed:
-        budget = f"run out of their {point.budget:,} steps"
-        return f"At σᵥ = {point.value:g} most are not absorbed, but {budget}."
     quiet, before = sweep.points[0], sweep.points[sweep.points.index(point) - 1]
     slowing = median_evaluations(sweep, before) / median_evaluations(sweep, quiet)
     text = f"Noise slows the search up to {slowing:.0f} times. " if slowing >= 2 else ""
-    return f"{text}At σᵥ = {point.value:g} most trials are absorbed."
+    if point.out_of_steps > point.absorbed:
+        cause = f"mainly by running out of their {point.budget:,} steps"
+    else:
+        cause = "mainly by being absorbed"
+    return f"{text}At σᵥ = {point.value:g} most trials fail, {cause}."
 
 
-def describe_price(plain: Sweep, adaptive: Sweep) -> str:
-    worst = min(point.fraction for point in adaptive.points)
-    text = f"The adaptive step solves {'every trial' if worst == 1 else f'{worst:.0%} or more'}"
+def describe_reach(plain: Sweep, adaptive: Sweep) -> str:
+    """Say how well the adaptive step does at its worst Δt, and at what price."""
+    reach = f"With a reach of {adaptive.setup.machine.constants.reach:g}"
+    worst = min(reversed(adaptive.points), key=lambda point: point.fraction)
+    if worst.fraction < 1:
+        return f"{reach}, {worst.solved} of {worst.trials} trials solve at Δt = {worst.dt:g}."
+    text = f"{reach}, every trial solves"
     costs = [[median_evaluations(s, p) for p in s.points] for s in (plain, adaptive)]
     if np.isfinite(costs[0]).any() and np.isfinite(costs[1][-1]):
         price = costs[1][-1] / np.nanmin(costs[0])
-        return f"{text}; at the largest Δt, for {price:.1f} times the best plain cost."
+        return f"{text}. At the largest Δt it costs {price:.1f} times the best fixed step."
     return f"{text}."
 
 
@@ -65,34 +73,47 @@ class Cures(Screen):
         super().__init__(widgets)
         self._sweeps: dict[str, Sweep] = {}
         self._done: set[str] = set()
-        evaluations = DataRange1d()
-        self._by_dt = CurePlots("cures", "Time step Δt", evaluations)
-        self._by_noise = CurePlots("noise", "Voltage noise σᵥ", evaluations)
-        self._cure_card, self._noise_card = (
-            Card(widgets, name, title, rows, *plots.figures, classes="one-of-2 stacked")
-            for name, title, rows, plots in (
-                ("cures", _CURE_TITLE, lambda: self._rows(_PLAIN, *_CURES), self._by_dt),
-                ("noise", _NOISE_TITLE, lambda: self._rows(_NOISE), self._by_noise),
-            )
+        lead = CureCard(widgets, "cure", "Can it be cured?", "Time step Δt", DataRange1d(), "large")
+        self._cards = {"cure": lead}
+        self._other_controls = widgets.box("stack")
+        label = "Compare other cures, and a real circuit's noise"
+        self.view = widgets.box(
+            "stack fill",
+            widgets.box("charts one", lead.view),
+            widgets.fold(label, self._build_others, plots=("cures", "noise")),
         )
-        self.view = widgets.box("charts", self._cure_card.view, self._noise_card.view)
+        reach_hint = "The furthest that one step may move a voltage."
         self.controls = widgets.box(
             "stack",
             widgets.html("lead", _STORY),
-            *(
-                widgets.slider(
-                    name,
-                    step=0.05 if name.endswith("noise") else None,
-                    hint=f"Left off, the plot tries {usual:g}." if usual else None,
-                )
-                for name, (_, usual) in _CURES.items()
-            ),
-            widgets.slider("n", hint=f"Up to {_MOST_VARIABLES:,} here."),
+            widgets.slider("reach", hint=reach_hint, unset=_CHANGES["reach"][1]),
+            self._other_controls,
+            widgets.slider("n", hint=f"This plot stops at {_MOST_VARIABLES:,}."),
             widgets.slider("alpha_r", step=0.1),
             widgets.labelled_choice("integrator"),
         )
-        self._draw(_PLAIN)
-        self._draw(_NOISE)
+        self._draw("cure")
+
+    def _build_others(self) -> list[LayoutDOM]:
+        widgets, evaluations = self.widgets, DataRange1d()
+        others = {
+            "cures": ("Which cure is best?", "Time step Δt"),
+            "noise": ("And a real circuit's noise?", "Voltage noise σᵥ"),
+        }
+        for name, (title, x_label) in others.items():
+            self._cards[name] = CureCard(widgets, name, title, x_label, evaluations, "one-of-2")
+            self._draw(name)
+        self._other_controls.children = [
+            widgets.slider("long_cap", unset=_CHANGES["long_cap"][1]),
+            widgets.slider(
+                "memory_noise", step=0.05, span=(0.05, 2), unset=_CHANGES["memory_noise"][1]
+            ),
+            widgets.slider("voltage_noise", step=0.05, hint="Above 0, it adds a curve."),
+        ]
+        return [widgets.box("charts", *(self._cards[name].view for name in others))]
+
+    def refresh(self) -> None:
+        self._other_controls.visible = self.widgets.tab.solo.is_unfolded("cures")
 
     def _plain(self) -> Setup:
         setup = self.settings.setup(formula=None, n=min(self.settings.n, _MOST_VARIABLES))
@@ -100,15 +121,18 @@ class Cures(Screen):
         return setup.changed(instances=fewer).without_changes()
 
     def requests(self) -> dict[Hashable, Request]:
-        plain = self._plain()
+        plain, solo = self._plain(), self.widgets.tab.solo
         critical = rules.typical_dt_c(plain)
         dts = tuple(round_to_digits(multiple * critical, 2) for multiple in _MULTIPLES)
-        wanted: dict[Hashable, Request] = {_PLAIN: SweepRequest(plain, dts)}
-        for name, (_, usual) in _CURES.items():
+        sweeps = {_PLAIN: SweepRequest(plain, dts)}
+        for name, (_, usual) in _CHANGES.items():
             if strength := getattr(self.settings, name) or usual:
-                wanted[name] = SweepRequest(plain.changed(**{name: strength}), dts)
-        small_step = rules.small_step(plain)
-        return wanted | {_NOISE: SweepRequest(plain, _SIGMAS, Axis("voltage_noise", small_step))}
+                sweeps[name] = SweepRequest(plain.changed(**{name: strength}), dts)
+        noise_axis = Axis("voltage_noise", rules.small_step(plain))
+        sweeps[_NOISE] = SweepRequest(plain, _SIGMAS, noise_axis)
+        in_sight = [*filter(solo.is_unfolded, _SWEEPS), *["cure"] * (not solo.hides("cure"))]
+        needed = {key for card in in_sight for key in _SWEEPS[card]}
+        return {key: request for key, request in sweeps.items() if key in needed}
 
     def caption(self) -> str:
         problem, method = self._plain().problem, self._plain().machine.method
@@ -118,43 +142,36 @@ class Cures(Screen):
         assert isinstance(job, SweepJob)
         with job.lock:
             sweep, done = job.snapshot().sweep, job.done
-        if sweep is not self._sweeps.get(key):
+        if done or sweep is not self._sweeps.get(key):
             self._sweeps[key] = sweep
             self._done |= {key} if done else set()
-            self._draw(key)
+            self._draw_cards_of(key)
 
     def forget(self, key: Any) -> None:
         self._sweeps.pop(key, None)
         self._done.discard(key)
-        self._draw(key)
+        self._draw_cards_of(key)
 
-    def _draw(self, key: str) -> None:
-        sweeps = self._sweeps
+    def _draw_cards_of(self, key: str) -> None:
+        for name in self._cards:
+            if key in _SWEEPS[name]:
+                self._draw(name)
+
+    def _curve(self, key: str) -> Curve:
+        sweep = self._sweeps[key]
+        if key == _PLAIN:
+            return Curve(sweep, "fixed step", 1)
         if key == _NOISE:
-            noisy = sweeps.get(_NOISE, Sweep(Setup.of(), ()))
-            curves = [Curve(noisy, f"a small step, Δt = {p.dt:g}", 4) for p in noisy.points[:1]]
-            self._by_noise.show(curves)
-            note = "The paper argues that such noise does less harm than numerical error."
-            self._noise_card.set_note(
-                note, finding=describe_noise(noisy) if key in self._done else ""
-            )
-            return
-        curves = [Curve(sweeps[_PLAIN], "the paper's machine", 0)] if _PLAIN in sweeps else []
-        for slot, (name, (label, _)) in enumerate(_CURES.items(), 1):
-            if sweep := sweeps.get(name):
-                curves.append(Curve(sweep, label.format(sweep.setup.curve_settings[name]), slot))
-        self._by_dt.show(curves)
-        is_known = {_PLAIN, "reach"} <= self._done
-        self._cure_card.set_note(
-            "Below: evaluations until half solve. Hollow: a tenth or more ran out of steps.",
-            finding=describe_price(sweeps[_PLAIN], sweeps["reach"]) if is_known else "",
-        )
+            return Curve(sweep, f"a small step, Δt = {rules.small_step(sweep.setup):g}", 4)
+        label = _CHANGES[key][0].format(sweep.setup.curve_settings[key])
+        return Curve(sweep, label, (0, 2, 3, 4)[list(_CHANGES).index(key)])
 
-    def _rows(self, *keys: str) -> Rows:
-        for sweep in filter(None, map(self._sweeps.get, keys)):
-            for point, row in zip(sweep.points, sweep.rows(), strict=True):
-                yield (
-                    sweep.setup.columns()
-                    | row
-                    | {"median_evaluations": median_evaluations(sweep, point)}
-                )
+    def _draw(self, name: str) -> None:
+        sweeps, finding, note = self._sweeps, "", ""
+        if name == "noise":
+            note = "The paper argues that such noise does less harm than numerical error."
+            finding = describe_noise(sweeps[_NOISE]) if _NOISE in self._done else ""
+        elif name == "cure" and {_PLAIN, "reach"} <= self._done:
+            finding = describe_reach(sweeps[_PLAIN], sweeps["reach"])
+        curves = [self._curve(key) for key in _SWEEPS[name] if key in sweeps]
+        self._cards[name].show(curves, finding, note)

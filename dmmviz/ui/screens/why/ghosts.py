@@ -4,7 +4,8 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Range1d, Span
+from bokeh.core.properties import field
+from bokeh.models import ColumnDataSource, LegendItem, Range1d, Span
 
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.figures import theme
@@ -54,7 +55,7 @@ class Ghosts(Screen):
             "stack",
             widgets.html("lead", _STORY),
             widgets.slider("toy_dt", step=0.05),
-            widgets.slider("n", hint=f"For the real trials; up to {_MOST_VARIABLES:,} here."),
+            widgets.slider("n", hint=f"For the real trials, which stop at {_MOST_VARIABLES:,}."),
             widgets.slider("alpha_r", step=0.1),
         )
         widgets.tab.watch(["toy_dt"], self._draw_toy)
@@ -63,14 +64,13 @@ class Ghosts(Screen):
         ranges = {"x_range": Range1d(*WINDOW), "y_range": Range1d(-0.42, 0.32)}
         plot = theme.new_figure("State y", "Move in one step, over Δt", name="ghosts", **ranges)
         plot.add_layout(Span(location=0, dimension="width", styles=theme.INK))
-        plot.multi_line(
-            "xs", "ys", source=self._drifts, color="colour", line_width=3, legend_field="label"
-        )
+        curves = plot.multi_line("xs", "ys", source=self._drifts, color="colour", line_width=3)
         plot.scatter([0, 1], [0, 0], size=11, color=theme.GREY)
         plot.scatter(
             "y", 0, source=self._ghosts, size=16, line_color="colour", line_width=3, fill_alpha=0
         )
-        plot.legend.location = "bottom_center"
+        item = LegendItem(label=field("label"), renderers=[curves])
+        theme.add_legend_below(plot, items=[item], orientation="horizontal")
         return theme.style(plot)
 
     def _bar_plot(self) -> Any:

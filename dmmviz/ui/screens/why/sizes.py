@@ -1,170 +1,194 @@
-"""Why do large problems need small steps? Solve times against the deadline, for several N."""
+"""Why do large problems need small steps? The overlaps of trials at three sizes, at one Δt."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, Range1d
+from bokeh.models import ColumnDataSource, LegendItem, Range1d
 
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
-from dmmviz.recordings.deadline import Climb, ClimbRequest, climbs_of, deadline_of
+from dmmviz.recordings.overlap import NEAR_SOLUTION
+from dmmviz.recordings.traces import Trace, TraceRequest, traces_of
+from dmmviz.recordings.watching import STARTS
 from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
-from dmmviz.trials import rules
+from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.widgets.cards import Card, Rows
+from dmmviz.ui.screens.why.solve_times import SolveTimesCard, solve_time_requests, solve_times
+from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
 from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.ranges import set_span
 
 _TITLE = "Why do large problems need small steps?"
 _STORY = (
-    "Each Δt sets a <b>deadline</b>: the time at which unsolved trials are absorbed. "
-    "Here it meets the time that a solution takes, for five sizes."
+    "Chance gives each trial a small overlap with the hidden solution: its <b>head start</b>. The "
+    "machine amplifies that until lift-off. A larger problem starts smaller and needs longer, and "
+    "a large step ends the search first."
 )
-INSTANCES_BY_SIZE = {100: 6, 300: 6, 1000: 4, 3000: 3, 10_000: 2}
-_STILL = 1.15  # the ratio within which deadlines count as one
-BySize = Mapping[int, Sequence[Climb]]
+_INSTANCES = 2
+_TRIALS = _INSTANCES * STARTS
+_SIZES, _SIZES_IF_HARD = (100, 1000, 10_000), (100, 300, 1000)
+_HARD_BELOW = 5.5  # the α_r under which the largest size would take minutes
+# The sizes share one plot, each in a row: overlaps from -0.5 to 1, and a heading above them.
+_ROW_HEIGHT, _ROW_BOTTOM, _HEADING = 1.85, -0.45, 1.08
+_ZEROS = tuple(_ROW_HEIGHT * row for row in reversed(range(len(_SIZES))))
 
 
-def _solve_times(climbs: Sequence[Climb]) -> list[float]:
-    return [c.times[-1] if c.outcome == Outcome.SOLVED else np.inf for c in climbs]
+def _count(traces: Sequence[Trace], outcome: Outcome) -> int:
+    return sum(trace.outcome == outcome for trace in traces)
 
 
-def _medians(timed: BySize) -> dict[int, float]:
-    medians = {n: float(np.median(_solve_times(climbs))) for n, climbs in sorted(timed.items())}
-    return {n: median for n, median in medians.items() if 0 < median < np.inf}
+def _tally(traces: Sequence[Trace]) -> str:
+    if not traces:
+        return ""
+    is_running = len(traces) < _TRIALS or _count(traces, Outcome.PENDING)
+    return f"{_count(traces, Outcome.SOLVED)} of {_TRIALS} solve{' so far' * bool(is_running)}"
 
 
-def _deadlines(tried: BySize) -> dict[int, float]:
-    limits = {n: deadline_of(climbs) for n, climbs in sorted(tried.items())}
-    return {n: limit.mean for n, limit in limits.items() if limit and limit.is_sharp}
-
-
-def _slows_the_search(timed: BySize, tried: BySize) -> bool:
-    gaps = [
-        np.mean(np.array(_solve_times(timed[n])) < deadline)
-        - np.isfinite(_solve_times(tried[n])).mean()
-        for n, deadline in _deadlines(tried).items()
-    ]
-    return bool(gaps and np.mean(gaps) > 0.1)
-
-
-def describe(timed: BySize, tried: BySize) -> str:
-    """No more than these trials show."""
-    medians, deadlines = [*_medians(timed).values()], [*_deadlines(tried).values()]
-    if len(medians) < 2:
-        solving = "At most sizes, under half of the trials solved even with the small step."
+def describe(by_size: Mapping[int, Sequence[Trace]]) -> str:
+    """Compare the smallest size with the largest, claiming no more than these trials show."""
+    (small_n, small), *_, (large_n, large) = sorted(by_size.items())
+    every = [trace for traces in by_size.values() for trace in traces]
+    solved = [trace for trace in every if trace.outcome == Outcome.SOLVED]
+    if not solved:
+        return "At this Δt no trial solves, whatever the size."
+    if len(solved) == len(every):
+        first, last = (f"{np.median(solve_times(traces)):,.0f}" for traces in (small, large))
+        text = (
+            f"All solve, typically at t = {first} for N = {small_n:,} "
+            f"and at t = {last} for N = {large_n:,}."
+        )
     else:
-        solving = f"The median solve time goes from {medians[0]:.0f} to {medians[-1]:.0f}."
-    if len(deadlines) < 2:
-        return f"{solving} Too few sizes show a sharp deadline at this Δt to compare."
-    low, high = min(deadlines), max(deadlines)
-    if high > _STILL * low:
-        return f"{solving} Here the deadline varies too, from {low:.3g} to {high:.3g}."
-    return f"{solving} The deadline stays between {low:.3g} and {high:.3g}."
+        first, last = (f"{_count(traces, Outcome.SOLVED)}" for traces in (small, large))
+        text = (
+            f"With the same Δt, {first} of {len(small)} trials solve at N = {small_n:,}, "
+            f"and {last} at N = {large_n:,}."
+        )
+    if np.median([trace.overlaps[-1] for trace in solved]) < NEAR_SOLUTION:
+        text += " Here most find a solution far from the hidden one."
+    return text
 
 
 class Sizes(Screen):
     def __init__(self, widgets: WidgetFactory) -> None:
         super().__init__(widgets)
-        self._climbs: dict[str, dict[int, list[Climb]]] = {"timed": {}, "tried": {}}
-        scales = {"x_axis_type": "log", "y_axis_type": "log"}
-        ranges = {"x_range": Range1d(62, 16_000), "y_range": DataRange1d(range_padding=0.12)}
-        plot = theme.new_figure("Variables N", "Time t", name="deadline", **scales, **ranges)
-        theme.anchor(plot, [100, 100], [10, 100])
-        self._dots, self._lines = ColumnDataSource(name="deadline_dots"), ColumnDataSource()
-        self._shares = ColumnDataSource()
-        self._card = Card(widgets, "deadline", _TITLE, self._rows)
+        self._traces: dict[int, list[Trace]] = {}
+        self._done: set[int] = set()
+        self._solve_times: SolveTimesCard | None = None
+        self._time, self._headings = Range1d(0, 100), ColumnDataSource(name="sizes_headings")
+        self._bands = ColumnDataSource({"low": [], "high": [], "right": []})
+        self._card = Card(widgets, "sizes", _TITLE, self._rows, self._plot(), classes="large")
         self._draw()
-        plot.multi_line("xs", "ys", source=self._lines, color="colour", line_width=3)
-        look = {"color": "colour", "marker": "marker", "size": 7, "alpha": 0.6}
-        dots = plot.scatter("x", "t", source=self._dots, legend_field="label", **look)
-        theme.add_text(plot, self._shares, text_align="center")
-        theme.add_hover(plot, [dots], {"trial": "@label", "time": "@t{0.0}"})
-        plot.xaxis.ticker = list(INSTANCES_BY_SIZE)
-        plot.yaxis.ticker = [m * 10**power for power in range(-1, 5) for m in (1, 2, 5)]
-        plot.legend.location = "bottom_right"
-        self._card.show(theme.style(plot))
         self.view = widgets.box("charts one", self._card.view)
         self.controls = widgets.box(
             "stack",
             widgets.html("lead", _STORY),
+            widgets.slider("dt", hint="Every trial in the plot takes this step."),
             widgets.slider("alpha_r", step=0.1),
             widgets.labelled_choice("integrator"),
-            widgets.slider("dt", hint="It moves the deadline."),
             widgets.more_settings(),
             widgets.html("aside", "The paper measures that Δt must shrink. This reason is ours."),
         )
 
+    def _plot(self) -> Any:
+        rows = Range1d(_ROW_BOTTOM, _ROW_BOTTOM + len(_ZEROS) * _ROW_HEIGHT)
+        y_label = "Overlap with the hidden solution"
+        plot = theme.new_figure("Time t", y_label, name="sizes", x_range=self._time, y_range=rows)
+        grey = {"color": theme.GREY, "fill_alpha": 0.35, "line_alpha": 0}
+        band = plot.quad(0, "right", "high", "low", source=self._bands, **grey)
+        self._lines = TraceLines(plot, "sizes", marker_size=8, tips={})
+        plot.legend[0].items.append(LegendItem(label="head start", renderers=[band]))
+        theme.add_text(
+            plot, self._headings, x_offset="shift", text_align="align", text_font_style="bold"
+        )
+        ticks = {zero + overlap: str(overlap) for zero in _ZEROS for overlap in (0, 1)}
+        plot.yaxis.update(ticker=list(ticks), major_label_overrides=ticks)
+        return theme.style(plot, "width")
+
     @property
-    def _dts(self) -> dict[str, float]:
-        small_step = rules.small_step(self.settings.single_trial_setup())
-        return {"timed": small_step, "tried": self.settings.dt}
+    def _sizes(self) -> tuple[int, ...]:
+        return _SIZES_IF_HARD if self.settings.alpha_r < _HARD_BELOW else _SIZES
+
+    def _setup(self, n: int) -> Setup:
+        return self.settings.setup(formula=None, n=n, instances=1, starts=1)
 
     def requests(self) -> dict[Hashable, Request]:
-        return {
-            (kind, n): ClimbRequest(
-                self.settings.setup(formula=None, n=n, instances=1, starts=1), dt, count
-            )
-            for n, count in INSTANCES_BY_SIZE.items()
-            for kind, dt in self._dts.items()
-        }
+        solo = self.widgets.tab.solo
+        wanted = solve_time_requests(self.settings) if solo.names("deadline") else {}
+        if not solo.hides("sizes"):
+            for n in self._sizes:
+                wanted[n] = TraceRequest(self._setup(n), self.settings.dt, _INSTANCES)
+        return wanted
+
+    def refresh(self) -> None:
+        is_named = self.widgets.tab.solo.names("deadline")
+        if is_named and not self._solve_times:
+            self._solve_times = SolveTimesCard(self.widgets)
+            self.view.children = [self._card.view, self._solve_times.view]
+        if self._solve_times:
+            self._solve_times.view.visible = is_named
 
     def caption(self) -> str:
-        return f"αᵣ = {self.settings.alpha_r:g}, {self.settings.integrator}."
+        settings, method = self.settings, self._setup(_SIZES[0]).machine.method
+        return f"Δt = {settings.dt:g}, αᵣ = {settings.alpha_r:g}, {method.label}."
 
     def receive(self, key: Any, job: Job) -> None:
-        if job.done:
-            self._climbs[key[0]][key[1]] = climbs_of(job)
+        done, traces = job.done, traces_of(job)
+        if isinstance(key, int):
+            self._traces[key] = traces
+            self._done |= {key} if done else set()
             self._draw()
+        elif done and self._solve_times:
+            self._solve_times.show(key[0], key[1], traces)
 
     def forget(self, key: Any) -> None:
-        if self._climbs[key[0]].pop(key[1], None):
+        if isinstance(key, int):
+            self._traces.pop(key, None)
+            self._done.discard(key)
             self._draw()
+        elif self._solve_times:
+            self._solve_times.show(key[0], key[1], [])
 
     def _draw(self) -> None:
-        timed, tried, dts = self._climbs["timed"], self._climbs["tried"], self._dts
-        solved = f"solved, with a small step of {dts['timed']:g}", theme.SOLVED, "circle"
-        absorbed = f"absorbed, at your Δt = {dts['tried']:g}", theme.ABSORBED, "square"
-        groups = [(n, _solve_times(climbs), solved) for n, climbs in timed.items()]
-        groups += [(n, [c.onset for c in climbs], absorbed) for n, climbs in tried.items()]
-        rows = [
-            (n * 1.25 ** (2 * index / len(times) - 1), time, *look)  # spread out, to be seen
-            for n, times, look in groups
-            for index, time in enumerate(times)
-            if 0 < time < np.inf
+        sizes = self._sizes
+        by_size = {n: self._traces.get(n, []) for n in sizes}
+        lines = [
+            Line(trace.outcome, trace.times, trace.overlaps + zero, trace.times[-1])
+            for traces, zero in zip(by_size.values(), _ZEROS, strict=True)
+            for trace in traces
         ]
-        keys = ("x", "t", "label", "colour", "marker")
-        self._dots.data = {key: [row[i] for row in rows] for i, key in enumerate(keys)}
-        lines = _medians(timed), _deadlines(tried)
-        self._lines.data = {
-            "xs": [list(line) for line in lines],
-            "ys": [list(line.values()) for line in lines],
-            "colour": [theme.SOLVED, theme.ABSORBED],
+        self._lines.show(lines)
+        right = 1.02 * max([10, *(line.times[-1] for line in lines)])
+        is_whole = self._done >= set(sizes)
+        if not is_whole:  # or the axis would shrink and grow again at each change
+            right = max(right, float(self._time.reset_end or 100))
+        set_span(self._time, 0, right)
+        head_starts = 1 / np.sqrt(sizes)
+        self._bands.data = {
+            "low": _ZEROS - head_starts,
+            "high": _ZEROS + head_starts,
+            "right": [right] * len(sizes),
         }
-        self._shares.data = {
-            "x": list(tried),
-            "y": [1.15 * max([100, *self._dots.data["t"]])] * len(tried),
-            "text": [f"{np.isfinite(_solve_times(c)).mean():.0%}" for c in tried.values()],
-            "colour": [theme.GREY] * len(tried),
+        self._headings.data = {
+            "x": [0, right] * len(sizes),
+            "y": [zero + _HEADING for zero in _ZEROS for _ in range(2)],
+            "shift": [6, -6] * len(sizes),
+            "align": ["left", "right"] * len(sizes),
+            "text": [text for n in sizes for text in (f"N = {n:,}", _tally(by_size[n]))],
+            "colour": [theme.GREY, theme.SOLVED] * len(sizes),
         }
-        is_whole = len(timed) == len(tried) == len(INSTANCES_BY_SIZE)
-        finding = describe(timed, tried) if is_whole else ""
-        note = "A dot is one trial. Top: the share that solves at your Δt."
-        if is_whole and _slows_the_search(timed, tried):
-            note += (
-                " Fewer solve than lie below the deadline, since a large Δt also slows the search."
-            )
-        self._card.set_note(note, finding=finding)
+        first, second, third = (f"{head_start:.1g}" for head_start in head_starts)
+        self._card.set_note(
+            "Each line is one trial. Chance gives it a head start of about ±1/√N, the grey band: "
+            f"{first}, {second} and {third} from top to bottom.",
+            finding=describe(by_size) if is_whole else "",
+        )
 
     def _rows(self) -> Rows:
-        for kind, by_size in self._climbs.items():
-            for n, climbs in sorted(by_size.items()):
-                shared = self.settings.setup(formula=None, n=n, instances=1, starts=1).columns()
-                for c in climbs:
-                    own = {"dt": self._dts[kind], "instance": c.instance, "start": c.start}
-                    yield (
-                        shared
-                        | own
-                        | {"outcome": c.outcome.label, "time": c.times[-1], "onset": c.onset}
-                    )
+        for n, traces in sorted(self._traces.items()):
+            shared = self._setup(n).columns() | {"dt": self.settings.dt}
+            for t in traces:
+                own = {"instance": t.instance, "start": t.start, "outcome": t.outcome.label}
+                yield from columns_to_rows(shared | own, time=t.times, overlap=t.overlaps)

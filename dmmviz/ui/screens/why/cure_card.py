@@ -1,4 +1,4 @@
-"""The share solved above its cost in evaluations, for a few sweeps over one setting."""
+"""A card with the share solved above its cost in evaluations, for a few sweeps of one setting."""
 
 import math
 from collections.abc import Sequence
@@ -9,6 +9,8 @@ from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 from dmmviz.figures import theme
 from dmmviz.sweeps.point import Point
 from dmmviz.sweeps.sweep import Sweep
+from dmmviz.ui.widgets.cards import Card, Rows
+from dmmviz.ui.widgets.factory import WidgetFactory
 
 
 class Curve(NamedTuple):
@@ -18,18 +20,29 @@ class Curve(NamedTuple):
 
 
 def median_evaluations(sweep: Sweep, point: Point) -> float:
-    """Until half of all trials are solved; NaN if they never are."""
+    """Return the evaluations until half of all trials are solved, or NaN if they never are."""
     steps = point.steps_percentile(50).value
     return steps * sweep.setup.machine.method.stages if 0 < steps < math.inf else math.nan
 
 
-class CurePlots:
-    def __init__(self, name: str, x_label: str, evaluations: DataRange1d) -> None:
+class CureCard:
+    def __init__(
+        self,
+        widgets: WidgetFactory,
+        name: str,
+        title: str,
+        x_label: str,
+        evaluations: DataRange1d,
+        classes: str,
+    ) -> None:
+        """`evaluations` is the range of the cost axis, which cards side by side share."""
+        self._card = Card(widgets, name, title, self._rows, classes=f"stacked {classes}")
+        self.view = self._card.view
         self._dots, self._lines = ColumnDataSource(name=f"{name}_points"), ColumnDataSource()
         self.show([])
         across = DataRange1d(range_padding=0.05)
         share = theme.new_figure(
-            None, "Share solved, A", x_range=across, y_range=Range1d(-0.05, 1.06), name=name
+            None, "Share solved", x_range=across, y_range=Range1d(-0.05, 1.06), name=name
         )
         cost = theme.new_figure(
             x_label, "Evaluations", x_range=across, y_range=evaluations, y_axis_type="log"
@@ -42,10 +55,11 @@ class CurePlots:
         share.add_layout(share.legend[0], "above")
         share.legend.update(ncols=2, location="center", css_classes=["wraps"])
         cost.yaxis.ticker = [m * 10**power for power in range(8) for m in (1, 3)]
-        self.figures = theme.style(share, "width"), theme.style(cost, "width")
-        for figure in self.figures:
+        figures = theme.style(share, "width"), theme.style(cost, "width")
+        for figure in figures:
             figure.update(toolbar_location=None, min_border_left=70)
             figure.toolbar.active_drag = None
+        self._card.show(*figures)
 
     def _add_curves(self, plot: Any, column: str, **legend: str) -> None:
         plot.multi_line("x", column, source=self._lines, color="colour", line_width=2)
@@ -55,7 +69,8 @@ class CurePlots:
             plot, [dots], {"machine": "@label", "at": "@x{0.[000]}", "trials": "@tally"}
         )
 
-    def show(self, curves: Sequence[Curve]) -> None:
+    def show(self, curves: Sequence[Curve], finding: str = "", note: str = "") -> None:
+        self._sweeps = [curve.sweep for curve in curves]
         rows = [
             [
                 {
@@ -79,3 +94,13 @@ class CurePlots:
         self._dots.data = {key: [row[key] for curve in rows for row in curve] for key in keys}
         lines = {key: [[row[key] for row in curve] for curve in rows] for key in keys[:3]}
         self._lines.data = lines | {"colour": [curve[0]["colour"] for curve in rows]}
+        key = "The lower plot is the cost until half of the trials solve."
+        if not all(self._dots.data["fill"]):
+            key += " At hollow points, a tenth or more ran out of steps."
+        self._card.set_note(f"{note} {key}".strip(), finding=finding)
+
+    def _rows(self) -> Rows:
+        for sweep in self._sweeps:
+            for point, row in zip(sweep.points, sweep.rows(), strict=True):
+                cost = {"median_evaluations": median_evaluations(sweep, point)}
+                yield sweep.setup.columns() | row | cost

@@ -15,33 +15,41 @@ from bokeh.palettes import interp_palette
 
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
-from dmmviz.recordings.plane import REACH, Patch, slice_axis
+from dmmviz.recordings.plane import HALF_WIDTH, Patch, plane_axis
+from dmmviz.ui.screens.trajectory.tables import plane_rows
+from dmmviz.ui.widgets.cards import Card, Rows
+from dmmviz.ui.widgets.factory import WidgetFactory
 
+_TITLE = "Which starts solve?"
 _QUICK_TO_SLOW = interp_palette(["#cfe8fa", theme.SKY, theme.BLUE, "#123f7a"], 48)
 _LAYERS = ("solved", "absorbed", "out_of_steps")
 
 
-class SlicePlot:
-    def __init__(self, choose: Callable[[float, float], None]) -> None:
-        edge = 1.03 * REACH
+class PlaneCard:
+    def __init__(self, widgets: WidgetFactory, choose: Callable[[float, float], None]) -> None:
+        """`choose` is called with the position of a cell that is clicked."""
+        self._settings = widgets.settings
+        # Links know the plane by the name "slice".
+        self._card = Card(widgets, "slice", _TITLE, self._rows, classes="plane")
+        self.view = self._card.view
+        edge = 1.03 * HALF_WIDTH
         plot = theme.new_figure(
             "",
             "Random direction",
             x_range=Range1d(-edge, edge),
             y_range=Range1d(-edge, edge),
-            name="slice",
+            name="plane",
         )
-        self.source = ColumnDataSource(name="slice_cells")
+        self._cells = ColumnDataSource(name="plane_cells")
         self._chosen = ColumnDataSource({"x": [], "y": []})
-        self._axis = slice_axis(2)
-        self.show([], 2)
+        self.show([])
         clear = (0, 0, 0, 0)
         steps = LogColorMapper(palette=_QUICK_TO_SLOW, nan_color=clear, low=1, high=1000)
         mappers = [steps] + [
             LogColorMapper(palette=[colour], nan_color=clear, low=1, high=2)
             for colour in (theme.ABSORBED, theme.OUT_OF_STEPS)
         ]
-        place = {"source": self.source, "x": "corner", "y": "corner", "dw": "size", "dh": "size"}
+        place = {"source": self._cells, "x": "corner", "y": "corner", "dw": "size", "dh": "size"}
         images = [
             plot.image(layer, color_mapper=mapper, **place)
             for layer, mapper in zip(_LAYERS, mappers, strict=True)
@@ -60,20 +68,24 @@ class SlicePlot:
         plot.add_layout(bar, "right")
         plot.grid.visible = False
         plot.on_event(Tap, lambda tap: choose(self._nearest(tap.x), self._nearest(tap.y)))
-        self.figure = theme.style(plot)
+        self._plot = theme.style(plot)
         plot.update(toolbar_location=None)
         plot.toolbar.active_drag = None
+        self._card.show(plot)
 
     def _nearest(self, position: float) -> float:
         return float(self._axis[np.abs(self._axis - position).argmin()])
 
-    def mark(self, x: float, y: float, *, planted: bool) -> None:
-        self._chosen.data = {"x": [x], "y": [y]}
-        label = "Towards the planted solution →" if planted else "Another random direction"
-        self.figure.xaxis.axis_label = label
+    def mark_start(self) -> None:
+        """Ring the start that the two runs take."""
+        settings = self._settings
+        self._chosen.data = {"x": [settings.x], "y": [settings.y]}
+        label = "Another random direction" if settings.upload else "Towards the hidden solution →"
+        self._plot.xaxis.axis_label = label
 
-    def show(self, patches: Sequence[Patch], side: int) -> None:
-        self._axis = slice_axis(side)
+    def show(self, patches: Sequence[Patch], side: int = 2) -> None:
+        """Draw the finished cells of a plane with `side` cells along an edge."""
+        self._patches, self._axis = patches, plane_axis(side)
         outcomes, steps = np.zeros(side**2), np.full(side**2, np.nan, dtype=np.float32)
         for patch in patches:
             outcomes[patch.cells], steps[patch.cells] = patch.outcomes, patch.steps
@@ -81,12 +93,22 @@ class SlicePlot:
             layer: np.where(outcomes == Outcome[layer.upper()], np.maximum(steps, 1), np.nan)
             for layer in _LAYERS
         }
-        half = REACH / (side - 1)
-        self.source.data = {
+        half = HALF_WIDTH / (side - 1)
+        self._cells.data = {
             **{
                 key: [cells.reshape(side, side)]
                 for key, cells in (layers | {"steps": steps}).items()
             },
-            "corner": [-REACH - half],
-            "size": [2 * (REACH + half)],
+            "corner": [-HALF_WIDTH - half],
+            "size": [2 * (HALF_WIDTH + half)],
         }
+        solved, ended = np.sum(outcomes == Outcome.SOLVED), np.count_nonzero(outcomes)
+        self._card.set_title(_TITLE, f"{solved:,} of {ended:,}" if ended else "")
+        grey = ", grey runs out of steps" * bool((outcomes == Outcome.OUT_OF_STEPS).any())
+        self._card.set_note(
+            f"Each cell is a start, run at Δt = {self._settings.dt:g}. Blue solves, orange is "
+            f"absorbed{grey}. Click a cell to play both runs from it, the second at this Δt."
+        )
+
+    def _rows(self) -> Rows:
+        return plane_rows(self._settings, self._patches, len(self._axis))

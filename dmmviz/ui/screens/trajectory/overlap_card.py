@@ -1,0 +1,127 @@
+"""The overlap of two runs with the hidden solution, or with the solution that was found."""
+
+from collections.abc import Callable
+
+import numpy as np
+from bokeh.core.properties import value
+from bokeh.models import ColumnDataSource, LegendItem, Range1d
+
+from dmmviz.dynamics.outcome import Outcome
+from dmmviz.figures import theme
+from dmmviz.recordings.overlap import LIFT_OFF, NEAR_SOLUTION
+from dmmviz.recordings.pair import ThinnedTrajectory, TrajectoryPair
+from dmmviz.ui.screens.trajectory.runs import RUN_COLOURS, RUN_NAMES, RunPlots, step_label
+from dmmviz.ui.widgets.cards import Card, Rows
+from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.ranges import set_span
+
+_TITLE = "How close is the machine to the solution?"
+_PLANTED_NOTE = (
+    "An overlap of 0 is no better than a guess, and 1 is the solution that we hid in the formula. "
+    "The machine never sees that solution: only this plot does."
+)
+_FOUND_NOTE = (
+    "Your formula has no known solution, so both runs are compared with the one that was found. "
+    "An overlap of 0 is no better than a guess."
+)
+_WAITING_NOTE = "Your formula has no known solution. The plot appears once a run has found one."
+_UNSOLVED_NOTE = "Neither run solved your formula, so there is no solution to compare them with."
+# The tour shows this plot before it has taught the word "absorbed".
+_ENDINGS = {Outcome.SOLVED: "solved", Outcome.ABSORBED: "stuck", Outcome.OUT_OF_STEPS: "unfinished"}
+_NEAR_ZERO, _BOTTOM, _TOP = 0.15, -0.3, 1.12
+
+
+def _lifts_off(run: ThinnedTrajectory) -> bool:
+    first, last = run.frames[0].overlap, run.frames[-1].overlap
+    return run.outcome == Outcome.SOLVED and first < LIFT_OFF and last >= NEAR_SOLUTION
+
+
+def _describe_run(run: ThinnedTrajectory, is_planted: bool) -> str:
+    last = run.frames[-1]
+    if run.outcome == Outcome.OUT_OF_STEPS:
+        return "runs out of steps"
+    if run.outcome == Outcome.ABSORBED:
+        return "gets stuck near 0" if abs(last.overlap) < _NEAR_ZERO else "gets stuck"
+    if is_planted and last.overlap < NEAR_SOLUTION:
+        return "finds a solution far from the hidden one"
+    return f"{'lifts off and ' * (is_planted and _lifts_off(run))}solves at t = {last.time:,.1f}"
+
+
+def describe(pair: TrajectoryPair, *, is_planted: bool) -> str:
+    """Say how two ended runs went, claiming no more than they show."""
+    if all(run.outcome == Outcome.SOLVED and not run.frames[-1].step for run in pair.runs):
+        return "The start already solves this formula, so the machine takes no step."
+    first, second = (_describe_run(run, is_planted) for run in pair.runs)
+    if first == second:
+        return f"Each run {first}."
+    return f"The first run {first}. The second {second}."
+
+
+class OverlapCard:
+    def __init__(self, widgets: WidgetFactory, plots: RunPlots, rows: Callable[[], Rows]) -> None:
+        self._settings, self._overlaps = widgets.settings, Range1d(_BOTTOM, _TOP)
+        self._plot = plot = plots.figure(
+            "Time t", "Overlap", y_range=self._overlaps, name="overlap"
+        )
+        self._ends = ColumnDataSource(name="overlap_ends")
+        self._labels = ColumnDataSource(name="overlap_labels")
+        plot.hspan([0, 1], color=theme.GREY, line_dash="dashed")
+        lines = plots.add_lines(plot, "overlap", "overlap", width=2.5)
+        plot.scatter("t", "overlap", source=self._ends, color="colour", marker="marker", size=11)
+        theme.add_text(plot, self._labels, x_offset="shift", y_offset=-4, text_align="align")
+        self._legend = [LegendItem(label=value(""), renderers=[line]) for line in lines]
+        theme.add_legend_below(plot, items=self._legend, orientation="horizontal")
+        plot.yaxis.ticker = [-1, -0.5, 0, 0.5, 1]
+        theme.style(plot, "width")
+        self._card = Card(widgets, "overlap", _TITLE, rows, classes="overlap")
+        self.view = self._card.view
+
+    def show(self, pair: TrajectoryPair | None) -> None:
+        runs, is_planted = pair.runs if pair else (), self._settings.upload is None
+        is_over = bool(runs) and all(run.outcome for run in runs)
+        is_known = is_planted or bool(runs and np.isfinite(runs[0].frames[0].overlap))
+        is_unsolved = bool(pair and is_over and not is_planted and pair.solution is None)
+        self._card.show(*[self._plot] * (not is_unsolved))
+        self.view.css_classes = ["box", "card", "overlap", *["table"] * is_unsolved]
+        for side, item in enumerate(self._legend):
+            item.label = value(self._legend_label(side, runs[side] if runs else None))
+        self._mark(runs if is_known else (), is_planted)
+        if not is_known:
+            self._card.set_note(_UNSOLVED_NOTE if is_unsolved else _WAITING_NOTE)
+        else:
+            finding = describe(pair, is_planted=is_planted) if pair and is_over else ""
+            self._card.set_note(_PLANTED_NOTE if is_planted else _FOUND_NOTE, finding=finding)
+
+    def _legend_label(self, side: int, run: ThinnedTrajectory | None) -> str:
+        if run is None:
+            return RUN_NAMES[side]
+        ending = f": {_ENDINGS[run.outcome]}" if run.outcome else ""
+        return f"{RUN_NAMES[side]}, {step_label(run, self._settings)}{ending}"
+
+    def _mark(self, runs: tuple[ThinnedTrajectory, ...], is_planted: bool) -> None:
+        ended = [
+            (run, colour) for run, colour in zip(runs, RUN_COLOURS, strict=False) if run.outcome
+        ]
+        self._ends.data = {
+            "t": [run.frames[-1].time for run, _ in ended],
+            "overlap": [run.frames[-1].overlap for run, _ in ended],
+            "colour": [colour for _, colour in ended],
+            "marker": [theme.MARKERS[run.outcome - 1] for run, _ in ended],
+        }
+        solution = "the hidden solution" if is_planted else "the solution found"
+        labels = [(0.0, 1.02, solution, theme.GREY, 6, "left")]
+        risen = [(run, colour) for run, colour in ended if is_planted and _lifts_off(run)]
+        if risen:  # the last to rise has room on its right, or else the first on its left
+            end = max(run.frames[-1].time for run in runs)
+            crossings = [
+                (run.times[np.flatnonzero(run.column("overlap") < LIFT_OFF)[-1]], colour)
+                for run, colour in risen
+            ]
+            has_room = max(crossings)[0] < 0.7 * end
+            time, colour = max(crossings) if has_room else min(crossings)
+            side = (16, "left") if has_room else (-10, "right")
+            labels.append((time, LIFT_OFF, "lift-off", colour, *side))
+        keys = ("x", "y", "text", "colour", "shift", "align")
+        self._labels.data = {key: [label[i] for label in labels] for i, key in enumerate(keys)}
+        lowest = min([_BOTTOM, *(run.column("overlap").min() - 0.05 for run in runs)])
+        set_span(self._overlaps, lowest, _TOP)

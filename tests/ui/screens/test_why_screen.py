@@ -1,0 +1,43 @@
+import io
+
+import pandas as pd
+from bokeh.models import TextInput, Toggle
+
+
+def test_the_deadline_is_claimed_only_where_no_trial_outlasts_it(open_view):
+    view = open_view("screen=why&n=300&dt=0.6")
+    assert "must solve before t = 4" in view.text(view.card("load"))
+    assert view.model("load_limits").data["text"] == ["breaking load", "deadline"]
+    view.set(n=200, alpha_r=4.3, dt=0.3)
+    assert "share no deadline" in view.text(view.card("load"))
+    assert view.model("load_limits").data["text"] == ["breaking load"]
+    view.set(alpha_r=8, dt=0.1)
+    assert "No trial is absorbed" in view.text(view.card("load"))
+    assert view.model("load_limits").data["text"] == []
+
+
+def test_the_sizes_show_the_trials_that_they_count(open_view):
+    view = open_view("screen=why&question=sizes&dt=0.35")
+    table = pd.read_csv(io.StringIO(view.table("sizes")))
+    trials = table.groupby(["n", "instance", "start"])
+    solved = trials.last().outcome.eq("solved").groupby("n").sum()
+    assert set(table.dt) == {0.35} and solved[100] > solved[1000] > solved[10_000]
+    assert view.model("sizes_headings").data["text"][1::2] == [f"{k} of 16 solve" for k in solved]
+    assert view.model("sizes_ends").data["label"].count("solved") == solved.sum()
+    assert f"{solved[100]} of 16 trials solve at N = 100" in view.text(view.card("sizes"))
+    head_starts = trials.first().overlap.groupby("n").std()
+    assert (head_starts * head_starts.index**0.5).between(0.5, 1.5).all()
+    assert view.card("deadline") is None
+
+
+def test_the_cures_controls_show_the_values_that_the_plots_use(open_view):
+    view = open_view("screen=why&question=cures&n=60&instances=2&starts=4&max_steps=400")
+    assert "With a reach of 2," in view.text(view.card("cure")) and view.card("cures") is None
+    folds = view.document.select({"type": Toggle})
+    next(fold for fold in folds if fold.label.startswith("Compare")).active = True
+    table = pd.read_csv(io.StringIO(view.settle().table("cures")))
+    shown = {entry.title: entry.value for entry in view.document.select({"type": TextInput})}
+    labels = {"reach": "Reach R", "long_cap": "Memory cap L", "memory_noise": "Memory noise σₘ"}
+    assert {name: float(shown[label]) for name, label in labels.items()} == {
+        name: table[name].max() for name in labels
+    }
