@@ -12,7 +12,8 @@ from dmmviz.recordings.deadline import level_of, onset_of
 from dmmviz.recordings.stuck import StuckRequest
 from dmmviz.recordings.traces import Trace, TraceRequest, traces_of
 from dmmviz.recordings.watching import STARTS
-from dmmviz.runtime.pool import run_to_end, shared_pool
+from dmmviz.runtime.pool import run_to_end
+from dmmviz.sweeps.blocking import run_job
 from dmmviz.theory.errors import Estimate, percentile
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
@@ -21,12 +22,8 @@ DTS = {"euler": (0.35, 0.45, 0.8), "trapezoid": (0.8,), "rk4": (1.2,)}
 
 
 def run_traces(dt: float, instances: int, **settings: Any) -> list[Trace]:
-    job = TraceRequest(Setup.of(None, **settings), dt, instances).job(Limits())
-    job.start(shared_pool())
-    job.ended.wait()
-    if job.error:
-        raise job.error
-    return traces_of(job)
+    request = TraceRequest(Setup.of(None, **settings), dt, instances)
+    return traces_of(run_job(request.job(Limits())))
 
 
 def median(values: ArrayLike) -> Estimate:

@@ -105,12 +105,14 @@ def trajectory(
     >>> [dmmviz.trajectory(100, dt=0.9, reach=reach).outcome for reach in (None, 1)]
     ['absorbed', 'solved']
     """
-    DT.check(dt)
-    for name, value in {"instance": instance, "start": start, "every": every}.items():
-        Setting(name, span=_SPANS[name], name=name).check(value)
+    dt = DT.accept(dt)
+    instance, start, every = (
+        Setting(name, span=_SPANS[name], name=name).accept(value)
+        for name, value in {"instance": instance, "start": start, "every": every}.items()
+    )
     sampling = {"max_steps": max_steps, "seed": seed, "early_stop": early_stop}
     setup = setup_from(
         cnf, constants, n=n, alpha_r=alpha_r, p0=p0, integrator=integrator, **sampling
     )
-    data = record(setup, float(dt), int(instance), int(start), int(every))
+    data = record(setup, float(dt), instance, start, every)
     return Trajectory(**vars(data), file_name=file_name(cnf))

@@ -28,7 +28,7 @@ _WAITING_NOTE = "Your formula has no known solution. The plot appears once a run
 _UNSOLVED_NOTE = "Neither run solved your formula, so there is no solution to compare them with."
 # The tour shows this plot before it has taught the word "absorbed".
 _ENDINGS = {Outcome.SOLVED: "solved", Outcome.ABSORBED: "stuck", Outcome.OUT_OF_STEPS: "unfinished"}
-_NEAR_ZERO, _BOTTOM, _TOP = 0.15, -0.3, 1.12
+_NEAR_ZERO, _BOTTOM, _TOP = 0.15, -0.3, 1.2
 
 
 def _lifts_off(run: ThinnedTrajectory) -> bool:
@@ -54,6 +54,9 @@ def describe(pair: TrajectoryPair, *, is_planted: bool) -> str:
     first, second = (_describe_run(run, is_planted) for run in pair.runs)
     if first == second:
         return f"Each run {first}."
+    if is_planted and all(map(_lifts_off, pair.runs)):
+        first, second = (f"{run.frames[-1].time:,.1f}" for run in pair.runs)
+        return f"Both runs lift off. They solve at t = {first} and t = {second}."
     return f"The first run {first}. The second {second}."
 
 
@@ -109,7 +112,7 @@ class OverlapCard:
             "marker": [theme.MARKERS[run.outcome - 1] for run, _ in ended],
         }
         solution = "the hidden solution" if is_planted else "the solution found"
-        labels = [(0.0, 1.02, solution, theme.GREY, 6, "left")]
+        labels = [(0.0, 1.0, solution, theme.GREY, 6, "left")]
         risen = [(run, colour) for run, colour in ended if is_planted and _lifts_off(run)]
         if risen:  # the last to rise has room on its right, or else the first on its left
             end = max(run.frames[-1].time for run in runs)

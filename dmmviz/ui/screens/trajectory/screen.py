@@ -38,16 +38,16 @@ _QUANTITY_CARDS = {
     ),
     "long_memory": (
         "Long memory",
-        "Mean memory",
+        "Mean",
         "log",
         "It grows on clauses that stay false, and multiplies their push.",
     ),
     "short_memory": (
         "Short memory",
-        "Mean memory",
+        "Mean",
         "linear",
-        "The mean over all clauses. A clause's short memory rises while it is false or barely "
-        "true, and falls once it is firmly true. So the mean does not count the false clauses.",
+        "A clause's short memory builds up only while it stays false, and drops once it is true. "
+        "In a stuck run many clauses are false, but not for long, so their mean stays near 0.",
     ),
 }
 # By section: the cards that it shows beside the overlap, unless they are in a closed fold.

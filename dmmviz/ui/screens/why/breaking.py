@@ -41,7 +41,10 @@ def describe(traces: Sequence[Trace]) -> tuple[str, str]:
         return f"Absorbed: {absorbed} of {len(traces)} trials", f"{_KEY} Too few to show a limit."
     if not level.is_sharp:
         return count, f"{_KEY} Here they share no limit: their loads scatter over {level}."
-    note = f"{_KEY} At that load, each step throws the voltages between −1 and +1."
+    note = (
+        "Each line is one trial, and ± is their spread. "
+        "At that load, each step throws the voltages between −1 and +1."
+    )
     solved = [trace for trace in traces if trace.outcome == Outcome.SOLVED]
     if past := sum(trace.loads.max() > level.mean for trace in solved):
         note += f" Yet {past} passed it and solved."
@@ -49,7 +52,7 @@ def describe(traces: Sequence[Trace]) -> tuple[str, str]:
         note += f" So a trial must solve before t = {deadline}."
     else:
         note += " Here the trials share no deadline."
-    return f"{count}, at a load of {level}", f"{note} ± is the spread between trials."
+    return f"{count}, at a load of {level}", note
 
 
 def _line(trace: Trace) -> Line:

@@ -54,7 +54,7 @@ class CureCard:
         self._add_curves(cost, "cost")
         share.add_layout(share.legend[0], "above")
         share.legend.update(ncols=2, location="center", css_classes=["wraps"])
-        cost.yaxis.ticker = [m * 10**power for power in range(8) for m in (1, 3)]
+        cost.yaxis.ticker = [m * 10**power for power in range(8) for m in (1, 2, 5)]
         figures = theme.style(share, "width"), theme.style(cost, "width")
         for figure in figures:
             figure.update(toolbar_location=None, min_border_left=70)
@@ -94,7 +94,7 @@ class CureCard:
         self._dots.data = {key: [row[key] for curve in rows for row in curve] for key in keys}
         lines = {key: [[row[key] for row in curve] for curve in rows] for key in keys[:3]}
         self._lines.data = lines | {"colour": [curve[0]["colour"] for curve in rows]}
-        key = "The lower plot is the cost until half of the trials solve."
+        key = "Below is the cost of solving half of the trials, where that many solve."
         if not all(self._dots.data["fill"]):
             key += " At hollow points, a tenth or more ran out of steps."
         self._card.set_note(f"{note} {key}".strip(), finding=finding)

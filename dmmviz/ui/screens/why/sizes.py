@@ -57,8 +57,8 @@ def describe(by_size: Mapping[int, Sequence[Trace]]) -> str:
     if len(solved) == len(every):
         first, last = (f"{np.median(solve_times(traces)):,.0f}" for traces in (small, large))
         text = (
-            f"All solve, typically at t = {first} for N = {small_n:,} "
-            f"and at t = {last} for N = {large_n:,}."
+            f"All trials solve. Their median time goes from {first} at N = {small_n:,} "
+            f"to {last} at N = {large_n:,}."
         )
     else:
         first, last = (f"{_count(traces, Outcome.SOLVED)}" for traces in (small, large))
