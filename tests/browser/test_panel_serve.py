@@ -2,6 +2,7 @@
 
 import http.client
 import re
+import time
 
 import psutil
 import pytest
@@ -53,9 +54,10 @@ def forked(start_server, root):
 
 def test_each_of_several_warmed_processes_solves(forked, open_tab):
     server, parent = forked
-    open_tab(server, "n=50&instances=4&starts=4").reaches("done")
-    first, second = parent.children()
-    for resting in (first, second):
+    while len(parent.children()) < 2:
+        assert server.process.poll() is None
+        time.sleep(0.05)
+    for resting in parent.children():
         resting.suspend()  # so that the other one must take the tab
         tab = open_tab(server, "n=60&instances=4&starts=4")
         tab.reaches("done")

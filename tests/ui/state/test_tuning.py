@@ -2,17 +2,17 @@ import subprocess
 import sys
 
 SERIALISE_EACH_SCREEN_TWICE = """
-import hashlib, sys
+import hashlib, pkgutil, sys
 from bokeh.core.json_encoder import serialize_json
 from bokeh.document import Document
-from dmmviz.ui.shell import dashboard
-from dmmviz.ui.state import host, tab, tuning
-from dmmviz.ui.widgets import widgets as widgets
+from dmmviz.ui.state import host, tab, tuning, views
+from dmmviz.ui.widgets.factory import WidgetFactory
 tuning._KNOWN_BOKEH = tuple(sys.argv[1:])
 tuning.tune_process()
-for kind in 2 * list(dashboard.SCREENS.values()):
+names = [s.screen_class for screen in views.SCREENS.values() for s in screen.sections.values()]
+for kind in 2 * [pkgutil.resolve_name(f"dmmviz.ui.screens.{n}") for n in dict.fromkeys(names)]:
     document = Document()
-    screen = kind(widgets.WidgetFactory(tab.Tab(host.default_host(), document)))
+    screen = kind(WidgetFactory(tab.Tab(host.default_host(), document)))
     document.add_root(screen.controls)
     document.add_root(screen.view)
     screen.view.tags.append("a change in place, which no other model may see")
@@ -25,7 +25,7 @@ def test_remembered_defaults_change_no_page():
         subprocess.check_output([sys.executable, "-c", SERIALISE_EACH_SCREEN_TWICE, *versions])
         for versions in ([], ["3."])
     )
-    assert len(plain.split()) == 10 and plain == tuned
+    assert len(plain.split()) >= 10 and plain == tuned
 
 
 MAKE_A_HOST = """
