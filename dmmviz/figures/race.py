@@ -19,8 +19,8 @@ _LOOKS = {
 }
 _NOTE = (
     "The catch: belief propagation must know roughly how these formulas were made, and the machine "
-    "needs no such knowledge. Work counts visits to clauses; those of belief propagation take "
-    f"longer, so each counts {VISITS_PER_UPDATE} times. Points are medians"
+    "needs no such knowledge. A visit to a clause takes belief propagation longer, so it "
+    f"counts as {VISITS_PER_UPDATE}. Points are medians"
 )
 
 
@@ -57,7 +57,7 @@ def race_chart(shipped: Sequence[RaceResult], live: Sequence[RaceResult], alpha_
         f"Who wins at α_r = {alpha_r:g}?",
         _NOTE + origin,
         "Variables N",
-        "Work until solved, in clause visits",
+        "Clause visits until solved",
         groups,
         {"logx": True, "logy": True},
         (n, "the machine\npasses WalkSAT") if n else None,

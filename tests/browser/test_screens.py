@@ -16,6 +16,7 @@ def test_scaling_takes_live_points_and_opens_cells(server, open_tab):
     tab.button("Add N = 50 live").click()
     tab.sees("Hollow: live, 80 trials a point")
     assert b",live" in tab.download(tab.button("CSV").first)
+    tab.button("More…").click()
     tab.button("Exponents").click()
     expect(tab.page.get_by_role("row").filter(has_text="steps, 50%")).to_contain_text("0.34")
     for section, text in (

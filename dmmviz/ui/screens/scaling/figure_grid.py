@@ -43,7 +43,7 @@ class FigureGrid:
 
     def _open(self, section: str) -> list[LayoutDOM]:
         waiting = self._widgets.html("empty", _DRAWING)
-        self._folded[section] = self._widgets.box("charts folded", waiting)
+        self._folded[section] = self._widgets.box("charts", waiting)
         return [self._folded[section]]
 
     def show(self, section: str, key: Hashable, compose: Callable[[bool], Composing]) -> None:

@@ -17,10 +17,8 @@ _STORY = (
 
 
 def _score(result: RaceResult) -> str:
-    millions = round_to_digits(result.cost / 1e6, 2)
-    return (
-        f"<b>{LABELS[result.solver]}</b>: {'over ' * result.is_bound}{millions:,g} million visits"
-    )
+    visits = round_to_digits(result.cost, 2)
+    return f"<b>{LABELS[result.solver]}</b>: {'over ' * result.is_bound}{visits:,.0f}"
 
 
 class Race:
@@ -52,7 +50,9 @@ class Race:
         self.results = tuple(results) if done else ()
         if results:
             count = f"{len(results[0].visits)} of {len(job.works) // len(SOLVERS)} formulas"
-            self._scores.text = "<br>".join([f"Median work, {count}:", *map(_score, results)])
+            self._scores.text = "<br>".join(
+                [f"Median clause visits, {count}:", *map(_score, results)]
+            )
 
     def forget(self) -> None:
         self.results, self._scores.text = (), ""

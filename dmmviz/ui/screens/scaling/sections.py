@@ -25,12 +25,12 @@ class Fold(NamedTuple):
 _LATER = list(INTEGRATORS)[1:]
 FOLDS = {
     "transition": Fold(
-        "The other integrators, and all sizes on one curve",
+        "Other integrators, and one curve",
         [*(f"sigmoids-{name}" for name in _LATER), "collapse"],
     ),
     "cost": Fold("The cost until 90% are solved", ["steps-90", "evaluations-90"]),
-    "fit": Fold("The other integrators", [f"percolation-fit-{name}" for name in _LATER]),
-    "exponents": Fold("Exponents for which the paper gives no number", ["other-exponents"]),
+    "fit": Fold("Other integrators", [f"percolation-fit-{name}" for name in _LATER]),
+    "exponents": Fold("Our other exponents", ["other-exponents"]),
 }
 
 
