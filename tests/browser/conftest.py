@@ -9,7 +9,6 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -42,16 +41,6 @@ class Server:
                 return
             time.sleep(0.1)
         raise AssertionError(self.log.read_text())
-
-    def is_computing(self):
-        """Over the next half second."""
-        process = psutil.Process(self.process.pid)
-        before = sum(process.cpu_times()[:2])
-        time.sleep(0.5)
-        return sum(process.cpu_times()[:2]) - before > 0.02
-
-    def falls_idle(self):
-        return any(not self.is_computing() for _ in range(20))
 
 
 class Tab:
@@ -168,7 +157,7 @@ def start_server(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(start_server, root):
-    """As `make run` starts it."""
+    """The page under `panel serve app.py`."""
     origins = ("--allow-websocket-origin", "127.0.0.1:{port}")
     server = start_server("-m", "panel", "serve", "app.py", *origins, cwd=root)
     yield server

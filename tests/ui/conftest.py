@@ -1,5 +1,6 @@
 import html
 import re
+from types import SimpleNamespace
 
 import pytest
 from bokeh.events import ButtonClick
@@ -46,6 +47,22 @@ class View:
     def table(self, card):
         self.press("CSV", self.card(card))
         return self.tab.downloads.text.lstrip("\ufeff")
+
+
+@pytest.fixture
+def connect():
+    """Gives a document a stand-in for a server's session, and returns that session."""
+
+    def attach(document):
+        context = SimpleNamespace(
+            session=SimpleNamespace(connection_count=1),
+            request=SimpleNamespace(arguments={}),
+            id="",
+        )
+        document._session_context = lambda: context
+        return context.session
+
+    return attach
 
 
 @pytest.fixture(scope="session")

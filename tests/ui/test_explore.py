@@ -41,6 +41,15 @@ def test_stop_releases_the_work_and_run_goes_on(open_view):
     )
 
 
+def test_the_work_of_a_closed_tab_is_cancelled(open_view, host, connect):
+    view = open_view("n=300&instances=300&starts=8&seed=12", settle=False)
+    until(view, lambda: view.tab.tracker.can_stop)
+    assert host.jobs._followers
+    connect(view.document).connection_count = 0
+    view.settle()
+    assert not host.jobs._followers and view.dashboard.screen.model.finished is None
+
+
 def test_work_past_a_limit_is_refused_until_the_setting_changes(open_view):
     view = open_view("instances=5000&starts=8")
     assert view.tab.tracker.state == "problem" and "allows 10,000 trials" in view.text()

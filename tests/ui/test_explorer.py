@@ -7,8 +7,11 @@ import panel as pn
 import param
 import pytest
 from bokeh.document import Document
+from panel.io.state import set_curdoc
 
 import dmmviz
+from dmmviz.ui.shell.offline import run_callbacks, run_until_idle
+from dmmviz.ui.state.host import default_host
 from dmmviz.ui.state.settings import CONTROLS, Settings
 
 SMALL = {"n": 50, "instances": 8, "starts": 4}
@@ -45,6 +48,17 @@ def test_a_pane_draws_in_each_document_until_it_is_removed():
     pn.widgets.FloatInput.from_param(explorer.param.dimension).value = 500
     assert curves[0].data["p"] is before
     assert curves[1].data["r"] == pytest.approx(dmmviz.permeable_ratio(curves[1].data["p"], 500))
+
+
+def test_its_work_stops_when_its_tab_closes(connect):
+    session = connect(document := Document())
+    with set_curdoc(document):
+        explorer = dmmviz.Explorer(n=300, instances=300, starts=8, seed=13)
+    run_callbacks(document)
+    assert default_host().jobs._followers
+    session.connection_count = 0
+    run_until_idle(document)
+    assert not default_host().jobs._followers and explorer.status.startswith("Stopped")
 
 
 def test_work_past_a_limit_is_refused_in_the_status():

@@ -1,5 +1,6 @@
 """`dmmviz.Explorer`."""
 
+import asyncio
 import threading
 from contextlib import nullcontext
 from html import escape
@@ -50,7 +51,7 @@ class Explorer(pn.viewable.Viewer):
     def __init__(self, **params: Any) -> None:
         super().__init__(**FIRST_VISIT | params)
         jupyter.prepare_for_plots()
-        # Outside a server, results are collected in a thread beside the caller's.
+        # In a plain script, results are collected in a thread beside the caller's.
         self._lock = threading.RLock()
         self._is_ticking = self._was_connected = False
         self._settings = Settings(**{name: getattr(self, name) for name in _NAMES})
@@ -99,13 +100,19 @@ class Explorer(pn.viewable.Viewer):
             self.param.update(values)
 
     def _wake(self) -> None:
-        """Tick soon: in a server's session, or in a thread, which a busy cell cannot hold up."""
+        """Tick soon, on the event loop of the session or the notebook if there is one.
+
+        Panel garbles its messages to a notebook when two threads send them.
+        """
         if self._is_ticking:
             return
         self._is_ticking = True
         if self._document and self._document.session_context:
             self._document.add_timeout_callback(self._tick, _TICK_MS)
-        else:
+            return
+        try:
+            asyncio.get_running_loop().call_later(_TICK_MS / 1000, self._tick)
+        except RuntimeError:  # in a plain script
             timer = threading.Timer(_TICK_MS / 1000, self._tick)
             timer.daemon = True
             timer.start()

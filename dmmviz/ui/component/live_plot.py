@@ -1,8 +1,6 @@
 """A Panel pane around one of the page's live Bokeh plots."""
 
-import asyncio
 from collections.abc import Callable, Iterable
-from functools import partial
 from typing import Any, ClassVar
 
 import param
@@ -15,18 +13,14 @@ from panel.pane import Pane
 from dmmviz.ui.state.parameters import Watch
 
 
-def _on_thread_of(document: Document, comm: Any) -> Callable[[Callable[[], Any]], Any]:
-    """A function that any thread can call to have a change made to the document, and sent."""
+def _redraw(document: Document, comm: Any, draw: Callable[[], Any]) -> None:
+    """Make a change to a document in the way that its server or notebook needs."""
     if document.session_context:
-        return document.add_next_tick_callback
-    if not comm:
-        return lambda change: change()
-
-    def send(change: Callable[[], Any]) -> None:
-        change()
+        document.add_next_tick_callback(draw)
+        return
+    draw()
+    if comm:
         push(document, comm)
-
-    return partial(asyncio.get_event_loop().call_soon_threadsafe, send)
 
 
 class LivePlot(Pane):
@@ -51,12 +45,12 @@ class LivePlot(Pane):
     ) -> Model:
         model = Column(**self._get_properties(doc))
         key = (root or model).ref["id"]
-        watchers, schedule = self._watchers.setdefault(key, []), _on_thread_of(doc, comm)
+        watchers = self._watchers.setdefault(key, [])
 
         def watch(
             owner: param.Parameterized, names: Iterable[str], react: Callable[[], Any]
         ) -> None:
-            watchers.append(owner.param.watch(lambda *_: schedule(react), list(names)))
+            watchers.append(owner.param.watch(lambda *_: _redraw(doc, comm, react), list(names)))
             react()
 
         model.children = [self._build(watch)]
