@@ -4,6 +4,7 @@
   const TIME_PER_SECOND = 0.22, FEWEST_STEPS_PER_SECOND = 2 // the pace of playback
   const LONGEST_PUSH = 2.5 // a stronger push gets no longer an arrow
   const WEAKEST_PUSH = 0.05
+  const FULL_MEMORY = 5.5 // fills a bar; past it, the longest memory does
   const TRAIL_STEPS = 14
 
   // Bokeh may build a board anew at any time, so what the student has done is kept out here.
@@ -75,7 +76,6 @@
         }
         for (const button of this.all("button")) button.addEventListener("click", actions[button.name])
         this.style.setProperty("--step-time", `${Math.min(this.stepMs, 300)}ms`)
-        this.style.setProperty("--most-memory", String(Math.max(...this.recording.states.flatMap((state) => state.memories))))
       }
       // A new Δt is a new run. It plays at once for a student who has watched the last one.
       const isNew = progress.dt != this.recording.dt
@@ -106,6 +106,7 @@
         arrow.dataset.toward = Math.abs(push) < WEAKEST_PUSH ? "" : String(push > 0)
         arrow.style.setProperty("--strength", Math.min(1, Math.abs(push) / LONGEST_PUSH))
       })
+      this.style.setProperty("--most-memory", String(Math.max(FULL_MEMORY, ...state.memories)))
       this.all(".memory").forEach((bar, index) => {
         const memory = state.memories[index]
         bar.style.setProperty("--memory", memory)

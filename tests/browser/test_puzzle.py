@@ -8,6 +8,7 @@ def test_the_puzzle_is_solved_by_hand_and_by_the_machine(server, open_tab):
     tab = open_tab(server, "screen=trajectory&detail=puzzle")
     by_hand, machine = (tab.page.locator(f"dmmviz-{name}") for name in ("puzzle", "machine"))
     expect(by_hand.locator(".is-false")).to_contain_text("not x₂ or not x₃ or x₄")
+    expect(tab.button("CSV")).to_have_count(2)
     by_hand.get_by_role("switch", name="x₁").click()
     expect(by_hand.locator(".is-false")).to_have_count(3)
     by_hand.get_by_role("switch", name="x₂").press("Space")

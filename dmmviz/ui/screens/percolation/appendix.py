@@ -91,7 +91,7 @@ def appendix_fold(widgets: WidgetFactory) -> LayoutDOM:
         return [widgets.html("aside", _REAL_CONE), widgets.box("appendix", *cards)]
 
     return widgets.fold(
-        "How r(p, D) is derived, and how a real cone differs",
+        "How r(p, D) is derived",
         build,
         plots=("counts", "chain", "poisson"),
         opened=any(map(widgets.settings.is_changed, ("chain_dimension", "poisson_mean"))),
