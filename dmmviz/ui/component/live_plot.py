@@ -17,10 +17,16 @@ def _redraw(document: Document, comm: Any, draw: Callable[[], Any]) -> None:
     """Make a change to a document in the way that its server or notebook needs."""
     if document.session_context:
         document.add_next_tick_callback(draw)
-        return
-    draw()
-    if comm:
+    elif comm:
+        # Only changes that are held get pushed, and Panel lifts its hold during a widget's event.
+        was_held = document.callbacks.hold_value
+        document.hold(was_held or "combine")
+        draw()
         push(document, comm)
+        if not was_held:
+            document.unhold()
+    else:
+        draw()
 
 
 class LivePlot(Pane):

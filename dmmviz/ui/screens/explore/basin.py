@@ -51,11 +51,12 @@ class BasinPlot:
         self._model = model
         plot = theme.new_figure(
             "Time step Δt",
-            "Share of trials solved",
+            "Share solved",
             x_range=DataRange1d(range_padding=0.04),
-            y_range=Range1d(-0.04, 1.05),
+            y_range=Range1d(-0.04, 1.17),
             name="basin",
         )
+        plot.yaxis.ticker = [0, 0.5, 1]
         self._points = ColumnDataSource(name="basin_points")
         self._fits = ColumnDataSource(name="basin_fits")
         self._undecided = ColumnDataSource(name="basin_undecided")
@@ -107,13 +108,10 @@ class BasinPlot:
 
     def _mark_dt(self) -> None:
         dt, dt_c = self._model.settings.dt, self._model.expected_dt_c
-        # The label goes where the present curve is not: under its top, or over its foot.
-        on_left = 0.8 * dt_c < dt < 1.05 * dt_c or dt > 1.45 * dt_c
-        height = 0.02 if dt < 1.05 * dt_c else 0.45
-        theme.move_marker(self._marker, dt, height, f"Δt = {dt:g}", on_left=on_left)
         criticals = [dt_c, *(sweep.fit.critical.value for sweep in self._model.backdrop)]
         ends = [0.95 * min(0.6 * min(criticals), dt), 1.03 * max(1.5 * max(criticals), dt)]
         self._anchor.data = {"x": ends, "y": [0, 0]}
+        theme.move_marker(self._marker, dt, 1.03, f"Δt = {dt:g}", on_left=dt > sum(ends) / 2)
 
     def _draw_curves(self) -> None:
         present = self._model.present

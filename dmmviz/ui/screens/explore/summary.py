@@ -45,7 +45,7 @@ def summarize(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Summary:
     points = sweep.points or sorted(early, key=lambda point: point.dt)
     warning = _shares(points) if any(point.is_doubtful for point in points) else None
     if is_trusted and (fit := sweep.fit):
-        note = "Half of the trials solve at the critical step Δt_c. Bars show one standard error."
+        note = "Half of the trials solve at Δt_c. Bars: one standard error."
         note = "The fit leaves out hollow points." if warning else note
         return Summary(points, note, f"Δt_c = {fit.critical}", warning, fit)
     evidence = [*sweep.points, *(() if done else early)]

@@ -1,0 +1,47 @@
+from playwright.sync_api import expect
+
+_FOCUSED = """() => {
+  let element = document.activeElement
+  while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement
+  return element.textContent
+}"""
+
+
+def test_back_and_forward_move_between_screens_and_steps(server, open_tab):
+    tab = open_tab(server, "n=40&instances=2")
+    heading = tab.page.locator("#tour-title")
+    tab.type("Variables N", 44)
+    tab.until(lambda: "n=44" in tab.page.url)
+    tab.button("Percolation").click()
+    tab.until(lambda: "screen=percolation" in tab.page.url)
+    tab.button("New here? Take the 10-minute tour").click()
+    tab.until(lambda: tab.page.url.endswith("?tour=puzzle"))
+    tab.until(lambda: tab.page.evaluate(_FOCUSED).strip().startswith("x"))
+    tab.button("Next").click()
+    tab.until(lambda: tab.page.url.endswith("?tour=machine"))
+    tab.page.go_back()
+    expect(heading).to_have_text("The puzzle")
+    tab.page.go_back()
+    expect(tab.page.locator("[data-plot=cone]")).to_be_visible()
+    expect(heading).to_be_hidden()
+    tab.page.go_back()
+    expect(tab.entry("Variables N")).to_have_value("44")
+    for _ in range(3):
+        tab.page.go_forward()
+    expect(heading).to_have_text("The machine")
+
+
+def test_a_term_explains_itself_on_hover_focus_and_tap(server, browser):
+    page = browser.new_page(has_touch=True)
+    page.goto(f"http://127.0.0.1:{server.port}/app?n=40&instances=2")
+    explanation = page.get_by_role("tooltip")
+    page.locator("abbr", has_text="3-SAT").hover()
+    expect(explanation).to_contain_text("true or false")
+    page.keyboard.press("Escape")
+    expect(explanation).to_be_hidden()
+    page.locator("abbr", has_text="evaluations").tap()
+    expect(explanation).to_contain_text("Working out the equations once")
+    page.locator("abbr", has_text="3-SAT").focus()
+    page.keyboard.press("Shift+Tab")
+    expect(explanation).to_contain_text("circuit that has memory")
+    page.close()
