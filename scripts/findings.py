@@ -18,7 +18,7 @@ from dmmviz.theory.errors import Estimate, percentile
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
 
-DTS = {"euler": (0.35, 0.45, 0.8), "trapezoid": (0.8,), "rk4": (1.2,)}
+DTS = {"euler": (0.35, 0.8), "trapezoid": (0.8,), "rk4": (1.2,)}
 
 
 def run_traces(dt: float, instances: int, **settings: Any) -> list[Trace]:
@@ -64,7 +64,7 @@ def print_amplification() -> None:
 def print_levels() -> None:
     row("Integrator", "α_r", "Δt", "N", "Level", "Onset")
     cases = [(name, 8.0, dt, 1000) for name, dts in DTS.items() for dt in dts]
-    cases += [("euler", alpha_r, 0.45, 1000) for alpha_r in (6, 4.3)]
+    cases += [("euler", 4.3, 0.45, 1000)]
     cases += [("euler", 8, 0.45, n) for n in (100, 10_000)]
     for name, alpha_r, dt, n in cases:
         traces = run_traces(dt, 8, n=n, integrator=name, alpha_r=alpha_r)

@@ -30,7 +30,7 @@ _STORY = (
 _INSTANCES = 2
 _TRIALS = _INSTANCES * STARTS
 _SIZES, _SIZES_IF_HARD = (100, 1000, 10_000), (100, 300, 1000)
-_HARD_BELOW = 5.5  # the α_r under which the largest size would take minutes
+_HARD_BELOW = 6  # the α_r under which the largest size would take minutes
 # The sizes share one plot, each in a row: overlaps from -0.5 to 1, and a heading above them.
 _ROW_HEIGHT, _ROW_BOTTOM, _HEADING = 1.85, -0.45, 1.08
 _ZEROS = tuple(_ROW_HEIGHT * row for row in reversed(range(len(_SIZES))))
@@ -66,8 +66,10 @@ def describe(by_size: Mapping[int, Sequence[Trace]]) -> str:
             f"With the same Δt, {first} of {len(small)} trials solve at N = {small_n:,}, "
             f"and {last} at N = {large_n:,}."
         )
+    if _count(every, Outcome.OUT_OF_STEPS) > _count(every, Outcome.ABSORBED):
+        text += " Most of the others are not absorbed, but out of steps."
     if np.median([trace.overlaps[-1] for trace in solved]) < NEAR_SOLUTION:
-        text += " Here most find a solution far from the hidden one."
+        text += " Here most solutions found are far from the hidden one."
     return text
 
 
