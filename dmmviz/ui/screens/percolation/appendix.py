@@ -6,7 +6,7 @@ from dmmviz.theory.lattice import count_paths, draw_cones, expected_paths
 from dmmviz.ui.screens.percolation.approximations import ChainPlot, PoissonPlot
 from dmmviz.ui.screens.percolation.cone import CountsPlot
 from dmmviz.ui.state.settings import Settings
-from dmmviz.ui.widgets.cards import Card, columns_to_rows
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 CONE_SETTINGS = "p", "levels", "cone"
@@ -47,20 +47,29 @@ def _counts_card(widgets: WidgetFactory) -> Card:
     return card
 
 
+def _card_with_slider(
+    widgets: WidgetFactory,
+    name: str,
+    title: str,
+    plot: ChainPlot | PoissonPlot,
+    setting: str,
+    column: str,
+) -> Card:
+    """Return a card that holds the slider of its one setting. `column` names that in the CSV."""
+
+    def rows() -> Rows:
+        return columns_to_rows({column: getattr(widgets.settings, setting)}, **plot.source.data)
+
+    slider = widgets.slider(setting, hint="")
+    return Card(widgets, name, title, rows, plot.figure, classes="derivation fixed", above=[slider])
+
+
 def _chain_card(widgets: WidgetFactory) -> Card:
-    settings, plot = widgets.settings, ChainPlot()
-    card = Card(
-        widgets,
-        "chain",
-        "Four approximations",
-        lambda: columns_to_rows({"D": settings.chain_dimension}, **plot.source.data),
-        plot.figure,
-        classes="derivation fixed",
-        above=[widgets.slider("chain_dimension", hint="")],
-    )
+    plot = ChainPlot()
+    card = _card_with_slider(widgets, "chain", "Four approximations", plot, "chain_dimension", "D")
 
     def draw() -> None:
-        gap = plot.show(D := settings.chain_dimension)
+        gap = plot.show(D := widgets.settings.chain_dimension)
         card.set_note(f"At D = {D}, the closed form and the sum differ by up to {gap:.2g}.")
 
     widgets.tab.watch(["chain_dimension"], draw)
@@ -68,18 +77,10 @@ def _chain_card(widgets: WidgetFactory) -> Card:
 
 
 def _poisson_card(widgets: WidgetFactory) -> Card:
-    settings, plot = widgets.settings, PoissonPlot()
-    card = Card(
-        widgets,
-        "poisson",
-        "The Gaussian step",
-        lambda: columns_to_rows({"x": settings.poisson_mean}, **plot.source.data),
-        plot.figure,
-        classes="derivation fixed",
-        above=[widgets.slider("poisson_mean", step=1, hint="")],
-    )
+    plot = PoissonPlot()
+    card = _card_with_slider(widgets, "poisson", "The Gaussian step", plot, "poisson_mean", "x")
     card.set_note("The closed form swaps xᵏe⁻ˣ/k! for a Gaussian, which fits better as x grows.")
-    widgets.tab.watch(["poisson_mean"], lambda: plot.show(settings.poisson_mean))
+    widgets.tab.watch(["poisson_mean"], lambda: plot.show(widgets.settings.poisson_mean))
     return card
 
 
