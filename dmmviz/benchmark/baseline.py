@@ -84,7 +84,7 @@ def _run(
 
 
 class ScalarSolver:
-    """For the paper's machine, on formulas whose clauses all have three literals."""
+    """A plain solver of the paper's machine, for formulas with three literals in every clause."""
 
     def __init__(self, equations: Equations, integrator: Integrator) -> None:
         literals = equations.formula.clauses

@@ -10,7 +10,7 @@ Clauses = list[list[int]]
 
 
 def sudoku(clues: int, seed: int) -> Clauses:
-    """Variable 81·row + 9·column + digit + 1, all counted from 0, says that a cell has a digit.
+    """Encode a Sudoku. Variable 81·row + 9·column + digit + 1 says that a cell has a digit.
 
     Each cell, and each digit in a row, column or box, gets one long clause and 36 pairs.
     """
@@ -30,7 +30,7 @@ def sudoku(clues: int, seed: int) -> Clauses:
 
 
 class _Circuit:
-    """AND gates and inverters, a variable and three clauses for each gate."""
+    """A circuit of AND gates and inverters, with a variable and three clauses for each gate."""
 
     def __init__(self) -> None:
         self._variables = itertools.count(1)
@@ -56,7 +56,7 @@ class _Circuit:
 
 
 def factoring(product: int) -> Clauses:
-    """x·y = product, with x and y above 1. Their bits, lowest first, are variables 2, 3, …"""
+    """Encode x·y = product, with x, y > 1. Their bits, lowest first, are variables 2, 3, …"""
     circuit, width = _Circuit(), product.bit_length()
     x, y = ([circuit.wire() for _ in range(width)] for _ in range(2))
     total = [circuit.false] * (2 * width)

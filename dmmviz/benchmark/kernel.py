@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ _SWEEP_DTS = tuple(np.linspace(0.15, 0.7, 12).round(2).tolist())
 _SWEEP_BUDGET = 3000
 _PEAK_MEMORY_SCRIPT = """
 import resource, sys, dmmviz
-dmmviz.sweep(100_000, 8, "rk4", dt=0.3, workers=2, **{settings})
+dmmviz.sweep(dt=0.3, **{settings})
 unit = 1 if sys.platform == "darwin" else 1024
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
 """
@@ -46,6 +47,10 @@ class Row(NamedTuple):
 def _ratio_row(work: str, ratio: float, target: float, detail: str) -> Row:
     digits = 2 if ratio < 3 else 1
     return Row(work, f"{ratio:.{digits}f}×", f"≥ {target:g}×", ratio >= target, detail)
+
+
+def at_most(work: str, ratio: float, target: float, unit: str, detail: str) -> Row:
+    return Row(work, f"{ratio:.2f}{unit}", f"≤ {target:g}{unit}", ratio <= target, detail)
 
 
 def describe_machine() -> str:
@@ -132,14 +137,16 @@ def _sweep_rows(instances: int) -> Iterator[Row]:
         yield _ratio_row("the same on two threads, against one", one / two, 1.8, detail)
 
 
-def _peak_gigabytes(**settings: int) -> float:
+def peak_gigabytes(**settings: int | str) -> float:
+    """Run a sweep in a process of its own, and return the most memory that it held."""
     command = [sys.executable, "-c", _PEAK_MEMORY_SCRIPT.format(settings=settings)]
     return int(subprocess.run(command, capture_output=True, check=True).stdout) / 1e9
 
 
 def _memory_row() -> Row:
-    peak = _peak_gigabytes(instances=2, starts=10, max_steps=3)
-    longer = _peak_gigabytes(instances=8, starts=10, max_steps=12)
+    rk4 = partial(peak_gigabytes, n=100_000, integrator="rk4", starts=10, workers=2)
+    peak = rk4(instances=2, max_steps=3)
+    longer = rk4(instances=8, max_steps=12)
     detail = f"{longer:.2f} GB with 4 times the trials and steps"
     work = "peak memory, RK4, N = 100,000, two threads"
     return Row(work, f"{peak:.2f} GB", "< 1.5 GB", max(peak, longer) < 1.5, detail)

@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Iterator
 
-from dmmviz.benchmark.kernel import Row, seconds_of
+from dmmviz.benchmark.kernel import Row, at_most, seconds_of
 from dmmviz.dynamics.outcome import AbsorptionRule
 from dmmviz.dynamics.width import LANES
 from dmmviz.runtime.pool import shared_pool
@@ -23,10 +23,6 @@ _CHANGES = {"reach": (2.0, 1.2), "voltage_noise": (0.3, 1.3), "memory_noise": (0
 _BUSY = "import time\nend = time.time() + 120\nwhile time.time() < end: pass"
 
 
-def _at_most(work: str, ratio: float, target: float, unit: str, detail: str) -> Row:
-    return Row(work, f"{ratio:.2f}{unit}", f"≤ {target:g}{unit}", ratio <= target, detail)
-
-
 def _step_seconds(setup: Setup) -> float:
     starts = start_voltages(setup, 0, range(LANES))
     batch = start_batch([Condition(setup, 0.05)], setup.instance(0), starts, AbsorptionRule())
@@ -40,11 +36,11 @@ def _change_rows(n: int) -> Iterator[Row]:
         changed = plain.changed(**{name: value})
         ratios = [_step_seconds(changed) / _step_seconds(plain) for _ in range(15)]
         work = f"a step with {name}, N = {n:,}"
-        yield _at_most(work, statistics.median(ratios), target, "×", "against the plain Euler step")
+        yield at_most(work, statistics.median(ratios), target, "×", "against the plain Euler step")
 
 
 def _first_fit_row(n: int, unit: float, target: float) -> Row:
-    """As Explore gets it. A prediction places the trials, and only trials make the fit."""
+    """Time Explore's first fit. A prediction places the trials, and only trials make the fit."""
     setup = Setup.of(n=n)
     request = PreviewRequest.before(setup, guess_transition(read_results(SHIPPED), setup))
     assert request
@@ -57,7 +53,7 @@ def _first_fit_row(n: int, unit: float, target: float) -> Row:
     seconds = time.perf_counter() - began if edge else float("inf")
     job.stop()
     detail = f"{seconds:.1f} s for {edge.fit.critical if edge else 'no fit'}; U = {unit:.1f} s"
-    return _at_most(f"the first fit, N = {n:,}", seconds / unit, target, " U", detail)
+    return at_most(f"the first fit, N = {n:,}", seconds / unit, target, " U", detail)
 
 
 def _crowded_row() -> Row:
@@ -70,7 +66,7 @@ def _crowded_row() -> Row:
             )
         crowded = seconds_of(lambda: run_sweep(request))
     work = "a sweep beside a busy process a core"
-    return _at_most(work, crowded / alone, 2.5, "×", f"{crowded:.1f} s against {alone:.1f} s")
+    return at_most(work, crowded / alone, 2.5, "×", f"{crowded:.1f} s against {alone:.1f} s")
 
 
 def measure(*, quick: bool) -> Iterator[Row]:

@@ -22,7 +22,7 @@ def _planted(n: int, alpha_r: float, count: int) -> Iterator[Clauses]:
 
 
 def _families(quick: bool) -> dict[str, Iterator[Clauses]]:
-    """None of these formulas took part in tuning."""
+    """List the families of formulas to time. None of them took part in tuning."""
     few = 1 if quick else 3
     families = {
         "planted, α_r = 8, N = 1,000": _planted(1000, 8, few),
@@ -46,7 +46,7 @@ def _write(path: Path, clauses: Clauses) -> None:
 
 
 def _seconds(command: list[str], path: Path) -> float:
-    """Start-up included; infinite without a solution."""
+    """Time a solver, start-up included. The time is infinite if it finds no solution."""
     began = time.perf_counter()
     status = subprocess.run([*command, str(path)], capture_output=True).returncode
     return time.perf_counter() - began if status == _SATISFIABLE else math.inf

@@ -86,7 +86,7 @@ class Batch:
 
     @property
     def times(self) -> NDArray[np.float64]:
-        """The sum of each trial's steps."""
+        """The time that each trial has integrated: the sum of its step sizes."""
         adapts = np.isfinite(self._queue.constants[:, REACH])
         return np.where(adapts, self._queue.times, self.steps * self._dts)
 

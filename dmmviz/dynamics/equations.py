@@ -55,13 +55,13 @@ class Constants(NamedTuple):
         return self.long_cap or LONG_MEMORY_CAP_PER_CLAUSE * n_clauses
 
     def as_numbers(self, n_clauses: int) -> tuple[float, ...]:
-        """With numbers in place of the unset ones."""
+        """Return the constants with numbers in place of the unset ones."""
         return self._replace(reach=self.reach or math.inf, long_cap=self.cap(n_clauses))  # type: ignore[return-value]
 
 
 @dataclass(frozen=True)
 class Equations:
-    """The state is one vector: N voltages v, M short memories s, M long memories l."""
+    """The machine on one formula. Its state is N voltages, M short and M long memories."""
 
     formula: Formula
     constants: Constants = Constants()
@@ -71,7 +71,7 @@ class Equations:
         return np.split(state, [n, n + m])
 
     def falseness(self, voltages: Vector) -> Vector:
-        """c for each literal of each clause: 0 if it is fully true, 1 if fully false."""
+        """Return c for each literal of each clause: 0 if it is fully true, 1 if fully false."""
         literals = self.formula.clauses
         c = (1 - np.sign(literals) * voltages[np.abs(literals) - 1]) / 2
         return np.where(literals == 0, 1.0, c)
@@ -105,7 +105,7 @@ class Equations:
         return np.concatenate([voltages.clip(-1, 1), short.clip(0, 1), long.clip(1, cap)])
 
     def step_size(self, state: Vector, dt: float) -> float:
-        """h = min(Δt, max(2⁻⁷, R / max|dv/dt|)), or Δt without a reach R."""
+        """Return h = min(Δt, max(2⁻⁷, R / max|dv/dt|)), or Δt without a reach R."""
         if self.constants.reach is None:
             return dt
         steepest = np.abs(self.split(self.flow(state))[0]).max()
@@ -114,7 +114,7 @@ class Equations:
     def step(
         self, state: Vector, dt: float, integrator: Integrator, xi: Vector | float = 0.0
     ) -> Vector:
-        """Noise adds σ·√h·ξ before the last clipping. `xi` has a ξ for each entry of the state."""
+        """Take one step. Noise adds σ·√h·ξ before the last clipping, with a ξ for each entry."""
         h = self.step_size(state, dt)
         sigma = np.full_like(state, self.constants.memory_noise)
         sigma[: self.formula.n_variables] = self.constants.voltage_noise

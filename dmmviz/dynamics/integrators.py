@@ -26,7 +26,7 @@ class Integrator:
 
     @property
     def step_scale(self) -> float:
-        """Roughly, its critical Δt over Euler's."""
+        """The rough ratio of this integrator's critical Δt to Euler's."""
         return float(self.stages**0.65)
 
     def step(
@@ -37,7 +37,7 @@ class Integrator:
         clip: Callable[[Vector], Vector] = np.asarray,
         kick: Vector | float = 0.0,
     ) -> Vector:
-        """One step, with `clip` applied to every stage and to the result plus `kick`."""
+        """Take one step, with `clip` applied to every stage and to the result plus `kick`."""
         slopes = [flow(state)]
         for coefficient in self.subdiagonal:
             slopes.append(flow(clip(state + dt * coefficient * slopes[-1])))

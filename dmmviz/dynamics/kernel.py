@@ -131,7 +131,7 @@ def _score_absorption(lanes: Lanes, patience: NDArray[np.int64], n: int, thrown:
 
 @internal
 def _size_steps(state: State, queue: Queue, lanes: Lanes, steepest: Vec) -> None:
-    """As `Equations.step_size`, and with this step's keys for the noise."""
+    """Set each lane's step as `Equations.step_size` does, and this step's keys for the noise."""
     for lane in range(len(lanes.trial)):
         trial = lanes.trial[lane]
         if trial == IDLE:
@@ -161,7 +161,7 @@ def _is_due(lanes: Lanes, busy: int, steps_left: int, room: int) -> bool:
 
 @cache
 def kernels(width: int) -> tuple[Any, Any]:
-    """`advance` and `advance_changed`. Each is compiled or loaded at its first call."""
+    """Return `advance` and `advance_changed`. Each is compiled or loaded at its first call."""
     # numba's cache watches only this file, but its key holds the values of a closure.
     fingerprint = _fingerprint(width)
 
@@ -180,7 +180,7 @@ def kernels(width: int) -> tuple[Any, Any]:
     def advance_changed(
         system: System, state: State, queue: Queue, lanes: Lanes, steps: int, changes: Changes
     ) -> int:
-        """A lane that uses none of the changes gets the same bits as from `advance`."""
+        """Step with a reach or noise. A lane with neither gets the same bits as from `advance`."""
         while _is_due(lanes, _refill(system, state, queue, lanes), steps, len(queue.solutions)):
             steps -= 1
             for stage in range(len(system.weights)):

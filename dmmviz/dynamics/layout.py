@@ -21,7 +21,7 @@ _LARGEST_IN_FLAT_TILES = 100_000
 
 
 def lane_array(width: int, *shape: int) -> Vectors:
-    """Vectors of zeros that start on a cache line."""
+    """Allocate vectors of zeros that start on a cache line."""
     size = math.prod(shape) * width
     buffer = np.zeros(size + _CACHE_LINE // 4, dtype=np.float32)
     offset = -buffer.ctypes.data % _CACHE_LINE // 4
@@ -29,7 +29,7 @@ def lane_array(width: int, *shape: int) -> Vectors:
 
 
 def _sorted_literals(clauses: NDArray[np.int32]) -> NDArray[np.int32]:
-    """The clauses as columns, with negated literals first."""
+    """Return the clauses as columns, with negated literals first."""
     a, b, c = clauses.T
     low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
     return np.stack([low, a + b + c - low - high, high])
@@ -42,7 +42,7 @@ def _tile_order(negated: NDArray[np.uint8], *coordinates: NDArray[np.int32]) -> 
 
 
 def clause_order(formula: Formula) -> NDArray[np.intp]:
-    """For each clause of the kernel, its index in `formula`.
+    """Return the index in `formula` of each of the kernel's clauses.
 
     The order of clauses fixes the order of float sums, so it is part of what a seed means.
     """

@@ -23,7 +23,7 @@ _BENDS = {4: (6.4210406e-3, 5.7739543e-9), 2: (8.0688978e-03, 5.5754923e-08)}
 
 @njit(no_cfunc_wrapper=True, _nrt=False)
 def step_key(trial_key: np.uint64, step: int) -> np.uint64:
-    """Output number `step` of SplitMix64."""
+    """Derive a step's key from its trial's: output number `step` of SplitMix64."""
     key = trial_key + np.uint64(step) * np.uint64(0x9E3779B97F4A7C15)
     key = (key ^ (key >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     key = (key ^ (key >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -31,7 +31,7 @@ def step_key(trial_key: np.uint64, step: int) -> np.uint64:
 
 
 def draws(trial_key: int, step: int, n: int, m: int) -> tuple[np.ndarray, np.ndarray]:
-    """A step's ξ by voltage, and by clause and memory: the readable twin of what follows.
+    """Draw a step's ξ for each voltage and memory, in plain NumPy, as the kernel does.
 
     Steps count from 1.
     """
@@ -49,7 +49,7 @@ def draws(trial_key: int, step: int, n: int, m: int) -> tuple[np.ndarray, np.nda
 
 
 def _pair_sums(context: Any, builder: Any, signature: Any, args: Any) -> tuple[Any, Any]:
-    """Of the two lower bytes of a hash, and of the two upper ones."""
+    """Make one ξ from the two lower bytes of a hash, and one from the two upper ones."""
     low, high = (as_integers(builder, bits) for bits in args[:2])
     width = low.type.count
 
@@ -79,7 +79,7 @@ def _bent(builder: Any, total: Any, count: int) -> Any:
 
 @intrinsic
 def voltage_kick(_: Any, low: Any, high: Any, index: Any) -> Any:
-    """From hash number `index` in each lane, given the bits of the halves of its step key."""
+    """Draw ξ from hash number `index` in each lane, given the two halves of its step key."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _bent(builder, builder.add(*_pair_sums(context, builder, signature, args)), 4)

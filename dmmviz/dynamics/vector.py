@@ -72,7 +72,7 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """Vector number `index` of an aligned array."""
+    """Load vector number `index` of an aligned array."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=array.dtype.size)
@@ -91,7 +91,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def store_lane(_: Any, array: Any, index: Any, lane: Any, value: Any) -> Any:
-    """A uint32 is stored as its bits, and any other number as a float."""
+    """Store one lane of a vector: a uint32 as its bits, and any other number as a float."""
     stored = types.uint32 if value == types.uint32 else types.float32
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
@@ -123,7 +123,7 @@ prefetch_to_l1, prefetch_to_l2 = _prefetcher(3), _prefetcher(2)
 
 @intrinsic
 def zeros(_: Any, array: Any) -> Any:
-    """As wide as the array's vectors."""
+    """Return a vector of zeros, as wide as the array's vectors."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return context.get_value_type(signature.return_type)(None)
@@ -132,7 +132,7 @@ def zeros(_: Any, array: Any) -> Any:
 
 
 def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
-    """Code that applies `emit` to its arguments, with scalars repeated in every lane."""
+    """Make code that applies `emit` to its arguments, with scalars repeated in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pairs, width = zip(args, signature.args, strict=True), signature.return_type.width

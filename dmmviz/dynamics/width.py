@@ -38,7 +38,7 @@ def expect_long_work() -> None:
 
 
 class Width:
-    """The faster of the two, unless only the other is compiled and a compile would not pay."""
+    """A batch's choice of 8 or 16 lanes: the faster, unless compiling it would not pay."""
 
     def __init__(self, n: int, m: int, stages: int, trials: int, *, changed: bool) -> None:
         from dmmviz.compiling import is_at_hand

@@ -30,7 +30,7 @@ class _Box(NamedTuple):
 
 
 def _edges(values: Sequence[float]) -> dict[float, tuple[float, float]]:
-    """Halfway to each neighbour."""
+    """Return the cells' edges, which lie halfway to each neighbour."""
     centres = np.unique(values)
     gaps = np.diff(centres) if len(centres) > 1 else np.array([0.2])
     edges = np.concatenate(

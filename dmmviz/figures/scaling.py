@@ -13,13 +13,14 @@ from dmmviz.figures.chart import Chart, Dot, Group, name_the_winner
 from dmmviz.figures.phase import PhaseChart
 from dmmviz.studies import scaling
 from dmmviz.studies.results import CellResult
-from dmmviz.studies.scaling import Series
+from dmmviz.studies.scaling import Extrapolation, Series
 from dmmviz.theory.sigmoid import logistic
 from dmmviz.trials.setup import Setup
 
 _SHARE = "Share of trials solved"
 _SHARE_AXIS = {"ylim": (-0.04, 1.05)}
 _POWERS = "The legend gives each line's power of N."
+_CLEAR_EXCESS = 3  # errors by which a point must lie above a line for us to say so
 _LOG_LOG = {"logx": True, "logy": True}
 
 
@@ -62,7 +63,7 @@ def _x_of(result: CellResult, axis: str, dt: Any) -> Any:
 
 
 def _basin_dots(result: CellResult, axis: str) -> list[Dot]:
-    """Points that too many trials left undecided are not drawn, as they are not fitted."""
+    """Make a dot for each fitted point, which leaves out those with many undecided trials."""
     shared, x_of = result.cell.setup.columns(), partial(_x_of, result, axis)
     return [
         Dot(
@@ -97,6 +98,46 @@ def _law_group(series: Series, quantity: str, factor: int = 1) -> Group:
     return Group(label, *_look(series.integrator), dots, curves)
 
 
+def _critical_groups(test: Extrapolation) -> list[Group]:
+    """Draw Δt_c with its law, and that law dashed on to the held-out sizes."""
+    group = _law_group(test.fitted, "dt_c")
+    slopes = {slope.end: slope for slope in test.local_exponents}
+    dots = []
+    for series in (test.fitted, test.held_out):
+        for dot in _law_group(series, "dt_c").dots:
+            slope = slopes.get(int(dot.x))
+            columns = {
+                "in_fit": series is test.fitted,
+                "local_exponent_from_n": slope and slope.start,
+                "local_exponent": slope and slope.exponent.value,
+                "local_exponent_error": slope and slope.exponent.error,
+            }
+            dots.append(dot._replace(columns={**dot.columns, **columns}))
+    groups = [group._replace(dots=dots)]
+    if test.largest_tested and (law := test.fitted.law):
+        ends = np.array([max(test.fitted.sizes), test.largest_tested], dtype=np.float64)
+        groups.append(Group("", group.colour, "", [], [(ends, law(ends))], "dashed"))
+    return groups
+
+
+def _extrapolation_words(test: Extrapolation) -> tuple[str, str]:
+    """Say how a power law fares at larger sizes: a finding for the title, and a note."""
+    label, measured = INTEGRATORS[test.fitted.integrator].label, test.held_out.values[-1]
+    first, last = test.local_exponents[0], test.local_exponents[-1]
+    note = (
+        f"Power laws are fitted up to N = {max(test.fitted.sizes):,}, then dashed. "
+        f"At N = {test.largest_tested:,}, {label}'s predicts {test.predicted.value:.3f}, and we "
+        f"measure {measured}. The local power of N is {first.exponent} from {first.start:,} to "
+        f"{first.end:,}, and {last.exponent} from {last.start:,} to {last.end:,}."
+    )
+    if test.excess < _CLEAR_EXCESS:
+        return "", note
+    return "Our finding: more slowly than the power law", (
+        f"{note} That rules out a single power law, but not the paper's “at most a power law”. "
+        "Whether the step levels off or keeps falling slowly is open."
+    )
+
+
 def _cheapest(groups: dict[str, Group]) -> str:
     """Name the integrator whose points are lowest by more than their error bars."""
     dots = {name: {dot.x: dot for dot in g.dots} for name, g in groups.items() if g.dots}
@@ -129,15 +170,16 @@ class Charts:
             for name in self.integrators
         )
 
-    def _sweeps(self, integrator: str) -> list[CellResult]:
-        return scaling.select(self.results, "sweep", self.alpha_r, integrator)
+    def _sweeps(self, integrator: str, *, with_held_out: bool = False) -> list[CellResult]:
+        curve = self.results, "sweep", self.alpha_r, integrator
+        extra = scaling.select(*curve, held_out=True) if with_held_out else []
+        return sorted(scaling.select(*curve) + extra, key=lambda r: r.cell.setup.problem.n)
 
     def _by_size(self, integrator: str, *, percolation: bool) -> list[Group]:
-        sizes = sorted(
-            {r.cell.setup.problem.n for name in self.integrators for r in self._sweeps(name)}
-        )
+        sweeps = partial(self._sweeps, with_held_out=not percolation)
+        sizes = sorted({r.cell.setup.problem.n for name in self.integrators for r in sweeps(name)})
         groups, axis = [], "inverse" if percolation else "dt"
-        for result in self._sweeps(integrator):
+        for result in sweeps(integrator):
             index = sizes.index(result.cell.setup.problem.n)
             n, sweep = result.cell.setup.problem.n, result.sweep
             dts = np.linspace(0.9 * sweep.points[0].dt, 1.1 * sweep.points[-1].dt, 80)
@@ -164,14 +206,15 @@ class Charts:
         return _chart(title, note, ("1/(N·Δt)", _SHARE), groups, logx=True, **_SHARE_AXIS)
 
     def critical(self) -> Chart:
-        series = [scaling.critical_series(self.results, self.alpha_r, i) for i in self.integrators]
-        return _chart(
-            "How fast must Δt shrink?",
-            "Power laws, with their exponents.",
-            ("Variables N", "Critical time step"),
-            [_law_group(s, "dt_c") for s in series],
-            **_LOG_LOG,
-        )
+        """Draw Δt_c against N. The words are about the integrator that is tested furthest."""
+        tests = [Extrapolation.of(self.results, self.alpha_r, name) for name in self.integrators]
+        finding, note = "", _POWERS
+        if tested := [test for test in tests if test.largest_tested]:
+            finding, note = _extrapolation_words(max(tested, key=lambda t: t.largest_tested or 0))
+        groups = [group for test in tests for group in _critical_groups(test)]
+        labels = "Variables N", "Critical time step"
+        chart = _chart("How fast must Δt shrink?", note, labels, groups, **_LOG_LOG)
+        return replace(chart, finding=finding)
 
     def collapse(self) -> Chart:
         groups = []

@@ -67,7 +67,7 @@ def write_lines(cells: Sequence[CellPoints]) -> Iterator[str]:
 
 
 def _records(text: str, path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
-    """With the line on which each begins: an editor may have spread it over several."""
+    """Yield each JSON record with its first line's number. An editor may have wrapped it."""
     decoder, position, line = json.JSONDecoder(), 0, 1
     while found := _INK.search(text, position):
         line += text.count("\n", position, found.start())

@@ -7,7 +7,7 @@ PACKAGE = Path(__file__).parents[1]
 
 
 def fingerprint() -> str:
-    """The same for a clone and its wheel, whatever the line ends or an editor's stray files."""
+    """Hash the package's source, equally for a clone and its wheel, whatever the line ends."""
     digest = hashlib.sha256()
     modules = (path.relative_to(PACKAGE).with_suffix("").parts for path in PACKAGE.rglob("*.py"))
     for parts in sorted(modules):

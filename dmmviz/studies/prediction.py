@@ -13,7 +13,7 @@ from dmmviz.trials.setup import Setup
 
 
 def fitted_sweeps(results: Sequence[CellResult], setup: Setup) -> dict[float, list[Sweep]]:
-    """Those of the same machine and planting, by α_r and in order of N."""
+    """Find the fitted sweeps of the same machine and planting, by α_r and in order of N."""
     found: dict[float, list[Sweep]] = {}
     for cell, sweep, _ in sorted(results, key=lambda result: result.cell.setup.problem.n):
         is_alike = cell.kind == "sweep" and cell.setup.machine == setup.machine
@@ -28,7 +28,7 @@ def fitted_sweeps(results: Sequence[CellResult], setup: Setup) -> dict[float, li
 
 
 def _extended(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
-    """Linear between neighbours, and on along the outermost two."""
+    """Interpolate linearly, and extrapolate along the outermost two points."""
     right = min(max(int(np.searchsorted(xs, x)), 1), len(xs) - 1)
     return ys[right] + (x - xs[right]) * (ys[right] - ys[right - 1]) / (xs[right] - xs[right - 1])
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,10 +20,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SHIPPED = ASSETS / "results" / "shipped.jsonl"
+_LARGEST_FITTED_SWEEP = 10_000  # of the shipped ones; the larger ones test the fits
 _MAX_UNPACKED_BYTES = 200 * MEGABYTE
 
 
 class CellResult(NamedTuple):
+    """A cell of a study, with its finished trials."""
+
     cell: Cell
     sweep: Sweep
     is_live: bool = False
@@ -33,7 +37,7 @@ def to_text(results: list[CellResult]) -> Iterator[str]:
 
 
 def _text_of(path: Path) -> str | None:
-    """None for an SQLite file."""
+    """Read a file of compact text, or return None for an SQLite file."""
     try:
         with path.open("rb") as stream:
             if stream.peek(len(MAGIC)).startswith(MAGIC):
@@ -47,18 +51,26 @@ def _text_of(path: Path) -> str | None:
         raise StudyError(f"{path} is not a dmmviz study file: {error}") from error
 
 
+def _tests_the_fits(cell: Cell) -> bool:
+    return cell.kind == "sweep" and cell.setup.problem.n > _LARGEST_FITTED_SWEEP
+
+
 def read_results(path: Path) -> list[CellResult]:
-    """Cells that have no trials yet are left out."""
+    """Read a study's file, leaving out the cells that have no trials yet."""
     if (text := _text_of(path)) is not None:
         cells = compact.read_lines(text, path)
     else:
         with open_to_read(path) as store:
             cells = [(cell, store.points(number)) for number, cell in enumerate(store.cells())]
+    if path == SHIPPED:
+        cells = [
+            (replace(cell, is_held_out=_tests_the_fits(cell)), points) for cell, points in cells
+        ]
     return [CellResult(cell, Sweep(cell.setup, tuple(points))) for cell, points in cells if points]
 
 
 def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
-    """A row for each trial; a table for each point."""
+    """Yield a table for each point, with a row for each trial."""
     import pandas as pd
 
     in_use = {key for result in results for key in result.cell.settings}

@@ -1,6 +1,7 @@
 """Quantities against N, their power laws, and how those compare with the paper's."""
 
 import math
+import statistics
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,12 +49,19 @@ class Series:
 
 
 def select(
-    results: Iterable[CellResult], kind: str, alpha_r: float, integrator: str
+    results: Iterable[CellResult],
+    kind: str,
+    alpha_r: float,
+    integrator: str,
+    *,
+    held_out: bool = False,
 ) -> list[CellResult]:
+    """Pick the results on one curve, in order of N: those that are fitted, or those `held_out`."""
     chosen = (
         result
         for result in results
         if (result.cell.kind, result.cell.setup.machine.integrator) == (kind, integrator)
+        and result.cell.is_held_out == held_out
         and math.isclose(result.cell.setup.problem.alpha_r, alpha_r)
     )
     return sorted(chosen, key=lambda result: result.cell.setup.problem.n)
@@ -68,15 +76,17 @@ def _series(
     return Series(integrator, tuple(r for r, _ in pairs), tuple(v for _, v in pairs))
 
 
-def critical_series(results: Iterable[CellResult], alpha_r: float, integrator: str) -> Series:
-    sweeps = select(results, "sweep", alpha_r, integrator)
+def critical_series(
+    results: Iterable[CellResult], alpha_r: float, integrator: str, *, held_out: bool = False
+) -> Series:
+    sweeps = select(results, "sweep", alpha_r, integrator, held_out=held_out)
     return _series(sweeps, integrator, lambda sweep: sweep.fit.critical if sweep.fit else None)
 
 
 def percolation_series(
     results: Iterable[CellResult], alpha_r: float, integrator: str, parameter: str
 ) -> Series:
-    """`parameter` is "b" or "D"."""
+    """The series of the percolation model's `parameter`, which is "b" or "D"."""
     sweeps = select(results, "sweep", alpha_r, integrator)
     return _series(
         sweeps, integrator, lambda sweep: getattr(sweep.percolation_fit, parameter, None)
@@ -86,9 +96,65 @@ def percolation_series(
 def steps_series(
     results: Iterable[CellResult], alpha_r: float, integrator: str, percent: int
 ) -> Series:
-    """A size at which fewer than `percent` of all trials solved has no value."""
+    """The series of steps until `percent` of all trials solve, at the sizes where that many do."""
     counts = select(results, "steps", alpha_r, integrator)
     return _series(counts, integrator, lambda sweep: sweep.points[0].steps_percentile(percent))
+
+
+class LocalExponent(NamedTuple):
+    """The slope on log-log axes between two sizes."""
+
+    start: int
+    end: int
+    exponent: Estimate
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """The power law of Δt_c, set against the larger sizes that were held out of its fit."""
+
+    fitted: Series
+    held_out: Series
+
+    @classmethod
+    def of(cls, results: Sequence[CellResult], alpha_r: float, integrator: str) -> "Extrapolation":
+        curve = results, alpha_r, integrator
+        return cls(critical_series(*curve), critical_series(*curve, held_out=True))
+
+    @property
+    def largest_tested(self) -> int | None:
+        """The largest held-out N, if there is a law and that lies beyond the sizes of its fit."""
+        largest = max(self.held_out.sizes, default=0)
+        return largest if self.fitted.law and largest > max(self.fitted.sizes) else None
+
+    @property
+    def predicted(self) -> Estimate:
+        """The law's value at the largest held-out N, with the error that its exponent gives."""
+        law, n = self.fitted.law, self.held_out.sizes[-1]
+        assert law
+        lever = math.log(n / statistics.geometric_mean(self.fitted.sizes))
+        return Estimate(value := float(law(n)), value * law.exponent.error * abs(lever))
+
+    @property
+    def excess(self) -> float:
+        """By how many errors the largest held-out size lies above the law."""
+        measured, predicted = self.held_out.values[-1], self.predicted
+        return (measured.value - predicted.value) / math.hypot(measured.error, predicted.error)
+
+    @cached_property
+    def local_exponents(self) -> list[LocalExponent]:
+        """The slope up to each size, from the nearest one that is at least ten times smaller."""
+        known = {
+            n: value
+            for series in (self.held_out, self.fitted)
+            for n, value in zip(series.sizes, series.values, strict=True)
+        }
+        slopes = []
+        for end in sorted(known):
+            if start := max((n for n in known if 10 * n <= end), default=0):
+                law = fit_power_law([start, end], [known[start], known[end]])
+                slopes.append(LocalExponent(start, end, law.exponent))
+        return slopes
 
 
 class Comparison(NamedTuple):

@@ -5,7 +5,7 @@ import itertools
 import json
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -40,17 +40,19 @@ class Cell:
     setup: Setup
     dts: tuple[float, ...] = ()
     points: int = DEFAULT_POINTS
+    # A sweep that tests the power laws, and so enters none of their fits. Files do not store this.
+    is_held_out: bool = field(default=False, compare=False)
 
     @property
     def settings(self) -> dict[str, Any]:
-        """With the keys of a spec. One that format 1 lacks is left out while at its default."""
+        """Its settings by the keys of a spec. One that format 1 lacks is left out until used."""
         own = {"kind": self.kind, "dt": list(self.dts), "points": self.points}
         values = self.setup.values
         return own | {key: values[key] for key in _FORMAT_1_KEYS} | self.newer_settings
 
     @property
     def newer_settings(self) -> dict[str, Any]:
-        """Those in use that format 1 cannot hold."""
+        """The settings in use that format 1 cannot hold."""
         return {
             key: value
             for key, value in self.setup.values.items()
@@ -64,7 +66,7 @@ class Cell:
 
     @property
     def curve(self) -> str:
-        """In words: what it shares with the cells at other N."""
+        """A description of what it shares with the cells at other N."""
         changed = [
             f", {key} = {value:g}"
             for key, value in self.setup.curve_settings.items()
@@ -99,11 +101,11 @@ class Cell:
             theirs.machine,
             theirs.curve_settings,
         )
-        return self.kind == "sweep" and same_ratio and same_machine
+        return self.kind == "sweep" and not self.is_held_out and same_ratio and same_machine
 
 
 def format_version(cells: Iterable[Cell]) -> int:
-    """The lowest that holds them, so that an older dmmviz opens all that it can read rightly."""
+    """The lowest format that holds these cells, so that an older dmmviz opens all that it can."""
     return 2 if any(cell.newer_settings for cell in cells) else 1
 
 
@@ -159,7 +161,7 @@ def _expand(settings: dict[str, Any], earlier: list[Cell]) -> list[Cell]:
 
 
 def read_spec(path: Path) -> list[Cell]:
-    """Keys at the top of the file are defaults for every [[part]]."""
+    """Read a spec into cells. Keys at the top of the file are defaults for every [[part]]."""
     try:
         with path.open("rb") as stream:
             spec = read_toml(stream)

@@ -14,7 +14,7 @@ _ODD_SPACE = re.compile(r"[^\S\n\t ]|[\u200b\ufeff]")
 
 
 def _as_meant(value: Any) -> Any:
-    """A spec has no free text, so "RK4" can only be rk4, and "8" only 8."""
+    """Normalise a value. A spec has no free text, so "RK4" can only be rk4, and "8" only 8."""
     if isinstance(value, dict):
         return {key: _as_meant(entry) for key, entry in value.items()}
     if isinstance(value, list):

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from dmmviz.studies.lock import is_busy, sole_writer
+from dmmviz.studies.lock import is_busy, require_locks, sole_writer
 from dmmviz.studies.spec import Cell, StudyError, check_format_version, format_version
 from dmmviz.sweeps.point import Point
 from dmmviz.trials import rules
@@ -46,7 +46,7 @@ def _conflict(old: Cell, new: Cell) -> str:
 
 
 class Store:
-    """With `tell`, it waits for other programs however long they take, and says so."""
+    """A study's SQLite file. With `tell`, it waits for other programs, and says so."""
 
     def __init__(
         self, path: Path, connection: sqlite3.Connection, tell: Callable[[str], None] | None
@@ -56,7 +56,7 @@ class Store:
         self._tell = tell
 
     def _transact(self, action: Callable[[sqlite3.Connection], _T]) -> _T:
-        """Whole or not at all."""
+        """Run an action in one transaction, so that it happens whole or not at all."""
         began, has_told = time.monotonic(), False
         while True:
             try:
@@ -126,7 +126,7 @@ class Store:
             self._transact(write)
 
     def add(self, cell: int, task: Task, result: TaskResult) -> None:
-        """In one transaction, so that a task is stored whole or not at all."""
+        """Store a task's trials in one transaction, so that all are kept or none."""
         rows = [
             (cell, task.scouting, dt, task.instance, start, outcome, steps, budget)
             for dt, budget, outcomes, step_counts in zip(
@@ -154,7 +154,7 @@ class Store:
         return TaskResult(table[:, :, 0].astype(np.int8), table[:, :, 1])
 
     def points(self, cell: int) -> tuple[Point, ...]:
-        """Without the search's trials, and up to the first instance that has none yet."""
+        """Read a cell's points, without the search, up to the first instance that has no trials."""
         query = """SELECT dt, max_steps, instance, start, outcome, steps FROM trials
                    WHERE cell = ? AND scouting = 0"""
         table = np.array(self._rows(query, cell)).reshape(-1, 6)
@@ -194,12 +194,13 @@ def _connect(path: Path, tell: Callable[[str], None] | None) -> Iterator[Store]:
         with contextlib.closing(sqlite3.connect(path, timeout=timeout)) as connection:
             yield Store(path, connection, tell)
     except sqlite3.Error as error:
+        require_locks(path)
         raise StudyError(_explain(path, error)) from error
 
 
 @contextlib.contextmanager
 def open_to_read(path: Path) -> Iterator[Store]:
-    """A file that exists."""
+    """Open an existing study file for reading."""
     with _connect(path, None) as store:
         store.check_format()
         yield store
@@ -207,7 +208,7 @@ def open_to_read(path: Path) -> Iterator[Store]:
 
 @contextlib.contextmanager
 def open_to_write(path: Path, tell: Callable[[str], None]) -> Iterator[Store]:
-    """Creates the file if need be. `tell` gets the reason for a wait."""
+    """Open a study file for writing, or create it. `tell` gets the reason for a wait."""
     with sole_writer(path), _connect(path, tell) as store:
         store.create_if_empty()
         store.check_format()

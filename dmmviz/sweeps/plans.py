@@ -28,14 +28,14 @@ _MAX_EXTENSIONS = 3
 
 
 def _tidy(dts: np.ndarray) -> list[float]:
-    """Short decimals, which a user can type again."""
+    """Round time steps to short decimals, which a user can type again."""
     kept = dts.clip(_SEARCH_FLOOR, DT.bounds[1])
     digits = 2 if np.diff(np.log(np.sort(dts))).min(initial=1) > 0.07 else 3
     return sorted({round_to_digits(dt, digits + (dt >= 1)) for dt in kept})
 
 
 def _survival(point: Point) -> float:
-    """The search follows absorption: trials out of steps would mimic a transition."""
+    """The share of trials not absorbed. Those out of steps would mimic a transition."""
     return 1 - point.absorbed / point.trials
 
 
@@ -105,7 +105,7 @@ def sweep_plan(setup: Setup, dts: Sequence[float] | None, count: int = DEFAULT_P
 def forecast_seconds(
     setup: Setup, dts: Sequence[float] | None, count: int = DEFAULT_POINTS
 ) -> float:
-    """Of one core, for `sweep_plan`."""
+    """Forecast the seconds that `sweep_plan` takes on one core."""
     if dts:
         return batch_seconds(setup, tuple(dts), setup.sampling.starts) * setup.sampling.instances
     centre = rules.typical_dt_c(setup)

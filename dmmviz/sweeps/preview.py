@@ -72,7 +72,7 @@ class PreviewRequest:
 
     @classmethod
     def before(cls, setup: Setup, guess: Guess) -> "PreviewRequest | None":
-        """None where the sweep's own first points come quickly."""
+        """Make the preview of a sweep, or None if its own first points come quickly."""
         if costs.batch_seconds(setup, (guess.dt_c,) * _POINTS, 1) < _SLOW_SECONDS:
             return None
         own = setup.changed(

@@ -21,7 +21,7 @@ _QUICK_SECONDS = 0.2
 def tasks_for(
     setup: Setup, values: Iterable[float], axis: Axis = OVER_DT, *, scouting: bool = False
 ) -> list[Task]:
-    """Values share a task's lanes, unless they change the formula.
+    """Make a round's tasks. Values share a task's lanes, unless they change the formula.
 
     Small Δt goes first: its trials are the longest, and the short ones then fill the gaps.
     """
@@ -44,7 +44,7 @@ def _is_worth_halving(task: Task) -> bool:
 
 
 def _halves(task: Task) -> list[Task]:
-    """A trial does not depend on its task, so this changes no result."""
+    """Split a task in two. A trial does not depend on its task, so this changes no result."""
     if middle := len(task.starts) // 2:
         return [replace(task, starts=s) for s in (task.starts[:middle], task.starts[middle:])]
     parts = task.conditions[::2], task.conditions[1::2]

@@ -19,7 +19,7 @@ WORKERS = Setting(
 
 
 class LimitError(ValueError):
-    """The message tells the user which limit was passed."""
+    """A request past one of the server's limits. The message tells the user which."""
 
 
 def _limit(default: int, meaning: str) -> int:

@@ -33,7 +33,7 @@ class Planted:
 
 @dataclass(frozen=True)
 class Given:
-    """Every instance is this formula, with starts of its own."""
+    """A formula that the user gave. Every instance is this formula, with starts of its own."""
 
     formula: Formula
 

@@ -19,7 +19,7 @@ def is_papers_model(setup: Setup) -> bool:
 
 
 def absorption_rule(setup: Setup) -> AbsorptionRule:
-    """Stop early only where that was shown to be safe."""
+    """Choose the rule for absorption, which stops early only where that was shown to be safe."""
     n = setup.problem.n
     # Below 40 variables, slamming between the rails now and then hits a solution by luck.
     # So it does with memory noise or a long reach, and under a cap a trial can calm down again.
@@ -29,7 +29,7 @@ def absorption_rule(setup: Setup) -> AbsorptionRule:
 
 
 def typical_dt_c(setup: Setup) -> float:
-    """A rough guess, at which the search for the transition begins."""
+    """Guess Δt_c roughly. The search for the transition begins there."""
     n, method = setup.problem.n, setup.machine.method
     ratio = setup.problem.n_clauses / n
     easiness = float(np.interp(ratio, [3, 4.3, 6, 8, 10], [2.0, 0.8, 0.85, 1, 1.1]))
@@ -52,7 +52,7 @@ def budgeted_step(setup: Setup, dt: float) -> float:
 
 
 def budget(setup: Setup, dt: float) -> int:
-    """Steps allowed: by default a span of time that grows with N, and peaks at α_r = 4.3."""
+    """Count the steps allowed: by default a span of time that grows with N and with hardness."""
     if setup.sampling.max_steps is not None:
         return setup.sampling.max_steps
     ratio = 4.3 if setup.formula else setup.problem.alpha_r  # nothing says that a file is easy

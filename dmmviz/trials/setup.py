@@ -25,7 +25,6 @@ class Machine:
 
     def __post_init__(self) -> None:
         check_all(self)
-        check_all(self.constants)
 
     @property
     def method(self) -> Integrator:
@@ -70,7 +69,7 @@ class Setup:
 
     @classmethod
     def of(cls, formula: Formula | None = None, **values: Any) -> "Setup":
-        """From settings by name. With a `formula`, those of planted instances play no part."""
+        """Make a setup from settings by name. With a `formula`, those of planting play no part."""
         for name in values.keys() - SETTINGS:
             raise SettingError(name, "is not a setting")
 
@@ -83,7 +82,7 @@ class Setup:
 
     @property
     def formula(self) -> Formula | None:
-        """The given one."""
+        """The formula that the user gave, or None for planted instances."""
         return self.problem.formula if isinstance(self.problem, Given) else None
 
     @property
@@ -102,14 +101,14 @@ class Setup:
         return Setup.of(self.formula, **self.values | values)
 
     def without_changes(self) -> "Setup":
-        """With none of ours, though the paper's constants keep their values."""
+        """Return this setup with our changes to the machine off, and its other constants kept."""
         return self.changed(**{name: s.default for name, s in CONSTANTS.items() if s.ours})
 
     def instance(self, index: int) -> Formula:
         return self.problem.instance(self.sampling.seed, index)
 
     def columns(self, file_name: str | None = None) -> dict[str, Any]:
-        """For every row of a download. The budget is left to the row, since it depends on Δt."""
+        """The columns that all rows of a download share. The budget is not one: it follows Δt."""
         columns = {name: value for name, value in self.values.items() if name != "max_steps"}
         return columns | ({"file": file_name} if self.formula else {})
 
