@@ -43,7 +43,8 @@ def test_it_guards_and_compresses_from_its_first_visitor_on(start_server, root, 
 
 
 @pytest.fixture
-def forked(start_server, root):
+def forked(start_server, root, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))  # so that a compile precedes the fork
     server = start_server(*PANEL_SERVE, "--num-procs", "2", "--warm", cwd=root)
     parent = psutil.Process(server.process.pid)
     yield server, parent
