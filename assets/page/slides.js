@@ -4,7 +4,7 @@
   const element = (id) => document.getElementById(id)
   const isMode = (mode) => document.documentElement.classList.contains(mode)
   const solo = () => dmmviz.model("solo")
-  const figures = () => [...document.querySelectorAll("#presets [data-figure]")].map((button) => button.dataset)
+  const figures = () => [...element("presets").querySelectorAll("button")].map((button) => button.dataset)
   let screenPlots = [] // those that were in sight when one of them was enlarged
 
   // The paper's figures if one of them is shown, and otherwise the plots of the screen.
@@ -34,8 +34,8 @@
     const { index, count } = series(), figure = figures()[solo().figure]
     element("slide-number").textContent = figure ? `Fig. ${figure.figure}` : ""
     element("slide-name").textContent = figure?.name ?? (index < 0 ? "" : `Plot ${index + 1} of ${count} on this screen`)
-    element("previous-slide").ariaDisabled = index <= 0
-    element("next-slide").ariaDisabled = index + 1 >= count
+    element("previous-slide").ariaDisabled = String(index <= 0)
+    element("next-slide").ariaDisabled = String(index + 1 >= count)
   }
 
   dmmviz.saveFigure = () => {
@@ -52,7 +52,8 @@
   const usesArrows = (target) => target.matches?.("input:not([type=checkbox], [type=file]), textarea, select, [role=slider]")
 
   const onKey = (event) => {
-    if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey || document.querySelector("dialog[open]")) return
+    if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return
+    if (event.composedPath().some((target) => target instanceof HTMLDialogElement)) return
     const move = isMode("tour") ? moveInTour : isMode("enlarged") ? dmmviz.moveInSlides : null
     if (!move || !solo()) return
     if (event.key == "Escape" && isMode("enlarged")) return dmmviz.enlarge()

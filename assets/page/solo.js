@@ -3,6 +3,7 @@
 // get an attribute, and solo-widgets.css hides the rest.
 {
   const MIN_PLOT_WIDTH = 290, NARROW = 860
+  const PANEL_TYPE = { "--text": { least: 15, share: 1 / 25 }, "--small": { least: 13, share: 1 / 29 } } // of its width
   const EMBEDDING = { plot: 480, furtherRow: 380, controlRow: 64 } // heights, for a column of 640 px
   const state = () => dmmviz.model("solo")
   const root = (name) => Bokeh.index.roots.find((view) => view.model.name == name)
@@ -67,9 +68,9 @@
     main.style.setProperty("--solo-across", String(across))
     main.style.setProperty("--solo-rows", `${hasPlayer ? "auto" : ""} repeat(${rows}, 1fr)`)
     const room = Math.min(main.clientWidth / across, (1.1 * innerHeight) / rows)
-    for (const [type, least, share] of [["--text", 15, 25], ["--small", 13, 29]]) {
+    for (const [type, { least, share }] of Object.entries(PANEL_TYPE)) {
       const usual = parseFloat(getComputedStyle(document.body).getPropertyValue(type))
-      main.style.setProperty(type, count > 1 ? `${Math.min(usual, Math.max(least, Math.round(room / share)))}px` : "")
+      main.style.setProperty(type, count > 1 ? `${Math.min(usual, Math.max(least, Math.round(room * share)))}px` : "")
     }
   }
 
@@ -122,6 +123,7 @@
   }
 
   dmmviz.soloCards = () => shown?.cards ?? []
+  dmmviz.soloControls = () => shown?.controls ?? []
   dmmviz.plotsInSight = () => [...dmmviz.views()].filter((view) => plotOf(view) && view.el.offsetParent).map(plotOf)
 
   dmmviz.copyEmbedding = (button) => {

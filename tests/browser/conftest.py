@@ -164,8 +164,7 @@ def server(start_server, root):
     assert "Traceback" not in server.log.read_text()
 
 
-@pytest.fixture
-def open_tab(browser):
+def _open_tabs(browser):
     tabs = []
 
     def open_one(server, query="", width=1366, host="127.0.0.1"):
@@ -178,3 +177,14 @@ def open_tab(browser):
     for tab in tabs:
         tab.page.close()
     assert complaints == []
+
+
+@pytest.fixture
+def open_tab(browser):
+    yield from _open_tabs(browser)
+
+
+@pytest.fixture(scope="module")
+def open_lasting_tab(browser):
+    """For a tab that the tests of a module share."""
+    yield from _open_tabs(browser)

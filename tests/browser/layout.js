@@ -1,0 +1,102 @@
+// Measures what the page has drawn, for the tests of its layout. Each check returns sentences.
+window.layout = {
+  plots: () => [...dmmviz.views()].filter((view) => view.canvas_view && view.el.checkVisibility()),
+
+  isInside: (inner, outer) =>
+    inner.left >= outer.left - 1.5 && inner.right <= outer.right + 1.5 && inner.top >= outer.top - 1.5 && inner.bottom <= outer.bottom + 1.5,
+
+  overlap: (a, b, gap = 0) => a.left < b.right + gap && b.left < a.right + gap && a.top < b.bottom - 1 && b.top < a.bottom - 1,
+
+  // The text that an axis really paints, with its place on the plot.
+  axisTexts(axis) {
+    const { prototype } = Bokeh.require("core/graphics").TextBox, { paint } = prototype, texts = []
+    prototype.paint = function () {
+      if (this.text) texts.push({ text: this.text, box: this.bbox() })
+    }
+    try {
+      axis.paint(axis.plot_view.canvas_view.create_layer().ctx)
+    } finally {
+      prototype.paint = paint
+    }
+    return texts
+  },
+
+  *axisFaults(plot) {
+    const texts = plot.axis_views.flatMap(this.axisTexts)
+    for (const [index, { text, box }] of texts.entries()) {
+      if (!this.isInside(box, plot.bbox.relative())) yield `the label "${text}" is cut`
+      for (const other of texts.slice(index + 1))
+        if (this.overlap(box, other.box, 3)) yield `the ticks "${text}" and "${other.text}" collide`
+    }
+  },
+
+  *legendFaults(plot) {
+    const whole = plot.el.getBoundingClientRect()
+    const inWindow = (box) => box.translate(whole.left, whole.top)
+    const axisTexts = plot.axis_views.flatMap(this.axisTexts).map(({ box }) => inWindow(box))
+    for (const legend of plot.renderer_views.values()) {
+      if (legend.model.type != "Legend") continue
+      const room = legend.layout ? whole : inWindow(plot.frame.bbox)
+      for (const { el, glyph, label_el, label } of legend.entries) {
+        if (!el.checkVisibility()) continue
+        const words = document.createRange()
+        words.selectNodeContents(label_el)
+        const boxes = [words, glyph.canvas].map((part) => part.getBoundingClientRect())
+        if (!boxes.every((box) => this.isInside(box, room))) yield `the legend's "${label}" is clipped`
+        if (axisTexts.some((box) => this.overlap(box, boxes[0]))) yield `the legend's "${label}" covers an axis`
+      }
+    }
+  },
+
+  plotFaults() {
+    return this.plots().flatMap((plot) => {
+      const { width, height } = plot.frame.bbox
+      const squashed = Math.min(width, height) < 60 ? [`a plot is squashed to ${width} × ${height}`] : []
+      return [...squashed, ...this.axisFaults(plot), ...this.legendFaults(plot)]
+    })
+  },
+
+  // Whole, in the window, and not scrolled out of any box around it.
+  isInSight(element) {
+    if (!element?.checkVisibility()) return false
+    const box = element.getBoundingClientRect()
+    for (let outer = element; (outer = outer.parentElement ?? outer.getRootNode().host) && outer != document.body; )
+      if (outer.clientHeight && getComputedStyle(outer).overflowY != "visible" && !this.isInside(box, outer.getBoundingClientRect())) return false
+    return this.isInside(box, { left: 0, top: 0, right: innerWidth, bottom: innerHeight })
+  },
+
+  sightFaults(controls) {
+    const views = [...dmmviz.views()].filter((view) => view.el.checkVisibility())
+    const isWhole = (card) => [...dmmviz.views([card])].every(({ el }) => !el.offsetHeight || this.isInSight(el))
+    const isOffered = (name) => views.some(({ el }) => el.dataset.setting == name && this.isInSight(el))
+    const texts = document.documentElement.classList.contains("tour") ? ["tour-task", "tour-outcome", "tour-next"] : []
+    return [
+      ...dmmviz.soloCards().filter((card) => !isWhole(card)).map((card) => `the picture ${card.el.dataset.plot}`),
+      ...controls.filter((name) => !isOffered(name)).map((name) => `the control ${name}`),
+      ...texts.filter((id) => !this.isInSight(document.getElementById(id))).map((id) => `#${id}`),
+    ].map((thing) => `${thing} is out of sight`)
+  },
+
+  shownPlots: () => dmmviz.soloCards().filter(({ el }) => el.checkVisibility()).map(({ el }) => el.dataset.plot),
+
+  // Until everything is drawn, and nothing has moved for some frames.
+  async settle() {
+    const state = () => JSON.stringify([...dmmviz.views()].map(({ el, frame }) => [el.getBoundingClientRect(), frame?.bbox]))
+    for (let still = 0, last = null; still < 3; ) {
+      await new Promise(requestAnimationFrame)
+      await Promise.all(this.plots().map((plot) => plot.ready))
+      const now = state()
+      still = now == last && dmmviz.soloCards().every((card) => card.has_finished()) ? still + 1 : 0
+      last = now
+    }
+  },
+}
+
+// A picture's plots have its size only for the moment in which it is made.
+{
+  const { toBlob } = HTMLCanvasElement.prototype
+  HTMLCanvasElement.prototype.toBlob = function (...values) {
+    layout.pictureFaults = layout.plotFaults()
+    toBlob.apply(this, values)
+  }
+}

@@ -1,0 +1,136 @@
+"""Every step of the tour and every figure can be read: on the page, embedded, and as a picture."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from dmmviz.ui.shell.lessons import read_tour
+from dmmviz.ui.shell.presets import read_presets
+from dmmviz.ui.state.links import parse_link
+
+PROJECTOR, LARGE, PHONE = (1024, 768), (1920, 1080), (390, 844)
+_IS_AT_REST = """(plots) => layout.shownPlots().sort().join() == plots.sort().join()
+  && !dmmviz.model("status").text.includes('data-state="running"')"""
+_BASIN = "n=50&instances=4&starts=4&show=basin&controls=n"
+
+
+@pytest.fixture(scope="module")
+def tab(server, open_lasting_tab):
+    tab = open_lasting_tab(server, _BASIN)
+    tab.page.add_script_tag(path=Path(__file__).with_name("layout.js"))
+    return tab
+
+
+def show(tab, script, plots):
+    """Run a script that asks the server for plots, and wait until their work is over."""
+    revision = "dmmviz.model('page').revision"
+    before = tab.page.evaluate(revision)
+    tab.page.evaluate(script)
+    tab.page.wait_for_function(f"{revision} > {before}")
+    tab.page.wait_for_function(_IS_AT_REST, arg=plots, polling=100)
+
+
+def visit(tab, query, plots):
+    tab.page.wait_for_function("dmmviz.model('page').visited_query == null")
+    show(tab, f"dmmviz.model('page').visited_query = '{query}'", plots)
+
+
+def faults_at(tab, size, controls=()):
+    """A phone may scroll down, but not sideways."""
+    tab.page.set_viewport_size({"width": size[0], "height": size[1]})
+    faults = tab.page.evaluate("layout.settle().then(() => layout.plotFaults())")
+    if size != PHONE:
+        faults += tab.page.evaluate("(names) => layout.sightFaults(names)", list(controls))
+    if tab.page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+        faults.append("the page scrolls sideways")
+    return [f"{size[0]} × {size[1]}: {fault}" for fault in faults]
+
+
+def picture_faults(tab, panels):
+    button = tab.button("PNG" if panels == 1 else "Save as one PNG")
+    pixels = np.asarray(Image.open(io.BytesIO(tab.download(button))).convert("RGB"))
+    assert pixels.shape == (1080, 1920, 3)
+    faults = tab.page.evaluate("layout.pictureFaults")
+    # Text and axes are grey, so what has colour is data.
+    for panel in np.array_split(np.ptp(pixels, axis=2) > 60, panels, axis=1):
+        if panel.any(axis=1).mean() < 0.3 or panel.any(axis=0).mean() < 0.3:
+            faults.append("the data fill too little of a panel")
+    return [f"PNG: {fault}" for fault in faults]
+
+
+@pytest.mark.parametrize("lesson", read_tour(), ids=lambda lesson: lesson.name)
+def test_a_step_of_the_tour_can_be_read_on_any_screen(tab, lesson):
+    visit(tab, f"tour={lesson.name}", lesson.link.plots)
+    tab.page.get_by_text("What you should see").click()
+    sizes = PHONE, LARGE, PROJECTOR
+    assert [fault for size in sizes for fault in faults_at(tab, size, lesson.link.controls)] == []
+
+
+@pytest.mark.parametrize("preset", read_presets(), ids=lambda preset: f"figure-{preset.figure}")
+def test_a_figure_can_be_read_enlarged_and_as_a_picture(tab, preset):
+    show(tab, f"dmmviz.openFigure({read_presets().index(preset)})", preset.link.plots)
+    controls = tab.page.evaluate("dmmviz.soloControls()")
+    faults = faults_at(tab, LARGE, controls) + faults_at(tab, PROJECTOR, controls)
+    assert faults + picture_faults(tab, len(preset.link.plots)) == []
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "n=50&instances=4&starts=4&show=basin&controls=n,alpha_r,integrator,dt",
+        "screen=trajectory&n=50&show=voltages-1&controls=n,alpha_r",
+        "screen=scaling&section=cost&show=steps,evaluations&controls=alpha_r,integrators",
+    ],
+)
+def test_an_embedded_plot_can_be_read_in_a_narrow_column(tab, query):
+    link = parse_link(query)
+    visit(tab, query, link.plots)
+    assert faults_at(tab, (640, 520), link.controls) == []
+
+
+_PLOT = "layout.plots()[0]"
+_LEGEND = f"{_PLOT}.views.get_one({_PLOT}.model.below.at(-1)).shadow_el"
+_CARD = "dmmviz.soloCards()[0]"
+# By fault: where a rule of CSS goes, and the rule that causes it.
+_DAMAGE = {
+    "is clipped": (_LEGEND, ".bk-label { white-space: pre !important; letter-spacing: 2em }"),
+    "covers an axis": (_LEGEND, ".bk-grid { top: -50px }"),
+    "is cut": (f"{_PLOT}.shadow_el", "* { --bk-axis-label-text-font-size: 90px }"),
+    "is squashed": (f"{_PLOT}.shadow_el", ":host { max-height: 130px }"),
+    "picture basin is out of sight": (f"{_CARD}.shadow_el", ":host { min-height: 900px }"),
+    "control n is out of sight": ("document.head", "aside { padding-top: 900px !important }"),
+    "scrolls sideways": ("document.head", "#page { min-width: 1100px }"),
+    "data fill too little": (f"{_PLOT}.parent.shadow_el", ":host > * { max-height: 170px }"),
+}
+
+
+@pytest.fixture(scope="module")
+def sound_tab(tab):
+    visit(tab, _BASIN, ["basin"])
+    assert faults_at(tab, PROJECTOR, ["n"]) + picture_faults(tab, 1) == []
+    return tab
+
+
+@pytest.mark.parametrize("fault", _DAMAGE)
+def test_each_check_sees_its_fault(sound_tab, fault):
+    place, rule = _DAMAGE[fault]
+    add = f"{place}.appendChild(Object.assign(document.createElement('style'), {{ textContent }}))"
+    style = sound_tab.page.evaluate_handle(f"(textContent) => {add}", rule)
+    sound_tab.page.evaluate(f"{_PLOT}.request_layout(true)")
+    is_in_picture = fault.startswith("data")
+    found = (
+        picture_faults(sound_tab, 1) if is_in_picture else faults_at(sound_tab, PROJECTOR, ["n"])
+    )
+    style.evaluate("(style) => style.remove()")
+    assert fault in " ".join(found)
+
+
+def test_crowded_ticks_are_thinned_out_and_would_otherwise_be_seen(sound_tab):
+    axis = f"{_PLOT}.model.below[0]"
+    sound_tab.page.evaluate(f"{axis}.ticker.setv({{ desired_num_ticks: 60 }}, {{ sync: false }})")
+    assert faults_at(sound_tab, PROJECTOR) == []
+    sound_tab.page.evaluate(f"{axis}.major_label_policy.code = 'return indices'")
+    assert "collide" in " ".join(faults_at(sound_tab, PROJECTOR))
