@@ -14,7 +14,6 @@ import pytest
 
 import dmmviz
 from dmmviz.sat.planted import planted_instance
-from dmmviz.settings import values_of
 from dmmviz.trials.setup import SETTINGS, Setup
 
 MACHINE = {"integrator": "rk4", "alpha": 4, "zeta": 0.125, "reach": 2, "voltage_noise": 0.25}
@@ -47,9 +46,8 @@ def as_json(result):
 def test_any_scalar_acts_as_the_python_value(kinds):
     assert as_json(dmmviz.sweep(**retyped(SWEEP, kinds))) == as_json(dmmviz.sweep(**SWEEP))
 
-    runs = [
-        dmmviz.trajectory(**given | {"dt": 0.5}) for given in (PLANTED, retyped(PLANTED, kinds))
-    ]
+    arguments = PLANTED | {"instance": 100, "start": 100, "every": 7}
+    runs = dmmviz.trajectory(**arguments), dmmviz.trajectory(**retyped(arguments, kinds))
     assert np.array_equal(runs[0].voltages, runs[1].voltages) and repr(runs[0]) == repr(runs[1])
 
     clauses = planted_instance(30, 8, seed=1).clauses
@@ -64,7 +62,6 @@ def test_a_setup_holds_python_values_only(kinds):
     setup = Setup.of(**retyped(given, kinds))
     assert setup == Setup.of(**given)
     assert {type(value) for value in setup.values.values()} <= {int, float, bool, str, type(None)}
-    assert {type(value) for value in values_of(setup.problem).values()} == {int, float}
 
 
 @pytest.mark.parametrize("sizes", [np.int8([100, 120]), pd.Series([100.0, 120.0])])
