@@ -31,8 +31,10 @@ _SWEEP_BUDGET = 3000
 _PEAK_MEMORY_SCRIPT = """
 import resource, sys, dmmviz
 dmmviz.sweep(dt=0.3, **{settings})
-unit = 1 if sys.platform == "darwin" else 1024
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
+if sys.platform == "linux":  # where ru_maxrss would include the parent's peak
+    print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
+else:
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 

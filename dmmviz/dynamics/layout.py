@@ -17,7 +17,7 @@ _CACHE_LINE = 64
 # The numbers of variables from which the nodes outgrow the L1 cache, and then the L2 cache.
 _PREFETCH_FROM = (1500, 8000)
 # Larger planted instances have a clause order of their own. Files keep the first at any size.
-_LARGEST_IN_FLAT_TILES = 100_000
+_LARGEST_IN_FOUR_GROUPS = 100_000
 
 
 def lane_array(width: int, *shape: int) -> Vectors:
@@ -35,10 +35,24 @@ def _sorted_literals(clauses: NDArray[np.int32]) -> NDArray[np.int32]:
     return np.stack([low, a + b + c - low - high, high])
 
 
-def _tile_order(negated: NDArray[np.uint8], *coordinates: NDArray[np.int32]) -> NDArray[np.intp]:
-    """Sort the clauses by sign group, and then by each coordinate of their tile in turn."""
-    keys = [key.astype(np.min_scalar_type(key.max())) for key in (negated, *coordinates)]
-    return np.lexsort(keys[::-1])  # in linear time, for keys of up to 16 bits
+def _sort_keys(formula: Formula) -> list[NDArray[np.integer]]:
+    """Return the keys that order the clauses: the sign group, and then the tile within it."""
+    literals = _sorted_literals(formula.clauses)
+    negated = (literals < 0).sum(axis=0, dtype=np.uint8)
+    variables = np.abs(literals)
+    if not formula.is_planted or formula.n_variables <= _LARGEST_IN_FOUR_GROUPS:
+        return [negated, variables[0] >> 11, variables[1] >> 6]
+    # Here memory is the limit, and four passes over the whole formula would fetch each variable
+    # four times as often. So every tile has its own four groups. A tile's lowest variables stay in
+    # the L3 cache and its middle ones in L2.
+    low, middle, high = _sorted_literals(variables.T)
+    tile = (low >> 16) * ((formula.n_variables >> 11) + 1) + (middle >> 11)
+    return [4 * tile + negated, high >> 6]
+
+
+def _order_by(keys: list[NDArray[np.integer]]) -> NDArray[np.intp]:
+    narrow = [key.astype(np.min_scalar_type(key.max())) for key in keys]
+    return np.lexsort(narrow[::-1])  # in linear time, for keys of up to 16 bits
 
 
 def clause_order(formula: Formula) -> NDArray[np.intp]:
@@ -46,24 +60,18 @@ def clause_order(formula: Formula) -> NDArray[np.intp]:
 
     The order of clauses fixes the order of float sums, so it is part of what a seed means.
     """
-    literals = _sorted_literals(formula.clauses)
-    negated = (literals < 0).sum(axis=0, dtype=np.uint8)
-    first, second, third = np.abs(literals)
-    if formula.is_planted and formula.n_variables > _LARGEST_IN_FLAT_TILES:
-        # Clauses are too sparse here to share cache lines in L2. Two blocks of 4 MB stay in L3 and
-        # in the TLB, while the third variable runs through memory in order.
-        return _tile_order(negated, first >> 16, second >> 16, third >> 6)
-    return _tile_order(negated, first >> 11, second >> 6)
+    return _order_by(_sort_keys(formula))
 
 
 def build_system(formula: Formula, integrator: Integrator) -> System:
-    literals = _sorted_literals(formula.clauses.take(clause_order(formula), axis=0))
-    negated = (literals < 0).sum(axis=0, dtype=np.uint8)
+    keys = _sort_keys(formula)
+    group_sizes = np.bincount(keys[0], minlength=(int(keys[0].max()) | 3) + 1)
+    literals = _sorted_literals(formula.clauses.take(_order_by(keys), axis=0))
     wiring = np.zeros((formula.n_clauses + L2_DISTANCE, 3), dtype=np.uint32)
     wiring[: formula.n_clauses] = 2 * np.abs(literals).T
     return System(
         wiring=wiring.ravel(),
-        group_bounds=np.cumsum([0, *np.bincount(negated, minlength=4)], dtype=np.uint32),
+        group_bounds=np.cumsum([0, *group_sizes], dtype=np.uint32),
         subdiagonal=np.array([*integrator.subdiagonal, 0], dtype=np.float32),
         weights=np.array(integrator.weights, dtype=np.float32),
         prefetch_level=bisect.bisect(_PREFETCH_FROM, formula.n_variables),

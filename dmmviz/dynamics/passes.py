@@ -57,7 +57,7 @@ class System(NamedTuple):
 
     # Three node addresses per clause, negated literals first; padded by L2_DISTANCE.
     wiring: Wiring
-    # Clauses group_bounds[k] to group_bounds[k + 1] have k negated literals: no sign is stored.
+    # Clauses group_bounds[k] to group_bounds[k + 1] have k % 4 negated literals: no sign is stored.
     group_bounds: NDArray[np.uint32]
     subdiagonal: Floats  # padded with a 0
     weights: Floats
@@ -143,16 +143,18 @@ def _move_memories(
 
 @_inlined
 def _group_pass(
-    system: System, state: State, stage: int, first: bool, last: bool, moves: bool, negated: int
+    system: System, state: State, stage: int, mode: tuple[bool, ...], base: int, negated: int
 ) -> Vec:
     """Pass over one sign group. Unless it `moves` the memories, it leaves C for `memory_pass`."""
+    first, last, moves = mode
     wiring, nodes, memories = system.wiring, state.nodes, state.memories
     current = memories if first else state.staged_memories
     arrays = memories, state.staged_memories, state.memory_sums
     rates = _memory_rates(system, state.constants, load(state.dt, 0), stage)
     zeta = load(state.constants, ZETA)
     worst = zeros(nodes)
-    begin, end = np.int64(system.group_bounds[negated]), np.int64(system.group_bounds[negated + 1])
+    group = base + negated
+    begin, end = np.int64(system.group_bounds[group]), np.int64(system.group_bounds[group + 1])
     # Reading one clause ahead overlaps its chain of dependent operations with this one's.
     upcoming = _read_clause(wiring, nodes, begin, negated)
     for m in range(begin, end):
@@ -198,12 +200,15 @@ def _group_pass(
 def _all_groups(
     system: System, state: State, stage: int, first: bool, last: bool, moves: bool
 ) -> Vec:
-    # Spelt out, so that each loop is compiled with its signs as constants.
-    a = _group_pass(system, state, stage, first, last, moves, np.int64(0))
-    b = _group_pass(system, state, stage, first, last, moves, np.int64(1))
-    c = _group_pass(system, state, stage, first, last, moves, np.int64(2))
-    d = _group_pass(system, state, stage, first, last, moves, np.int64(3))
-    return maximum(maximum(a, b), maximum(c, d))
+    mode, worst = (first, last, moves), zeros(state.nodes)
+    for base in range(0, len(system.group_bounds) - 1, 4):
+        # Spelt out, so that each loop is compiled with its signs as constants.
+        a = _group_pass(system, state, stage, mode, base, np.int64(0))
+        b = _group_pass(system, state, stage, mode, base, np.int64(1))
+        c = _group_pass(system, state, stage, mode, base, np.int64(2))
+        d = _group_pass(system, state, stage, mode, base, np.int64(3))
+        worst = maximum(worst, maximum(maximum(a, b), maximum(c, d)))
+    return worst
 
 
 @njit(inline="always")
@@ -304,8 +309,8 @@ def restart_lanes(
     """Set s = C and l = 1 in the lanes where `fresh` is 1, from their voltages."""
     for i in range(len(voltages)):
         store(nodes, 2 * i + 2, 0.5 - 0.5 * load(voltages, i))
-    for negated in range(4):
-        for m in range(system.group_bounds[negated], system.group_bounds[negated + 1]):
-            clause = _read_clause(system.wiring, nodes, np.int64(m), negated)[3]
+    for group in range(len(system.group_bounds) - 1):
+        for m in range(system.group_bounds[group], system.group_bounds[group + 1]):
+            clause = _read_clause(system.wiring, nodes, np.int64(m), group % 4)[3]
             store(memories, 2 * m, if_same(fresh, 1, clause, load(memories, 2 * m)))
             store(memories, 2 * m + 1, if_same(fresh, 1, 1, load(memories, 2 * m + 1)))
