@@ -75,15 +75,14 @@ dmmviz.RecordedModels = class {
     model.setv(changes, { check_eq: !("data" in changes) })
   }
 
-  // Messages to scripts come last, when the data that they speak of are in place.
-  isMessage(model) { return model.type.startsWith("dmmviz.") }
+  // The order of a live page: controls change, then data, then the messages that speak of the data.
+  rank(model) { return model.type.startsWith("dmmviz.") ? 2 : model.type == "ColumnDataSource" ? 1 : 0 }
 
   // The models named in `resetNames` also lose what the browser has set in them.
   async show(records, resetNames) {
     const { bokehDocument } = this, before = new Set(this.present)
-    const rank = (model) => (this.isMessage(model) ? 2 : model.type == "ColumnDataSource" ? 1 : 0)
     const known = [...records.keys()].flatMap((id) => this.models.get(id) ?? [])
-    for (const model of known.sort((one, other) => rank(one) - rank(other))) {
+    for (const model of known.sort((one, other) => this.rank(one) - this.rank(other))) {
       const isWhole = resetNames.includes(model.name)
       if (isWhole || this.applied.get(model.id) != records.get(model.id)) this.update(model, records, isWhole)
     }
@@ -98,7 +97,8 @@ dmmviz.RecordedModels = class {
 
   // On the live page a screen is empty at first, and its scripts hear of the data as they come.
   announce(models) {
-    for (const model of models.filter((model) => this.isMessage(model)))
-      for (const event of Object.keys(model.js_property_callbacks)) model.properties[event.split(":")[1]]?.change.emit()
+    for (const model of models.filter((model) => this.rank(model) > 0))
+      for (const name of Object.keys(this.json(this.applied.get(model.id)).values))
+        if (`change:${name}` in model.js_property_callbacks) model.properties[name].change.emit()
   }
 }

@@ -5,7 +5,7 @@
   const FRAME_MESSAGES = ["solo", "tour"]
   const wishes = new Map(pages.map((page) => [page, {}])) // the values that the user has chosen
   let page = null, levels = {}, state = null // what is wanted
-  let shownPage = null, shownState = null, isShowing = false
+  let shownPage = null, shownState = null, isShowing = false, isApplying = false
 
   const nearest = (values, text) => {
     if (values.includes(text)) return values.indexOf(text)
@@ -76,7 +76,6 @@
     on(address, "visited_query", (query) => query != null && (visit(query), (address.visited_query = null)))
   }
 
-  let isApplying = false
   const catchUp = async () => {
     while (shownState != state || shownPage != page) {
       const wanted = { page, state }, records = await recorded.load(state)
@@ -89,6 +88,7 @@
       if (page == shownPage) showControls()
       if (isFirst) listen(), dmmviz.connected()
       showAddress()
+      dmmviz.model("page").revision += 1
       if (added.length == 0) continue
       await drawn()
       recorded.announce(added)
@@ -155,5 +155,6 @@
   }
 
   document.documentElement.classList.toggle("hosted", location.protocol.startsWith("http"))
+  dmmviz.extendBokeh?.()
   visit(location.search)
 }

@@ -7,6 +7,7 @@ from bokeh.document import Document
 from bokeh.models import CustomJS, LayoutDOM
 
 from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.shell.handout.saving import HtmlSaver
 from dmmviz.ui.shell.lessons import LessonError
 from dmmviz.ui.shell.run_bar import RunBar
 from dmmviz.ui.shell.section_tabs import SectionTabs
@@ -52,7 +53,7 @@ class Dashboard:
         roots = {
             "navigation": widgets.choice("screen", "navigation"),
             "sidebar": widgets.box("stack", self._controls, solo.view),
-            "main": widgets.box("main", *main, tags=list(messages)),
+            "main": widgets.box("main", *main, tags=[*messages, HtmlSaver(tab).message]),
         }
         self._views.js_on_change("children", CustomJS(code="dmmviz.screenAdded(cb_obj)"))
         self._page.js_on_change("has_failed", CustomJS(code="dmmviz.ready()"))

@@ -13,7 +13,7 @@ from dmmviz.ui.state.links import parse_link
 from dmmviz.ui.widgets.equations import equations_html
 from dmmviz.ui.widgets.glossary import TERMS, subscripts
 
-PAGE_CSS = page_files("page.css", "solo-page.css", "tour.css")
+PAGE_CSS = page_files("page.css", "solo-page.css", "tour.css", "save-html.css")
 PAGE_JS = page_files("page.js", "*.js")
 HELP_HTML = subscripts(
     parse_template(page_file("help.html")).render(terms=TERMS, equations=equations_html())

@@ -47,3 +47,10 @@ class TourMessage(DataModel):
 
 class PlayerMessage(DataModel):
     replays = Int(0, help="It grows each time the Trajectory screen's runs are to play again.")
+
+
+class SavingMessage(DataModel):
+    is_saving = Bool(
+        False, help="The browser sets it to begin Save as HTML, and clears it to stop."
+    )
+    percent_done = Nullable(Int, help="None while the work waits for its turn.")

@@ -124,7 +124,7 @@ class Tab:
 
         async def take_turn() -> None:
             async with self.host.turn_to_build:
-                if self._is_gone():
+                if self.is_gone():
                     return
                 try:
                     self.handler(mount_at_once)(await asyncio.to_thread(build))
@@ -157,7 +157,7 @@ class Tab:
         delay_ms = round(self._interval_ms * random.uniform(0.6, 1.4))
         self.document.add_timeout_callback(self.handler(self._tick), delay_ms)
 
-    def _is_gone(self) -> bool:
+    def is_gone(self) -> bool:
         """Whether the browser has left. Bokeh's hook for that fires many seconds later."""
         session = getattr(self.document.session_context, "session", None)
         return session is not None and not session.connection_count
@@ -165,7 +165,7 @@ class Tab:
     def _tick(self) -> None:
         again = False
         try:
-            if self._is_gone():
+            if self.is_gone():
                 self.close()
                 return
             self._collect_own_jobs()

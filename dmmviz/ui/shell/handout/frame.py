@@ -7,6 +7,7 @@ that moves over recorded values, which assets/handout/replay.js drives.
 import re
 from collections.abc import Iterator
 from html import escape
+from typing import Any
 
 from bokeh.model import Model
 from bokeh.models import (
@@ -70,6 +71,7 @@ class Frame:
         self._invitation = widgets.button(
             "New here? Take the tour", CustomJS(code="dmmviz.handout.beginTour()"), "invite"
         )
+        self._nothing = widgets.html("empty", "These settings give no such plot.")
         self._sidebar = widgets.box("stack")
         self._replacements: dict[tuple[str, Model | None], LayoutDOM] = {}
         self._seen_folds: dict[Model, bool] = {}  # whether each can work without Python
@@ -100,12 +102,25 @@ class Frame:
             else self.controls_in(screen.controls)
         )
 
+    def value_while_unset(self, name: str) -> Any:
+        """The value that the live control shows, because the plot uses it; or else None."""
+        screen = self._dashboard.screen
+        for box in (screen.view, screen.controls) if screen else ():
+            for control in _descendants(box):
+                if _setting_of(control) == name and (
+                    entry := control.select_one({"type": TextInput})
+                ):
+                    return CONTROLS[name].parse(entry.value)
+        return None
+
     def overrides(self, page: Page, origin: str) -> Overrides:
         """What to record in place of the dashboard's own values, for the present state."""
         self._overrides, self._controls, self._placed = {}, page.controls, set()
         screens, top, plots = self._part("screens"), self._part("top"), page.link.plots
         if plots:
             self._keep_way_to(plots, screens)
+            if not self.cards().keys() & plots:
+                self._overrides[screens] = {"children": [self._nothing]}
         else:
             in_view = [self._without_python(box) for box in screens.children if box.visible]
             self._overrides[screens] = {"children": in_view}
@@ -120,7 +135,7 @@ class Frame:
             self._sidebar: {"children": sidebar},
             self._origin: {"text": text},
             top: {"children": [self._origin, *[self._invitation] * (not plots)]},
-            message: {"query": "", "place": ""},  # the handout has addresses of its own
+            message: {"query": "", "place": "", "revision": 0},  # replay.js sets these
         }
 
     def _keep_way_to(self, plots: list[str], model: Model) -> bool:

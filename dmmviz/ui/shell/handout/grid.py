@@ -17,7 +17,7 @@ from dmmviz.ui.state.settings import CONTROLS
 _VALUES: dict[str, Sequence[float]] = {
     "n": (100, 300, 1000, 3000),
     "alpha_r": (6, 8),
-    "dimension": (10, 20, 50, 100, 300, 1000),
+    "dimension": (10, 30, 100, 300, 1000, 10_000),
     "p": [step / 20 for step in range(21)],
     "reach": (0.5, 1, 2, 4),
 }

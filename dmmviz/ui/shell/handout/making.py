@@ -10,11 +10,12 @@ from dmmviz.ui.shell.handout.html import fixed_size, render
 from dmmviz.ui.shell.handout.pages import HandoutError, Page
 from dmmviz.ui.shell.handout.recorder import Forecast, Recorder
 from dmmviz.ui.state.host import Host
+from dmmviz.ui.state.settings import WORK
 
 MOST_MEGABYTES, MOST_MEGABYTES_OF_ONE_PLOT = 10, 3
-# Solves are counted in runs of `dmmviz sweep --n 1000`. Drawing may take as long again as ten.
+# Solves are counted in runs of `dmmviz sweep --n 1000`. With drawing, 30 is the budget.
 MOST_SWEEPS = 20
-_SPARE_SWEEPS = 6  # controls that may be left out are recorded while they fit in this
+_SPARE_SWEEPS, _SPARE_STATES = 3, 120  # for controls that nobody asked for by name
 _SECONDS_PER_STATE, _SECONDS_PER_PAGE = 0.01, 1.0  # these weigh the progress bar
 _PLANNING_SHARE = 0.1
 
@@ -34,14 +35,21 @@ def _naming(page: Page) -> Iterator[None]:
         raise HandoutError(f"{page.title}: {error}") from error
 
 
-def _add_what_fits(recorder: Recorder, page: Page, spare_controls: Sequence[str]) -> None:
-    for name in spare_controls:
-        if name not in (before := page.controls):
-            page.controls = [*before, name]
-            with contextlib.suppress(HandoutError):
-                if _in_sweeps(recorder.forecast(page).seconds) <= _SPARE_SWEEPS:
-                    continue
-            page.controls = before
+def _add_what_fits(recorder: Recorder, page: Page, drivers: Sequence[str]) -> None:
+    """Add controls while the work stays small, beginning with those that need the least."""
+    if page.figure is not None:  # a figure keeps the paper's trials
+        drivers = [name for name in drivers if name not in WORK]
+    if not drivers:
+        return
+    most = min(_in_sweeps(recorder.forecast(page).seconds) + _SPARE_SWEEPS, MOST_SWEEPS)
+    for name in sorted(drivers, key=lambda name: (name in WORK, name == "alpha_r", name != "dt")):
+        page.controls.append(name)
+        with contextlib.suppress(HandoutError):
+            is_small = recorder.count_states(page) <= _SPARE_STATES
+            if is_small and _in_sweeps(recorder.forecast(page).seconds) <= most:
+                continue
+        page.left_out.append(page.controls.pop())
+    page.controls.sort(key=lambda name: drivers.index(name) if name in drivers else -1)
 
 
 def _check_time(pages: Sequence[Page], forecasts: Sequence[Forecast]) -> None:
@@ -59,12 +67,8 @@ def make_handout(
     host: Host,
     pages: Sequence[Page],
     progress: Callable[[float], None] = lambda fraction: None,
-    spare_controls: Sequence[str] = (),
 ) -> str:
-    """Return the HTML, or raise a HandoutError. `progress` may raise too, to stop the work.
-
-    Each of the `spare_controls` is added to the first page, if the work then stays small.
-    """
+    """Return the HTML, or raise a HandoutError. `progress` may raise too, to stop the work."""
     is_one_plot = len(pages) == len(pages[0].link.plots) == 1
     megabytes = MOST_MEGABYTES_OF_ONE_PLOT if is_one_plot else MOST_MEGABYTES
     room = megabytes * MEGABYTE - fixed_size()
@@ -89,8 +93,8 @@ def make_handout(
         forecasts = []
         for page in pages:
             with _naming(page):
-                recorder.prepare(page)
-                _add_what_fits(recorder, page, spare_controls)
+                drivers = recorder.prepare(page)
+                _add_what_fits(recorder, page, drivers if page.offers_drivers else [])
                 forecasts.append(recorder.forecast(page))
             _check_time(pages[: len(forecasts)], forecasts)
             done += _PLANNING_SHARE / len(pages)

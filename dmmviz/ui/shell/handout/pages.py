@@ -14,8 +14,10 @@ from dmmviz.ui.shell.lessons import read_tour
 from dmmviz.ui.shell.presets import read_presets
 from dmmviz.ui.state.links import Link, encode_query
 from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, WORK
+from dmmviz.ui.state.views import SCREENS
 
 Chosen = Mapping[str, Any]  # a value for each of some controls
+_CHOOSE_THE_VIEW = {"screen", "tour", *(entry.section_setting for entry in SCREENS.values())}
 
 
 class HandoutError(ValueError):
@@ -34,11 +36,20 @@ class Page:
     values: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # in place of the defaults
     task: str = ""  # HTML; the values that it names are recorded too
     figure: int | None = None  # the index of its preset
+    offers_drivers: bool = False  # whether to add the controls of its enlarged cards, as they fit
+    left_out: list[str] = field(default_factory=list)  # those that did not fit
 
     @property
     def work_controls(self) -> list[str]:
         """Those that decide what is computed. The values of each may depend on those before it."""
         return [name for name in self.controls if name in WORK]
+
+    def can_record(self, name: str) -> bool:
+        setting = CONTROLS[name]
+        is_replaced = self.link.settings.get("upload") and name in declared(Planted)
+        return not (
+            name in _CHOOSE_THE_VIEW or is_replaced or (setting.most and not setting.options)
+        )
 
     def own_value(self, name: str, chosen: Chosen) -> Any:
         """Where this control stands until it is moved."""
@@ -109,7 +120,9 @@ def whole_handout(results: Sequence[CellResult]) -> list[Page]:
     for index, preset in enumerate(read_presets()):
         key, title = f"figure={preset.figure}", f"Figure {preset.figure}"
         controls = list(preset.link.controls)
-        pages.append(Page(key, title, preset.link, "enlarged", controls, figure=index))
+        page = Page(key, title, preset.link, "enlarged", controls, figure=index)
+        page.offers_drivers = True
+        pages.append(page)
     return pages
 
 
@@ -122,7 +135,5 @@ def page_of_link(link: Link, values: Mapping[str, Sequence[Any]] | None = None) 
     if not link.plots:
         raise HandoutError("The link must name a plot, as in show=basin&controls=n.")
     controls = list(dict.fromkeys([*link.controls, *(values or {})]))
-    if link.settings.get("upload"):
-        controls = [name for name in controls if name not in declared(Planted)]
     link = link._replace(settings=link.settings | {"tour": ""})
     return Page("", "This link", link, "embedded", controls, values or {})

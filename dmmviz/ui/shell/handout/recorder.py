@@ -12,6 +12,7 @@ from bokeh.document import Document
 from dmmviz.settings import as_text
 from dmmviz.ui.shell.dashboard import Dashboard
 from dmmviz.ui.shell.handout.frame import Frame
+from dmmviz.ui.shell.handout.grid import in_order
 from dmmviz.ui.shell.handout.jobs import RecordingJobs
 from dmmviz.ui.shell.handout.pages import Chosen, HandoutError, Page, ShippedExplore
 from dmmviz.ui.shell.handout.snapshots import Snapshots
@@ -19,12 +20,10 @@ from dmmviz.ui.shell.handout.store import Store
 from dmmviz.ui.shell.offline import run_callbacks
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.settings import CONTROLS, WORK
-from dmmviz.ui.state.views import SCREENS
 
 MOST_STATES = 1000  # of one page
 MOST_COMPUTED_STATES = 200
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.002, 0.15
-_CHOOSE_THE_VIEW = {"screen", "tour", *(entry.section_setting for entry in SCREENS.values())}
 
 # A tree has a level for each control, and the number of a state at each leaf.
 Tree = int | dict[str, Any]
@@ -35,12 +34,6 @@ class Forecast(NamedTuple):
     seconds: float  # of one core, for the solves that are known to be needed
 
 
-def _label(name: str, value: Any) -> str:
-    if value is None:
-        return "off" if CONTROLS[name].ours else "auto"
-    return as_text(value)
-
-
 class Recorder:
     def __init__(self, host: Host, pulse: Callable[[], None]) -> None:
         """`pulse` is called many times a second. It may raise, to end the recording."""
@@ -49,6 +42,7 @@ class Recorder:
         self._host = copy.copy(host)  # with the same limits and caches, but no part in its turns
         vars(self._host).update(jobs=self._jobs, busy_tabs=set(), turn_to_build=asyncio.Lock())
         self._has_started = False
+        self._looks: dict[str, Any] = {}  # the settings that need no work, after the last solve
 
     def _start(self, page: Page) -> None:
         """Begin on the first page's screen, so that no other is built for nothing."""
@@ -110,11 +104,11 @@ class Recorder:
         for value in page.values_of(name, chosen, page.own_value(name, chosen)):
             yield from self._combinations(page, {**chosen, name: value})
 
-    def prepare(self, page: Page) -> None:
-        """Check that the page has its plots, and add the controls that come with them."""
-        for name in page.controls:
-            if name in _CHOOSE_THE_VIEW or (CONTROLS[name].most and not CONTROLS[name].options):
-                raise HandoutError(f"A handout cannot record the control {name!r}.")
+    def prepare(self, page: Page) -> list[str]:
+        """Check that the page has its plots, and add the controls inside them.
+
+        Return the further controls that the live page shows beside these plots when enlarged.
+        """
         self._jobs.forecasts = {}
         self._enter(page)
         self._open(page, next(self._combinations(page, {})))
@@ -125,14 +119,16 @@ class Recorder:
                 names = ", ".join(cards) or "none"
                 raise HandoutError(f"This screen has no plot named {name!r}. It has {names}.")
         shown = [cards[name] for name in page.link.plots or cards]
-        more = [name for card in shown for name in self._frame.controls_in(card)]
-        if page.figure is not None:
-            drivers = [name for card in shown for name in self._frame.drivers_of(card)]
-            more += [name for name in drivers if name not in WORK or name == "dt"]
-        page.controls = list(dict.fromkeys([*page.controls, *more]))
+        inside = [name for card in shown for name in self._frame.controls_in(card)]
+        page.controls = list(dict.fromkeys([*page.controls, *filter(page.can_record, inside)]))
+        drivers = dict.fromkeys(name for card in shown for name in self._frame.drivers_of(card))
+        return [name for name in drivers if page.can_record(name) and name not in page.controls]
 
     def count_states(self, page: Page) -> int:
-        """Raise a HandoutError if the grid is too large."""
+        """Raise a HandoutError if the grid is too large, or has a control that it cannot have."""
+        for name in page.controls:
+            if not page.can_record(name):
+                raise HandoutError(f"A handout cannot record the control {name!r}.")
 
         def count(names: Sequence[str]) -> list[int]:
             return [len(page.values_of(name, {}, page.own_value(name, {}))) for name in names]
@@ -169,58 +165,59 @@ class Recorder:
         return Forecast(states, sum(forecasts.values()))
 
     def record(self, page: Page) -> Tree:
-        self._jobs.forecasts = None
+        self._jobs.forecasts, self._looks = None, {}
         self._enter(page)
         self._snapshots.begin_page()
         return self._branch(page, {}, page.work_controls)
 
     def _branch(self, page: Page, chosen: Chosen, names: Sequence[str]) -> Tree:
+        """Over controls that decide what is computed."""
         if names:
-            name = names[0]
-            own = page.own_value(name, chosen)
-            values = page.values_of(name, chosen, own)
-            return _level(
-                name,
-                values,
-                own,
-                lambda value: self._branch(page, {**chosen, name: value}, names[1:]),
-            )
+            name, own = names[0], page.own_value(names[0], chosen)
+
+            def solve(value: Any) -> Tree:
+                return self._branch(page, {**chosen, name: value}, names[1:])
+
+            return self._level(name, page.values_of(name, chosen, own), own, solve)
+        settings = self._tab.settings
         # Compared curves come last, so that the present one has the same colour in every state.
-        self._open(page, chosen, compare=[])
+        self._open(page, chosen, **self._looks, compare=[])
         self._tab.tracker.run()
         self._settle()
         if compare := page.link.settings.get("compare"):
-            self._tab.settings.compare = compare
+            settings.compare = compare
             self._settle()
-        looks = [name for name in page.controls if name not in WORK]
-        return self._redraw(page, chosen, looks)
+        # These carry over as in a tab, where D goes on following the fit.
+        self._looks = {name: getattr(settings, name) for name in CONTROLS if name not in WORK}
+        return self._redraw(page, chosen, [name for name in page.controls if name not in WORK])
 
     def _redraw(self, page: Page, chosen: Chosen, names: Sequence[str]) -> Tree:
-        """Over controls that change only what is drawn. A result may have moved them, as D."""
+        """Over controls that change only what is drawn."""
         if not names:
             self.states_taken += 1
             overrides = self._frame.overrides(page, page.origin(chosen))
             return self._snapshots.take(self._frame.roots, overrides)
-        settings, name = self._tab.settings, names[0]
-        own = getattr(settings, name)
+        name, own = names[0], self._looks[names[0]]
 
         def show(value: Any) -> Tree:
-            setattr(settings, name, value)
+            setattr(self._tab.settings, name, value)
             self._settle()
             return self._redraw(page, chosen, names[1:])
 
-        tree = _level(name, page.values_of(name, chosen, own), own, show)
-        if name != next(name for name in page.controls if name not in WORK):
-            setattr(settings, name, own)
-        return tree
+        return self._level(name, page.values_of(name, chosen, own), own, show)
 
-
-def _level(name: str, values: list[Any], own: Any, record: Callable[[Any], Tree]) -> Tree:
-    """The page's own value is recorded first, since it is shown first."""
-    first, home = record(own), values.index(own)
-    return {
-        "setting": name,
-        "values": [_label(name, value) for value in values],
-        "home": home,
-        "next": [first if index == home else record(value) for index, value in enumerate(values)],
-    }
+    def _level(self, name: str, values: list[Any], own: Any, record: Callable[[Any], Tree]) -> Tree:
+        """The page's own value is recorded first, since it is shown first."""
+        trees: dict[str, Tree] = {}
+        shown = []
+        for value in (own, *(value for value in values if value != own)):
+            tree = record(value)
+            shown.append(self._frame.value_while_unset(name) if value is None else value)
+            trees.setdefault(as_text(shown[-1]), tree)
+        texts = [as_text(value) for value in in_order(name, shown)]
+        return {
+            "setting": name,
+            "values": [text or ("off" if CONTROLS[name].ours else "auto") for text in texts],
+            "home": texts.index(as_text(shown[0])),
+            "next": [trees[text] for text in texts],
+        }
