@@ -92,7 +92,7 @@ class WidgetFactory:
         if opened:
             show(True)
             toggle.active = True
-            self.tab.solo.unfolded = [*self.tab.solo.unfolded, *plots]
+            self.tab.solo.unfolded.extend(plots)  # in place: a builder's thread wakes no watcher
         if plots:
             watch(self.tab.solo, ["plots"], open_if_named)
         self.tab.listen(toggle, "active", follow_click)
