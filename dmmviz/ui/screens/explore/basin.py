@@ -92,13 +92,21 @@ class BasinPlot:
         watch(model, ["backdrop"], self._draw_backdrop)
         watch(model, ["backdrop", "expected_dt_c"], self._mark_dt)
         watch(model.settings, ["dt"], self._mark_dt)
+        watch(model.settings, ["tour"], self._hide_extras_in_tour)
         watch(model, ["present", "compared"], self._draw_curves)
         watch(model, ["fitted"], self._draw_overlay)
         watch(model.settings, ["dimension"], self._draw_overlay)
 
+    def _hide_extras_in_tour(self) -> None:
+        """The curves of other sizes would give away what the step asks."""
+        for part in self._marker:
+            part.visible = not self._model.settings.tour
+        self._draw_backdrop()
+
     def _draw_backdrop(self) -> None:
-        fits = [sweep.fit for sweep in self._model.backdrop]
-        sizes = [sweep.setup.problem.n for sweep in self._model.backdrop]
+        backdrop = [] if self._model.settings.tour else self._model.backdrop
+        fits = [sweep.fit for sweep in backdrop]
+        sizes = [sweep.setup.problem.n for sweep in backdrop]
         spread = np.linspace(-5, 5, 40, dtype=np.float32)
         xs = [fit.critical.value + spread / fit.steepness for fit in fits]
         ys = [fit(x).astype(np.float32) for fit, x in zip(fits, xs, strict=True)]

@@ -20,10 +20,9 @@ class BasinCard:
         self._model, self._limits = model, widgets.tab.host.limits
         figure, self._remedies = BasinPlot(model).figure, Remedies(widgets)
         figure.on_event(Tap, widgets.tab.handler(lambda tap: model.choose_dt(tap.x)))
-        self._more = widgets.button(
-            f"Run {_MORE}× more trials", self._add_trials, "quiet strong more"
-        )
-        self._clear = widgets.button("Remove earlier curves", model.drop_compared, "quiet strong")
+        look = "quiet strong not-in-tour"
+        self._more = widgets.button(f"Run {_MORE}× more trials", self._add_trials, look)
+        self._clear = widgets.button("Remove earlier curves", model.drop_compared, look)
         below = [*self._remedies.buttons, self._clear, self._more]
         self._card = Card(widgets, "basin", "", self._rows, figure, below=below)
         self.view = self._card.view

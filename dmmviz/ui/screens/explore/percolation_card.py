@@ -25,8 +25,10 @@ class PercolationCard:
         self._widgets, self._model = widgets, model
         self._plot = RatioPlot(model)
         self._fit_button = widgets.button(
-            "Fit D to the measured points", self._fit_now, "quiet strong"
+            "Fit D to the measured points", self._fit_now, "quiet strong not-in-tour"
         )
+        details = widgets.fold("How Δt is turned into p", self._fit_details)
+        details.css_classes.append("not-in-tour")
         self._card = Card(
             widgets,
             "percolation",
@@ -36,10 +38,10 @@ class PercolationCard:
             classes="tall",
             driven_by=("n", "integrator"),
             above=[
-                widgets.html("story", cone_sketch() + _STORY),
-                widgets.html("formula", _FORMULA),
+                widgets.html("story not-in-tour", cone_sketch() + _STORY),
+                widgets.html("formula not-in-tour", _FORMULA),
                 widgets.slider("dimension", hint=""),
-                widgets.fold("How Δt is turned into p", self._fit_details),
+                details,
             ],
             below=[self._fit_button],
         )

@@ -25,7 +25,7 @@ class Player:
         )
         scrubber.update(title="Time", show_value=False, tooltips=False)
         speed = widgets.styled(
-            RadioButtonGroup, "choice more", labels=list(_SPEEDS), active=1, **local
+            RadioButtonGroup, "choice not-in-tour", labels=list(_SPEEDS), active=1, **local
         )
         clock = widgets.html("clock", **local)
         self._message = PlayerMessage(name="player")

@@ -1,0 +1,128 @@
+"""Each step is opened, its task is done, and what its text claims is checked on its own data."""
+
+import io
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dmmviz
+from dmmviz.recordings.puzzle import run_puzzle
+from dmmviz.ui.shell.lessons import read_tour
+
+LESSONS = {lesson.name: lesson for lesson in read_tour()}
+
+
+@pytest.fixture
+def step(open_view):
+    def open_step(name, *phrases):
+        """The phrases tie the checks that follow to the text."""
+        lesson = LESSONS[name]
+        text = re.sub("<[^>]*>", "", lesson.story + lesson.task + lesson.outcome)
+        assert [phrase for phrase in phrases if phrase not in text] == []
+        return open_view(f"tour={name}")
+
+    return open_step
+
+
+def table(view):
+    return pd.read_csv(io.StringIO(view.table(view.tab.solo.plots[0])))
+
+
+def number(view, pattern):
+    text = view.text(view.card(view.tab.solo.plots[0]))
+    return float(re.search(pattern.replace("#", r"(\d+\.?\d*)"), text)[1])
+
+
+def test_every_step_has_a_test():
+    assert {f"test_step_{name.replace('-', '_')}" for name in LESSONS} <= set(globals())
+
+
+def test_step_puzzle(step):
+    choices = table(step("puzzle", "ten clauses", "Only one of the 16 choices"))
+    assert len(choices) == 16 and choices.solution.sum() == 1
+    assert sum(" or " in column for column in choices) == 10
+
+
+def test_step_machine(step):
+    view = step("machine", "Clause 5 stays false until its memory is the largest", "Δt = 2")
+    run = run_puzzle(view.settings.puzzle_dt)
+    assert table(view).false_clauses.iloc[-1] == 0 and run.long_memories[-1].argmax() == 4
+    assert table(view.set(puzzle_dt=2)).false_clauses.min() > 0
+    assert np.abs(np.diff(run_puzzle(2).voltages[-10:], axis=0)).max(axis=1).min() == 2
+
+
+def test_step_lift_off(step):
+    view = step("lift-off", "both wander near 0", "At 0.5 the second run never lifts off")
+    runs = table(view).groupby("dt").overlap
+    assert len(runs) == 2 and (runs.median().abs() < 0.2).all() and (runs.last() > 0.95).all()
+    assert table(view.set(dt_right=0.5)).query("dt == 0.5").overlap.abs().max() < 0.3
+
+
+def test_step_plateau(step):
+    view = step("plateau", "here are 400", "At 0.2 nearly every trial solves", "levels off")
+    solved = number(view, "# of 400")
+    assert solved == pytest.approx(200, abs=25)
+    patient = dmmviz.sweep(300, dt=0.42, instances=50, starts=8, early_stop=False, max_steps=3000)
+    assert patient.points[0].solved == solved
+    assert number(view.set(dt=0.2), "# of 400") > 392
+
+
+def test_step_transition(step):
+    view = step("transition", "from 300 to 3,000", "gets steeper", "from 0.42 to 0.32")
+    fits = table(view.set(n=3000)).groupby("n").last()
+    assert fits.dt_c.tolist() == pytest.approx([0.42, 0.32], abs=0.006)
+    assert fits.steepness[3000] > fits.steepness[300]
+
+
+def test_step_what_breaks(step):
+    view = step("what-breaks", "hardly moves", "from t = 72 to 42", "At 0.2 every trial solves")
+    level, deadline = number(view, "load of #"), number(view, "before t = #")
+    assert number(view.set(dt=0.6), "load of #") == pytest.approx(level, rel=0.12)
+    assert [deadline, number(view, "before t = #")] == pytest.approx([72, 42], abs=0.6)
+    assert set(table(view.set(dt=0.2)).outcome) == {"solved"}
+
+
+def test_step_size(step):
+    view = step("size", "needs longer", "At 0.3 every trial still solves at N = 100, but few do")
+
+    def ends():
+        return table(view).groupby(["n", "instance", "start"]).last()
+
+    assert ends().groupby("n").time.median().is_monotonic_increasing
+    view.set(dt=0.3)
+    solved = (ends().outcome == "solved").groupby("n").mean()
+    assert solved[100] == 1 and solved[10_000] <= 0.3
+
+
+def test_step_cone(step):
+    view = step("cone", "every path reaches the solution", "At 0.5 none gets through")
+    assert number(view.set(p=1), "# of") == number(view, r"\d of #") > 0
+    assert number(view.set(p=0.5), "# of") == 0
+
+
+def test_step_model(step):
+    view = step("model", "With D near 640", "large steps are on the left")
+    assert view.settings.dimension == pytest.approx(640, abs=10)
+    curve = table(view)
+    dots = view.model("ratio_points").data  # in order of Δt
+    assert np.interp(dots["x"], curve.p, curve.r) == pytest.approx(dots["a"], abs=0.05)
+    assert (np.diff(dots["x"]) < 0).all()
+
+
+def test_step_cheapest(step):
+    view = step("cheapest", "From N = 1,000 on, Euler is the cheapest", "about half")
+    rows = table(view.set(integrators=["euler", "trapezoid", "rk4"]))
+    medians = rows.query("n >= 1000 and quantity == 'evaluations_50'")
+    costs = medians.pivot(index="n", columns="integrator", values="value")
+    assert set(costs.idxmin(axis=1)) == {"euler"}
+    largest = costs.loc[100_000]
+    assert (largest.euler / largest.drop("euler")).between(0.35, 0.65).all()
+
+
+def test_step_cure(step):
+    view = step("cure", "Up to a reach of about 5, every trial solves", "Beyond about 6")
+    for reach in (2, 5):
+        assert number(view.set(reach=reach), r"every trial solves\. .* costs # times") < 1.6
+    assert table(view.set(reach=7)).query("reach == 7").solved_fraction.min() < 0.5
