@@ -167,9 +167,12 @@ def server(start_server, root):
 def _open_tabs(browser):
     tabs = []
 
-    def open_one(server, query="", width=1366, host="127.0.0.1"):
-        page = browser.new_page(viewport={"width": width, "height": 768})
-        tabs.append(Tab(page, f"http://{host}:{server.port}/app?{query}"))
+    def open_one(source, query="", width=1366, host="127.0.0.1"):
+        """`source` is a server, or the path of a file, which is opened with no network."""
+        is_file = isinstance(source, Path)
+        page = browser.new_page(viewport={"width": width, "height": 768}, offline=is_file)
+        address = source.as_uri() if is_file else f"http://{host}:{source.port}/app"
+        tabs.append(Tab(page, f"{address}?{query}"))
         return tabs[-1]
 
     yield open_one

@@ -1,6 +1,8 @@
-def test_the_script_in_the_docs_is_live(start_server, browser, root):
+def test_the_script_in_the_docs_is_live(start_server, browser, root, tmp_path):
+    script = (root / "docs" / "python.md").read_text().split("```python")[-1].partition("```")[0]
+    (tmp_path / "own_app.py").write_text(script)
     origins = ("--allow-websocket-origin", "127.0.0.1:{port}")
-    server = start_server("-m", "panel", "serve", root / "docs" / "own_app.py", *origins)
+    server = start_server("-m", "panel", "serve", tmp_path / "own_app.py", *origins)
     for visit in range(2):  # the second finds its result waiting
         page = browser.new_page()
         page.set_default_timeout(90_000)

@@ -23,7 +23,7 @@ def test_each_control_changes_the_plotted_data(server, open_tab):
     tab.changes("plateau_curves", "ys", lambda: tab.type("Time step Δt", 0.4))
     assert tab.column("plateau_curves", "dt") == [0.4]
     assert tab.column("plateau_family", "dt") == [point.dt for point in expected.points]
-    assert tab.column("basin_shipped", "n") [:5] == [100, 300, 1000, 3000, 10_000]
+    assert tab.column("basin_shipped", "n")[:5] == [100, 300, 1000, 3000, 10_000]
     tab.changes(
         "plateau_curves", "ys", lambda: tab.page.mouse.click(*tab.position("basin", 0.7, 0.8))
     )
@@ -147,7 +147,9 @@ def test_the_hardest_ratio_says_what_is_known_and_offers_a_remedy(server, open_t
     solved, could_be = (tab.column("basin_undecided", key) for key in ("solved", "could_be"))
     assert could_be[0] > solved[0] + 0.2
     gentler = dmmviz.sweep(200, 4.3, instances=6, starts=4, zeta=0.01)
-    plotted = tab.changes("basin_points", "a", tab.button("Hold voltages less rigidly (ζ = 0.01)").click)
+    plotted = tab.changes(
+        "basin_points", "a", tab.button("Hold voltages less rigidly (ζ = 0.01)").click
+    )
     assert plotted == [point.fraction for point in gentler.points]
     tab.changes("basin_points", "a", tab.button("Hold voltages less rigidly (ζ = 0.001)").click)
     tab.until(lambda: "zeta=0.001" in tab.page.url)

@@ -120,7 +120,7 @@ class PlateauPlot:
         firsts = (c.steps[c.unsolved < 0.99 * c.trials].min(initial=np.inf) for c in curves)
         first = min(firsts, default=np.inf)
         first = max(1, min(first / 1.5, last / 8)) if np.isfinite(first) else 1
-        ends = [first, max(last, 10) * max(last / first, 10) ** 0.33]
+        ends = [first, max(last, 10) * max(last / first, 10) ** 0.4]
         if ends != self._ends.data["x"]:
             self._ends.data = {"x": ends, "y": [0, 0]}
             self.figure.xaxis.ticker.ticks = theme.log_ticks([first, max(last, 10)], most=4)

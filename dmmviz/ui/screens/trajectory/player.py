@@ -51,8 +51,8 @@ class Player:
             source.js_on_change("data", show_end)
         self._message.js_on_change("replays", call("replay()"))
         steps = (
-            widgets.button("Step back", call("step(-1)"), "more"),
-            widgets.button("Step", call("step(1)"), "more"),
+            widgets.button("Step back", call("step(-1)"), "not-in-tour"),
+            widgets.button("Step", call("step(1)"), "not-in-tour"),
         )
         self.view = widgets.box("transport", play, *steps, scrubber, clock, speed)
 

@@ -1,0 +1,119 @@
+"""A handout is opened from disk with every request blocked, and compared with the live page."""
+
+import gzip
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from dmmviz.sat.planted import planted_instance
+from dmmviz.studies import scaling
+from dmmviz.studies.results import SHIPPED, read_results
+from dmmviz.ui.shell.lessons import read_tour
+from dmmviz.ui.shell.presets import read_presets
+
+_SMALL = "n=50&instances=4&starts=4"
+
+
+def make(folder, *arguments):
+    path = folder / "<my> 'handout' #1.html"
+    command = [sys.executable, "-m", "dmmviz", "handout", "--out", path, *arguments]
+    subprocess.run(command, check=True, capture_output=True)
+    return path
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    return make(tmp_path_factory.mktemp("handout"))
+
+
+def shows(tab, source, column, values):
+    assert values
+    tab.until(lambda: tab.column(source, column) == pytest.approx(values))
+
+
+def test_explore_moves_over_the_shipped_trials(whole, open_tab):
+    assert whole.stat().st_size <= 10e6
+    tab = open_tab(whole, width=1366)
+    tab.sees("A recording of the trials shipped")
+    tab.type("Variables N", 1000)
+    tab.button("RK4").click()
+    tab.type("Clause ratio αᵣ", 6)
+    sweep = scaling.select(read_results(SHIPPED), "sweep", 6, "rk4")[2].sweep
+    shows(tab, "basin_points", "a", [point.fraction for point in sweep.points])
+    tab.type("Time step Δt", sweep.points[2].dt)
+    tab.sees(f"{sweep.points[2].solved} of {sweep.points[2].trials} do")
+    tab.changes("ratio_curve", "x", lambda: tab.type("Dimension D", 30))
+    tab.page.get_by_role("link", name="Run it live").click()
+    tab.sees("dmmviz serve")
+
+
+def test_every_step_and_figure_opens_on_a_phone(whole, open_tab):
+    tab = open_tab(whole, width=390)
+    tab.button("New here? Take the tour").click()
+
+    def arrives_at(plots):
+        for plot in plots:
+            expect(tab.page.locator(f"[data-plot={plot}]")).to_be_visible()
+        assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+    for lesson in read_tour():
+        expect(tab.page.locator("#tour-title")).to_have_text(lesson.title)
+        arrives_at(lesson.link.plots)
+        tab.page.locator("#tour-next").click()
+    arrives_at(["plateau", "basin", "percolation"])
+    tab.page.evaluate("dmmviz.openFigure(0)")
+    for preset in read_presets():
+        tab.sees(preset.name)
+        arrives_at(preset.link.plots)
+        tab.page.keyboard.press("PageDown")
+
+
+def test_the_tour_plays_and_has_the_live_pages_numbers(whole, server, open_tab):
+    recorded, live = open_tab(whole, "tour=plateau"), open_tab(server, "tour=plateau&dt=0.6")
+    recorded.changes("plateau_curves", "ys", lambda: recorded.type("Time step Δt", 0.6))
+    live.until(lambda: live.column("plateau_curves", "ys"))
+    live.reaches("done")
+    assert recorded.column("plateau_curves", "ys") == live.column("plateau_curves", "ys")
+
+    tab = open_tab(whole, "tour=puzzle")
+    tab.sees("Clause 3 is false.")
+    tab.page.get_by_role("switch").last.click()
+    tab.sees("Clause 10 is false.")
+    tab.button("Next").click()
+    tab.button("Play").click()
+    tab.sees("Step 5")
+
+
+def test_a_link_is_recorded_with_its_comparison(tmp_path, server, open_tab):
+    link = f"{_SMALL}&compare=n:30+integrator:rk4+instances:4+starts:4&show=basin"
+    path = make(tmp_path, "--link", link, "--values", "n=50,80")
+    assert path.stat().st_size <= 3e6
+    recorded, live = open_tab(path), open_tab(server, link.replace("n=50", "n=80"))
+    recorded.type("Variables N", 77)
+    expect(recorded.entry("Variables N")).to_have_value("80")
+    live.sees("RK4, N = 30: critical Δt")
+    live.reaches("done")
+    shows(recorded, "basin_points", "a", live.column("basin_points", "a"))
+    recorded.sees("RK4, N = 30: critical Δt")
+
+
+def test_save_as_html_can_be_stopped_and_keeps_a_file_name_as_text(tmp_path, server, open_tab):
+    name = "<img src=x onerror=alert(1)>.cnf.gz"
+    lines = [" ".join(map(str, [*clause, 0])) for clause in planted_instance(40, 8, seed=1).clauses]
+    live = open_tab(server, f"{_SMALL}&max_steps=300")
+    live.button("Files and scripts").click()
+    live.upload(name, gzip.compress("\n".join(["p cnf 40 320", *lines]).encode()))
+    live.sees(f"Euler, {name}")
+    live.reaches("done")
+    live.card("basin").get_by_role("button", name="Enlarge").click()
+    live.button("Save as HTML").click()
+    live.button("Stop recording").click()
+    expect(live.page.locator("#saving")).to_be_hidden()
+    (path := tmp_path / "saved.html").write_bytes(live.download(live.button("Save as HTML")))
+    assert path.stat().st_size <= 3e6
+    recorded = open_tab(path)
+    shows(recorded, "basin_points", "a", live.column("basin_points", "a"))
+    recorded.sees(f"Euler, {name}")
+    recorded.changes("basin_points", "dt", recorded.button("RK4").click)
