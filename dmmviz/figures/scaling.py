@@ -19,7 +19,7 @@ from dmmviz.trials.setup import Setup
 
 _SHARE = "Share of trials solved"
 _SHARE_AXIS = {"ylim": (-0.04, 1.05)}
-_POWERS = "The legend gives each line's power of N."
+_POWERS = "A line's slope is the power of N that it follows."
 _CLEAR_EXCESS = 3  # errors by which a point must lie above a line for us to say so
 _LOG_LOG = {"logx": True, "logy": True}
 
@@ -94,7 +94,7 @@ def _law_group(series: Series, quantity: str, factor: int = 1) -> Group:
     label, curves = INTEGRATORS[series.integrator].label, []
     if law := series.law:
         ends = np.array([min(series.sizes), max(series.sizes)], dtype=np.float64)
-        label, curves = f"{label}: {law.exponent}", [(ends, factor * law(ends))]
+        label, curves = f"{label}: slope {law.exponent}", [(ends, factor * law(ends))]
     return Group(label, *_look(series.integrator), dots, curves)
 
 
@@ -247,7 +247,7 @@ class Charts:
         drawn = {name: groups[name, percent] for name in self.integrators}
         chart = _chart(
             f"Which needs the fewest {what}" + ("?" if percent == 50 else f" for {percent}%?"),
-            f"Each integrator takes 0.6 of the Δt at which 95% of its trials solve. {_POWERS}",
+            f"Each uses a safe step: 0.6 times the Δt at which 95% of its trials solve. {_POWERS}",
             ("Variables N", f"{what.title()} until {percent}% are solved"),
             list(drawn.values()),
             **_LOG_LOG,

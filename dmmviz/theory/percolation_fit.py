@@ -34,6 +34,11 @@ class PercolationFit:
     def delta(self, dt: ArrayLike) -> Floats:
         return _delta(self.n, dt, self.b.value)
 
+    def dt(self, delta: ArrayLike) -> Floats:
+        """Return the Δt that gives this δ, which is NaN where no Δt does."""
+        inverse = self.n * (np.asarray(delta) / A_COEFFICIENT + self.b.value)
+        return 1 / np.where(inverse > 0, inverse, np.nan)
+
     def probability(self, dt: ArrayLike) -> Floats:
         return _probability(self.n, dt, self.b.value, self.D.value)
 

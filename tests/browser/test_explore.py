@@ -66,15 +66,15 @@ def test_each_control_changes_the_plotted_data(server, open_tab):
 def test_the_model_the_zoom_and_downloads(server, open_tab):
     tab = open_tab(server, "n=100&instances=20&starts=4")
     tab.reaches("done")
-    handle = tab.page.get_by_role("slider", name="Dimension D")
+    handle = tab.page.get_by_role("slider", name="Bonds per site D")
     handle.hover()
     tab.page.mouse.down()
     box = handle.bounding_box()
     tab.changes("ratio_curve", "p", lambda: tab.page.mouse.move(box["x"] + 150, box["y"]))
     tab.page.mouse.up()
     tab.changes("basin_model", "a", tab.button("Fit D to the measured points").click)
-    assert 150 < float(tab.entry("Dimension D").input_value()) < 350
-    dashes = tab.changes("basin_model", "a", lambda: tab.type("Dimension D", 90))
+    assert 150 < float(tab.entry("Bonds per site D").input_value()) < 350
+    dashes = tab.changes("basin_model", "a", lambda: tab.type("Bonds per site D", 90))
     tab.until(lambda: "dimension=90" in tab.page.url)
     copy = open_tab(server, tab.page.url.partition("?")[2])
     assert copy.until(lambda: copy.column("basin_model", "a")) == dashes
@@ -85,7 +85,7 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     tab.until(lambda: min(tab.column("ratio_points", "x")) < 0)
     assert tab.column("ratio_points", "a") == tab.column("basin_points", "a")
     for dimension in (10, 100_000):
-        tab.changes("ratio_curve", "p", lambda: tab.type("Dimension D", dimension))  # noqa: B023
+        tab.changes("ratio_curve", "p", lambda: tab.type("Bonds per site D", dimension))  # noqa: B023
         low, high = tab.on_plot("ratio", "[plot.model.x_range.start, plot.model.x_range.end]")
         curve = zip(tab.column("ratio_curve", "x"), tab.column("ratio_curve", "r"), strict=True)
         framed = [r for x, r in curve if low <= x <= high]
@@ -95,9 +95,11 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     tab.page.mouse.down()
     tab.page.mouse.move(*tab.position("basin", 0.6, 0.2), steps=4)
     tab.page.mouse.up()
+    view = "[plot.model.x_range.start, plot.model.x_range.end]"
+    tab.until(lambda: tab.on_plot("basin", view) == pytest.approx([0.4, 0.6], abs=0.01))
     tab.changes("basin_points", "a", tab.button("RK4").click)
-    zoom = tab.on_plot("basin", "[plot.model.x_range.start, plot.model.x_range.end]")
-    assert zoom == pytest.approx([0.4, 0.6], abs=0.01)
+    left, right = tab.on_plot("basin", view)
+    assert all(left < dt < right for dt in tab.column("basin_points", "dt"))
 
     rows = list(csv.DictReader(io.StringIO(tab.table("basin").decode("utf-8-sig"))))
     assert [float(row["solved_fraction"]) for row in rows] == tab.column("basin_points", "a")

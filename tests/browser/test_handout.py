@@ -44,7 +44,7 @@ def test_explore_moves_over_the_shipped_trials(whole, open_tab):
     shows(tab, "basin_points", "a", [point.fraction for point in sweep.points])
     tab.type("Time step Δt", sweep.points[2].dt)
     tab.sees(f"{sweep.points[2].solved} of {sweep.points[2].trials} do")
-    tab.changes("ratio_curve", "x", lambda: tab.type("Dimension D", 30))
+    tab.changes("ratio_curve", "x", lambda: tab.type("Bonds per site D", 30))
     tab.page.get_by_role("link", name="Run it live").click()
     tab.sees("dmmviz serve")
 
@@ -80,10 +80,10 @@ def test_the_tour_plays_and_has_the_live_pages_numbers(whole, server, open_tab):
     tab = open_tab(whole, "tour=puzzle")
     tab.sees("Clause 3 is false.")
     tab.page.get_by_role("switch").last.click()
-    tab.sees("Clause 10 is false.")
+    tab.sees("Clauses 9 and 10 are false.")
     tab.button("Next").click()
     tab.button("Play").click()
-    tab.sees("Step 5")
+    tab.sees("Step 29")
 
 
 def test_a_link_is_recorded_with_its_comparison(tmp_path, server, open_tab):

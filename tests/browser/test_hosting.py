@@ -14,9 +14,9 @@ SERVE_WITH_A_FAULT = """
 import sys
 from dmmviz.cli import main
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.screens.registry import SCREENS
-attempts = iter([lambda widgets: [][0], SCREENS["percolation"]])
-SCREENS["percolation"] = lambda widgets: next(attempts)(widgets)
+from dmmviz.ui.screens.percolation import screen
+attempts = iter([lambda widgets: [][0], screen.PercolationScreen])
+screen.PercolationScreen = lambda widgets: next(attempts)(widgets)
 real = Setup.instance
 Setup.instance = lambda self, index: 1 / 0 if self.sampling.seed == 13 else real(self, index)
 sys.exit(main(["serve", "--max-n", "20000", "--max-upload-mb", "1", *sys.argv[1:]]))
@@ -32,6 +32,7 @@ def host(start_server):
 def test_uploads_are_used_limited_private_and_shown_as_text(host, open_tab):
     tab = open_tab(host, SMALL, host="localhost")
     tab.reaches("done")
+    tab.button("Files and scripts").click()
     name = "<img src=x onerror=alert(1)>.cnf"
     text = "".join(write_dimacs(planted_instance(40, 6, seed=9), "<b>hello</b>")).encode()
     refusals = {
@@ -63,7 +64,7 @@ def test_a_screen_that_fails_to_open_says_so_and_spares_the_others(host, open_ta
     tab.sees("This screen could not be opened. Something went wrong: list index out of range.")
     tab.button("Explore").click()
     tab.until(lambda: tab.column("basin_points", "a"))
-    expect(tab.button("Run")).to_be_visible()
+    expect(tab.button("Stop")).to_be_visible()
     tab.button("Percolation").click()
     tab.sees("Which paths get through?")
     expect(tab.button("Run").or_(tab.button("Stop"))).to_have_count(0)

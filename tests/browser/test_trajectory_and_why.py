@@ -64,7 +64,7 @@ def test_why_answers_its_four_questions(server, open_tab):
     tab.button("Can it be cured?").click()
     tab.sees("With a reach of 2, every trial solves")
     tab.type("Reach R", 20)
-    tab.sees(re.compile(r"With a reach of 20, \d+ of \d+ trials solve"))
+    tab.sees(re.compile(r"With a reach of 20 and .* solves \d+ of \d+"))
     tab.button("Compare other cures, and a real circuit's noise").click()
     tab.sees("Noise slows the search up to")
     for card in ("cure", "cures", "noise"):

@@ -46,7 +46,7 @@ def test_step_puzzle(step):
 
 
 def test_step_machine(step):
-    view = step("machine", "Clause 5 stays false until its memory is the largest", "Δt = 2")
+    view = step("machine", "clause 5 stays false until its memory is the largest", "Δt = 2")
     run = run_puzzle(view.settings.puzzle_dt)
     assert table(view).false_clauses.iloc[-1] == 0 and run.long_memories[-1].argmax() == 4
     assert table(view.set(puzzle_dt=2)).false_clauses.min() > 0
@@ -70,9 +70,9 @@ def test_step_plateau(step):
 
 
 def test_step_transition(step):
-    view = step("transition", "from 300 to 3,000", "gets steeper", "from 0.42 to 0.32")
+    view = step("transition", "from 300 to 3,000", "gets steeper", "from 0.42 to about 0.31")
     fits = table(view.set(n=3000)).groupby("n").last()
-    assert fits.dt_c.tolist() == pytest.approx([0.42, 0.32], abs=0.006)
+    assert fits.dt_c.tolist() == pytest.approx([0.42, 0.31], abs=0.005)
     assert fits.steepness[3000] > fits.steepness[300]
 
 
@@ -103,12 +103,18 @@ def test_step_cone(step):
 
 
 def test_step_model(step):
-    view = step("model", "With D near 640", "large steps are on the left")
-    assert view.settings.dimension == pytest.approx(640, abs=10)
-    curve = table(view)
-    dots = view.model("ratio_points").data  # in order of Δt
-    assert np.interp(dots["x"], curve.p, curve.r) == pytest.approx(dots["a"], abs=0.05)
-    assert (np.diff(dots["x"]) < 0).all()
+    view = step("model", "With D near 640", "A larger D makes a sharper drop")
+    assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
+    dots = dict(view.model("ratio_points").data)
+    assert dots["x"] == pytest.approx(view.model("basin_points").data["dt"])
+
+    def at_dots():
+        curve = pd.DataFrame(view.model("ratio_curve").data).dropna().sort_values("x")
+        return np.interp(dots["x"], curve.x, curve.r)
+
+    first_drop = np.ptp(at_dots())
+    view.set(dimension=640)
+    assert at_dots() == pytest.approx(dots["a"], abs=0.05) and first_drop < 0.7 * np.ptp(at_dots())
 
 
 def test_step_cheapest(step):

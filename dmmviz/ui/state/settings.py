@@ -99,9 +99,11 @@ class _Looks:
     """These settings change only what is drawn. Whatever shows one of them watches it."""
 
     dimension: Annotated[
-        float, Setting("Dimension D", "More dimensions, a sharper step.", Range(10, 100_000))
+        float, Setting("Bonds per site D", "The cone's dimension.", Range(10, 100_000))
     ] = 30
-    axis: Annotated[str, Setting("Axis", options={"p": "Against p", "delta": "Against δ"})] = "p"
+    axis: Annotated[
+        str, Setting("Axis", options={"p": "Against p", "delta": "Against δ", "dt": "Against Δt"})
+    ] = "p"
     fit: Annotated[bool, Setting("Fit", "Fit the percolation model to each sweep.")] = False
     p: Annotated[
         float, Setting("Chance p of an open bond", "It falls as Δt grows.", Range(0, 1))

@@ -14,7 +14,7 @@ from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.glossary import explained
 
 _STORY = (
-    "Picture the search as paths down a cone: D routes leave each site, and each is still open "
+    "Picture the search as paths down a cone: D routes, or bonds, leave each site. Each is open "
     "with a chance p that falls as Δt grows."
 )
 _FORMULA = page_file("formula.html")
@@ -47,7 +47,7 @@ class PercolationCard:
         )
         self.view = self._card.view
         watch(model, ["fitted"], self._describe)
-        watch(model.settings, ["dimension"], self._describe)
+        watch(model.settings, ["dimension", "axis"], self._describe)
 
     def _fit_details(self) -> list[LayoutDOM]:
         result = self._widgets.html("fit-result", name="fit_result")

@@ -1,4 +1,4 @@
-"""The paper's r(p, D) for one D, against p or against δ, framed on its step."""
+"""The paper's r(p, D) for one D, against p, δ or the fitted Δt, framed on its step."""
 
 import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, Range1d
@@ -9,7 +9,7 @@ from dmmviz.theory.percolation import Floats, lowest_valid_p, permeable_ratio
 from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.state.parameters import Watch, watch
 
-_AXES = {"p": "Chance p that a bond is open", "delta": "δ = D·p − e"}
+_AXES = {"p": "Chance p that a bond is open", "delta": "δ = D·p − e", "dt": "Time step Δt"}
 
 
 def sample_deltas(D: float) -> Floats:
@@ -36,10 +36,16 @@ def _measured(model: ExploreModel) -> tuple[list[Point], Floats]:
     return points, fitted.fit.delta([point.dt for point in points])
 
 
+def _axis(model: ExploreModel) -> str:
+    """Only a fit ties Δt to p, so without one the plot is against p."""
+    return "p" if model.settings.axis == "dt" and not model.fitted else model.settings.axis
+
+
 def shows_invalid_range(model: ExploreModel) -> bool:
     """Whether the axis reaches down to where the formula breaks down."""
     D = model.settings.dimension
-    return bool(D * lowest_valid_p(D) - np.e > _frame(D, _measured(model)[1])[0])
+    lowest = _frame(D, _measured(model)[1])[0]
+    return _axis(model) != "dt" and bool(D * lowest_valid_p(D) - np.e > lowest)
 
 
 class RatioPlot:
@@ -78,13 +84,23 @@ class RatioPlot:
             part.visible = not self._model.settings.tour
 
     def _draw(self) -> None:
-        D, axis = self._model.settings.dimension, self._model.settings.axis
+        D = self._model.settings.dimension
         points, measured = _measured(self._model)
+        axis, fitted = _axis(self._model), self._model.fitted
 
         def on_axis(delta: Floats | float) -> Floats | float:
+            if fitted and axis == "dt":
+                return fitted.fit.dt(delta)
             return (np.e + delta) / D if axis == "p" else delta
 
         deltas, ends = sample_deltas(D), _frame(D, measured)
+        if axis == "dt":
+            ends = np.array([measured.min(), measured.max()])
+            self._ends.data = {"x": on_axis(ends) * np.array([1.1, 0.8]), "y": [0, 0]}
+            self._invalid.visible = False
+        else:
+            self._ends.data = {"x": on_axis(ends), "y": [0, 0]}
+            self._invalid.update(right=on_axis(deltas[0]), visible=True)
         p = (np.e + deltas) / D
         self.curve.data = {
             "x": on_axis(deltas),
@@ -98,7 +114,5 @@ class RatioPlot:
             "low": [point.interval[0] for point in points],
             "high": [point.interval[1] for point in points],
         }
-        self._ends.data = {"x": on_axis(ends), "y": [0, 0]}
-        self._invalid.right = on_axis(deltas[0])
         self.figure.xaxis.axis_label = _AXES[axis]
-        theme.move_marker(self._marker, float(on_axis(0.0)), 0.1, "p = e/D", on_left=False)
+        theme.move_marker(self._marker, float(on_axis(0.0)), 0.1, "p = e/D", on_left=axis == "dt")

@@ -20,8 +20,8 @@ _ONLY_A_MODEL = (
 )
 _CONE_TITLE = "Which paths get through?"
 _CONE_NOTE = (
-    "A site stands for a stop on the machine's way, and a bond for a route to the next one. "
-    "Paths split where both bonds are open."
+    "A site stands for a partial solution, and a bond for a route to a better one. "
+    "We count every possible path, so the total changes with p."
 )
 _FAMILY_NOTE = (
     "r(p, D) is the paper's estimate of the share of paths that get through. It steps up near "

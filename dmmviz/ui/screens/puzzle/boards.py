@@ -110,7 +110,7 @@ def machine_board(run: PuzzleRun) -> str:
         f'<div class="board-buttons">{buttons}<span class="step-count"></span>'
         '<button type="button" name="equations">Equations</button></div>'
         f'{_COMMENT}<div class="board-row board-head"><span></span>{gauges}'
-        '<span class="gauge-key"><small>earlier</small><b>voltage</b></span>'
+        '<span class="gauge-key"><small>past steps</small><b>voltage</b></span>'
         '<b class="memory-key">memory</b></div>'
         f"{_clause_rows(_ARROW, _MEMORY)}"
         '<template><dialog aria-label="The equations"><article>'

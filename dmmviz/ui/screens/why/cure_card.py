@@ -94,9 +94,9 @@ class CureCard:
         self._dots.data = {key: [row[key] for curve in rows for row in curve] for key in keys}
         lines = {key: [[row[key] for row in curve] for curve in rows] for key in keys[:3]}
         self._lines.data = lines | {"colour": [curve[0]["colour"] for curve in rows]}
-        key = "Below is the cost of solving half of the trials, where that many solve."
+        key = "The lower plot is the cost of solving half of the trials, where that many solve."
         if not all(self._dots.data["fill"]):
-            key += " At hollow points, a tenth or more ran out of steps."
+            key += " Hollow: a tenth or more were still searching when we stopped."
         self._card.set_note(f"{note} {key}".strip(), finding=finding)
 
     def _rows(self) -> Rows:
