@@ -70,7 +70,15 @@ def test_links_and_commands_in_the_docs_are_valid(root):
         for target in re.findall(r"\]\((?!http)([^)#]+)", text):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
         for command in re.findall(r"^dmmviz ([^#>\n]*)", text.replace("\\\n", ""), re.MULTILINE):
-            if command.split()[0] in ("serve", "sweep", "solve", "study", "export", "bench", "handout"):
+            if command.split()[0] in (
+                "serve",
+                "sweep",
+                "solve",
+                "study",
+                "export",
+                "bench",
+                "handout",
+            ):
                 build_parser().parse_args(command.split())
                 commands += 1
     assert commands >= 8

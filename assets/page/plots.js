@@ -65,7 +65,7 @@
     // A legend's rows depend on the plot's width, so the size that Bokeh last saw may be out of date.
     extend(viewClass("Legend"), "_get_size", function (measure) {
       const { plot_view: plot } = this
-      if (plot.frame.bbox.width) this.el.style.setProperty("--right-border", `${plot.right_panel.bbox.width}px`)
+      if (plot.frame.bbox.width) this.el.style.setProperty("--right-border", `${plot.bbox.width - plot.frame.bbox.right}px`)
       this.update_position()
       return measure()
     })

@@ -82,11 +82,13 @@ window.layout = {
   // Until everything is drawn, and nothing has moved for some frames.
   async settle() {
     const state = () => JSON.stringify([...dmmviz.views()].map(({ el, frame }) => [el.getBoundingClientRect(), frame?.bbox]))
+    // Not `await plot.ready`: Bokeh's throttle drops that promise when its timer comes late.
+    const isPainted = (plot) => !plot._invalidate_all && !plot._invalidated_painters.size
+    const deadline = performance.now() + 60000
     for (let still = 0, last = null; still < 3; ) {
-      await new Promise(requestAnimationFrame)
-      await Promise.all(this.plots().map((plot) => plot.ready))
+      if ((await new Promise(requestAnimationFrame)) > deadline) throw new Error("the page never came to rest")
       const now = state()
-      still = now == last && dmmviz.soloCards().every((card) => card.has_finished()) ? still + 1 : 0
+      still = now == last && this.plots().every(isPainted) && dmmviz.soloCards().every((card) => card.has_finished()) ? still + 1 : 0
       last = now
     }
   },

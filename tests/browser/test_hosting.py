@@ -68,7 +68,7 @@ def test_a_screen_that_fails_to_open_says_so_and_spares_the_others(host, open_ta
     tab.button("Percolation").click()
     tab.sees("Which paths get through?")
     expect(tab.button("Run").or_(tab.button("Stop"))).to_have_count(0)
-    assert tab.table("chain").startswith(codecs.BOM_UTF8 + b"D,delta")
+    assert tab.table("family").startswith(codecs.BOM_UTF8 + b"D,")
 
 
 def test_limits_errors_and_the_end_of_the_server(host, open_tab):

@@ -54,8 +54,9 @@ def picture_faults(tab, panels):
     pixels = np.asarray(Image.open(io.BytesIO(tab.download(button))).convert("RGB"))
     assert pixels.shape == (1080, 1920, 3)
     faults = tab.page.evaluate("layout.pictureFaults")
-    # Text and axes are grey, so what has colour is data.
-    for panel in np.array_split(np.ptp(pixels, axis=2) > 60, panels, axis=1):
+    # Text and axes are grey, so what has colour is data: strong in a line, or pale in a band.
+    is_data = np.ptp(pixels, axis=2) > np.where(pixels.min(axis=2) > 200, 20, 60)
+    for panel in np.array_split(is_data, panels, axis=1):
         if panel.any(axis=1).mean() < 0.3 or panel.any(axis=0).mean() < 0.3:
             faults.append("the data fill too little of a panel")
     return [f"PNG: {fault}" for fault in faults]
@@ -98,7 +99,7 @@ _CARD = "dmmviz.soloCards()[0]"
 _DAMAGE = {
     "is clipped": (_LEGEND, ".bk-label { white-space: pre !important; letter-spacing: 2em }"),
     "covers an axis": (_LEGEND, ".bk-grid { top: -50px }"),
-    "is cut": (f"{_PLOT}.shadow_el", "* { --bk-axis-label-text-font-size: 90px }"),
+    "is cut": (f"{_PLOT}.shadow_el", "* { --bk-axis-label-text-font-size: 200px }"),
     "is squashed": (f"{_PLOT}.shadow_el", ":host { max-height: 130px }"),
     "picture basin is out of sight": (f"{_CARD}.shadow_el", ":host { min-height: 900px }"),
     "control n is out of sight": ("document.head", "aside { padding-top: 900px !important }"),

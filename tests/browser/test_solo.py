@@ -69,9 +69,9 @@ def test_keys_and_buttons_move_between_figures_in_the_enlarged_view(server, open
 
     open_from_menu(first)
     slider = tab.page.get_by_role("slider").first
-    before = slider.get_attribute("aria-valuenow")
+    before = slider.get_attribute("aria-valuetext")
     slider.press("ArrowLeft")
-    expect(slider).not_to_have_attribute("aria-valuenow", before)
+    expect(slider).not_to_have_attribute("aria-valuetext", before)
     is_at(first)
     slider.press("PageDown")
     is_at(first + 1)
@@ -163,7 +163,7 @@ def test_lines_and_markers_grow_with_the_type(server, open_tab):
       const plot = [...dmmviz.views()].find((view) => view.canvas_view && view.el.offsetParent)
       if (!plot?.has_finished()) return 0
       plot.request_layout(true)
-      await plot.ready
+      while (plot._invalidate_all) await new Promise(requestAnimationFrame)
       const { ctx, canvas } = plot.canvas_view.compose()
       const { data } = ctx.getImageData(0, 0, canvas.width, canvas.height)
       return data.filter((red, i) => i % 4 == 0 && Math.abs(red - data[i + 2]) > 60).length

@@ -45,7 +45,8 @@ dmmviz.sweep(20, dt=0.3, instances=1), dmmviz.permeable_ratio(0.3, 10)
 print(sorted({"panel", "bokeh", "holoviews", "param"} & set(sys.modules)), dmmviz.__all__)
 """
     out = subprocess.check_output([sys.executable, "-c", script], text=True)
-    assert out == "[] ['load_study', 'permeable_ratio', 'solve', 'sweep', 'trajectory']\n"
+    names = ["Explorer", "load_study", "permeable_ratio", "solve", "sweep", "trajectory"]
+    assert out == f"[] {names}\n"
 
 
 def test_a_files_warnings_and_its_count_of_starts_are_told(dmmviz, tmp_path):

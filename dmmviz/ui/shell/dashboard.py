@@ -9,7 +9,6 @@ from bokeh.models import CustomJS, LayoutDOM
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.shell.handout.saving import HtmlSaver
 from dmmviz.ui.shell.lessons import LessonError
-from dmmviz.ui.shell.run_bar import RunBar
 from dmmviz.ui.shell.section_tabs import SectionTabs
 from dmmviz.ui.shell.solo import SoloPanel
 from dmmviz.ui.shell.tour_panel import TourPanel
@@ -21,6 +20,7 @@ from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, WORK, Upload
 from dmmviz.ui.state.tab import Tab
 from dmmviz.ui.state.views import SCREENS
 from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.run_bar import RunBar
 from dmmviz.ui.widgets.uploads import receive_uploads
 
 _MAX_NOTICES = 5

@@ -43,8 +43,10 @@ class ExploreScreen(Screen):
 
     def _files_and_scripts(self) -> list[LayoutDOM]:
         widgets = self.widgets
-        download = widgets.number("instance"), instance_button(widgets)
-        return [upload_button(widgets), *download, repeat_box(widgets)]
+        number = widgets.number("instance")
+        number.html_attributes = {}  # it drives no plot here, so it stands beside no enlarged one
+        widgets.tab.watch(["upload"], lambda: number.update(visible=not self.settings.upload))
+        return [upload_button(widgets), number, instance_button(widgets), repeat_box(widgets)]
 
     def requests(self) -> dict[Hashable, Request]:
         wanted = self.model.requests()

@@ -90,7 +90,9 @@ class ConePlot:
 
     def _add_key(self) -> None:
         ends = _KEY_X - _KEY_SPREAD, _KEY_X + _KEY_SPREAD
-        for x, name, kind in zip(ends, ("open", "closed"), ("open, unreached", "closed"), strict=True):
+        for x, name, kind in zip(
+            ends, ("open", "closed"), ("open, unreached", "closed"), strict=True
+        ):
             _, colour, width, dash = _BOND_STYLES[kind]
             look = {"color": colour, "line_width": width, "line_dash": dash}
             self.figure.line([_KEY_X, x], [_KEY_TOP, _KEY_BOTTOM], **look)

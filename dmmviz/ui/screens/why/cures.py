@@ -59,7 +59,8 @@ def describe_reach(plain: Sweep, adaptive: Sweep) -> str:
     reach = f"With a reach of {adaptive.setup.machine.constants.reach:g}"
     worst = min(reversed(adaptive.points), key=lambda point: point.fraction)
     if worst.fraction < 1:
-        return f"{reach} and Δt = {worst.dt:g}, the machine solves {worst.solved} of {worst.trials}."
+        tally = f"{worst.solved} of {worst.trials} trials"
+        return f"{reach} and Δt = {worst.dt:g}, the machine solves {tally}."
     text = f"{reach}, every trial solves"
     costs = [[median_evaluations(s, p) for p in s.points] for s in (plain, adaptive)]
     if np.isfinite(costs[0]).any() and np.isfinite(costs[1][-1]):

@@ -91,7 +91,7 @@ class Recorder:
         solo.figure = page.figure
 
     def _open(self, page: Page, chosen: Chosen, **changes: Any) -> None:
-        controls = [] if page.mode == "enlarged" else page.controls
+        controls = [] if page.mode == "enlarged" else list(page.controls)  # which may yet grow
         link = page.link._replace(settings=page.settings(chosen) | changes, controls=controls)
         self._dashboard.open_link(link, page.mode)
 
