@@ -19,7 +19,7 @@ from dmmviz.trials.setup import Setup
 
 _SHARE = "Share of trials solved"
 _SHARE_AXIS = {"ylim": (-0.04, 1.05)}
-_POWERS = "A slope is the power of N."
+_POWERS = "A slope s means N to the power s."
 _CLEAR_EXCESS = 3  # errors by which a point must lie above a line for us to say so
 _LOG_LOG = {"logx": True, "logy": True}
 

@@ -61,8 +61,11 @@ def test_step_lift_off(step):
 
 
 def test_step_plateau(step):
-    view = step("plateau", "here are 400", "At 0.2 nearly every trial solves", "levels off")
+    view = step(
+        "plateau", "here are 400", "one of 50", "At 0.2 nearly every trial solves", "levels off"
+    )
     solved = number(view, "# of 400")
+    assert view.settings.setup().sampling.instances == 50
     assert solved == pytest.approx(200, abs=25)
     patient = dmmviz.sweep(300, dt=0.42, instances=50, starts=8, early_stop=False, max_steps=3000)
     assert patient.points[0].solved == solved
@@ -103,7 +106,7 @@ def test_step_cone(step):
 
 
 def test_step_model(step):
-    view = step("model", "With D near 640", "A larger D makes a sharper drop")
+    view = step("model", "With D near 640", "a larger D makes a sharper drop")
     assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
     dots = dict(view.model("ratio_points").data)
     assert dots["x"] == pytest.approx(view.model("basin_points").data["dt"])

@@ -20,7 +20,7 @@ _ONLY_A_MODEL = (
 )
 _CONE_TITLE = "Which paths get through?"
 _CONE_NOTE = (
-    "A site stands for a partial solution, and a bond for a route to a better one. "
+    "A site stands for a near miss, and a bond for a route to a better one. "
     "We count every possible path, so the total changes with p."
 )
 _FAMILY_NOTE = (

@@ -19,7 +19,7 @@ _INTRODUCTION = (
     "hundreds or thousands of variables."
 )
 _PUZZLE_NOTE = "Each row is a clause, which needs at least one true part. True parts are circled."
-_MACHINE_NOTE = "Arrows push the voltage above them. Barely true clauses push too."
+_MACHINE_NOTE = "Arrows push the voltage above them. True clauses push too, usually less."
 
 
 @lru_cache(maxsize=32)
