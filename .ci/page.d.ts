@@ -9,3 +9,4 @@ interface Window {
 interface HTMLElement {
   hidePopover(): void
 }
+declare var DecompressionStream: any

@@ -101,7 +101,7 @@
     if (page == shownPage) showControls()
     if (isShowing) return
     isShowing = true
-    document.body.setAttribute("aria-busy", true)
+    document.body.setAttribute("aria-busy", "true")
     try {
       await catchUp()
     } catch (error) {
@@ -111,7 +111,7 @@
       throw error
     } finally {
       isShowing = isApplying = false
-      document.body.setAttribute("aria-busy", false)
+      document.body.setAttribute("aria-busy", "false")
     }
   }
 
@@ -149,7 +149,8 @@
     },
 
     explain() {
-      document.getElementById("recording").showModal()
+      const dialog = /** @type {HTMLDialogElement} */ (document.getElementById("recording"))
+      dialog.showModal()
       return false
     },
   }

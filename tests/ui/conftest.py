@@ -7,8 +7,9 @@ from bokeh.events import ButtonClick
 from bokeh.models import Div
 
 from dmmviz.trials.limits import Limits
-from dmmviz.ui.shell.offline import open_offline, run_until_idle
 from dmmviz.ui.state.host import Host
+
+from .offline import open_offline, run_until_idle
 
 
 class View:

@@ -10,9 +10,11 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 import dmmviz
-from dmmviz.ui.shell.offline import run_callbacks, run_until_idle
+from dmmviz.ui.shell.offline import run_callbacks
 from dmmviz.ui.state.host import default_host
 from dmmviz.ui.state.settings import CONTROLS, Settings
+
+from .offline import run_until_idle
 
 SMALL = {"n": 50, "instances": 8, "starts": 4}
 

@@ -177,7 +177,7 @@ def _heading(title: str, found: summary.Summary | None = None) -> str:
     return subscripts(f"<b>{escape(title)}</b> {escape(finding)}<br>{escape(warning)}")
 
 
-def _control(parameter: param.Number) -> pn.widgets.Widget:
+def _control(parameter: param.Parameter) -> pn.widgets.Widget:
     """A box to type in. These settings span decades, which Panel's linear sliders cannot serve."""
     step = round_to_digits(parameter.default / 10, 1)
     if isinstance(parameter, param.Integer):

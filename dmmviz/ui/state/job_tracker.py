@@ -60,7 +60,7 @@ def duration(seconds: float) -> str:
 class JobTracker(param.Parameterized):
     """Its owner calls `tick` a few times a second, from each `wake` until `tick` returns False."""
 
-    state = param.Selector(objects=["running", "done", "stopped", "problem"])
+    state: param.Selector[str] = param.Selector(objects=["running", "done", "stopped", "problem"])
     status = param.String(doc="The state as a sentence.")
     percent_done = param.Integer(None, bounds=(0, 100), doc="None unless work is unfinished.")
     can_stop = param.Boolean()

@@ -46,7 +46,7 @@ def parameter_for(setting: Setting) -> param.Parameter:
         item_type = int if setting.span else str
         return param.List(item_type=item_type, bounds=(0, setting.most), **shared)
     if setting.span:
-        kind = param.Integer if setting.span.whole else param.Number
+        kind: type[param.Number] = param.Integer if setting.span.whole else param.Number
         return kind(bounds=setting.bounds, softbounds=SLIDER_SPANS.get(setting.name), **shared)
     return (param.String if isinstance(setting, TextSetting) else param.Boolean)(**shared)
 

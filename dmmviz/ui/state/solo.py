@@ -4,7 +4,7 @@ import param
 
 
 class Solo(param.Parameterized):
-    mode = param.Selector(objects=["enlarged", "embedded", "tour"])
+    mode: param.Selector[str] = param.Selector(objects=["enlarged", "embedded", "tour"])
     plots = param.List(item_type=str, doc="With none, the whole page is shown.")
     controls = param.List(item_type=str, doc="Unused when enlarged: then the cards choose them.")
     unfolded = param.List(item_type=str, doc="The plots inside folds that are open.")

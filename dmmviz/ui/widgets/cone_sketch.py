@@ -33,7 +33,7 @@ def cone_sketch() -> str:
         )
         shapes.append(f'<path d="{lines}" {_STROKES[kind]}/>')
     for level, site in zip(*np.tril_indices(_LEVELS + 1), strict=True):
-        x, y = _pixel(site_position(level, site), level)
+        x, y = _pixel(site_position(level, site), int(level))
         radius, colour = (2.5, "ink") if level else (5, "accent")
         shapes.append(f'<circle cx="{x:g}" cy="{y:g}" r="{radius}" fill="var(--{colour})"/>')
     return (

@@ -9,8 +9,10 @@ from dmmviz.runtime.jobs import Job
 from dmmviz.sweeps.rounds import tasks_for
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.shell.offline import open_offline, run_callbacks, run_until_idle
+from dmmviz.ui.shell.offline import run_callbacks
 from dmmviz.ui.state.host import Host
+
+from ..offline import open_offline, run_until_idle
 
 
 def test_tabs_that_wait_for_their_figures_leave_the_solver_its_workers(monkeypatch):

@@ -105,7 +105,7 @@ class BasinPlot:
 
     def _draw_backdrop(self) -> None:
         backdrop = [] if self._model.settings.tour else self._model.backdrop
-        fits = [sweep.fit for sweep in backdrop]
+        fits = [sweep.fit for sweep in backdrop if sweep.fit]
         sizes = [sweep.setup.problem.n for sweep in backdrop]
         spread = np.linspace(-5, 5, 40, dtype=np.float32)
         xs = [fit.critical.value + spread / fit.steepness for fit in fits]
@@ -116,7 +116,7 @@ class BasinPlot:
 
     def _mark_dt(self) -> None:
         dt, dt_c = self._model.settings.dt, self._model.expected_dt_c
-        criticals = [dt_c, *(sweep.fit.critical.value for sweep in self._model.backdrop)]
+        criticals = [dt_c, *(s.fit.critical.value for s in self._model.backdrop if s.fit)]
         ends = [0.95 * min(0.6 * min(criticals), dt), 1.03 * max(1.5 * max(criticals), dt)]
         self._anchor.data = {"x": ends, "y": [0, 0]}
         theme.move_marker(self._marker, dt, 1.03, f"Δt = {dt:g}", on_left=dt > sum(ends) / 2)
@@ -126,14 +126,18 @@ class BasinPlot:
         shown = [(curve, 0.7) for curve in self._model.compared]
         shown += [(present, 0.55 if present.summary.is_rough else 1.0)] if present else []
         self._points.data = _point_columns(shown)
-        fitted = [(c, _span(c.summary.points), alpha) for c, alpha in shown if c.summary.curve]
+        fitted = [
+            (curve, dts := _span(curve.summary.points), fit(dts), alpha)
+            for curve, alpha in shown
+            if (fit := curve.summary.curve)
+        ]
         self._fits.data = {
-            "xs": [dts for _, dts, _ in fitted],
-            "ys": [curve.summary.curve(dts).astype(np.float32) for curve, dts, _ in fitted],
+            "xs": [dts for _, dts, *_ in fitted],
+            "ys": [shares.astype(np.float32) for *_, shares, _ in fitted],
             "colour": [theme.CATEGORIES[curve.style] for curve, *_ in fitted],
             "width": [3 if curve is present else 2 for curve, *_ in fitted],
             "dash": ["dashed" if curve.summary.is_rough else "solid" for curve, *_ in fitted],
-            "alpha": [1 if curve is present else alpha for curve, _, alpha in fitted],
+            "alpha": [1 if curve is present else alpha for curve, *_, alpha in fitted],
         }
         self._name_curves([curve for curve, _ in shown if curve.summary.points])
         points = present.summary.points if present else ()

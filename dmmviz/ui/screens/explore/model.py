@@ -171,10 +171,9 @@ class ExploreModel(param.Parameterized):
 
     def _lags(self, sweep: Sweep) -> bool:
         """Whether the sweep in view, which `forget` left there, still has more trials."""
-        shown = self.present.sweep if self.present else self.preview
-        return (
-            shown is not self.preview and sweep.setup != shown.setup and sweep.trials < shown.trials
-        )
+        if not self.present or (shown := self.present.sweep) is self.preview:
+            return False
+        return sweep.setup != shown.setup and sweep.trials < shown.trials
 
     def forget(self, key: Hashable) -> None:
         if key == "plateau":

@@ -1,5 +1,7 @@
 """The paper's r(p, D) for one D, against p, δ or the fitted Δt, framed on its step."""
 
+import math
+
 import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, Range1d
 
@@ -14,7 +16,7 @@ _AXES = {"p": "Chance p that a bond is open", "delta": "δ = D·p − e", "dt": 
 
 def sample_deltas(D: float) -> Floats:
     """Values of δ over the whole valid range, closest together where r changes fastest."""
-    low, high = np.arcsinh(D * (np.array([D * lowest_valid_p(D), D * (1 - 1e-9)]) - np.e) / 3)
+    low, high = np.arcsinh(D * (np.array([D * lowest_valid_p(D), D * (1 - 1e-9)]) - math.e) / 3)
     return 3 * np.sinh(np.linspace(low, high, 300)) / D
 
 
@@ -45,7 +47,7 @@ def shows_invalid_range(model: ExploreModel) -> bool:
     """Whether the axis reaches down to where the formula breaks down."""
     D = model.settings.dimension
     lowest = _frame(D, _measured(model)[1])[0]
-    return _axis(model) != "dt" and bool(D * lowest_valid_p(D) - np.e > lowest)
+    return _axis(model) != "dt" and bool(D * lowest_valid_p(D) - math.e > lowest)
 
 
 class RatioPlot:
@@ -91,7 +93,7 @@ class RatioPlot:
         def on_axis(delta: Floats | float) -> Floats | float:
             if fitted and axis == "dt":
                 return fitted.fit.dt(delta)
-            return (np.e + delta) / D if axis == "p" else delta
+            return (math.e + delta) / D if axis == "p" else delta
 
         deltas, ends = sample_deltas(D), _frame(D, measured)
         if axis == "dt":
@@ -101,7 +103,7 @@ class RatioPlot:
         else:
             self._ends.data = {"x": on_axis(ends), "y": [0, 0]}
             self._invalid.update(right=on_axis(deltas[0]), visible=True)
-        p = (np.e + deltas) / D
+        p = (math.e + deltas) / D
         self.curve.data = {
             "x": on_axis(deltas),
             "p": p,

@@ -1,5 +1,7 @@
 """The paper's formula for several D, and the approximations on the way to it."""
 
+import math
+
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, Plot, Range1d
 
@@ -45,7 +47,7 @@ class FamilyPlot:
         theme.add_legend_below(main, ncols=3)
         for index, D in enumerate(_DIMENSIONS):
             deltas = sample_deltas(D)
-            p = (np.e + deltas) / D
+            p = (math.e + deltas) / D
             self.curves[D] = {"p": p, "delta": deltas, "r": percolation.permeable_ratio(p, D)}
             colour = theme.ramp(index / (len(_DIMENSIONS) - 1))
             look = {"source": ColumnDataSource(self.curves[D]), "color": colour, "line_width": 2.5}
@@ -89,7 +91,7 @@ class ChainPlot:
     def show(self, D: int) -> float:
         """Draw the forms, and return the largest gap between the closed form and the finite sum."""
         deltas = np.linspace(max(-1.6, -30 / D), 14 / D, 100)
-        forms = {key: form[1]((np.e + deltas) / D, D) for key, form in _FORMS.items()}
+        forms = {key: form[1]((math.e + deltas) / D, D) for key, form in _FORMS.items()}
         self.source.data = {"delta": deltas} | forms
         return float(np.nanmax(np.abs(forms["closed_form"] - forms["finite_sum"])))
 

@@ -46,8 +46,9 @@ def default_values(name: str, settings: Mapping[str, Any]) -> list[Any]:
     if name in _VALUES:
         return [*_VALUES[name], *[None] * (setting.default is None)]
     if setting.span == DT.span:
-        given = {key: settings.get(key, CONTROLS[key].default) for key in SETTINGS}
-        dt_c = typical_dt_c(Setup.of(**given | {"instances": 1, "starts": 1}))
+        given: dict[str, Any] = {key: settings.get(key, CONTROLS[key].default) for key in SETTINGS}
+        given.update(instances=1, starts=1)
+        dt_c = typical_dt_c(Setup.of(**given))
         return [DT.clamp(round_to_digits(factor * dt_c, 2)) for factor in _DT_FACTORS]
     (low, high), whole = _slider_span(name), setting.span.whole
     if whole and low == 0 and high > 1000:  # a seed or an index

@@ -45,7 +45,7 @@ class Snapshots:
         self._store = store
         self._records: dict[Model, _Record] = {}
         self._first: tuple[int, dict[str, int]] | None = None
-        document.on_change(lambda event: self._records.pop(getattr(event, "model", None), None))  # type: ignore[arg-type]
+        document.on_change(lambda event: self._records.pop(getattr(event, "model", None), None))
 
     def begin_page(self) -> None:
         """The next state is stored whole, and those after it as their difference from it."""

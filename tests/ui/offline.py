@@ -1,0 +1,22 @@
+"""Opens the page on a bare Document."""
+
+import time
+
+from bokeh.document import Document
+
+from dmmviz.ui.shell.dashboard import Dashboard
+from dmmviz.ui.shell.offline import run_callbacks
+from dmmviz.ui.state.links import parse_link
+
+
+def open_offline(host, link):
+    """Nothing is built or drawn until the document's callbacks are run."""
+    dashboard = Dashboard(host, Document(), parse_link(link))
+    dashboard.tab.handler(dashboard.start)()
+    return dashboard
+
+
+def run_until_idle(document):
+    """Return once the screen in view is built, and its work has ended and is drawn."""
+    while run_callbacks(document):
+        time.sleep(0.01)
