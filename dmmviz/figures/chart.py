@@ -103,7 +103,8 @@ class Chart:
         groups = [group for group in self.groups if group.dots]
         dots = [dot for group in groups for dot in group.dots]
         if self.options.get("logx"):
-            plot.xaxis.ticker = theme.log_ticks([dot.x for dot in dots], most=3)
+            xs = [dot.x for dot in dots]
+            plot.xaxis.ticker = theme.log_ticks(xs, most=6 if max(xs) < 10 * min(xs) else 3)
         else:
             plot.xaxis.ticker.desired_num_ticks = 4  # more collide in a narrow panel of large type
         if self.options.get("logy"):

@@ -125,16 +125,15 @@ def _extrapolation_words(test: Extrapolation) -> tuple[str, str]:
     label, measured = INTEGRATORS[test.fitted.integrator].label, test.held_out.values[-1]
     first, last = test.local_exponents[0], test.local_exponents[-1]
     note = (
-        f"Power laws are fitted up to N = {max(test.fitted.sizes):,}, then dashed. "
-        f"At N = {test.largest_tested:,}, {label}'s predicts {test.predicted.value:.3f}, and we "
-        f"measure {measured}. The local power of N is {first.exponent} from {first.start:,} to "
-        f"{first.end:,}, and {last.exponent} from {last.start:,} to {last.end:,}."
+        f"Lines are fitted up to N = {max(test.fitted.sizes):,}. At {test.largest_tested:,}, "
+        f"{label}'s predicts {test.predicted.value:.3f}, and we measure {measured}. Its local "
+        f"slope goes from {first.exponent} to {last.exponent}."
     )
     if test.excess < _CLEAR_EXCESS:
         return "", note
     return "Our finding: more slowly than the power law", (
-        f"{note} That rules out a single power law, but not the paper's “at most a power law”. "
-        "Whether the step levels off or keeps falling slowly is open."
+        f"{note} That rules out one power law, but not the paper's “at most a power law”. "
+        "Whether the step levels off is open."
     )
 
 
@@ -198,7 +197,7 @@ class Charts:
         is_sharper = len(fits) > 1 and fits[-1].steepness > fits[0].steepness
         note = "The drop gets sharper as N grows." if is_sharper else "Lines are fitted S-curves."
         title = INTEGRATORS[integrator].label
-        return _chart(title, note, ("Time step Δt", _SHARE), groups, **_SHARE_AXIS)
+        return _chart(title, note, ("Time step Δt", _SHARE), groups, logx=True, **_SHARE_AXIS)
 
     def percolation_fits(self, integrator: str) -> Chart:
         groups, title = self._by_size(integrator, percolation=True), INTEGRATORS[integrator].label

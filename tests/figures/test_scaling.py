@@ -43,3 +43,15 @@ def test_an_integrator_wins_only_beyond_the_error_bars(charts):
     euler, trapezoid = (next(dot for dot in g.dots if dot.x == 300) for g in chart.groups)
     assert euler.y < trapezoid.y and euler.high > trapezoid.low
     assert chart.finding == "Euler, from N = 1,000 on"
+
+
+def test_larger_sizes_test_the_power_law_and_do_not_move_it(charts):
+    chart = charts.critical()
+    fitted = [r for r in charts.results if r.cell.setup.problem.n <= 10_000]
+    smaller = Charts(fitted, 8.0, ["euler"]).critical()
+    assert chart.groups[0].label == smaller.groups[0].label
+    assert chart.finding.startswith("Our finding") and smaller.finding == ""
+    last = chart.rows()[-1]
+    ((sizes, predicted),) = chart.groups[1].curves
+    assert (last["n"], last["in_fit"]) == (sizes[-1], False) == (1_000_000, False)
+    assert last["value"] - predicted[-1] > 10 * last["error"]

@@ -44,6 +44,13 @@ def test_single_trials_recompute_exactly(shipped, kind, alpha_r, name):
     assert np.array_equal(again.points[0].outcomes, stored.outcomes[:1, :4])
 
 
+def test_a_held_out_instance_recomputes_exactly(shipped):
+    stored = scaling.select(shipped, "sweep", 8, "euler", held_out=True)[0].sweep
+    dts = [point.dt for point in stored.points]
+    again = dmmviz.sweep(stored.setup.problem.n, dt=dts, instances=1, starts=1)
+    assert [p.steps[0, 0] for p in again.points] == [p.steps[0, 0] for p in stored.points]
+
+
 @pytest.mark.parametrize("name", INTEGRATORS)
 def test_steps_were_counted_by_the_papers_protocol(shipped, name):
     sweeps = [result.sweep for result in scaling.select(shipped, "sweep", 8, name)]
