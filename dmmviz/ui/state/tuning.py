@@ -72,5 +72,6 @@ def tune_process() -> None:
     settings.perform_document_validation.set_value(False)
     # Bokeh collects garbage after each session; this keeps the libraries out of those passes.
     gc.freeze()
+    gc.set_threshold(10_000)  # a screen makes many objects that all live on
     # Workers need the GIL briefly but often, and by default would wait 5 ms each time.
     sys.setswitchinterval(0.001)

@@ -82,12 +82,13 @@ class BasinPlot:
         tips = {"series": "@label", "Δt": "@dt{0.[0000]}", "A": "@a{0.000}", "trials": "@tally"}
         theme.add_hover(plot, [dots], tips)
         theme.add_hover(plot, [shipped], {"precomputed": "N = @n{0,0}"})
-        self._curve_entries: list[LegendItem] = []
+        # The first entry is made now, since a later one makes Bokeh search the whole document.
+        self._curve_entries = [LegendItem(label="", renderers=[dots], index=0, visible=False)]
         self._shipped_entry = LegendItem(label="", renderers=[shipped], index=0, visible=False)
         self._overlay_entry = LegendItem(label="percolation model", renderers=[overlay])
         self._undecided_entry = LegendItem(label="might yet solve", renderers=[undecided])
         self._other_entries = [self._overlay_entry, self._undecided_entry, self._shipped_entry]
-        theme.add_legend_below(plot, items=list(self._other_entries), ncols=2)
+        theme.add_legend_below(plot, items=self._curve_entries + self._other_entries, ncols=2)
         self.figure = theme.style(plot)
         watch(model, ["backdrop"], self._draw_backdrop)
         watch(model, ["backdrop", "expected_dt_c"], self._mark_dt)
@@ -150,7 +151,7 @@ class BasinPlot:
         }
 
     def _name_curves(self, curves: Sequence[Curve]) -> None:
-        """Legend entries are made when first needed, and then reused."""
+        """Further legend entries are made when first needed, and then reused."""
         entries = self._curve_entries
         if missing := range(len(entries), len(curves)):
             entries += [LegendItem(label="", renderers=[self._dots], index=0) for _ in missing]
