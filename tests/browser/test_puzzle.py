@@ -44,7 +44,7 @@ def test_percolation_follows_its_controls(server, open_tab):
     )
     assert counts[-1] == pytest.approx(1.8**8, rel=0.05)
     tab.changes("cone_counts", "absorbing", lambda: tab.type("Levels T", 12))
-    tab.changes("chain_forms", "finite_sum", lambda: tab.type("Bonds per site D", 1000))
+    tab.changes("chain_forms", "finite_sum", lambda: tab.type("Dimension D", 1000))
     tab.changes("poisson_terms", "poisson", lambda: tab.type("Poisson mean x", 2))
     for card in ("cone", "family", "counts", "chain", "poisson"):
         assert tab.table(card).count(b"\n") > 5
