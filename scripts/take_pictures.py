@@ -34,7 +34,7 @@ def main() -> None:
             page = finished_page(browser, url, width, height)
             box = page.evaluate(f"{_CARDS}.getBoundingClientRect().toJSON()")
             picture = Image.open(io.BytesIO(page.screenshot(clip=box)))
-            picture.save(PICTURES / f"explore-{name}.webp", quality=60, method=6)
+            picture.save(PICTURES / f"explore-{name}.webp", quality=20, method=6)
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ class _Script(RequestHandler):
 
 def compress(application: BokehTornado) -> None:
     """Turn compression on for this server's pages, WebSocket messages and scripts."""
-    WSHandler.get_compression_options = lambda _: {"compression_level": 1, "mem_level": 5}
+    WSHandler.get_compression_options = lambda _: {"compression_level": 6, "mem_level": 7}
     application.add_transform(GZipContentEncoding)
     route = re.escape(application.prefix) + r"/static/js/(bokeh(?:-widgets)?\.min\.js)"
     application.add_handlers(".*", [(route, _Script)])
