@@ -38,6 +38,11 @@ class Trace(NamedTuple):
         """The load at which absorption set in, or NaN."""
         return float(np.interp(self.onset, self.times, self.loads))
 
+    @property
+    def outcome_time(self) -> float:
+        """When its outcome was settled. An absorbed trial runs on for a while after that."""
+        return self.onset if self.outcome == Outcome.ABSORBED else float(self.times[-1])
+
 
 def _read_frame(batch: Batch, solution: NDArray[np.bool_] | None) -> NDArray[np.float64]:
     """Return [quantity, trial]: the step, time, mean long memory, absorption score and overlap."""

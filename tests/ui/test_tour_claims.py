@@ -49,6 +49,7 @@ def test_step_machine(step):
     view = step("machine", "clause 5 stays false until its memory is the largest", "Δt = 2")
     run = run_puzzle(view.settings.puzzle_dt)
     assert table(view).false_clauses.iloc[-1] == 0 and run.long_memories[-1].argmax() == 4
+    assert (~run.true_clauses).any(axis=0).sum() >= 3  # they take turns
     assert table(view.set(puzzle_dt=2)).false_clauses.min() > 0
     assert np.abs(np.diff(run_puzzle(2).voltages[-10:], axis=0)).max(axis=1).min() == 2
 
@@ -97,6 +98,8 @@ def test_step_size(step):
     view.set(dt=0.3)
     solved = (ends().outcome == "solved").groupby("n").mean()
     assert solved[100] == 1 and solved[10_000] <= 0.3
+    later = view.model("sizes_deadlines").data["x"]
+    assert max(view.set(dt=0.45).model("sizes_deadlines").data["x"]) < min(later)
 
 
 def test_step_cone(step):

@@ -30,6 +30,15 @@ def test_the_sizes_show_the_trials_that_they_count(open_view):
     assert view.card("deadline") is None
 
 
+def test_the_sizes_mark_absorption_at_the_deadline_that_they_draw(open_view):
+    view = open_view("screen=why&question=sizes&dt=0.5")
+    deadlines = view.model("sizes_deadlines").data["x"]
+    ends = pd.DataFrame(view.model("sizes_ends").data).groupby("label").t
+    assert len(deadlines) == 3 and ends.max()["solved"] < min(deadlines)
+    assert min(deadlines) <= ends.mean()["absorbed"] <= max(deadlines)
+    assert view.set(dt=0.1).model("sizes_deadlines").data["x"] == []
+
+
 def test_the_cures_controls_show_the_values_that_the_plots_use(open_view):
     view = open_view("screen=why&question=cures&n=60&instances=2&starts=4&max_steps=400")
     assert "With a reach of 2," in view.text(view.card("cure")) and view.card("cures") is None

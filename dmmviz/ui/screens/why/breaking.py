@@ -58,8 +58,7 @@ def describe(traces: Sequence[Trace]) -> tuple[str, str]:
 def _line(trace: Trace) -> Line:
     """Cut an absorbed trial short, since nothing more happens to it."""
     kept = ~(trace.times > 1.25 * trace.onset) | (np.arange(len(trace.times)) < 5)
-    marked = trace.onset if trace.outcome == Outcome.ABSORBED else trace.times[-1]
-    return Line(trace.outcome, trace.times[kept], trace.loads[kept], marked)
+    return Line(trace.outcome, trace.times[kept], trace.loads[kept], trace.outcome_time)
 
 
 def _time_span(longest: float) -> float:

@@ -8,6 +8,7 @@ from bokeh.models import ColumnDataSource, LegendItem, Range1d
 
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
+from dmmviz.recordings.deadline import deadline_of
 from dmmviz.recordings.overlap import NEAR_SOLUTION
 from dmmviz.recordings.traces import Trace, TraceRequest, traces_of
 from dmmviz.recordings.watching import STARTS
@@ -81,6 +82,7 @@ class Sizes(Screen):
         self._solve_times: SolveTimesCard | None = None
         self._time, self._headings = Range1d(0, 100), ColumnDataSource(name="sizes_headings")
         self._bands = ColumnDataSource({"low": [], "high": [], "right": []})
+        self._deadlines = ColumnDataSource(name="sizes_deadlines")
         self._card = Card(widgets, "sizes", _TITLE, self._rows, self._plot(), classes="large")
         self._draw()
         self.view = widgets.box("charts one", self._card.view)
@@ -104,6 +106,11 @@ class Sizes(Screen):
         plot.legend[0].items.append(LegendItem(label="head start", renderers=[band]))
         theme.add_text(
             plot, self._headings, x_offset="shift", text_align="align", text_font_style="bold"
+        )
+        dashes = {"color": theme.ABSORBED, "line_width": 2, "line_dash": "dashed"}
+        plot.segment("x", "bottom", "x", "y", source=self._deadlines, **dashes)
+        theme.add_text(
+            plot, self._deadlines, x_offset="shift", text_align="align", text_baseline="top"
         )
         ticks = {zero + overlap: str(overlap) for zero in _ZEROS for overlap in (0, 1)}
         plot.yaxis.update(ticker=list(ticks), major_label_overrides=ticks)
@@ -157,7 +164,7 @@ class Sizes(Screen):
         sizes = self._sizes
         by_size = {n: self._traces.get(n, []) for n in sizes}
         lines = [
-            Line(trace.outcome, trace.times, trace.overlaps + zero, trace.times[-1])
+            Line(trace.outcome, trace.times, trace.overlaps + zero, trace.outcome_time)
             for traces, zero in zip(by_size.values(), _ZEROS, strict=True)
             for trace in traces
         ]
@@ -181,12 +188,30 @@ class Sizes(Screen):
             "text": [text for n in sizes for text in (f"N = {n:,}", _tally(by_size[n]))],
             "colour": [theme.GREY, theme.SOLVED] * len(sizes),
         }
+        self._draw_deadlines(by_size, right)
         first, second, third = (f"{head_start:.1g}" for head_start in head_starts)
         self._card.set_note(
             "Each line is one trial. Chance gives it a head start of about ±1/√N, the grey band: "
             f"{first}, {second} and {third} from top to bottom.",
             finding=describe(by_size) if is_whole else "",
         )
+
+    def _draw_deadlines(self, by_size: Mapping[int, Sequence[Trace]], right: float) -> None:
+        times = {
+            zero: deadline.mean
+            for (n, traces), zero in zip(by_size.items(), _ZEROS, strict=True)
+            if n in self._done and (deadline := deadline_of(traces))
+        }
+        has_room = max(times.values(), default=0) < 0.7 * right
+        self._deadlines.data = {
+            "shift": [6 if has_room else -6] * len(times),
+            "align": ["left" if has_room else "right"] * len(times),
+            "x": list(times.values()),
+            "bottom": [zero + _ROW_BOTTOM / 2 for zero in times],
+            "y": [zero + 0.9 for zero in times],
+            "text": ["deadline"] * len(times),
+            "colour": [theme.ABSORBED] * len(times),
+        }
 
     def _rows(self) -> Rows:
         for n, traces in sorted(self._traces.items()):
