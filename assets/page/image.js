@@ -5,9 +5,11 @@
   const TITLE = { size: 16, weight: 600, colour: "--ink" }
   const NOTE = { size: 13, weight: 400, colour: "--muted" }
   const LEADING = 1.3
+  const PATIENCE_MS = 30_000 // for a figure that is being redrawn
   const SUBSCRIPT = "\u2063" // an invisible character, put on both sides of one
-  let isSaving = false
+  let isDrawing = false, lastRequest = 0
 
+  const isRemoved = (view) => !view.el.isConnected
   const partOf = (card, kind) => [...dmmviz.views([card])].find((view) => view.model.css_classes.includes(kind))
   const plotsOf = (card) => [...dmmviz.views([partOf(card, "frame")])].filter((view) => view.canvas_view && view.el.offsetParent)
 
@@ -128,36 +130,44 @@
   // A change of size moves a legend's rows, which changes the size again.
   const settle = async (plots) => {
     for (let round = 0; round < 3; round++) {
-      for (const plot of plots) plot.request_layout(true), plot.repaint()
+      for (const plot of plots) if (!isRemoved(plot)) plot.request_layout(true), plot.repaint()
       await new Promise(requestAnimationFrame)
     }
   }
 
   dmmviz.hasPicture = (card) => partOf(card, "frame").model.elements.length > 0
 
-  // `cards` are views. Several of them share the `heading`.
-  dmmviz.saveImage = async (cards, name, heading = "") => {
-    if (isSaving) return
-    isSaving = true
-    const slide = new Slide(), boxes = drawText(slide, cards, heading)
+  const isReady = (card) => card.has_finished() && !card.parent.model.css_classes.includes("stale")
+
+  // Returns false if the screen replaced a card meanwhile.
+  const drawAndSave = async (cards, name, heading) => {
+    const slide = new Slide(), boxes = drawText(slide, cards, heading), plots = cards.flatMap(plotsOf)
     const ratio = Object.getOwnPropertyDescriptor(window, "devicePixelRatio")
     const undo = cards.map((card, index) => borrow(card, boxes[index], cards.length == 1 ? 16 : cards.length == 2 ? 14 : 13))
     try {
       Object.defineProperty(window, "devicePixelRatio", { value: SCALE, configurable: true })
-      await settle(cards.flatMap(plotsOf))
-      for (const plot of cards.flatMap(plotsOf)) slide.drawPlot(plot)
+      await settle(plots)
+      if (cards.some(isRemoved)) return false
+      for (const plot of plots) slide.drawPlot(plot)
       slide.canvas.toBlob((blob) => dmmviz.save(`dmmviz-${name}.png`, blob))
+      return true
     } finally {
       Object.defineProperty(window, "devicePixelRatio", ratio)
       for (const step of undo) step()
-      isSaving = false
-      for (const plot of cards.flatMap(plotsOf)) plot.request_layout(true)
+      for (const plot of plots) if (!isRemoved(plot)) plot.request_layout(true)
     }
   }
 
-  dmmviz.saveCardImage = (button, name) => {
-    const holdsButton = (view) => [...dmmviz.views([view])].some((part) => part.model == button)
-    const card = [...dmmviz.views()].find((view) => view.model.html_attributes["data-plot"] == name && holdsButton(view))
-    return dmmviz.saveImage([card], name)
+  // Several cards share the `heading`. Cards that are being redrawn are waited for, or the old
+  // figure would be saved under the new caption. A later request replaces one that still waits.
+  dmmviz.saveImage = async (plotNames, name, heading = "") => {
+    if (isDrawing) return
+    const request = ++lastRequest, deadline = performance.now() + PATIENCE_MS
+    for (; request == lastRequest && performance.now() < deadline; await new Promise((resolve) => setTimeout(resolve, 50))) {
+      const cards = [...dmmviz.views()].filter((view) => plotNames.includes(view.model.html_attributes["data-plot"]) && view.el.checkVisibility())
+      if (cards.length < plotNames.length || !cards.every(isReady)) continue
+      isDrawing = true
+      if (await drawAndSave(cards, name, heading).finally(() => (isDrawing = false))) return
+    }
   }
 }

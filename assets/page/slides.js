@@ -40,7 +40,8 @@
 
   dmmviz.saveFigure = () => {
     const figure = figures()[solo().figure]
-    dmmviz.saveImage(dmmviz.soloCards().filter(dmmviz.hasPicture), figure ? `figure-${figure.figure}` : "figure", figure?.name)
+    const plots = dmmviz.soloCards().filter(dmmviz.hasPicture).map((card) => card.el.dataset.plot)
+    dmmviz.saveImage(plots, figure ? `figure-${figure.figure}` : "figure", figure?.name)
   }
 
   // A key never closes the tour: one click too many would leave the lecturer on another page.

@@ -13,6 +13,7 @@ from dmmviz.ui.state.links import parse_link
 
 PROJECTOR, LARGE, PHONE = (1024, 768), (1920, 1080), (390, 844)
 _IS_AT_REST = """(plots) => layout.shownPlots().sort().join() == plots.sort().join()
+  && !dmmviz.soloCards().some(({ parent }) => parent.model.css_classes.includes("stale"))
   && !dmmviz.model("status").text.includes('data-state="running"')"""
 _BASIN = "n=50&instances=4&starts=4&show=basin&controls=n"
 
@@ -76,6 +77,23 @@ def test_a_figure_can_be_read_enlarged_and_as_a_picture(tab, preset):
     controls = tab.page.evaluate("dmmviz.soloControls()")
     faults = faults_at(tab, LARGE, controls) + faults_at(tab, PROJECTOR, controls)
     assert faults + picture_faults(tab, len(preset.link.plots)) == []
+
+
+_SAVE_AT_NEXT_CHANGE = """() => {
+  const { change } = dmmviz.model("page").properties.revision
+  const save = () => (change.disconnect(save), dmmviz.saveFigure())
+  change.connect(save)
+}"""
+
+
+def test_a_picture_asked_for_during_a_redraw_shows_the_new_figure(tab):
+    query = "screen=scaling&section=transition&show=critical-dt&alpha_r="
+    visit(tab, query + "8", ["critical-dt"])
+    tab.page.evaluate(_SAVE_AT_NEXT_CHANGE)
+    with tab.page.expect_download() as early:
+        visit(tab, query + "6", ["critical-dt"])
+    tab.page.evaluate("layout.settle()")
+    assert early.value.path().read_bytes() == tab.download(tab.button("PNG"))
 
 
 @pytest.mark.parametrize(

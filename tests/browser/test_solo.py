@@ -130,6 +130,7 @@ def test_a_zoom_ends_with_a_new_setting_and_with_reset(server, open_tab):
         zoom(tab)
         tab.button("Reset").click()
         tab.until(lambda: limits(tab)[2:] == heights and limits(tab)[0] < 0.3)
+        tab.until(lambda: "dimension=" in tab.page.url)  # the fit sets D, which ends a zoom too
 
 
 def test_a_finger_scrolls_the_page_and_taps_but_does_not_zoom(server, open_tab):

@@ -72,7 +72,7 @@ class Card:
             else:
                 widgets.tab.notify("This plot has no data to download yet.")
 
-        save_image = CustomJS(args={"name": name}, code="dmmviz.saveCardImage(cb_obj.origin, name)")
+        save_image = CustomJS(args={"name": name}, code="dmmviz.saveImage([name], name)")
         self._picture = widgets.button("PNG", save_image, "quiet download")
         self.show(*plots)
         data = widgets.button("CSV", download, "quiet download")

@@ -51,7 +51,8 @@ class FigureGrid:
         wanted = section, key, section in self._folded
         if wanted != self._wanted:
             self._wanted, tab = wanted, self._widgets.tab
-            self._shown.css_classes = ["box", "charts", "stale"]
+            for box in (self._shown, *self._folded.values()):
+                box.css_classes = ["box", "charts", "stale"]
             build = partial(self._build, section, wanted)
             composing = compose(section in self._folded)
             tab.in_background("scaling", composing, build, pool=tab.host.figures.pool)
@@ -69,7 +70,9 @@ class FigureGrid:
             for name, fold in self._folds.items():
                 fold.visible = content.has_fold and name == section
             for name, box in self._folded.items():
-                box.children = folded if name == section else []
+                box.update(
+                    children=folded if name == section else [], css_classes=["box", "charts"]
+                )
 
         self._widgets.tab.build_aside(make, mount)
 
