@@ -41,6 +41,14 @@ def test_its_result_is_that_of_sweep_and_follows_the_parameters():
         explorer.result = first
 
 
+def test_numpy_values_and_whole_floats_act_as_python_values():
+    explorer = dmmviz.Explorer(**SMALL | {"n": 50.0, "fit": np.False_})
+    explorer.param.update(seed=np.float32(3), alpha_r=np.int8(6))
+    values = [explorer.n, explorer.fit, explorer.seed, explorer.alpha_r]
+    assert list(map(repr, values)) == ["50", "False", "3", "6"]
+    assert result_of(explorer).to_dict() == dmmviz.sweep(**SMALL, seed=3, alpha_r=6).to_dict()
+
+
 def test_a_pane_draws_in_each_document_until_it_is_removed():
     explorer = dmmviz.Explorer(**SMALL, fit=False)
     roots = [explorer.ratio.get_root(Document()) for _ in range(2)]

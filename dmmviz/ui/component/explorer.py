@@ -14,7 +14,7 @@ from panel.io.state import set_curdoc
 
 from dmmviz.api import jupyter
 from dmmviz.api.sweep import SweepResult
-from dmmviz.settings import round_to_digits
+from dmmviz.settings import python_value, round_to_digits
 from dmmviz.trials.setup import SETTINGS
 from dmmviz.ui.component.live_plot import LivePlot
 from dmmviz.ui.screens.explore import summary
@@ -69,6 +69,12 @@ class Explorer(pn.viewable.Viewer):
         self._model.param.watch(self._report_result, ["finished"])
         self._tracker.param.watch(lambda event: self._report(status=event.new), ["status"])
         self._take_parameters()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Take NumPy's values and whole floats, as `dmmviz.sweep` does and param does not."""
+        if name in _NAMES:
+            value = python_value(value, whole=isinstance(self.param[name], param.Integer))
+        super().__setattr__(name, value)
 
     def _build_basin(self, watch: Watch) -> Plot:
         def choose_dt(tap: Tap) -> None:
