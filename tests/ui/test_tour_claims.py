@@ -95,6 +95,8 @@ def test_step_size(step):
         return table(view).groupby(["n", "instance", "start"]).last()
 
     assert ends().groupby("n").time.median().is_monotonic_increasing
+    starts = table(view).groupby(["n", "instance", "start"]).overlap.first()
+    assert set(ends().outcome[starts < 0]) == {"solved"}  # they can wander back up
     view.set(dt=0.3)
     solved = (ends().outcome == "solved").groupby("n").mean()
     assert solved[100] == 1 and solved[10_000] <= 0.3

@@ -74,7 +74,7 @@ class PercolationScreen(Screen):
         counts = count_paths(bonds)
         self._cone.show(bonds, counts, self.settings.p)
         total = counts.permeable + counts.absorbing
-        self._cone_card.set_title(_CONE_TITLE, f"{counts.permeable:,.0f} of {total:,.0f}")
+        self._cone_card.set_title(_CONE_TITLE, f"{counts.permeable:,.0f} of {total:,.0f} paths")
 
     def _bond_rows(self) -> Rows:
         for kind, source in self._cone.bonds.items():

@@ -43,7 +43,7 @@ def describe(traces: Sequence[Trace]) -> tuple[str, str]:
         return count, f"{_KEY} Here they share no limit: their loads scatter over {level}."
     note = (
         "Each line is one trial, and ± is their spread. "
-        "At that load, each step throws the voltages between −1 and +1."
+        "At that load, each step throws the voltages from one end to the other."
     )
     solved = [trace for trace in traces if trace.outcome == Outcome.SOLVED]
     if past := sum(trace.loads.max() > level.mean for trace in solved):
