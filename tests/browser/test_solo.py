@@ -111,9 +111,11 @@ def limits(tab):
 
 def zoom(tab):
     before = limits(tab)
-    tab.page.mouse.move(*tab.position("basin", 0.4, 0.7))
+    start, end = tab.position("basin", 0.4, 0.7), tab.position("basin", 0.5, 0.3)
+    tab.page.mouse.move(*start)
     tab.page.mouse.down()
-    tab.page.mouse.move(*tab.position("basin", 0.5, 0.3), steps=3)
+    # At once, or Bokeh takes the drag for a long press, which it does after 0.3 s.
+    tab.page.mouse.move(*end, steps=3)
     tab.page.mouse.up()
     tab.until(lambda: limits(tab)[3] < 0.8 and limits(tab)[1] < before[1])
 
@@ -131,6 +133,7 @@ def test_a_zoom_ends_with_a_new_setting_and_with_reset(server, open_tab):
         tab.button("Reset").click()
         tab.until(lambda: limits(tab)[2:] == heights and limits(tab)[0] < 0.3)
         tab.until(lambda: "dimension=" in tab.page.url)  # the fit sets D, which ends a zoom too
+        tab.reaches("done")
 
 
 def test_a_finger_scrolls_the_page_and_taps_but_does_not_zoom(server, open_tab):

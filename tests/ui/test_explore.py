@@ -103,6 +103,14 @@ def test_at_most_four_curves_are_kept_in_colours_of_their_own_and_reset_drops_th
     assert view.settings.compare == [] and len(view.model("basin_fits").data["colour"]) == 1
 
 
+def test_reset_does_not_fit_the_sweep_that_it_replaces(open_view):
+    view = open_view(SMALL)
+    dimensions = []
+    view.settings.param.watch(lambda event: dimensions.append(event.new), "dimension")
+    view.press("Reset").settle()
+    assert dimensions == [pytest.approx(640, abs=10)]
+
+
 @pytest.mark.parametrize(
     ("curve", "cause"),
     [("n:5", "n must be"), ("<b>:1", "'<b>'"), ("n:50,n:51,n:52,n:53,n:54", "4 values at most")],

@@ -261,4 +261,7 @@ class ExploreModel(param.Parameterized):
         if not self.settings.fit:
             self._change(fitted=None)
         elif self.finished and not (self.fitted and self.fitted.sweep is self.finished):
-            self._fit(sets_dimension=self.settings.dimension in untouched)
+            # A link can turn `fit` on while the sweep of the old settings is still here.
+            present = _problem(self.settings.single_trial_setup())
+            if _problem(self.finished.setup) == present:
+                self._fit(sets_dimension=self.settings.dimension in untouched)
