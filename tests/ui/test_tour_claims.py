@@ -63,14 +63,14 @@ def test_step_lift_off(step):
 
 def test_step_plateau(step):
     view = step(
-        "plateau", "here are 400", "one of 50", "At 0.2 nearly every trial solves", "levels off"
+        "plateau", "here are 400", "one of 50", "At 0.2 every trial solves", "levels off"
     )
     solved = number(view, "# of 400")
     assert view.settings.setup().sampling.instances == 50
     assert solved == pytest.approx(200, abs=25)
     patient = dmmviz.sweep(300, dt=0.42, instances=50, starts=8, early_stop=False, max_steps=3000)
     assert patient.points[0].solved == solved
-    assert number(view.set(dt=0.2), "# of 400") > 392
+    assert number(view.set(dt=0.2), "# of 400") == 400
 
 
 def test_step_transition(step):
@@ -97,10 +97,13 @@ def test_step_size(step):
     assert ends().groupby("n").time.median().is_monotonic_increasing
     starts = table(view).groupby(["n", "instance", "start"]).overlap.first()
     assert set(ends().outcome[starts < 0]) == {"solved"}  # they can wander back up
+    times_with_small_steps = ends().time[10_000]
     view.set(dt=0.3)
     solved = (ends().outcome == "solved").groupby("n").mean()
     assert solved[100] == 1 and solved[10_000] <= 0.3
     later = view.model("sizes_deadlines").data["x"]
+    # Most would have met this deadline, had the larger step not delayed them too.
+    assert (times_with_small_steps < min(later)).mean() > 0.7
     assert max(view.set(dt=0.45).model("sizes_deadlines").data["x"]) < min(later)
 
 
@@ -111,7 +114,7 @@ def test_step_cone(step):
 
 
 def test_step_model(step):
-    view = step("model", "With D near 640", "a larger D makes a sharper drop")
+    view = step("model", "With D near 640", "A larger D makes a sharper drop")
     assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
     dots = dict(view.model("ratio_points").data)
     assert dots["x"] == pytest.approx(view.model("basin_points").data["dt"])
