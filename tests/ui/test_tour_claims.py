@@ -62,9 +62,7 @@ def test_step_lift_off(step):
 
 
 def test_step_plateau(step):
-    view = step(
-        "plateau", "here are 400", "one of 50", "At 0.2 every trial solves", "levels off"
-    )
+    view = step("plateau", "here are 400", "one of 50", "At 0.2 every trial solves", "levels off")
     solved = number(view, "# of 400")
     assert view.settings.setup().sampling.instances == 50
     assert solved == pytest.approx(200, abs=25)
@@ -81,9 +79,10 @@ def test_step_transition(step):
 
 
 def test_step_what_breaks(step):
-    view = step("what-breaks", "hardly moves", "from t = 72 to 42", "At 0.2 every trial solves")
+    view = step("what-breaks", "stays near 11", "from t = 72 to 42", "At 0.2 every trial solves")
     level, deadline = number(view, "load of #"), number(view, "before t = #")
-    assert number(view.set(dt=0.6), "load of #") == pytest.approx(level, rel=0.12)
+    assert [level, number(view.set(dt=0.6), "load of #")] == pytest.approx([11, 11], abs=0.75)
+    assert number(view, "load of #") == pytest.approx(level, rel=0.12)
     assert [deadline, number(view, "before t = #")] == pytest.approx([72, 42], abs=0.6)
     assert set(table(view.set(dt=0.2)).outcome) == {"solved"}
 
@@ -114,7 +113,10 @@ def test_step_cone(step):
 
 
 def test_step_model(step):
-    view = step("model", "With D near 640", "A larger D makes a sharper drop")
+    view = step("model", "With D near 640", "A larger D makes a sharper drop", "at least e ≈ 2.72")
+    dimensions = np.array([100, 200, 640, 3000])
+    assert (dmmviz.permeable_ratio(np.e / dimensions, dimensions) > 0.9).all()
+    assert dmmviz.permeable_ratio(2.7 / 3000, 3000) < 0.01  # a slight lack, in a long cone
     assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
     dots = dict(view.model("ratio_points").data)
     assert dots["x"] == pytest.approx(view.model("basin_points").data["dt"])
