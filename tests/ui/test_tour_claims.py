@@ -79,10 +79,13 @@ def test_step_transition(step):
 
 
 def test_step_what_breaks(step):
-    view = step("what-breaks", "stays near 11", "from t = 72 to 42", "At 0.2 every trial solves")
+    view = step(
+        "what-breaks", "from 11.3 to 10.3", "from t = 72 to 42", "At 0.2 every trial solves"
+    )
     level, deadline = number(view, "load of #"), number(view, "before t = #")
-    assert [level, number(view.set(dt=0.6), "load of #")] == pytest.approx([11, 11], abs=0.75)
-    assert number(view, "load of #") == pytest.approx(level, rel=0.12)
+    later_level = number(view.set(dt=0.6), "load of #")
+    assert [level, later_level] == [11.3, 10.3]
+    assert later_level == pytest.approx(level, rel=0.12)
     assert [deadline, number(view, "before t = #")] == pytest.approx([72, 42], abs=0.6)
     assert set(table(view.set(dt=0.2)).outcome) == {"solved"}
 

@@ -70,7 +70,6 @@ class RatioPlot:
         self.figure = plot
         watch(model, ["fitted"], self._draw)
         watch(model.settings, ["dimension", "axis"], self._draw)
-        watch(model.settings, ["tour"], self._hide_extras_in_tour)
         line = plot.line("x", "r", source=self.curve, line_width=3, color=theme.GREEN)
         plot.segment("x", "low", "x", "high", source=self._points, line_width=2, color=theme.BLUE)
         plot.scatter("x", "a", source=self._points, size=8, color=theme.BLUE)
@@ -80,10 +79,6 @@ class RatioPlot:
         plot.xaxis.ticker.desired_num_ticks = 3
         plot.xaxis.formatter.use_scientific = False
         theme.style(plot)
-
-    def _hide_extras_in_tour(self) -> None:
-        for part in self._marker:
-            part.visible = not self._model.settings.tour
 
     def _draw(self) -> None:
         D = self._model.settings.dimension
