@@ -13,6 +13,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_MS = 90_000
+# The headless build comes first, since it needs about a third less CPU time.
+_BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser"
 _COLUMN = """([name, column]) => {
   const values = Bokeh.documents[0].get_model_by_name(name)?.data[column] ?? []
   return Array.from(values, (v) => (typeof v == "object" ? Array.from(v) : v))
@@ -131,7 +133,7 @@ class Tab:
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+        path = next(filter(None, map(shutil.which, _BROWSERS)), None)
         if not (path or Path(playwright.chromium.executable_path).exists()):
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("no Chromium: install one, or run `playwright install chromium`")
