@@ -116,7 +116,7 @@ def test_step_cone(step):
 
 
 def test_step_model(step):
-    view = step("model", "With D near 640", "A larger D makes a sharper drop", "at least e ≈ 2.72")
+    view = step("model", "With D near 640", "A larger D makes a sharper drop", "below e ≈ 2.72")
     dimensions = np.array([100, 200, 640, 3000])
     assert (dmmviz.permeable_ratio(np.e / dimensions, dimensions) > 0.9).all()
     assert dmmviz.permeable_ratio(2.7 / 3000, 3000) < 0.01  # a slight lack, in a long cone
