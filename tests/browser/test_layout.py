@@ -11,7 +11,7 @@ from dmmviz.ui.shell.lessons import read_tour
 from dmmviz.ui.shell.presets import read_presets
 from dmmviz.ui.state.links import parse_link
 
-PROJECTOR, LARGE, PHONE = (1024, 768), (1920, 1080), (390, 844)
+PROJECTOR, LAPTOP, LARGE, PHONE = (1024, 768), (1366, 768), (1920, 1080), (390, 844)
 _IS_AT_REST = """(plots) => layout.shownPlots().sort().join() == plots.sort().join()
   && !dmmviz.soloCards().some(({ parent }) => parent.model.css_classes.includes("stale"))
   && !dmmviz.model("status").text.includes('data-state="running"')"""
@@ -67,7 +67,7 @@ def picture_faults(tab, panels):
 def test_a_step_of_the_tour_can_be_read_on_any_screen(tab, lesson):
     visit(tab, f"tour={lesson.name}", lesson.link.plots)
     tab.page.get_by_text("What you should see").click()
-    sizes = PHONE, LARGE, PROJECTOR
+    sizes = PHONE, LARGE, LAPTOP, PROJECTOR
     assert [fault for size in sizes for fault in faults_at(tab, size, lesson.link.controls)] == []
 
 
