@@ -13,7 +13,7 @@ from dmmviz.ui.widgets.cards import Card, Rows
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 
-class Curve(NamedTuple):
+class LabelledSweep(NamedTuple):
     sweep: Sweep
     label: str
     slot: int  # picks the colour and the marker
@@ -69,7 +69,7 @@ class CureCard:
             plot, [dots], {"machine": "@label", "at": "@x{0.[000]}", "trials": "@tally"}
         )
 
-    def show(self, curves: Sequence[Curve], finding: str = "", note: str = "") -> None:
+    def show(self, curves: Sequence[LabelledSweep], finding: str = "", note: str = "") -> None:
         self._sweeps = [curve.sweep for curve in curves]
         rows = [
             [

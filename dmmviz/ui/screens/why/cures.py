@@ -15,7 +15,7 @@ from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.screens.why.cure_card import CureCard, Curve, median_evaluations
+from dmmviz.ui.screens.why.cure_card import CureCard, LabelledSweep, median_evaluations
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 _STORY = (
@@ -158,14 +158,14 @@ class Cures(Screen):
             if key in _SWEEPS[name]:
                 self._draw(name)
 
-    def _curve(self, key: str) -> Curve:
+    def _curve(self, key: str) -> LabelledSweep:
         sweep = self._sweeps[key]
         if key == _PLAIN:
-            return Curve(sweep, "fixed step", 1)
+            return LabelledSweep(sweep, "fixed step", 1)
         if key == _NOISE:
-            return Curve(sweep, f"a small step, Δt = {rules.small_step(sweep.setup):g}", 4)
+            return LabelledSweep(sweep, f"a small step, Δt = {rules.small_step(sweep.setup):g}", 4)
         label = _CHANGES[key][0].format(sweep.setup.curve_settings[key])
-        return Curve(sweep, label, (0, 2, 3, 4)[list(_CHANGES).index(key)])
+        return LabelledSweep(sweep, label, (0, 2, 3, 4)[list(_CHANGES).index(key)])
 
     def _draw(self, name: str) -> None:
         sweeps, finding, note = self._sweeps, "", ""

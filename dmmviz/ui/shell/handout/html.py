@@ -11,7 +11,7 @@ from jinja2 import Environment
 from dmmviz.resources import ASSETS, page_file
 from dmmviz.ui.shell.handout.pages import Page
 from dmmviz.ui.shell.handout.recorder import Tree
-from dmmviz.ui.shell.handout.store import Store
+from dmmviz.ui.shell.handout.value_table import ValueTable
 from dmmviz.ui.shell.page import TEMPLATE_VARIABLES
 from dmmviz.ui.shell.picture import picture_of_default
 from dmmviz.ui.state.settings import CONTROLS
@@ -32,15 +32,15 @@ def fixed_size() -> int:
 
 
 def render(
-    pages: Sequence[Page], trees: Sequence[Tree], store: Store, root_ids: Mapping[str, str]
+    pages: Sequence[Page], trees: Sequence[Tree], table: ValueTable, root_ids: Mapping[str, str]
 ) -> str:
-    store.end_chunk()
+    table.end_chunk()
     first = pages[0]
     controls = {name for page in pages for name in page.controls}
     contents = {
         "document": Document(title="dmmviz").to_json(deferred=False),
         "roots": root_ids,
-        "chunks": [(chunk.first, chunk.length) for chunk in store.chunks],
+        "chunks": [(chunk.first, chunk.length) for chunk in table.chunks],
         # As pairs, since Jinja would sort the keys.
         "options": {name: list((CONTROLS[name].options or {}).items()) for name in controls},
         "pages": [
@@ -64,6 +64,6 @@ def render(
         handout_css=_asset("handout.css"),
         handout_js=_asset("models.js") + _asset("replay.js"),
         contents_of_handout=contents,
-        chunks=store.chunks,
+        chunks=table.chunks,
         version=version("dmmviz"),
     )

@@ -82,7 +82,7 @@ def make_handout(
             )
 
     def pulse() -> None:
-        check_size(room - recorder.store.size)
+        check_size(room - recorder.table.size)
         progress(done + share * min(1, (recorder.states_taken - first_state) / states))
 
     recorder = Recorder(host, pulse)
@@ -106,7 +106,7 @@ def make_handout(
             with _naming(page):
                 trees.append(recorder.record(page))
             done += share
-    html = render(pages, trees, recorder.store, recorder.root_ids)
+    html = render(pages, trees, recorder.table, recorder.root_ids)
     check_size(megabytes * MEGABYTE - len(html.encode()))
     progress(1.0)
     return html

@@ -11,12 +11,12 @@ from bokeh.document import Document
 
 from dmmviz.settings import as_text
 from dmmviz.ui.shell.dashboard import Dashboard
-from dmmviz.ui.shell.handout.frame import Frame
 from dmmviz.ui.shell.handout.grid import in_order
 from dmmviz.ui.shell.handout.jobs import RecordingJobs
+from dmmviz.ui.shell.handout.layout import HandoutLayout
 from dmmviz.ui.shell.handout.pages import Chosen, HandoutError, Page, ShippedExplore
 from dmmviz.ui.shell.handout.snapshots import Snapshots
-from dmmviz.ui.shell.handout.store import Store
+from dmmviz.ui.shell.handout.value_table import ValueTable
 from dmmviz.ui.shell.offline import run_callbacks
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.settings import CONTROLS, WORK
@@ -37,7 +37,7 @@ class Forecast(NamedTuple):
 class Recorder:
     def __init__(self, host: Host, pulse: Callable[[], None]) -> None:
         """`pulse` is called many times a second. It may raise, to end the recording."""
-        self.store, self.states_taken = Store(), 0
+        self.table, self.states_taken = ValueTable(), 0
         self._pulse, self._jobs = pulse, RecordingJobs(host)
         self._host = copy.copy(host)  # with the same limits and caches, but no part in its turns
         vars(self._host).update(jobs=self._jobs, busy_tabs=set(), turn_to_build=asyncio.Lock())
@@ -48,8 +48,8 @@ class Recorder:
         """Begin on the first page's screen, so that no other is built for nothing."""
         self._dashboard = Dashboard(self._host, Document(), page.link)
         self._tab = self._dashboard.tab
-        self._frame = Frame(self._dashboard)
-        self._snapshots = Snapshots(self._tab.document, self.store)
+        self._layout = HandoutLayout(self._dashboard)
+        self._snapshots = Snapshots(self._tab.document, self.table)
         self._notices: list[str] = []
         vars(self._tab)["notify"] = lambda *messages: self._notices.extend(messages)
         self._has_started = True
@@ -57,7 +57,7 @@ class Recorder:
 
     @property
     def root_ids(self) -> dict[str, str]:
-        return {root.name: root.id for root in self._frame.roots}
+        return {root.name: root.id for root in self._layout.roots}
 
     def close(self) -> None:
         """Stop whatever is still being computed for this recording."""
@@ -113,15 +113,15 @@ class Recorder:
         self._enter(page)
         self._open(page, next(self._combinations(page, {})))
         self._settle()
-        cards = self._frame.cards()
+        cards = self._layout.cards()
         for name in page.link.plots:
             if name not in cards:
                 names = ", ".join(cards) or "none"
                 raise HandoutError(f"This screen has no plot named {name!r}. It has {names}.")
         shown = [cards[name] for name in page.link.plots or cards]
-        inside = [name for card in shown for name in self._frame.controls_in(card)]
+        inside = [name for card in shown for name in self._layout.controls_in(card)]
         page.controls = list(dict.fromkeys([*page.controls, *filter(page.can_record, inside)]))
-        drivers = dict.fromkeys(name for card in shown for name in self._frame.drivers_of(card))
+        drivers = dict.fromkeys(name for card in shown for name in self._layout.drivers_of(card))
         return [name for name in drivers if page.can_record(name) and name not in page.controls]
 
     def count_states(self, page: Page) -> int:
@@ -195,8 +195,8 @@ class Recorder:
         """Over controls that change only what is drawn."""
         if not names:
             self.states_taken += 1
-            overrides = self._frame.overrides(page, page.origin(chosen))
-            return self._snapshots.take(self._frame.roots, overrides)
+            overrides = self._layout.overrides(page, page.origin(chosen))
+            return self._snapshots.take(self._layout.roots, overrides)
         name, own = names[0], self._looks[names[0]]
 
         def show(value: Any) -> Tree:
@@ -212,7 +212,7 @@ class Recorder:
         shown = []
         for value in (own, *(value for value in values if value != own)):
             tree = record(value)
-            shown.append(self._frame.value_while_unset(name) if value is None else value)
+            shown.append(self._layout.value_while_unset(name) if value is None else value)
             trees.setdefault(as_text(shown[-1]), tree)
         texts = [as_text(value) for value in in_order(name, shown)]
         return {

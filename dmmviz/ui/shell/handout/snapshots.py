@@ -1,6 +1,6 @@
 """Writes down what Bokeh models hold, for assets/handout/models.js to restore.
 
-A model's *record* gives its type, and the number of each property's value in the store. A *state*
+A model's *record* gives its type, and the number of each property's value in the table. A *state*
 gives the number of the record of each model that the roots refer to.
 """
 
@@ -11,7 +11,7 @@ from bokeh.core.serialization import Buffer, Serializer
 from bokeh.document import Document
 from bokeh.model import Model
 
-from dmmviz.ui.shell.handout.store import Store
+from dmmviz.ui.shell.handout.value_table import ValueTable
 
 # For some models, property values to record in place of their own.
 Overrides = dict[Model, dict[str, Any]]
@@ -41,8 +41,8 @@ class _ShallowSerializer(Serializer):
 class Snapshots:
     """A model is encoded again only after the document has reported a change to it."""
 
-    def __init__(self, document: Document, store: Store) -> None:
-        self._store = store
+    def __init__(self, document: Document, table: ValueTable) -> None:
+        self._table = table
         self._records: dict[Model, _Record] = {}
         self._first: tuple[int, dict[str, int]] | None = None
         document.on_change(lambda event: self._records.pop(getattr(event, "model", None), None))
@@ -66,26 +66,26 @@ class Snapshots:
         numbers = {model.id: record.number for model, record in records.items()}
         chunks = sorted(set().union(*(record.chunks for record in records.values())))
         if self._first is None:
-            self._first = self._store.add_json({"chunks": chunks, "records": numbers}), numbers
-            self._store.end_chunk()  # so that a page's first picture waits for nothing else
+            self._first = self._table.add_json({"chunks": chunks, "records": numbers}), numbers
+            self._table.end_chunk()  # so that a page's first picture waits for nothing else
             return self._first[0]
         base, first = self._first
         changed = {key: numbers.get(key) for key, _ in sorted(numbers.items() ^ first.items())}
-        return self._store.add_json({"chunks": chunks, "records": changed, "base": base})
+        return self._table.add_json({"chunks": chunks, "records": changed, "base": base})
 
     def _encode(self, model: Model, overrides: Mapping[str, Any] | None) -> _Record:
-        store, serializer = self._store, _ShallowSerializer()
+        table, serializer = self._table, _ShallowSerializer()
         arrays: list[int] = []
 
         def store_array(buffer: Buffer) -> int:
-            arrays.append(store.add(buffer.to_bytes()))
+            arrays.append(table.add(buffer.to_bytes()))
             return arrays[-1]
 
         properties = model.properties_with_values(include_defaults=False) | dict(overrides or {})
         values = {
-            name: store.add_json(serializer.encode(value), store_array)
+            name: table.add_json(serializer.encode(value), store_array)
             for name, value in sorted(properties.items())
         }
-        number = store.add_json({"type": model.__qualified_model__, "values": values})
-        chunks = set(map(store.chunk_of, (number, *values.values(), *arrays)))
+        number = table.add_json({"type": model.__qualified_model__, "values": values})
+        chunks = set(map(table.chunk_of, (number, *values.values(), *arrays)))
         return _Record(number, serializer.models, chunks, overrides)

@@ -18,7 +18,7 @@ class Chunk(NamedTuple):
     text: str  # gzip, in base64
 
 
-class Store:
+class ValueTable:
     """Numbers the values in the order of their first use."""
 
     def __init__(self) -> None:

@@ -57,7 +57,7 @@ def _descendants(model: Model, *, hidden_too: bool = True) -> Iterator[Model]:
             yield from _descendants(child, hidden_too=hidden_too)
 
 
-class Frame:
+class HandoutLayout:
     def __init__(self, dashboard: Dashboard) -> None:
         self._dashboard = dashboard
         widgets = self._widgets = WidgetFactory(dashboard.tab)
@@ -158,19 +158,16 @@ class Frame:
             return self._replacement(name, model)
         if not isinstance(model, Column):
             return None if _needs_python(model) else model
-        children = list(model.children)
-        if children and isinstance(children[0], Toggle) and _is(children[0], "fold"):
-            if not self._can_unfold(*children):
-                return None
-            kept = [children[0], *map(self._without_python, children[1:])]
-        else:
-            kept = list(map(self._without_python, children))
+        toggle = next((child for child in model.children if _is(child, "fold")), None)
+        if toggle and not self._can_unfold(model, toggle):
+            return None
+        kept = [part if part is toggle else self._without_python(part) for part in model.children]
         self._overrides[model] = {"children": list(filter(None, kept))}
         if _plot_of(model):
             self._adapt_card(model)
         return model
 
-    def _can_unfold(self, toggle: Toggle, body: Column) -> bool:
+    def _can_unfold(self, fold: Column, toggle: Toggle) -> bool:
         """Build a fold's content, and let the browser open it. One with plots would need work."""
         if toggle not in self._seen_folds:
             solo, was_open = self._dashboard.tab.solo, toggle.active
@@ -178,6 +175,7 @@ class Frame:
             toggle.active = True
             self._seen_folds[toggle] = was_open or solo.unfolded == before
             toggle.active = was_open
+            (body,) = set(fold.children) - {toggle}
             toggle.js_link("active", body, "visible")
         return self._seen_folds[toggle]
 
