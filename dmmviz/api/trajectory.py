@@ -10,13 +10,12 @@ from dmmviz.recordings.trajectory import TrajectoryData, record
 from dmmviz.sat.sources import CnfSource
 from dmmviz.settings import Range, Setting, SettingError
 from dmmviz.trials.problem import Planted
-from dmmviz.trials.setup import DT, Machine, Sampling
+from dmmviz.trials.setup import DT, INDEX, Machine, Sampling
 
 if TYPE_CHECKING:
     import holoviews as hv
 
-_INDEX = Range(0, 99_999, whole=True)
-_SPANS = {"instance": _INDEX, "start": _INDEX, "every": Range(1, 10**9, whole=True)}
+_SPANS = {"instance": INDEX, "start": INDEX, "every": Range(1, 10**9, whole=True)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from dmmviz.cli import bench, export, handout, serve, solve, study, sweep
-from dmmviz.cli.common import Parser, fail
+from dmmviz.cli.common import Parser, discard_output, fail
 from dmmviz.settings import SettingError, flag
 
 _COMMANDS = (serve, sweep, solve, study, export, handout, bench)
@@ -48,5 +48,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return fail("interrupted", 130)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again
+        discard_output()
         return 141

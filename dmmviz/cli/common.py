@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import os
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
@@ -23,6 +24,11 @@ class Parser(argparse.ArgumentParser):
 
 def say(message: object) -> None:
     print("dmmviz:", *str(message).splitlines(), file=sys.stderr)
+
+
+def discard_output() -> None:
+    """Close off standard output after a failed write, or Python would fail on it again at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def fail(message: object, status: int) -> int:

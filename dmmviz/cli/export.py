@@ -1,11 +1,10 @@
 """Print a study's trials as CSV."""
 
 import argparse
-import os
 import sys
 from pathlib import Path
 
-from dmmviz.cli.common import fail
+from dmmviz.cli.common import discard_output, fail
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +34,6 @@ def run(options: argparse.Namespace) -> int:
     except BrokenPipeError:
         raise  # as under `head`: the reader has all it wants
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again
+        discard_output()
         return fail(f"the export is incomplete: {error.strerror}. The study is unchanged", 1)
     return 0

@@ -65,6 +65,7 @@ def record(setup: Setup, dt: float, instance: int, start: int, every: int) -> Tr
                 frames.pop()
             row = voltages[len(frames)]
             row[:] = batch.voltages(0)
+            # `mean_long_memories` sums in float64, which would change a seed's last digits.
             false, long = formula.count_unsatisfied(row > 0), batch.memories(0)[1].mean()
             frames.append((step, batch.times[0], false, float(long)))
         if batch.done:

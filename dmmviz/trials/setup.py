@@ -12,6 +12,7 @@ from dmmviz.trials.problem import Given, Planted, Problem
 MAX_TRIALS_PER_POINT = 1_000_000
 DT = Setting("Time step Δt", "Larger is faster, until it fails.", Range(0.001, 10), name="dt")
 _COUNT = Range(1, 100_000, whole=True)
+INDEX = Range(0, _COUNT.high - 1, whole=True)  # of an instance, or of a start
 _SEED = Range(0, 2**53 - 1, whole=True)  # what a browser's numbers hold exactly
 _LABELS = {name: integrator.label for name, integrator in INTEGRATORS.items()}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -108,10 +109,14 @@ class Task:
     def seconds(self) -> float:
         return costs.batch_seconds(self.setup, self.dts, len(self.starts))
 
+    @cached_property
+    def _typical_steps(self) -> NDArray[np.float64]:
+        return np.array([[costs.typical_steps(setup, dt)] for setup, dt, _ in self.conditions])
+
     def share_done(self, report: TaskResult) -> float:
         """Guess the share done: ended trials count whole, and the others by their steps."""
-        typical = np.array([[costs.typical_steps(setup, dt)] for setup, dt, _ in self.conditions])
-        return float(np.where(report.outcomes, 1, np.tanh(report.steps / typical)).mean())
+        running = np.tanh(report.steps / self._typical_steps)
+        return float(np.where(report.outcomes, 1, running).mean())
 
     def slices(self) -> Generator[TaskResult | None, None, TaskResult]:
         setup, count = self.setup, len(self.starts)

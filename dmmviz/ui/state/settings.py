@@ -9,12 +9,12 @@ import param
 from dmmviz.recordings.plane import HALF_WIDTH
 from dmmviz.sat.cnf import Cnf
 from dmmviz.settings import Range, Setting, SettingError, as_text, declared
-from dmmviz.trials.setup import DT, SETTINGS, Setup
+from dmmviz.trials.setup import DT, INDEX, SETTINGS, Setup
 from dmmviz.ui.state.parameters import TextSetting, add_parameters
 from dmmviz.ui.state.views import SCREENS, labels_of
 
 _INTEGRATORS = SETTINGS["integrator"].options or {}
-_INDEX, _POSITION = Range(0, 99_999, whole=True), Range(-HALF_WIDTH, HALF_WIDTH)
+_POSITION = Range(-HALF_WIDTH, HALF_WIDTH)
 _PAGE_DEFAULTS = {"n": 300, "dt": 0.42, "instances": None, "starts": None}
 # Instances and starts, up to each N. Links rely on these: the first also stands in for a count that
 # is left unset beside a given one.
@@ -73,8 +73,8 @@ class _Work:
     """Beside a setup's own settings, these decide what a screen computes."""
 
     screen: Annotated[str, Setting("Screen", options=labels_of(SCREENS))] = "explore"
-    instance: Annotated[int, Setting("Instance", "Which random formula.", _INDEX)] = 0
-    start: Annotated[int, Setting("Start", "Which random first voltages.", _INDEX)] = 0
+    instance: Annotated[int, Setting("Instance", "Which random formula.", INDEX)] = 0
+    start: Annotated[int, Setting("Start", "Which random first voltages.", INDEX)] = 0
     dt_left: Annotated[
         float | None, Setting("Δt, first run", "On auto, one that solves.", DT.span)
     ] = None
@@ -194,8 +194,8 @@ class Settings(param.Parameterized):
             values[name] = values[name] or count
         return Setup.of(**values)
 
-    def single_trial_setup(self) -> Setup:
-        return self.setup(instances=1, starts=1)
+    def single_trial_setup(self, **changes: Any) -> Setup:
+        return self.setup(instances=1, starts=1, **changes)
 
 
 add_parameters(Settings, CONTROLS.values())

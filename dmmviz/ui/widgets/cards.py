@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -39,6 +39,11 @@ def columns_to_rows(shared: Mapping[str, Any], **columns: Iterable[Any]) -> Rows
         {**shared, **dict(zip(columns, row, strict=True))}
         for row in zip(*columns.values(), strict=True)
     )
+
+
+def rows_to_columns(rows: Sequence[Sequence[Any]], *keys: str) -> dict[str, Any]:
+    """Turn rows into the data of a Bokeh source, which needs every column even with no rows."""
+    return {key: [row[index] for row in rows] for index, key in enumerate(keys)}
 
 
 class Card:

@@ -13,6 +13,7 @@ from dmmviz.sweeps.point import Point
 from dmmviz.theory.errors import Estimate
 from dmmviz.ui.screens.explore.model import Curve, ExploreModel
 from dmmviz.ui.state.parameters import Watch, watch
+from dmmviz.ui.widgets.cards import rows_to_columns
 
 _POINT_KEYS = ("dt", "a", "low", "high", "colour", "marker", "fill", "alpha", "label", "tally")
 
@@ -33,7 +34,7 @@ def _point_columns(shown: Sequence[tuple[Curve, float]]) -> dict[str, Any]:
         for curve, alpha in shown
         for point in curve.summary.points
     ]
-    return {key: [row[index] for row in rows] for index, key in enumerate(_POINT_KEYS)}
+    return rows_to_columns(rows, *_POINT_KEYS)
 
 
 def _span(points: Sequence[Point]) -> np.ndarray:

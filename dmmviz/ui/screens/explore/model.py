@@ -17,7 +17,7 @@ from dmmviz.sweeps.preview import PreviewRequest
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.percolation_fit import PercolationFit
 from dmmviz.trials.setup import DT, SETTINGS, Setup
-from dmmviz.ui.screens.explore.summary import Summary, summarize
+from dmmviz.ui.screens.explore.summary import Summary, summarize, summarize_preview
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.settings import CONTROLS, Settings, curve_values
 
@@ -123,12 +123,11 @@ class ExploreModel(param.Parameterized):
         if key == "plateau":
             self._change(plateau=live_plateau(job))
         elif key == "preview":
-            summary = summarize(Sweep(sweep.setup, ()), sweep.points, done=False)
             self._change(
                 preview=sweep,
                 finished_preview=self._preview_request() if done else None,
                 family=family_of(sweep) if sweep.points else running_plateaus(job),
-                present=self._own_curve(sweep, summary),
+                present=self._own_curve(sweep, summarize_preview(sweep)),
             )
         elif isinstance(key, tuple):
             if done:

@@ -63,6 +63,12 @@ def summarize(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Summary:
     return Summary(points, "" if warning else str(sweep.why_no_fit), "", warning)
 
 
+@lru_cache(maxsize=16)
+def summarize_preview(preview: Sweep) -> Summary:
+    """Sum up a preview. Its trials are too few for a true fit, so they count only as early ones."""
+    return summarize(Sweep(preview.setup, ()), preview.points, done=False)
+
+
 def describe_plateau(plateau: Plateau | None) -> Summary:
     """The words beside the plot of unsolved trials."""
     note = "Blue: your Δt, in a band that shows how formulas differ. Grey: other time steps."

@@ -101,7 +101,7 @@ class ScalingScreen(Screen):
         self.settings.param.update(screen="explore", dt=dt, upload=None, **setup.values)
 
     def _results(self) -> list[CellResult]:
-        model = self.settings.setup(formula=None, instances=1, starts=1).curve_settings
+        model = self.settings.single_trial_setup(formula=None).curve_settings
         return [
             r for r in (*self._stored, *self._live.values()) if r.cell.setup.curve_settings == model
         ]

@@ -11,7 +11,7 @@ from dmmviz.figures import theme
 from dmmviz.recordings.overlap import LIFT_OFF, NEAR_SOLUTION
 from dmmviz.recordings.pair import ThinnedTrajectory, TrajectoryPair
 from dmmviz.ui.screens.trajectory.runs import RUN_COLOURS, RUN_NAMES, RunPlots, step_label
-from dmmviz.ui.widgets.cards import Card, Rows
+from dmmviz.ui.widgets.cards import Card, Rows, rows_to_columns
 from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.ranges import set_span
 
@@ -124,7 +124,6 @@ class OverlapCard:
             time, colour = max(crossings) if has_room else min(crossings)
             side = (16, "left") if has_room else (-10, "right")
             labels.append((time, LIFT_OFF, "lift-off", colour, *side))
-        keys = ("x", "y", "text", "colour", "shift", "align")
-        self._labels.data = {key: [label[i] for label in labels] for i, key in enumerate(keys)}
+        self._labels.data = rows_to_columns(labels, "x", "y", "text", "colour", "shift", "align")
         lowest = min([_BOTTOM, *(run.column("overlap").min() - 0.05 for run in runs)])
         set_span(self._overlaps, lowest, _TOP)

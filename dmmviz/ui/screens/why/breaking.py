@@ -14,7 +14,7 @@ from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
-from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows, rows_to_columns
 from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.ranges import set_span
 from dmmviz.ui.widgets.uploads import problem_controls
@@ -139,8 +139,7 @@ class Breaking(Screen):
                 x = deadline.mean
                 side = on_left if x < 0.75 * right else on_right
                 rows.append((x, 0, x, top, x, 0, *side, "deadline"))
-        keys = ("x0", "y0", "x1", "y1", "x", "y", "shift", "align", "text")
-        columns = {key: [row[i] for row in rows] for i, key in enumerate(keys)}
+        columns = rows_to_columns(rows, "x0", "y0", "x1", "y1", "x", "y", "shift", "align", "text")
         self._limits.data = columns | {"colour": [theme.ABSORBED] * len(rows)}
 
     def _rows(self) -> Rows:

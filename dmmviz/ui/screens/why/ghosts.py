@@ -15,7 +15,7 @@ from dmmviz.runtime.jobs import Job
 from dmmviz.theory.ghosts import WINDOW, drift, ghosts
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
+from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows, rows_to_columns
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 _STORY = (
@@ -87,7 +87,7 @@ class Ghosts(Screen):
 
     def _setup(self, integrator: str) -> Setup:
         n = min(self.settings.n, _MOST_VARIABLES)
-        setup = self.settings.setup(formula=None, n=n, integrator=integrator, instances=1, starts=1)
+        setup = self.settings.single_trial_setup(formula=None, n=n, integrator=integrator)
         return setup.without_changes()
 
     def requests(self) -> dict[Hashable, Request]:
@@ -127,8 +127,7 @@ class Ghosts(Screen):
                 shares = stuck.shares or [0]
                 text = f"{np.mean(shares):.0%}" if stuck.shares else "none absorbed"
                 rows.append((x, np.mean(shares), min(shares), max(shares), text, _COLOURS[x]))
-        keys = ("x", "mean", "low", "y", "text", "colour")
-        self._bars.data = {key: [row[i] for row in rows] for i, key in enumerate(keys)}
+        self._bars.data = rows_to_columns(rows, "x", "mean", "low", "y", "text", "colour")
         self._real.set_note(
             f"In absorbed trials at N = {min(self.settings.n, _MOST_VARIABLES):,}: voltages that a "
             "step leaves in place against the flow. These are single voltages, not rest points of "

@@ -121,7 +121,7 @@ class Sizes(Screen):
         return _SIZES_IF_HARD if self.settings.alpha_r < _HARD_BELOW else _SIZES
 
     def _setup(self, n: int) -> Setup:
-        return self.settings.setup(formula=None, n=n, instances=1, starts=1)
+        return self.settings.single_trial_setup(formula=None, n=n)
 
     def requests(self) -> dict[Hashable, Request]:
         solo = self.widgets.tab.solo

@@ -16,7 +16,7 @@ from dmmviz.recordings.traces import Trace, TraceRequest
 from dmmviz.runtime.job_cache import Request
 from dmmviz.trials import rules
 from dmmviz.ui.state.settings import Settings
-from dmmviz.ui.widgets.cards import Card, Rows
+from dmmviz.ui.widgets.cards import Card, Rows, rows_to_columns
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 _INSTANCES_BY_SIZE = {100: 6, 300: 6, 1000: 4, 3000: 3, 10_000: 2}
@@ -65,7 +65,7 @@ def _dts(settings: Settings) -> dict[str, float]:
 def solve_time_requests(settings: Settings) -> dict[Hashable, Request]:
     """Return the card's work, by which Δt it has and by N."""
     return {
-        (kind, n): TraceRequest(settings.setup(formula=None, n=n, instances=1, starts=1), dt, count)
+        (kind, n): TraceRequest(settings.single_trial_setup(formula=None, n=n), dt, count)
         for n, count in _INSTANCES_BY_SIZE.items()
         for kind, dt in _dts(settings).items()
     }
@@ -111,8 +111,7 @@ class SolveTimesCard:
             for index, time in enumerate(times)
             if 0 < time < np.inf
         ]
-        keys = ("x", "t", "label", "colour", "marker")
-        self._dots.data = {key: [row[i] for row in rows] for i, key in enumerate(keys)}
+        self._dots.data = rows_to_columns(rows, "x", "t", "label", "colour", "marker")
         lines = _medians(small), _deadlines(users)
         self._lines.data = {
             "xs": [list(line) for line in lines],
@@ -126,7 +125,7 @@ class SolveTimesCard:
         dts = _dts(self._settings)
         for kind, by_size in self._traces.items():
             for n, traces in sorted(by_size.items()):
-                shared = self._settings.setup(formula=None, n=n, instances=1, starts=1).columns()
+                shared = self._settings.single_trial_setup(formula=None, n=n).columns()
                 for t in traces:
                     own = {"dt": dts[kind], "instance": t.instance, "start": t.start}
                     ending = {"outcome": t.outcome.label, "time": t.times[-1], "onset": t.onset}
