@@ -78,6 +78,10 @@ def test_step_transition(step):
     assert fits.steepness[3000] > fits.steepness[300]
 
 
+def test_the_transition_step_draws_the_first_curve_although_it_was_never_finished(open_view):
+    assert set(table(open_view("tour=transition&n=100")).n) == {100, 300}
+
+
 def test_step_what_breaks(step):
     view = step(
         "what-breaks", "from 11.3 to 10.3", "from t = 72 to 42", "At 0.2 every trial solves"
@@ -116,7 +120,7 @@ def test_step_cone(step):
 
 
 def test_step_model(step):
-    view = step("model", "With D near 640", "A larger D makes a sharper drop", "below e ≈ 2.72")
+    view = step("model", "With D near 640", "A larger D makes a sharper drop", "D·p = e ≈ 2.72")
     dimensions = np.array([100, 200, 640, 3000])
     assert (dmmviz.permeable_ratio(np.e / dimensions, dimensions) > 0.9).all()
     assert dmmviz.permeable_ratio(2.7 / 3000, 3000) < 0.01  # a slight lack, in a long cone
