@@ -120,7 +120,7 @@ def test_step_cone(step):
 
 
 def test_step_model(step):
-    view = step("model", "With D near 640", "A larger D makes a sharper drop", "D·p = e ≈ 2.72")
+    view = step("model", "With D near 640", "A larger D makes a sharper drop", "stays above 0.9")
     dimensions = np.array([100, 200, 640, 3000])
     assert (dmmviz.permeable_ratio(np.e / dimensions, dimensions) > 0.9).all()
     assert dmmviz.permeable_ratio(2.7 / 3000, 3000) < 0.01  # a slight lack, in a long cone

@@ -112,5 +112,5 @@ class RatioPlot:
             "high": [point.interval[1] for point in points],
         }
         self.figure.xaxis.axis_label = _AXES[axis]
-        label = "p = e/D" if axis == "p" else "D·p = e"
+        label = {"p": "p = e/D", "delta": "D·p = e", "dt": "threshold"}[axis]
         theme.move_marker(self._marker, float(on_axis(0.0)), 0.1, label, on_left=axis == "dt")
