@@ -60,10 +60,26 @@ def test_a_pane_draws_in_each_document_until_it_is_removed():
     assert curves[1].data["r"] == pytest.approx(dmmviz.permeable_ratio(curves[1].data["p"], 500))
 
 
-def test_its_work_stops_when_its_tab_closes(connect):
+def test_a_result_that_is_ready_early_waits_until_the_browser_has_loaded(connect):
+    expected = result_of(dmmviz.Explorer(**SMALL))  # so that the next finds its job finished
+    connect(document := Document())
+    with set_curdoc(document):
+        explorer = dmmviz.Explorer(**SMALL)
+    for _ in range(3):
+        run_callbacks(document)
+    assert explorer.result is None
+    pn.state._on_load(document)
+    run_until_idle(document)
+    assert explorer.result.to_dict() == expected.to_dict()
+
+
+@pytest.mark.parametrize("has_loaded", [True, False])
+def test_its_work_stops_when_its_tab_closes(connect, has_loaded):
     session = connect(document := Document())
     with set_curdoc(document):
         explorer = dmmviz.Explorer(n=300, instances=300, starts=8, seed=13)
+    if has_loaded:
+        pn.state._on_load(document)
     run_callbacks(document)
     assert default_host().jobs._followers
     session.connection_count = 0

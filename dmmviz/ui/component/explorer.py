@@ -53,7 +53,7 @@ class Explorer(pn.viewable.Viewer):
         jupyter.prepare_for_plots()
         # In a plain script, results are collected in a thread beside the caller's.
         self._lock = threading.RLock()
-        self._is_ticking = self._was_connected = False
+        self._is_ticking = self._was_connected = self._is_ready = False
         self._settings = Settings(**{name: getattr(self, name) for name in _NAMES})
         self._model = ExploreModel(self._settings, default_host())
         self._tracker = JobTracker(default_host().jobs, self._wake)
@@ -62,8 +62,10 @@ class Explorer(pn.viewable.Viewer):
         self.ratio = LivePlot(lambda watch: RatioPlot(self._model, watch).figure, **_PANE_SIZE)
         self._session = getattr(pn.state.curdoc, "session_context", None)
         self._document = pn.state.curdoc if self._session else None
-        if self._session:
+        if self._document:
             pn.state.on_session_destroyed(lambda _: self._stop())
+            # For a plain Bokeh server, under which `pn.state.loaded` stays false.
+            self._document.on_event("document_ready", lambda _: setattr(self, "_is_ready", True))
         self.param.watch(self._take_parameters, _NAMES)
         self._settings.param.watch(self._report_settings, _NAMES)
         self._model.param.watch(self._report_result, ["finished"])
@@ -128,6 +130,10 @@ class Explorer(pn.viewable.Viewer):
             self._is_ticking = False
             if self._has_tab_closed():
                 self._stop()
+            elif self._document and not (pn.state.loaded or self._is_ready):
+                # Panel drops the changes to its panes that are made while the browser is loading.
+                self._wake()
+                return
             try:
                 if self._tracker.tick():
                     self._wake()
