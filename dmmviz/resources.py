@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+from rcssmin import cssmin
+from rjsmin import jsmin
+
 _PACKAGE = Path(__file__).parent
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
 
@@ -11,6 +14,7 @@ def page_file(name: str) -> str:
 
 
 def page_files(*patterns: str) -> str:
-    """The text of all files that match, in the order of the patterns, and each file once."""
+    """The scripts or styles that match, minified, in the order of the patterns and each once."""
     paths = [path for pattern in patterns for path in sorted((ASSETS / "page").glob(pattern))]
-    return "\n".join(path.read_text(encoding="utf-8") for path in dict.fromkeys(paths))
+    minify = {".js": jsmin, ".css": cssmin}
+    return "\n".join(minify[path.suffix](path.read_text("utf-8")) for path in dict.fromkeys(paths))

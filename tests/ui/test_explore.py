@@ -1,7 +1,9 @@
 """The run bar, the preview and kept comparisons, on a bare Document."""
 
+import io
 import time
 
+import pandas as pd
 import pytest
 
 import dmmviz
@@ -118,3 +120,9 @@ def test_reset_does_not_fit_the_sweep_that_it_replaces(open_view):
 def test_a_bad_comparison_is_named(open_view, curve, cause):
     view = open_view(f"{SMALL}&compare={curve}")
     assert cause in view.text(view.tab.notices) and view.tab.tracker.state == "done"
+
+
+def test_the_models_csv_keeps_the_digits_that_its_plot_drops(open_view):
+    text = open_view(f"{SMALL}&dimension=100000").table("percolation")
+    rows = pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    assert list(rows.r) == pytest.approx(dmmviz.permeable_ratio(rows.p, 100_000), rel=1e-12)

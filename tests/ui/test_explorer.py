@@ -7,9 +7,11 @@ import panel as pn
 import param
 import pytest
 from bokeh.document import Document
+from bokeh.events import Tap
 from panel.io.state import set_curdoc
 
 import dmmviz
+from dmmviz.ui.screens.explore.ratio import sample_deltas
 from dmmviz.ui.shell.offline import run_callbacks
 from dmmviz.ui.state.host import default_host
 from dmmviz.ui.state.settings import CONTROLS, Settings
@@ -49,6 +51,18 @@ def test_numpy_values_and_whole_floats_act_as_python_values():
     assert result_of(explorer).to_dict() == dmmviz.sweep(**SMALL, seed=3, alpha_r=6).to_dict()
 
 
+def test_the_whole_component_draws_its_result_and_takes_a_click():
+    explorer = dmmviz.Explorer(**SMALL)
+    result = result_of(explorer)
+    root = pn.panel(explorer).get_root(Document())
+    drawn = root.select_one({"name": "basin_points"}).data
+    assert list(drawn["dt"]) == list(result.to_frame().dt)
+    basin = root.select_one({"name": "basin"})
+    basin._trigger_event(Tap(basin, x=0.77, y=0.5))
+    assert explorer.dt == 0.77
+    assert root.select_one({"title": CONTROLS["dt"].label}).value == 0.77
+
+
 def test_a_pane_draws_in_each_document_until_it_is_removed():
     explorer = dmmviz.Explorer(**SMALL, fit=False)
     roots = [explorer.ratio.get_root(Document()) for _ in range(2)]
@@ -57,7 +71,9 @@ def test_a_pane_draws_in_each_document_until_it_is_removed():
     explorer.ratio._cleanup(roots[0])
     pn.widgets.FloatInput.from_param(explorer.param.dimension).value = 500
     assert curves[0].data["p"] is before
-    assert curves[1].data["r"] == pytest.approx(dmmviz.permeable_ratio(curves[1].data["p"], 500))
+    p = (np.e + sample_deltas(500)) / 500
+    assert curves[1].data["p"] == pytest.approx(p)
+    assert curves[1].data["r"] == pytest.approx(dmmviz.permeable_ratio(p, 500))
 
 
 def test_a_result_that_is_ready_early_waits_until_the_browser_has_loaded(connect):

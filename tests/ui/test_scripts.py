@@ -1,6 +1,7 @@
 import re
 
 import dmmviz
+from dmmviz.ui.shell.page import PAGE_JS
 
 
 def test_every_function_of_the_page_that_is_called_exists(root):
@@ -10,3 +11,9 @@ def test_every_function_of_the_page_that_is_called_exists(root):
     source = "\n".join(file.read_text(encoding="utf-8") for file in files)
     called = set(re.findall(r"\bdmmviz\.(\w+)\(", source)) - set(dmmviz.__all__)
     assert called and called <= set(re.findall(r"\bdmmviz\.(\w+) = ", source))
+
+
+def test_no_template_literal_holds_another():
+    """The minifier would take the inner one for code, and remove its spaces."""
+    templates = re.findall("`[^`]*`", PAGE_JS)
+    assert templates and [text for text in templates if text.count("{") != text.count("}")] == []

@@ -170,7 +170,7 @@ class BasinPlot:
         self._overlay_entry.visible = bool(fitted)
         if fitted:
             fit = fitted.fit if fitted.dimension == D else replace(fitted.fit, D=Estimate(D, 0))
-            dts = _span(fitted.sweep.points).astype(np.float64)
-            self._overlay.data = {"dt": dts, "a": fit(dts)}
+            dts = _span(fitted.sweep.points)
+            self._overlay.data = {"dt": dts, "a": fit(dts.astype(np.float64)).astype(np.float32)}
         elif len(self._overlay.data["dt"]):
             self._overlay.data = {"dt": [], "a": []}

@@ -83,5 +83,4 @@ class PercolationCard:
         if fitted := self._model.fitted:
             fit = fitted.fit
             shared |= {"n": fit.n, "fitted_b": fit.b.value, "fitted_D": fit.D.value}
-        curve = self._plot.curve.data
-        return columns_to_rows(shared, **{key: curve[key] for key in ("p", "delta", "r")})
+        return columns_to_rows(shared, **self._plot.columns)

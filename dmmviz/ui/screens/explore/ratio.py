@@ -60,7 +60,7 @@ class RatioPlot:
             y_range=Range1d(-0.04, 1.05),
             name="ratio",
         )
-        self.curve = ColumnDataSource(name="ratio_curve")
+        self._curve = ColumnDataSource(name="ratio_curve")
         self._points = ColumnDataSource(name="ratio_points")
         self._ends = theme.anchor(plot, [0, 1], [0, 0])
         plot.x_range.renderers = list(plot.renderers)
@@ -70,7 +70,7 @@ class RatioPlot:
         self.figure = plot
         watch(model, ["fitted"], self._draw)
         watch(model.settings, ["dimension", "axis"], self._draw)
-        line = plot.line("x", "r", source=self.curve, line_width=3, color=theme.GREEN)
+        line = plot.line("x", "r", source=self._curve, line_width=3, color=theme.GREEN)
         plot.segment("x", "low", "x", "high", source=self._points, line_width=2, color=theme.BLUE)
         plot.scatter("x", "a", source=self._points, size=8, color=theme.BLUE)
         tips = {"p": "@p{%.6g}", "δ": "@delta{%.3g}", "r": "@r{0.000}"}
@@ -99,12 +99,10 @@ class RatioPlot:
             self._ends.data = {"x": on_axis(ends), "y": [0, 0]}
             self._invalid.update(right=on_axis(deltas[0]), visible=True)
         p = (math.e + deltas) / D
-        self.curve.data = {
-            "x": on_axis(deltas),
-            "p": p,
-            "delta": deltas,
-            "r": permeable_ratio(p, D),
-        }
+        self.columns = {"p": p, "delta": deltas, "r": permeable_ratio(p, D)}
+        # Each move of the D slider sends these, and single precision is finer than a pixel.
+        drawn = {"x": on_axis(deltas), **self.columns}
+        self._curve.data = {key: np.asarray(values, np.float32) for key, values in drawn.items()}
         self._points.data = {
             "x": on_axis(measured),
             "a": [point.fraction for point in points],

@@ -3,9 +3,10 @@
 from functools import lru_cache
 
 import numpy as np
-from bokeh.models import Div
+from bokeh.models import Div, InlineStyleSheet
 
 from dmmviz.recordings.puzzle import ASSIGNMENTS, PUZZLE, PuzzleRun, run_puzzle, true_literals
+from dmmviz.resources import page_files
 from dmmviz.ui.screens.puzzle.boards import machine_board, puzzle_board, with_resets
 from dmmviz.ui.screens.puzzle.wording import clause_text, describe_run
 from dmmviz.ui.screens.screen import Screen
@@ -18,6 +19,7 @@ _INTRODUCTION = (
     "it from the same first guess.<br><br>The other screens run the same machine on formulas with "
     "hundreds or thousands of variables."
 )
+_BOARD_CSS = page_files("puzzle-board.css")
 _PUZZLE_NOTE = "Each row is a clause, which needs at least one true part. True parts are circled."
 _MACHINE_NOTE = "Arrows push the voltage above them. True clauses push too, usually less."
 
@@ -46,6 +48,8 @@ class PuzzleScreen(Screen):
         self._by_hand, self._by_machine = (
             widgets.styled(Div, "board-holder", disable_math=True) for _ in range(2)
         )
+        sheets = [widgets.tab.stylesheet, InlineStyleSheet(css=_BOARD_CSS)]
+        self._by_hand.stylesheets = self._by_machine.stylesheets = sheets
         dt = widgets.slider("puzzle_dt")
         dt.css_classes = [*dt.css_classes, "in-a-row"]
         puzzle = Card(
