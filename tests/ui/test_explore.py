@@ -124,5 +124,5 @@ def test_a_bad_comparison_is_named(open_view, curve, cause):
 
 def test_the_models_csv_keeps_the_digits_that_its_plot_drops(open_view):
     text = open_view(f"{SMALL}&dimension=100000").table("percolation")
-    rows = pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    rows = pd.read_csv(io.StringIO(text))
     assert list(rows.r) == pytest.approx(dmmviz.permeable_ratio(rows.p, 100_000), rel=1e-12)
