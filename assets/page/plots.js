@@ -1,9 +1,10 @@
 // What every plot does that Bokeh has no option for: its marks grow with the type, its labels stay
-// inside it, a swipe on it scrolls the page, and its zoom can be cleared.
+// inside it, a swipe on it scrolls the page, a slow click counts, and its zoom can be cleared.
 // Bokeh's views are extended once, so this holds for plots that are added later too.
 {
   const BASE_TYPE_PX = 13 // the size of small type for which widths and sizes are given in Python
   const LEAST_LABEL_SCALE = 0.7
+  const HOUR_MS = 3_600_000
 
   // The replacement gets the original, bound to its object, and then the arguments.
   const extend = (kind, method, replacement) => {
@@ -95,6 +96,9 @@
         extend(viewClass(tool), phase, (handle, event) => isZoom(event) && handle(event))
   }
 
+  // After 0.3 s Bokeh takes a held button for a long press, and drops the click or drag that follows.
+  const allowSlowClicks = () => (Bokeh.require("core/ui_gestures").UIGestures.press_threshold = HOUR_MS)
+
   const zooms = new Map() // by range: the limits that a tool last gave it
   const isFixed = (range) => range.type == "Range1d"
   const isZoomed = (range) => zooms.get(range)?.start == range.start && zooms.get(range)?.end == range.end
@@ -122,7 +126,7 @@
     zooms.clear()
   }
 
-  const extendBokeh = () => [growMarks, keepLabelsInside, leaveSwipesToThePage, rememberZooms].forEach((step) => step())
+  const extendBokeh = () => [growMarks, keepLabelsInside, leaveSwipesToThePage, allowSlowClicks, rememberZooms].forEach((step) => step())
   if (window.Bokeh) extendBokeh()
   else addEventListener("DOMContentLoaded", () => window.Bokeh && extendBokeh())
 }

@@ -114,7 +114,6 @@ def zoom(tab):
     start, end = tab.position("basin", 0.4, 0.7), tab.position("basin", 0.5, 0.3)
     tab.page.mouse.move(*start)
     tab.page.mouse.down()
-    # At once, or Bokeh takes the drag for a long press, which it does after 0.3 s.
     tab.page.mouse.move(*end, steps=3)
     tab.page.mouse.up()
     tab.until(lambda: limits(tab)[3] < 0.8 and limits(tab)[1] < before[1])
