@@ -34,6 +34,7 @@ class Server:
             self.process = subprocess.Popen(
                 [*command, "--port", str(self.port), "--address", "127.0.0.1"],
                 cwd=cwd,
+                env=os.environ | {"TEST_GATE": str(folder)},
                 stdout=log,
                 stderr=log,
                 preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
@@ -43,6 +44,15 @@ class Server:
                 return
             time.sleep(0.1)
         raise AssertionError(self.log.read_text())
+
+    @contextlib.contextmanager
+    def holding(self, seed):
+        """No trial of this seed starts meanwhile, if the server was set up by gate.py."""
+        (gate := self.log.with_name(str(seed))).touch()
+        try:
+            yield
+        finally:
+            gate.unlink()
 
 
 class Tab:
@@ -161,7 +171,8 @@ def start_server(tmp_path_factory):
 def server(start_server, root):
     """The page under `panel serve app.py`."""
     origins = ("--allow-websocket-origin", "127.0.0.1:{port}")
-    server = start_server("-m", "panel", "serve", "app.py", *origins, cwd=root)
+    gate = ("--setup", "tests/browser/gate.py")
+    server = start_server("-m", "panel", "serve", "app.py", *origins, *gate, cwd=root)
     yield server
     assert "Traceback" not in server.log.read_text()
 

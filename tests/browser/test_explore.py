@@ -117,10 +117,33 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     tab.until(lambda: corner() < 50)
 
 
-def test_a_large_n_gets_a_rough_fit_and_then_the_commands_result(server, open_tab):
-    tab = open_tab(server, "n=5000")
-    tab.sees("A rough fit to the first")
+def test_a_slow_click_and_a_drag_after_a_pause_count(server, open_tab):
+    tab = open_tab(server, SMALL)
     tab.reaches("done")
+    pause_ms = 500  # Bokeh by itself takes a button that is held for 0.3 s as a long press
+    tab.changes(
+        "plateau_curves",
+        "dt",
+        lambda: tab.page.mouse.click(*tab.position("basin", 0.7, 0.8), delay=pause_ms),
+    )
+    assert tab.column("plateau_curves", "dt") == [pytest.approx(0.7, abs=0.011)]
+    tab.page.mouse.move(*tab.position("basin", 0.4, 0.9))
+    tab.page.mouse.down()
+    tab.page.wait_for_timeout(pause_ms)
+    tab.page.mouse.move(*tab.position("basin", 0.6, 0.2), steps=4)
+    tab.page.mouse.up()
+    tab.until(
+        lambda: tab.on_plot("basin", "plot.model.x_range.end") == pytest.approx(0.6, abs=0.01)
+    )
+
+
+def test_a_large_n_gets_a_rough_fit_and_then_the_commands_result(server, open_tab):
+    with server.holding(seed=0):  # the preview has the next seed
+        tab = open_tab(server, "n=5000")
+        tab.sees("Refining")
+        tab.sees("A rough fit to the first 32 trials")
+    tab.reaches("done")
+    expect(tab.page.get_by_text("A rough fit")).to_have_count(0)
     tab.button("Files and scripts").click()
     tab.sees("--instances 16 --starts 4")
     tab.sees(str(dmmviz.sweep(5000, instances=16, starts=4).fit.critical))

@@ -108,9 +108,11 @@ def test_save_as_html_can_be_stopped_and_keeps_a_file_name_as_text(tmp_path, ser
     live.sees(f"Euler, {name}")
     live.reaches("done")
     live.card("basin").get_by_role("button", name="Enlarge").click()
-    live.button("Save as HTML").click()
-    live.button("Stop recording").click()
-    expect(live.page.locator("#saving")).to_be_hidden()
+    with server.holding(seed=0):
+        live.button("Save as HTML").click()
+        live.sees("Recording the plot")
+        live.button("Stop recording").click()
+        expect(live.page.locator("#saving")).to_be_hidden()
     (path := tmp_path / "saved.html").write_bytes(live.download(live.button("Save as HTML")))
     assert path.stat().st_size <= 3e6
     recorded = open_tab(path)
