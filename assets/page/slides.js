@@ -17,7 +17,8 @@
 
   dmmviz.enlarge = (...plots) => {
     screenPlots = dmmviz.plotsInSight()
-    solo().setv({ plots, figure: null })
+    // The figure goes first, or the server would clear it too, and its late answer could undo a newer choice.
+    solo().setv({ figure: null, plots })
   }
 
   dmmviz.openFigure = (index) => {

@@ -90,6 +90,10 @@ def test_keys_and_buttons_move_between_figures_in_the_enlarged_view(server, open
     # The same figure opens again after the browser's Back has left it.
     tab.page.evaluate("dmmviz.model('page').visited_query = 'screen=percolation'")
     open_from_menu(-1)
+    # As on a slow network, a figure is opened before the server hears that the last was left.
+    tab.page.evaluate(f"dmmviz.enlarge(); dmmviz.openFigure({first})")
+    shows(tab, presets[first].link.plots)
+    is_at(first)
 
 
 def test_keys_move_between_steps_of_the_tour_and_never_close_it(server, open_tab):
