@@ -30,6 +30,9 @@ class Server:
             self.port = probe.getsockname()[1]
         self.log = folder / "server.log"
         command = [sys.executable, *(str(a).format(port=self.port) for a in arguments)]
+        if "panel" in arguments:
+            # Bokeh logs a traceback of its own if a ping happens to meet a closing socket.
+            command += ["--keep-alive", "0"]
         with open(self.log, "w") as log:
             self.process = subprocess.Popen(
                 [*command, "--port", str(self.port), "--address", "127.0.0.1"],
