@@ -125,6 +125,14 @@ class Tab:
         down = f"plot.el.getBoundingClientRect().top + plot.frame.y_scale.compute({y})"
         return self.on_plot(plot, f"[{across}, {down}]")
 
+    def drag(self, plot, start, end, pause_ms=0):
+        """From one data point to another, with a pause after pressing the button."""
+        self.page.mouse.move(*self.position(plot, *start))
+        self.page.mouse.down()
+        self.page.wait_for_timeout(pause_ms)
+        self.page.mouse.move(*self.position(plot, *end), steps=4)
+        self.page.mouse.up()
+
     def download(self, button):
         with self.page.expect_download() as download:
             button.click()

@@ -9,14 +9,14 @@ from pathlib import Path
 
 from dmmviz.trials.setup import Setup
 
-
-def install(folder, make_instance):
-    def wait_and_make_instance(setup, index):
-        while (folder / str(setup.sampling.seed)).exists():
-            time.sleep(0.02)
-        return make_instance(setup, index)
-
-    Setup.instance = wait_and_make_instance
+_FOLDER = Path(os.environ["TEST_GATE"])
+_make_instance = Setup.instance
 
 
-install(Path(os.environ["TEST_GATE"]), Setup.instance)
+def _wait_and_make_instance(setup, index):
+    while (_FOLDER / str(setup.sampling.seed)).exists():
+        time.sleep(0.02)
+    return _make_instance(setup, index)
+
+
+Setup.instance = _wait_and_make_instance

@@ -91,10 +91,7 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
         framed = [r for x, r in curve if low <= x <= high]
         assert min(framed) < 0.25 and max(framed) > 0.9
 
-    tab.page.mouse.move(*tab.position("basin", 0.4, 0.9))
-    tab.page.mouse.down()
-    tab.page.mouse.move(*tab.position("basin", 0.6, 0.2), steps=4)
-    tab.page.mouse.up()
+    tab.drag("basin", (0.4, 0.9), (0.6, 0.2))
     view = "[plot.model.x_range.start, plot.model.x_range.end]"
     tab.until(lambda: tab.on_plot("basin", view) == pytest.approx([0.4, 0.6], abs=0.01))
     tab.changes("basin_points", "a", tab.button("RK4").click)
@@ -127,11 +124,7 @@ def test_a_slow_click_and_a_drag_after_a_pause_count(server, open_tab):
         lambda: tab.page.mouse.click(*tab.position("basin", 0.7, 0.8), delay=pause_ms),
     )
     assert tab.column("plateau_curves", "dt") == [pytest.approx(0.7, abs=0.011)]
-    tab.page.mouse.move(*tab.position("basin", 0.4, 0.9))
-    tab.page.mouse.down()
-    tab.page.wait_for_timeout(pause_ms)
-    tab.page.mouse.move(*tab.position("basin", 0.6, 0.2), steps=4)
-    tab.page.mouse.up()
+    tab.drag("basin", (0.4, 0.9), (0.6, 0.2), pause_ms)
     tab.until(
         lambda: tab.on_plot("basin", "plot.model.x_range.end") == pytest.approx(0.6, abs=0.01)
     )

@@ -115,11 +115,7 @@ def limits(tab):
 
 def zoom(tab):
     before = limits(tab)
-    start, end = tab.position("basin", 0.4, 0.7), tab.position("basin", 0.5, 0.3)
-    tab.page.mouse.move(*start)
-    tab.page.mouse.down()
-    tab.page.mouse.move(*end, steps=3)
-    tab.page.mouse.up()
+    tab.drag("basin", (0.4, 0.7), (0.5, 0.3))
     tab.until(lambda: limits(tab)[3] < 0.8 and limits(tab)[1] < before[1])
 
 
