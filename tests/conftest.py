@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from .gate import Gate
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -37,6 +39,13 @@ def dmmviz(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def gate(tmp_path_factory, monkeypatch):
+    gate = Gate(tmp_path_factory.mktemp("gate"))
+    gate.install(monkeypatch.setattr)
+    return gate
 
 
 @pytest.fixture

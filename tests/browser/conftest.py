@@ -12,6 +12,8 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from ..gate import Gate
+
 PATIENCE_MS = 90_000
 # The headless build comes first, since it needs about a third less CPU time.
 _BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser"
@@ -28,7 +30,7 @@ class Server:
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
-        self.log = folder / "server.log"
+        self.log, self.gate = folder / "server.log", Gate(folder)
         command = [sys.executable, *(str(a).format(port=self.port) for a in arguments)]
         if "panel" in arguments:
             # Bokeh logs a traceback of its own if a ping happens to meet a closing socket.
@@ -37,7 +39,7 @@ class Server:
             self.process = subprocess.Popen(
                 [*command, "--port", str(self.port), "--address", "127.0.0.1"],
                 cwd=cwd,
-                env=os.environ | {"TEST_GATE": str(folder)},
+                env=self.gate.environment,
                 stdout=log,
                 stderr=log,
                 preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
@@ -47,15 +49,6 @@ class Server:
                 return
             time.sleep(0.1)
         raise AssertionError(self.log.read_text())
-
-    @contextlib.contextmanager
-    def holding(self, seed):
-        """No trial of this seed starts meanwhile, if the server was set up by gate.py."""
-        (gate := self.log.with_name(str(seed))).touch()
-        try:
-            yield
-        finally:
-            gate.unlink()
 
 
 class Tab:
@@ -182,7 +175,7 @@ def start_server(tmp_path_factory):
 def server(start_server, root):
     """The page under `panel serve app.py`."""
     origins = ("--allow-websocket-origin", "127.0.0.1:{port}")
-    gate = ("--setup", "tests/browser/gate.py")
+    gate = ("--setup", "tests/gate.py")
     server = start_server("-m", "panel", "serve", "app.py", *origins, *gate, cwd=root)
     yield server
     assert "Traceback" not in server.log.read_text()

@@ -131,7 +131,7 @@ def test_a_slow_click_and_a_drag_after_a_pause_count(server, open_tab):
 
 
 def test_a_large_n_gets_a_rough_fit_and_then_the_commands_result(server, open_tab):
-    with server.holding(seed=0):  # the preview has the next seed
+    with server.gate.holding(seed=0):  # the preview has the next seed
         tab = open_tab(server, "n=5000")
         tab.sees("Refining")
         tab.sees("A rough fit to the first 32 trials")

@@ -108,7 +108,7 @@ def test_save_as_html_can_be_stopped_and_keeps_a_file_name_as_text(tmp_path, ser
     live.sees(f"Euler, {name}")
     live.reaches("done")
     live.card("basin").get_by_role("button", name="Enlarge").click()
-    with server.holding(seed=0):
+    with server.gate.holding(seed=0):
         live.button("Save as HTML").click()
         live.sees("Recording the plot")
         live.button("Stop recording").click()

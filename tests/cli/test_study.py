@@ -1,13 +1,14 @@
 import contextlib
 import io
 import json
-import os
 import resource
 import shutil
 import signal
 import sqlite3
 import subprocess
 import time
+from functools import partial
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -16,7 +17,9 @@ from dmmviz import load_study, sweep
 from dmmviz.cli import main
 from dmmviz.studies.spec import read_spec
 
-SPEC = """
+# Steps are counted once their sweeps are stored, so holding this seed stops a study halfway.
+STEPS_SEED = 7
+SPEC = f"""
 alpha_r = 8
 integrator = ["euler", "rk4"]
 n = [60, 150]
@@ -28,6 +31,7 @@ kind = "sweep"
 
 [[part]]
 kind = "steps"
+seed = {STEPS_SEED}
 """
 OURS = """
 [[part]]
@@ -62,6 +66,12 @@ def command(tmp_path, out):
     return with_spec
 
 
+@pytest.fixture
+def start_study(spawn, command, gate, root):
+    """Starts the study in a process that obeys the gate."""
+    return partial(spawn, "tests.gate", *command(), cwd=root, env=gate.environment)
+
+
 def stored_trials(path, where="true"):
     with (
         contextlib.suppress(sqlite3.Error),
@@ -80,14 +90,13 @@ def wait_for_trials(path, process):
 
 @pytest.mark.parametrize(("blow", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_an_interrupted_study_resumes_to_the_same_results(
-    dmmviz, spawn, command, out, unbroken, blow, status
+    dmmviz, gate, start_study, command, out, unbroken, blow, status
 ):
-    process = spawn(
-        "dmmviz", *command(), preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
-    wait_for_trials(out, process)
-    process.send_signal(blow)
-    assert process.wait(60) == status
+    with gate.holding(STEPS_SEED):
+        process = start_study(preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        wait_for_trials(out, process)
+        process.send_signal(blow)
+        assert process.wait(60) == status
     assert 0 < len(load_study(out)) < len(load_study(unbroken))
     assert dmmviz(*command())[0] == 0
     assert load_study(out).equals(load_study(unbroken))
@@ -185,12 +194,14 @@ def test_a_file_of_format_1_opens_and_resumes(dmmviz, command, out, root):
     assert len(load_study(out)) == 6 and load_study(out)[:3].equals(kept)
 
 
-def test_a_study_waits_for_a_reader_and_says_why(spawn, command, out, unbroken):
-    process = spawn("dmmviz", *command(), stderr=subprocess.PIPE, text=True)
-    wait_for_trials(out, process)
-    with contextlib.closing(sqlite3.connect(out, timeout=60)) as reader:
+def test_a_study_waits_for_a_reader_and_says_why(gate, start_study, out, unbroken):
+    with gate.holding(STEPS_SEED):
+        process = start_study(stderr=subprocess.PIPE, text=True)
+        wait_for_trials(out, process)
+        reader = sqlite3.connect(out, timeout=60)
         cursor = reader.execute("SELECT * FROM trials")
         cursor.fetchone()
+    with contextlib.closing(reader):
         assert any("another program holds" in line for line in process.stderr)
         cursor.close()
     process.communicate(timeout=120)
@@ -198,13 +209,13 @@ def test_a_study_waits_for_a_reader_and_says_why(spawn, command, out, unbroken):
     assert {path.name for path in out.parent.iterdir()} == {"spec.toml", "out.sqlite"}
 
 
-def test_of_two_studies_on_one_file_one_runs(dmmviz, spawn, command, out, unbroken):
-    process = spawn("dmmviz", *command())
-    wait_for_trials(out, process)
-    process.send_signal(signal.SIGSTOP)
-    status, _, error = dmmviz(*command())
-    process.send_signal(signal.SIGCONT)
-    assert status == 1 and "is in use" in error and error.count("\n") == 1
+def test_of_two_studies_on_one_file_one_runs(spawn, gate, start_study, command, out, unbroken):
+    with gate.holding(STEPS_SEED):
+        process = start_study()
+        wait_for_trials(out, process)
+        second = spawn("dmmviz", *command(), stderr=subprocess.PIPE, text=True)
+        error = second.communicate(timeout=60)[1]
+    assert second.returncode == 1 and "is in use" in error and error.count("\n") == 1
     assert process.wait(120) == 0 and load_study(out).equals(load_study(unbroken))
 
 
@@ -250,9 +261,12 @@ def test_only_a_study_that_uses_our_settings_is_of_format_2(dmmviz, command, out
     ]
 
 
+GATED = "--preload", Path(__file__).parents[1] / "gate.py"
+
+
 class Cluster:
-    def __init__(self, spawn, folder):
-        self._spawn, self._folder = spawn, folder
+    def __init__(self, spawn, folder, gate):
+        self._spawn, self._folder, self._gate = spawn, folder, gate
         file = folder / "scheduler.json"
         self._flags = "--host", "127.0.0.1", "--scheduler-file", file, "--no-dashboard"
         self.scheduler = self._start("scheduler", "--port", 0)
@@ -268,7 +282,7 @@ class Cluster:
 
     def add_worker(self, *flags, **environment):
         flags = "--nthreads", 1, "--no-nanny", *flags
-        return self._start("worker", *flags, env=os.environ | environment)
+        return self._start("worker", *flags, env=self._gate.environment | environment)
 
     def study(self, arguments):
         flags = "--scheduler", self.address
@@ -276,32 +290,34 @@ class Cluster:
 
 
 @pytest.fixture
-def cluster(spawn, tmp_path):
-    return Cluster(spawn, tmp_path)
+def cluster(spawn, tmp_path, gate):
+    return Cluster(spawn, tmp_path, gate)
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(
-    dmmviz, cluster, command, out, unbroken, tmp_path
+    dmmviz, cluster, gate, command, out, unbroken, tmp_path
 ):
     study = cluster.study(command(SPEC + OURS))
     assert "has no workers" in study.stderr.readline()
-    first = cluster.add_worker()
-    wait_for_trials(out, study)
-    cluster.add_worker()
-    first.kill()
-    assert stored_trials(out) < stored_trials(unbroken)
+    with gate.holding(STEPS_SEED):
+        first = cluster.add_worker(*GATED)
+        wait_for_trials(out, study)
+        cluster.add_worker(*GATED)
+        first.kill()
+        assert stored_trials(out) < stored_trials(unbroken)
     study.communicate(timeout=240)
     threaded = shutil.copy(unbroken, tmp_path / "threaded.sqlite")
     assert study.returncode == 0 == dmmviz(*command(SPEC + OURS)[:-1], threaded)[0]
     assert load_study(out).equals(load_study(threaded))
 
 
-def test_a_killed_scheduler_loses_nothing(dmmviz, cluster, command, out, unbroken):
-    cluster.add_worker()
-    study = cluster.study(command())
-    wait_for_trials(out, study)
-    cluster.scheduler.kill()
-    error = study.communicate(timeout=120)[1]
+def test_a_killed_scheduler_loses_nothing(dmmviz, cluster, gate, command, out, unbroken):
+    with gate.holding(STEPS_SEED):
+        cluster.add_worker(*GATED)
+        study = cluster.study(command())
+        wait_for_trials(out, study)
+        cluster.scheduler.kill()
+        error = study.communicate(timeout=120)[1]
     assert study.returncode == 1 and "lost the Dask scheduler" in error and "Traceback" not in error
     assert dmmviz(*command())[0] == 0 and load_study(out).equals(load_study(unbroken))
 

@@ -184,16 +184,19 @@ with multiprocessing.get_context("fork").Pool(2) as children:
 
 def test_a_core_is_spared_only_while_that_is_asked():
     pool, inside, most = Pool(3), set(), []
+    deadline = time.monotonic() + 30
 
     class Nap:
         memory = 0
 
         def slices(self):
-            for _ in range(30):
+            naps = 0
+            while naps < 30 and time.monotonic() < deadline:
                 inside.add(self)
                 time.sleep(0.01)
                 most.append(len(inside))
                 inside.remove(self)
+                naps += max(most) >= expected  # a thread may start late
                 yield
 
     for is_asked, expected in ((True, 2), (False, 3)):

@@ -18,5 +18,7 @@ def open_offline(host, link):
 
 def run_until_idle(document):
     """Return once the screen in view is built, and its work has ended and is drawn."""
+    deadline = time.monotonic() + 300
     while run_callbacks(document):
+        assert time.monotonic() < deadline, "the work never ended"
         time.sleep(0.01)

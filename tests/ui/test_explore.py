@@ -13,8 +13,9 @@ SMALL = "n=50&instances=8&starts=4"
 
 
 def until(view, condition):
+    deadline = time.monotonic() + 120
     while not condition():
-        assert run_callbacks(view.document)
+        assert run_callbacks(view.document) and time.monotonic() < deadline
         time.sleep(0.005)
 
 
@@ -26,16 +27,17 @@ def legend(view):
     return [item.label.value for item in view.model("basin").legend.items if item.visible]
 
 
-def test_stop_releases_the_work_and_run_goes_on(open_view):
-    view = open_view("n=300&instances=300&starts=8&seed=11", settle=False)
-    tracker = view.tab.tracker
-    until(view, lambda: tracker.can_stop)
-    assert not is_visible(view, "Run") and "<progress" in view.model("status").text
-    view.press("Stop").settle()
-    assert tracker.state == "stopped" and "Run goes on from here" in view.text()
-    assert view.dashboard.screen.model.finished is None and not is_visible(view, "Stop")
-    view.press("Run")
-    assert tracker.state == "running"
+def test_stop_releases_the_work_and_run_goes_on(open_view, gate):
+    with gate.holding(seed=11):
+        view = open_view("n=300&instances=300&starts=8&seed=11", settle=False)
+        tracker = view.tab.tracker
+        until(view, lambda: tracker.can_stop)
+        assert not is_visible(view, "Run") and "<progress" in view.model("status").text
+        view.press("Stop").settle()
+        assert tracker.state == "stopped" and "Run goes on from here" in view.text()
+        assert view.dashboard.screen.model.finished is None and not is_visible(view, "Stop")
+        view.press("Run")
+        assert tracker.state == "running"
     view.set(instances=4)
     assert (
         tracker.status == "Done."
@@ -43,12 +45,13 @@ def test_stop_releases_the_work_and_run_goes_on(open_view):
     )
 
 
-def test_the_work_of_a_closed_tab_is_cancelled(open_view, host, connect):
-    view = open_view("n=300&instances=300&starts=8&seed=12", settle=False)
-    until(view, lambda: view.tab.tracker.can_stop)
-    assert host.jobs._followers
-    connect(view.document).connection_count = 0
-    view.settle()
+def test_the_work_of_a_closed_tab_is_cancelled(open_view, host, connect, gate):
+    with gate.holding(seed=12):
+        view = open_view("n=300&instances=300&starts=8&seed=12", settle=False)
+        until(view, lambda: view.tab.tracker.can_stop)
+        assert host.jobs._followers
+        connect(view.document).connection_count = 0
+        view.settle()
     assert not host.jobs._followers and view.dashboard.screen.model.finished is None
 
 
@@ -58,15 +61,17 @@ def test_work_past_a_limit_is_refused_until_the_setting_changes(open_view):
     assert view.set(n=30, instances=2).tab.tracker.state == "done"
 
 
-def test_a_slow_sweep_waits_for_a_rough_preview(open_view, monkeypatch):
+def test_a_slow_sweep_waits_for_a_rough_preview(open_view, monkeypatch, gate):
     monkeypatch.setattr("dmmviz.sweeps.preview._SLOW_SECONDS", 0)
-    view = open_view("n=400&instances=8&starts=4", settle=False)
-    until(view, lambda: view.dashboard.screen)
-    model, shown = view.dashboard.screen.model, []
-    assert list(model.requests()) == ["preview"] and "A first look" in view.tab.tracker.status
-    model.param.watch(lambda event: shown.append(event.new.summary), "present")
+    with gate.holding(seed=0):
+        with gate.holding(seed=1):  # the preview has the next seed
+            view = open_view("n=400&instances=8&starts=4", settle=False)
+            until(view, lambda: "A first look" in view.tab.tracker.status)
+            model, shown = view.dashboard.screen.model, []
+            assert list(model.requests()) == ["preview"]
+            model.param.watch(lambda event: shown.append(event.new.summary), "present")
+        until(view, lambda: any("A rough fit to the first" in summary.note for summary in shown))
     view.settle()
-    assert any("A rough fit to the first" in summary.note for summary in shown)
     assert shown[0].is_rough and not shown[-1].is_rough
     assert model.finished.to_dict() == dmmviz.sweep(400, instances=8, starts=4).to_dict()
 

@@ -35,8 +35,10 @@ def test_its_result_is_that_of_sweep_and_follows_the_parameters():
     explorer.dt = 0.3
     assert explorer.result is first
     critical = pn.bind(lambda result: result and result.fit.dt_c, explorer.param.result)
+    seen = []
+    explorer.param.watch(lambda _: seen.append(critical()), "result")
     explorer.integrator = "rk4"
-    assert critical() is None
+    assert seen[0] is None
     assert type(result_of(explorer)) is type(dmmviz.sweep(**SMALL))
     assert critical() == dmmviz.sweep(**SMALL, integrator="rk4").fit.dt_c
     with pytest.raises(TypeError):
@@ -90,16 +92,17 @@ def test_a_result_that_is_ready_early_waits_until_the_browser_has_loaded(connect
 
 
 @pytest.mark.parametrize("has_loaded", [True, False])
-def test_its_work_stops_when_its_tab_closes(connect, has_loaded):
+def test_its_work_stops_when_its_tab_closes(connect, gate, has_loaded):
     session = connect(document := Document())
-    with set_curdoc(document):
-        explorer = dmmviz.Explorer(n=300, instances=300, starts=8, seed=13)
-    if has_loaded:
-        pn.state._on_load(document)
-    run_callbacks(document)
-    assert default_host().jobs._followers
-    session.connection_count = 0
-    run_until_idle(document)
+    with gate.holding(seed=13):
+        with set_curdoc(document):
+            explorer = dmmviz.Explorer(n=300, instances=300, starts=8, seed=13)
+        if has_loaded:
+            pn.state._on_load(document)
+        run_callbacks(document)
+        assert default_host().jobs._followers
+        session.connection_count = 0
+        run_until_idle(document)
     assert not default_host().jobs._followers and explorer.status.startswith("Stopped")
 
 
