@@ -282,10 +282,15 @@ def server_for(options: argparse.Namespace) -> Iterator[psutil.Process]:
             process.kill()
 
 
+def find_chromium() -> str | None:
+    """Return the path of the system's Chromium, or None, so that Playwright uses its own."""
+    return shutil.which("chromium") or shutil.which("chromium-headless-shell")
+
+
 @contextlib.asynccontextmanager
 async def chromium() -> AsyncIterator[Browser]:
     async with async_playwright() as playwright:
-        yield await playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        yield await playwright.chromium.launch(executable_path=find_chromium())
 
 
 async def play(options: argparse.Namespace, server: psutil.Process) -> None:

@@ -2,9 +2,8 @@
 
 import argparse
 import io
-import shutil
 
-from load_test import server_for
+from load_test import find_chromium, server_for
 from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
@@ -26,7 +25,7 @@ def finished_page(browser: Browser, url: str, width: int, height: int) -> Page:
 def main() -> None:
     options = argparse.Namespace(port=None)
     with server_for(options), sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=find_chromium())
         url = f"http://127.0.0.1:{options.port}/app"
         page = finished_page(browser, f"{url}?fit=1", 1366, 768)
         page.screenshot(path=ASSETS.parent / "docs" / "explore.png")
