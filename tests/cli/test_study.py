@@ -1,6 +1,8 @@
 import contextlib
+import inspect
 import io
 import json
+import os
 import resource
 import shutil
 import signal
@@ -8,7 +10,6 @@ import sqlite3
 import subprocess
 import time
 from functools import partial
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -261,12 +262,9 @@ def test_only_a_study_that_uses_our_settings_is_of_format_2(dmmviz, command, out
     ]
 
 
-GATED = "--preload", Path(__file__).parents[1] / "gate.py"
-
-
 class Cluster:
-    def __init__(self, spawn, folder, gate):
-        self._spawn, self._folder, self._gate = spawn, folder, gate
+    def __init__(self, spawn, folder):
+        self._spawn, self._folder = spawn, folder
         file = folder / "scheduler.json"
         self._flags = "--host", "127.0.0.1", "--scheduler-file", file, "--no-dashboard"
         self.scheduler = self._start("scheduler", "--port", 0)
@@ -282,7 +280,10 @@ class Cluster:
 
     def add_worker(self, *flags, **environment):
         flags = "--nthreads", 1, "--no-nanny", *flags
-        return self._start("worker", *flags, env=self._gate.environment | environment)
+        return self._start("worker", *flags, env=os.environ | environment)
+
+    def add_gated_worker(self, gate):
+        return self.add_worker("--preload", inspect.getfile(type(gate)), **gate.environment)
 
     def study(self, arguments):
         flags = "--scheduler", self.address
@@ -290,8 +291,8 @@ class Cluster:
 
 
 @pytest.fixture
-def cluster(spawn, tmp_path, gate):
-    return Cluster(spawn, tmp_path, gate)
+def cluster(spawn, tmp_path):
+    return Cluster(spawn, tmp_path)
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(
@@ -300,9 +301,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(
     study = cluster.study(command(SPEC + OURS))
     assert "has no workers" in study.stderr.readline()
     with gate.holding(STEPS_SEED):
-        first = cluster.add_worker(*GATED)
+        first = cluster.add_gated_worker(gate)
         wait_for_trials(out, study)
-        cluster.add_worker(*GATED)
+        cluster.add_gated_worker(gate)
         first.kill()
         assert stored_trials(out) < stored_trials(unbroken)
     study.communicate(timeout=240)
@@ -313,7 +314,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(
 
 def test_a_killed_scheduler_loses_nothing(dmmviz, cluster, gate, command, out, unbroken):
     with gate.holding(STEPS_SEED):
-        cluster.add_worker(*GATED)
+        cluster.add_gated_worker(gate)
         study = cluster.study(command())
         wait_for_trials(out, study)
         cluster.scheduler.kill()

@@ -16,6 +16,14 @@ def open_offline(host, link):
     return dashboard
 
 
+def run_until(document, condition):
+    """Return once the condition holds, which it must before the document is idle."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert run_callbacks(document) and time.monotonic() < deadline
+        time.sleep(0.005)
+
+
 def run_until_idle(document):
     """Return once the screen in view is built, and its work has ended and is drawn."""
     deadline = time.monotonic() + 300

@@ -1,22 +1,15 @@
 """The run bar, the preview and kept comparisons, on a bare Document."""
 
 import io
-import time
 
 import pandas as pd
 import pytest
 
 import dmmviz
-from dmmviz.ui.shell.offline import run_callbacks
+
+from .offline import run_until
 
 SMALL = "n=50&instances=8&starts=4"
-
-
-def until(view, condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert run_callbacks(view.document) and time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 def is_visible(view, label):
@@ -31,7 +24,7 @@ def test_stop_releases_the_work_and_run_goes_on(open_view, gate):
     with gate.holding(seed=11):
         view = open_view("n=300&instances=300&starts=8&seed=11", settle=False)
         tracker = view.tab.tracker
-        until(view, lambda: tracker.can_stop)
+        run_until(view.document, lambda: tracker.can_stop)
         assert not is_visible(view, "Run") and "<progress" in view.model("status").text
         view.press("Stop").settle()
         assert tracker.state == "stopped" and "Run goes on from here" in view.text()
@@ -48,7 +41,7 @@ def test_stop_releases_the_work_and_run_goes_on(open_view, gate):
 def test_the_work_of_a_closed_tab_is_cancelled(open_view, host, connect, gate):
     with gate.holding(seed=12):
         view = open_view("n=300&instances=300&starts=8&seed=12", settle=False)
-        until(view, lambda: view.tab.tracker.can_stop)
+        run_until(view.document, lambda: view.tab.tracker.can_stop)
         assert host.jobs._followers
         connect(view.document).connection_count = 0
         view.settle()
@@ -66,11 +59,14 @@ def test_a_slow_sweep_waits_for_a_rough_preview(open_view, monkeypatch, gate):
     with gate.holding(seed=0):
         with gate.holding(seed=1):  # the preview has the next seed
             view = open_view("n=400&instances=8&starts=4", settle=False)
-            until(view, lambda: "A first look" in view.tab.tracker.status)
+            run_until(view.document, lambda: "A first look" in view.tab.tracker.status)
             model, shown = view.dashboard.screen.model, []
             assert list(model.requests()) == ["preview"]
             model.param.watch(lambda event: shown.append(event.new.summary), "present")
-        until(view, lambda: any("A rough fit to the first" in summary.note for summary in shown))
+        run_until(
+            view.document,
+            lambda: any("A rough fit to the first" in summary.note for summary in shown),
+        )
     view.settle()
     assert shown[0].is_rough and not shown[-1].is_rough
     assert model.finished.to_dict() == dmmviz.sweep(400, instances=8, starts=4).to_dict()

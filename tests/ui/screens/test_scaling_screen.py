@@ -9,10 +9,9 @@ from dmmviz.runtime.jobs import Job
 from dmmviz.sweeps.rounds import tasks_for
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.shell.offline import run_callbacks
 from dmmviz.ui.state.host import Host
 
-from ..offline import open_offline, run_until_idle
+from ..offline import open_offline, run_until, run_until_idle
 
 
 def test_tabs_that_wait_for_their_figures_leave_the_solver_its_workers(monkeypatch):
@@ -28,8 +27,7 @@ def test_tabs_that_wait_for_their_figures_leave_the_solver_its_workers(monkeypat
     tabs = [open_offline(host, "screen=scaling&section=race") for _ in range(pool.size)]
     try:
         for dashboard in tabs:
-            while not dashboard.screen:
-                run_callbacks(dashboard.tab.document)
+            run_until(dashboard.tab.document, lambda dashboard=dashboard: dashboard.screen)
         assert is_rendering.wait(60)
         # Long enough that every tab gets its turns in between.
         job = Job(tasks_for(Setup.of(n=300, instances=100, starts=8), [0.2]))
