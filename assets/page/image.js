@@ -16,15 +16,16 @@
   const textOf = (card, kind) => {
     const html = partOf(card, kind).model.text.replace(/ <span class="finding">/, " — ")
     const { body } = new DOMParser().parseFromString(html, "text/html")
+    body.querySelector(".click-hint")?.remove()
     for (const sub of body.querySelectorAll("sub")) sub.textContent = SUBSCRIPT + sub.textContent + SUBSCRIPT
     return body.textContent.replace(/\s+/g, " ").trim()
   }
 
-  // Each sentence once, and none that asks for a click.
+  // The cards' notes and the page's caption, with each sentence once.
   const captionOf = (cards) => {
     const notes = [...cards.map((card) => textOf(card, "note")), dmmviz.model("page")?.caption ?? ""]
     const sentences = new Set(notes.flatMap((note) => note.split(/(?<=\.) (?=[^a-z\d])/)))
-    return [...sentences].filter((sentence) => !/^(Click|Drag|Hover|Tap)\b/.test(sentence)).join(" ").trim()
+    return [...sentences].join(" ").trim()
   }
 
   class Slide {

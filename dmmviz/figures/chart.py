@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import LegendItem, Plot
+from bokeh.models import LegendItem, Plot, Scatter
 
 from dmmviz.figures import theme
 from dmmviz.figures.rendering import in_our_look, to_bokeh
@@ -65,9 +65,6 @@ class Chart:
         groups = self.download or self.groups
         return [{**dot.columns, "source": dot.source} for group in groups for dot in group.dots]
 
-    def connect(self, plot: Plot) -> None:
-        """Do nothing, since these figures answer no clicks."""
-
     def render(self) -> Plot | None:
         return to_bokeh(self.compose())
 
@@ -114,7 +111,7 @@ class Chart:
             xs, floor = [dot.x for dot in dots], min(dot.y for dot in dots)
             is_far_right = x * x > min(xs) * max(xs)  # on a log axis
             theme.move_marker(theme.add_marker(plot), x, floor, text, on_left=is_far_right)
-        markers = plot.renderers[-1]
+        (markers,) = (part for part in plot.renderers if isinstance(part.glyph, Scatter))
         # HoloViews keeps only the columns that it draws with.
         markers.data_source.data.update(
             series=[group.label for group in groups for _ in group.dots],

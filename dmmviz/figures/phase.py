@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import holoviews as hv
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColorBar, Plot
+from bokeh.models import ColorBar, Plot, Quad
 from bokeh.palettes import interp_palette
 
 from dmmviz.figures import theme
@@ -103,7 +103,7 @@ class PhaseChart:
 
     def _finish(self, plot: Plot) -> None:
         tips = {"Δt": "@dt{0.[000]}", "αᵣ": "@alpha_r{0.[00]}", "A": "@A{0.00}", "trials": "@tally"}
-        theme.add_hover(plot, plot.renderers[:1], tips)
+        theme.add_hover(plot, [r for r in plot.renderers if isinstance(r.glyph, Quad)], tips)
         for bar in plot.select(ColorBar):
             theme.style_colour_bar(bar, "Share solved, A")
             bar.update(height=10, width="auto")

@@ -283,6 +283,6 @@ class Charts:
         cells = [result for result in cells if result.cell.setup.problem.n == n]
         note = (
             f"Precomputed, {cells[0].cell.setup.sampling.trials:,} trials a cell. ×: a tenth or "
-            "more ran out of steps, so the share may be higher. Click a cell to open it in Explore."
+            "more ran out of steps, so the share may be higher."
         )
         return PhaseChart(f"{title}, N = {n:,}", note, cells, open_cell)

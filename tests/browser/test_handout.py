@@ -14,6 +14,14 @@ from dmmviz.ui.shell.lessons import read_tour
 from dmmviz.ui.shell.presets import read_presets
 
 _SMALL = "n=50&instances=4&starts=4"
+_RECORD_CANVAS_TEXT = """() => {
+  const canvas = CanvasRenderingContext2D.prototype, fillText = canvas.fillText
+  window.written = []
+  canvas.fillText = function (text, ...place) {
+    written.push(text)
+    fillText.call(this, text, ...place)
+  }
+}"""
 
 
 def make(folder, *arguments):
@@ -97,6 +105,21 @@ def test_a_link_is_recorded_with_its_comparison(tmp_path, server, open_tab):
     live.reaches("done")
     shows(recorded, "basin_points", "a", live.column("basin_points", "a"))
     recorded.sees("RK4, N = 30: critical Δt")
+
+
+def test_only_the_live_page_invites_a_click(tmp_path, server, open_tab):
+    link = "screen=scaling&section=phase&integrators=euler"
+    note, hint = "so the share may be higher.", "Click a cell to open it in Explore."
+    recorded = open_tab(make(tmp_path, "--link", f"{link}&show=phase-euler"))
+    recorded.sees(note)
+    assert not any(part.is_visible() for part in recorded.page.get_by_text(hint).all())
+
+    live = open_tab(server, link)
+    live.sees(hint)
+    live.page.evaluate(_RECORD_CANVAS_TEXT)
+    live.download(live.button("PNG"))
+    written = live.page.evaluate("written.join(' ')")
+    assert note in written and "Click" not in written
 
 
 def test_save_as_html_can_be_stopped_and_keeps_a_file_name_as_text(tmp_path, server, open_tab):

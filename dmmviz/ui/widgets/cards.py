@@ -99,7 +99,11 @@ class Card:
         result = f' <span class="finding">{escape(finding)}</span>' if finding else ""
         self._title.text = subscripts(f"<h2>{escape(title)}{result}</h2>")
 
-    def set_note(self, note: str, warning: str | None = None, *, finding: str = "") -> None:
+    def set_note(
+        self, note: str, warning: str | None = None, *, finding: str = "", click_hint: str = ""
+    ) -> None:
+        """Write the text below the plot. Saved pictures and handouts leave out the `click_hint`."""
         alert = f'<span class="warning">{escape(warning)}</span> ' if warning else ""
         result = f'<span class="result">{escape(finding)}</span> ' if finding else ""
-        self._note.text = explained(alert + result + escape(note))
+        hint = f' <span class="click-hint">{escape(click_hint)}</span>' if click_hint else ""
+        self._note.text = explained(alert + result + escape(note) + hint)

@@ -64,6 +64,7 @@ class BasinPlot:
         self._shipped = ColumnDataSource({"xs": [], "ys": [], "n": []}, name="basin_shipped")
         self._overlay = ColumnDataSource({"dt": [], "a": []}, name="basin_model")
         self._anchor = theme.anchor(plot, [0.2, 0.7], [0, 0])
+        plot.x_range.renderers = list(plot.renderers)
         self._marker = theme.add_marker(plot)
 
         grey = {"color": theme.GREY, "alpha": 0.45}
@@ -79,7 +80,7 @@ class BasinPlot:
         dots = self._dots = plot.scatter(
             "dt", "a", marker="marker", size=8, fill_alpha="fill", **bars
         )
-        plot.x_range.renderers = [plot.renderers[0], dots]
+        plot.x_range.renderers.append(dots)
         tips = {"series": "@label", "Δt": "@dt{0.[0000]}", "A": "@a{0.000}", "trials": "@tally"}
         theme.add_hover(plot, [dots], tips)
         theme.add_hover(plot, [shipped], {"precomputed": "N = @n{0,0}"})

@@ -105,9 +105,12 @@ class FigureGrid:
             driven_by=figure.driven_by,
         )
         if plot := copy():
-            chart.connect(plot)
             card.show(plot)
+        if isinstance(chart, PhaseChart) and plot:
+            chart.connect(plot)
+            card.set_note(chart.note, click_hint="Click a cell to open it in Explore.")
+        else:
+            card.set_note(chart.note)
         if isinstance(chart, Chart):
             card.set_title(chart.title, chart.finding)
-        card.set_note(chart.note)
         return card.view

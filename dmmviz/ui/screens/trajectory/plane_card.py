@@ -107,7 +107,8 @@ class PlaneCard:
         grey = ", grey runs out of steps" * bool((outcomes == Outcome.OUT_OF_STEPS).any())
         self._card.set_note(
             f"Each cell is a start, run at Δt = {self._settings.dt:g}. Blue solves, orange is "
-            f"absorbed{grey}. Click a cell to play both runs from it, the second at this Δt."
+            f"absorbed{grey}.",
+            click_hint="Click a cell to play both runs from it, the second at this Δt.",
         )
 
     def _rows(self) -> Rows:

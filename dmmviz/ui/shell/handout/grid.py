@@ -24,7 +24,7 @@ _VALUES: dict[str, Sequence[float]] = {
 _DT_FACTORS = (0.5, 0.7, 0.85, 1, 1.2, 1.5, 2)  # of the usual critical step
 _STOPS = 7
 _FURTHER_INDICES = 3
-_NUMBER = re.compile(r"(?<![\w.])(?<!step )\d+(?:,\d{3})*(?:\.\d+)?(?![\w%×-]|\.\d)")
+_NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?(?![\w%×-]|\.\d)")
 
 
 def _slider_span(name: str) -> tuple[float, float]:

@@ -4,7 +4,6 @@ The chosen cards stay. Whatever would need Python is left out, and each control 
 that moves over recorded values, which assets/handout/replay.js drives.
 """
 
-import re
 from collections.abc import Iterator
 from html import escape
 from typing import Any
@@ -15,9 +14,7 @@ from bokeh.models import (
     CheckboxGroup,
     Column,
     CustomJS,
-    Div,
     LayoutDOM,
-    Plot,
     RadioButtonGroup,
     Slider,
     TextInput,
@@ -31,7 +28,6 @@ from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 _HOW_TO_RUN = '<a href="#" onclick="return dmmviz.handout.explain()">Run it live</a>'
-_CLICK_SENTENCE = re.compile(r" ?\bClick\b[^.]*\.")
 
 
 def _is(model: Model, css_class: str) -> bool:
@@ -184,11 +180,6 @@ class HandoutLayout:
         named = attributes.get("data-driven-by", "").split()
         attributes["data-driven-by"] = " ".join(name for name in named if name in self._controls)
         self._overrides[card]["html_attributes"] = attributes
-        plots = (plot for part in card.children for plot in getattr(part, "elements", ()))
-        if any(isinstance(plot, Plot) and plot.subscribed_events for plot in plots):
-            for note in _descendants(card):  # it must not invite a click that would need Python
-                if isinstance(note, Div) and _is(note, "note"):
-                    self._overrides[note] = {"text": _CLICK_SENTENCE.sub("", note.text)}
 
     def _replacement(self, name: str, original: Model | None = None) -> LayoutDOM:
         """A control with the looks of the original, or of the screen's own for that setting."""
