@@ -47,7 +47,10 @@ def compare(setup: Setup) -> Counter[str]:
 
 
 def compare_changed(setup: Setup, instance: int) -> Counter[str]:
-    """With the plain machine's rule, whether or not sweeps use it under this change."""
+    """Run a changed machine's trials with and without early stop, and count the differences.
+
+    It uses the plain machine's rule, whether or not sweeps use that under this change.
+    """
     critical = rules.typical_dt_c(setup)
     conditions = [Condition(setup, m * critical) for m in MULTIPLES_OF_CRITICAL_DT]
     formula, starts = setup.instance(instance), start_voltages(setup, instance, range(2))

@@ -108,7 +108,7 @@ class LightClient:
         return self._filled_at[self._ids[source]] - moment
 
     async def first_plateau(self) -> float:
-        """Seconds from the screen's arrival."""
+        """Wait for the first plateau, and return the seconds since the screen arrived."""
         sources = [self._ids[name] for name in ("plateau_curves", "plateau_family")]
         await self._until(lambda: self._filled_at.keys() & sources)
         return min(self._filled_at.get(source, math.inf) for source in sources) - self.ready_at

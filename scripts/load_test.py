@@ -71,7 +71,7 @@ class Classroom:
         return sum(self.server.cpu_times()[:2])
 
     def solver_cpu(self) -> float:
-        """The pool's threads go by the name "dmmviz-pool"."""
+        """Return the CPU seconds of the server's solver threads, which are named "dmmviz-pool"."""
         seconds = 0.0
         for thread in self.server.threads():
             with contextlib.suppress(OSError):

@@ -38,7 +38,7 @@ def read_file(name: str) -> Cnf:
 
 @contextlib.contextmanager
 def _progress_line() -> Iterator[Callable[[float, int | None], None]]:
-    """On a terminal only, and gone before the answer is printed."""
+    """Show the search's progress on a terminal, and erase it before the answer is printed."""
     from tqdm import tqdm
 
     with tqdm(bar_format="c {desc}", disable=None, leave=False, delay=0.5, miniters=0) as line:

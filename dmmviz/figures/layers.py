@@ -66,7 +66,7 @@ _PAPER = {
 
 @cache
 def _back_ends() -> list[str]:
-    """Options can be set only for those that are loaded."""
+    """Load Bokeh, and Matplotlib if it is installed, and return their names."""
     hooks = {"bokeh": _on_screen}
     if find_spec("matplotlib") and import_module("holoviews.plotting.mpl"):
         hooks["matplotlib"] = _on_paper
@@ -81,7 +81,7 @@ def styled(
     screen: Mapping[str, Any] | None = None,
     paper: Mapping[str, Any] | None = None,
 ) -> Any:
-    """With the options that both back ends know, those for Bokeh, and those for Matplotlib."""
+    """Give a layer its options: `shared` ones, Bokeh's (`screen`) and Matplotlib's (`paper`)."""
     layer, shared = layer.relabel(group=_GROUP), {"show_grid": True, **shared}
     layer.opts(**_SCREEN | shared | dict(screen or {}), backend="bokeh")
     if "matplotlib" in _back_ends():
@@ -90,7 +90,10 @@ def styled(
 
 
 def figure(layers: Sequence[Any], title: str, short: Mapping[str, str] | None = None) -> hv.Overlay:
-    """Alone it has a title, and a legend only of `short` labels, by the full ones."""
+    """Overlay layers under a title.
+
+    It has a legend only with `short`, which maps each full label to the one that is shown.
+    """
     overlay = hv.Overlay(layers)
     alone = {"title": as_title(title), "show_legend": bool(short), "legend_labels": short or {}}
     for name in _back_ends():
@@ -99,5 +102,5 @@ def figure(layers: Sequence[Any], title: str, short: Mapping[str, str] | None = 
 
 
 def as_title(text: str) -> str:
-    """HoloViews takes a title for a format string."""
+    """Escape the braces in a title, which HoloViews takes for a format string."""
     return text.replace("{", "{{").replace("}", "}}")

@@ -83,7 +83,7 @@ class PhaseChart:
         if not self.results:
             return None
         boxes = self._boxes
-        heat = hv.Rectangles(
+        cells = hv.Rectangles(
             [
                 (*b[:4], b.point.fraction, b.point.dt, b.setup.problem.alpha_r, b.point.tally)
                 for b in boxes
@@ -91,7 +91,7 @@ class PhaseChart:
             vdims=["A", "dt", "alpha_r", "tally"],
         )
         colours = {"color": "A", "cmap": list(_PALETTE), "clim": (0, 1), "line_alpha": 0}
-        layers = [heat.opts(**colours, colorbar=True, colorbar_position="bottom", backend="bokeh")]
+        layers = [cells.opts(**colours, colorbar=True, colorbar_position="bottom", backend="bokeh")]
         if censored := [
             (b.point.dt, b.setup.problem.alpha_r) for b in boxes if b.point.is_censored
         ]:

@@ -40,7 +40,7 @@ class Trace(NamedTuple):
 
     @property
     def outcome_time(self) -> float:
-        """When its outcome was settled. An absorbed trial runs on for a while after that."""
+        """The time when the outcome was settled. An absorbed trial runs on for a while after it."""
         return self.onset if self.outcome == Outcome.ABSORBED else float(self.times[-1])
 
 

@@ -22,7 +22,10 @@ class JobCache:
     """One job for each request. It runs while anyone follows it, and is then kept for a while."""
 
     def __init__(self, pool: Pool, memory: int, make_job: Callable[[Any], Job]) -> None:
-        """`make_job` turns a request into a job that has not started, or raises to refuse it."""
+        """Make an empty cache whose jobs run on `pool`, within `memory` bytes.
+
+        `make_job` turns a request into a job that has not started, or raises to refuse it.
+        """
         self.pool = pool
         self._make_job = make_job
         self._kept_bytes = memory // 40

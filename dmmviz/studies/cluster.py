@@ -109,7 +109,7 @@ class ClusterRunner:
                 )
 
     def require_memory(self, setup: Setup) -> None:
-        """Any worker may get any task, so it must fit on each."""
+        """Raise SettingError unless a task fits on every worker, since any may get it."""
         from dmmviz.studies.worker import memory_for_tasks
 
         replies = self._ask(self._client.run, memory_for_tasks, on_error="return")

@@ -39,7 +39,7 @@ class Runner(Protocol):
         """Raise SettingError if a task of this setup cannot fit."""
 
     def has_room(self, tasks: Sequence[Task]) -> bool:
-        """Whether all of these may be submitted at the same time."""
+        """Whether all of these tasks may be submitted at the same time."""
 
     def submit(self, work: Task, report: Callable[[float], None], /) -> Future[Any]:
         """Start a task. While it runs, `report` gets its share done."""

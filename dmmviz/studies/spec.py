@@ -45,7 +45,7 @@ class Cell:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Its settings by the keys of a spec. One that format 1 lacks is left out until used."""
+        """The cell's settings by a spec's keys. One that format 1 lacks is left out until used."""
         own = {"kind": self.kind, "dt": list(self.dts), "points": self.points}
         values = self.setup.values
         return own | {key: values[key] for key in _FORMAT_1_KEYS} | self.newer_settings
@@ -61,12 +61,12 @@ class Cell:
 
     @property
     def follows_protocol(self) -> bool:
-        """Whether it takes its Δt from earlier sweeps."""
+        """Whether the cell takes its Δt from earlier sweeps."""
         return self.kind == "steps" and not self.dts
 
     @property
     def curve(self) -> str:
-        """A description of what it shares with the cells at other N."""
+        """A description of what the cell shares with those at other N."""
         changed = [
             f", {key} = {value:g}"
             for key, value in self.setup.curve_settings.items()

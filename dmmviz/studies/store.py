@@ -91,7 +91,10 @@ class Store:
         return [Cell.from_settings(json.loads(settings)) for (settings,) in rows]
 
     def _only_gains_dt(self, number: int, old: Cell, new: Cell) -> bool:
-        """The way on for a study that stopped because its sweeps gave no Δt for counting steps."""
+        """Whether the only change is a Δt for a cell that counts steps and has no trials yet.
+
+        That lets a study go on which stopped because its sweeps gave no such Δt.
+        """
         if not (old.follows_protocol and old == replace(new, dts=())):
             return False
         return not self._rows("SELECT 1 FROM trials WHERE cell = ? LIMIT 1", number)

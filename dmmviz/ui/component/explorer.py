@@ -1,4 +1,4 @@
-"""`dmmviz.Explorer`."""
+"""`dmmviz.Explorer`: its parameters, its layout, and the timer that collects its results."""
 
 import asyncio
 import threading
@@ -142,7 +142,7 @@ class Explorer(pn.viewable.Viewer):
                 raise
 
     def _has_tab_closed(self) -> bool:
-        """Known at once, while Panel's hook for a destroyed session fires many seconds later."""
+        """Whether the browser has just left. Panel's hook for that fires many seconds later."""
         is_connected = bool(getattr(getattr(self._session, "session", None), "connection_count", 0))
         has_closed, self._was_connected = self._was_connected and not is_connected, is_connected
         return has_closed

@@ -37,7 +37,10 @@ class LivePlot(Pane):
     _rename: ClassVar = {"object": None}
 
     def __init__(self, build: Callable[[Watch], Plot], **params: Any) -> None:
-        """`build` makes the plot, and has it redrawn through the `watch` that it is given."""
+        """Make a pane around the plot that `build` returns.
+
+        `build` is given a `watch`, with which it says when the plot is to be redrawn.
+        """
         super().__init__(None, **params)
         self._build = build
         self._watchers: dict[str, list[param.parameterized.Watcher]] = {}

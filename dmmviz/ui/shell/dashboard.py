@@ -125,7 +125,7 @@ class Dashboard:
             self._show_link()
 
     def _host_settings(self) -> dict[str, object]:
-        """A server that was given a study opens on that study."""
+        """Return the settings that show the server's own study, if it was given one."""
         host = self.tab.host
         if not (host.results_name and host.results):
             return {}

@@ -10,6 +10,6 @@ PICTURES = ASSETS / "pictures"
 
 @cache
 def picture_of_default(*, narrow: bool) -> str:
-    """As a data URL, since a second request would queue behind the same crowd."""
+    """Return the picture as a data URL, since a second request would wait on a busy server."""
     content = (PICTURES / f"explore-{'narrow' if narrow else 'wide'}.webp").read_bytes()
     return f"data:image/webp;base64,{base64.b64encode(content).decode()}"

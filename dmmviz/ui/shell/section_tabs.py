@@ -9,7 +9,7 @@ _SECTION_SETTINGS = [entry.section_setting for entry in SCREENS.values() if entr
 
 
 class SectionTabs:
-    """Folded sections get their tabs after a click on the last one, or while they are in view."""
+    """The tabs of a screen's sections. Folded ones appear after "More…", or while in view."""
 
     def __init__(self, widgets: WidgetFactory) -> None:
         self._settings = widgets.settings

@@ -15,7 +15,10 @@ from dmmviz.ui.widgets.factory import WidgetFactory
 
 
 class SoloPanel:
-    """`view` holds the controls that a solo plot needs and that its screen has not in sight."""
+    """Keeps the browser told which plots to show alone.
+
+    `view` holds the controls that such a plot needs and that its screen does not show.
+    """
 
     def __init__(self, widgets: WidgetFactory, open_link: Callable[[Link, str], None]) -> None:
         tab = widgets.tab

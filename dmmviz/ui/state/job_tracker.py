@@ -31,7 +31,7 @@ class JobConsumer(Protocol):
 
 
 def describe_failure(error: BaseException) -> str:
-    """A sentence for the user. Our own refusals are ValueErrors; anything else is logged too."""
+    """Describe an error in a sentence for the user, and log it unless it is our own refusal."""
     if isinstance(error, ValueError) and type(error).__module__.startswith("dmmviz"):
         return str(error)
     log.error("work failed", exc_info=error)
@@ -58,7 +58,10 @@ def duration(seconds: float) -> str:
 
 
 class JobTracker(param.Parameterized):
-    """Its owner calls `tick` a few times a second, from each `wake` until `tick` returns False."""
+    """Runs the jobs that a screen asks for, hands it their results, and reports progress.
+
+    Its owner calls `tick` a few times a second, from each `wake` until `tick` returns False.
+    """
 
     state: param.Selector[str] = param.Selector(objects=["running", "done", "stopped", "problem"])
     status = param.String(doc="The state as a sentence.")

@@ -12,7 +12,7 @@ from dmmviz.ui.state.settings import Settings
 
 
 def _sweep_values(settings: Settings) -> dict[str, Any]:
-    """What a script must name, with the counts that the page chose if the user did not."""
+    """Return the values that a script must name, with any counts that the page chose."""
     values = {name: getattr(settings, name) for name in SETTINGS}
     with contextlib.suppress(SettingError):  # too many trials: the script will say so too
         sampling = settings.setup().sampling
@@ -37,7 +37,7 @@ def command_parts(settings: Settings) -> list[str]:
 
 
 def python_parts(settings: Settings) -> list[str]:
-    """The Python call, in the same kind of pieces."""
+    """The Python call, in pieces to join by spaces."""
     values = ({"cnf": settings.file_name} if settings.upload else {}) | _sweep_values(settings)
     parts = [f"{name}={value!r}," for name, value in values.items()]
     return [f"dmmviz.sweep({parts[0]}", *parts[1:-1], f"{parts[-1][:-1]})"]

@@ -51,7 +51,7 @@ def curve_values(curve: str) -> dict[str, Any]:
 
 
 def _curve_text(values: dict[str, Any]) -> str:
-    """N and the integrator are always written, and the others where they are not the default."""
+    """Write settings as an entry of `compare`: N, the integrator, and any that are not default."""
     return " ".join(
         f"{name}:{as_text(value)}"
         for name in SETTINGS
@@ -70,7 +70,7 @@ _COMPARE = TextSetting(
 
 @dataclass
 class _Work:
-    """Beside a setup's own settings, these decide what a screen computes."""
+    """The settings that decide what a screen computes, beside those of a setup."""
 
     screen: Annotated[str, Setting("Screen", options=labels_of(SCREENS))] = "explore"
     instance: Annotated[int, Setting("Instance", "Which random formula.", INDEX)] = 0
@@ -96,7 +96,7 @@ class _Work:
 
 @dataclass
 class _Looks:
-    """These settings change only what is drawn. Whatever shows one of them watches it."""
+    """The settings that change only what is drawn. Whatever shows one of them watches it."""
 
     dimension: Annotated[
         float, Setting("Bonds per site D", "The cone's dimension.", Range(10, 100_000))

@@ -60,8 +60,9 @@ class Card:
         below: Iterable[LayoutDOM] = (),
         driven_by: Iterable[str] = (),
     ) -> None:
-        """`driven_by` names the settings whose controls belong beside the plot when it is alone.
+        """Make a card, which links know by its `name`. `rows` gives the data of its CSV.
 
+        `driven_by` names the settings whose controls belong beside the plot when it is alone.
         Without it those are the screen's, or none if `classes` has "fixed".
         """
         self._widgets = widgets

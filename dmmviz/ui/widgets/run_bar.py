@@ -8,7 +8,7 @@ from dmmviz.ui.widgets.factory import WidgetFactory
 
 
 class RunBar:
-    """Work starts by itself, so Run shows only when it was stopped or has failed."""
+    """The buttons and progress of a screen's work. Run shows only after a stop or a failure."""
 
     def __init__(self, widgets: WidgetFactory, reset: Callable[[], None]) -> None:
         tracker = self._tracker = widgets.tab.tracker

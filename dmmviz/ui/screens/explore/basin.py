@@ -42,7 +42,7 @@ def _span(points: Sequence[Point]) -> np.ndarray:
 
 
 def _legend_label(curve: Curve, *, is_compared: bool) -> str:
-    """A lone curve has its critical step in the card's title."""
+    """Name a curve in the legend, with its critical step if it is one of several."""
     fit = None if curve.summary.is_rough else curve.sweep.fit
     return f"{curve.label}: critical Δt {fit.critical}" if fit and is_compared else curve.label
 
@@ -101,7 +101,7 @@ class BasinPlot:
         watch(model.settings, ["dimension"], self._draw_overlay)
 
     def _hide_extras_in_tour(self) -> None:
-        """The curves of other sizes would give away what the step asks."""
+        """Hide the Δt marker and other sizes' curves in the tour, where they give answers away."""
         for part in self._marker:
             part.visible = not self._model.settings.tour
         self._draw_backdrop()
@@ -153,7 +153,7 @@ class BasinPlot:
         }
 
     def _name_curves(self, curves: Sequence[Curve]) -> None:
-        """Further legend entries are made when first needed, and then reused."""
+        """Give each curve a legend entry. Entries are made when first needed, and then reused."""
         entries = self._curve_entries
         if missing := range(len(entries), len(curves)):
             entries += [LegendItem(label="", renderers=[self._dots], index=0) for _ in missing]

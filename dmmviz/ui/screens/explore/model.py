@@ -74,7 +74,10 @@ class ExploreModel(param.Parameterized):
     def __init__(
         self, settings: Settings, host: Host, hides: Callable[[str], bool] = lambda plot: False
     ) -> None:
-        """`hides` says whether a plot is out of sight, so that work for it alone can wait."""
+        """Make a model that follows `settings`.
+
+        `hides` says whether a plot is out of sight, so that work for it alone can wait.
+        """
         super().__init__()
         self.settings, self._host, self._hides = settings, host, hides
         self.activity = "Solving"

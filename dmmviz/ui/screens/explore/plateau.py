@@ -46,7 +46,7 @@ def _columns(curves: Sequence[Plateau], last: float = 0) -> dict[str, Any]:
 
 
 class PlateauPlot:
-    """The chosen Δt is the one coloured curve. All others are grey."""
+    """The plot of unsolved trials against step: blue at the chosen Δt, and grey at the others."""
 
     def __init__(self, model: ExploreModel, watch: Watch = watch) -> None:
         self._model = model

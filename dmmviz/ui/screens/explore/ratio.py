@@ -39,7 +39,7 @@ def _measured(model: ExploreModel) -> tuple[list[Point], Floats]:
 
 
 def _axis(model: ExploreModel) -> str:
-    """Only a fit ties Δt to p, so without one the plot is against p."""
+    """Return the axis in use. Only a fit ties Δt to p, so without one "dt" gives way to "p"."""
     return "p" if model.settings.axis == "dt" and not model.fitted else model.settings.axis
 
 

@@ -165,7 +165,7 @@ class ScalingScreen(Screen):
             self._grid.show(settings.section, charts.key, compose)
 
     def _compose(self, charts: Charts, section: str, is_unfolded: bool) -> Composing:
-        """Runs in the background: fits and HoloViews are too slow for the shared event loop."""
+        """Compose a section's cards in the background, as fits and HoloViews are slow."""
         if not charts.integrators:
             return Content([partial(self.widgets.html, "empty", "Choose at least one integrator.")])
         if section != "phase" and charts.is_empty:

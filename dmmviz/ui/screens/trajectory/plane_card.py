@@ -27,7 +27,7 @@ _LAYERS = ("solved", "absorbed", "out_of_steps")
 
 class PlaneCard:
     def __init__(self, widgets: WidgetFactory, choose: Callable[[float, float], None]) -> None:
-        """`choose` is called with the position of a cell that is clicked."""
+        """Make the card. It calls `choose` with the position of a cell that is clicked."""
         self._settings = widgets.settings
         # Links know the plane by the name "slice".
         self._card = Card(widgets, "slice", _TITLE, self._rows, classes="plane")

@@ -35,7 +35,7 @@ class CureCard:
         evaluations: DataRange1d,
         classes: str,
     ) -> None:
-        """`evaluations` is the range of the cost axis, which cards side by side share."""
+        """Make the card. `evaluations` is the range of its cost axis, which neighbours share."""
         self._card = Card(widgets, name, title, self._rows, classes=f"stacked {classes}")
         self.view = self._card.view
         self._dots, self._lines = ColumnDataSource(name=f"{name}_points"), ColumnDataSource()

@@ -28,7 +28,7 @@ class _FinishedSweep(SweepJob):
 
 
 class RecordingJobs:
-    """Stands in for a `JobCache`."""
+    """A `JobCache` for a recording, which skips known work and can forecast the rest."""
 
     def __init__(self, host: Host) -> None:
         self._jobs, self._limits, self.pool = host.jobs, host.limits, host.jobs.pool

@@ -79,7 +79,7 @@ class HandoutLayout:
         return next(box for box in _descendants(self._roots["main"]) if _is(box, css_class))
 
     def cards(self) -> dict[str, Model]:
-        """Those of the screen in view, by name."""
+        """Return the cards of the screen in view, by name."""
         screens = [screen for screen in self._part("screens").children if screen.visible]
         inside = (model for screen in screens for model in _descendants(screen))
         return {name: model for model in inside if (name := _plot_of(model))}

@@ -41,7 +41,10 @@ class Page:
 
     @property
     def work_controls(self) -> list[str]:
-        """Those that decide what is computed. The values of each may depend on those before it."""
+        """The controls that decide what is computed.
+
+        The values of each may depend on those before it.
+        """
         return [name for name in self.controls if name in WORK]
 
     def can_record(self, name: str) -> bool:
@@ -52,7 +55,7 @@ class Page:
         )
 
     def own_value(self, name: str, chosen: Chosen) -> Any:
-        """Where this control stands until it is moved."""
+        """Return the value that a control has until it is moved."""
         return self.link.settings.get(name, CONTROLS[name].default)
 
     def values_of(self, name: str, chosen: Chosen, own: Any) -> list[Any]:
@@ -63,7 +66,7 @@ class Page:
         return {**self.link.settings, **chosen}
 
     def origin(self, chosen: Chosen) -> str:
-        """A few words on where its numbers come from."""
+        """Say in a few words where the page's numbers come from."""
         return "A recording"
 
 
@@ -109,7 +112,7 @@ class ShippedExplore(Page):
 
 
 def whole_handout(results: Sequence[CellResult]) -> list[Page]:
-    """The first page is the one that opens."""
+    """List the pages of a full handout: Explore, which opens first, the tour and the figures."""
     pages: list[Page] = [ShippedExplore(results)]
     for lesson in read_tour():
         step = {"tour": lesson.name}
@@ -127,7 +130,7 @@ def whole_handout(results: Sequence[CellResult]) -> list[Page]:
 
 
 def page_of_link(link: Link, values: Mapping[str, Sequence[Any]] | None = None) -> Page:
-    """The plots and controls of an embedding link. A setting in `values` gets a control too."""
+    """Make the page of an embedding link. A setting in `values` gets a control too."""
     for problem in link.problems:
         raise HandoutError(f"In the link, {problem}.")
     if link.had_upload and not link.settings.get("upload"):

@@ -36,7 +36,7 @@ class Forecast(NamedTuple):
 
 class Recorder:
     def __init__(self, host: Host, pulse: Callable[[], None]) -> None:
-        """`pulse` is called many times a second. It may raise, to end the recording."""
+        """Make a recorder. It calls `pulse` many times a second, which may raise to stop it."""
         self.table, self.states_taken = ValueTable(), 0
         self._pulse, self._jobs = pulse, RecordingJobs(host)
         self._host = copy.copy(host)  # with the same limits and caches, but no part in its turns
@@ -96,7 +96,7 @@ class Recorder:
         self._dashboard.open_link(link, page.mode)
 
     def _combinations(self, page: Page, chosen: Chosen) -> Iterator[Chosen]:
-        """Of the controls that decide what is computed."""
+        """Yield each combination of values of the controls that decide what is computed."""
         name = next((name for name in page.work_controls if name not in chosen), None)
         if name is None:
             yield chosen
@@ -147,7 +147,7 @@ class Recorder:
         return states
 
     def forecast(self, page: Page) -> Forecast:
-        """Of a page that was prepared. Nothing is solved."""
+        """Count a prepared page's states and forecast its solving time, without solving."""
         states, tracker = self.count_states(page), self._tab.tracker
         if isinstance(page, ShippedExplore):
             return Forecast(states, 0.0)
@@ -171,7 +171,7 @@ class Recorder:
         return self._branch(page, {}, page.work_controls)
 
     def _branch(self, page: Page, chosen: Chosen, names: Sequence[str]) -> Tree:
-        """Over controls that decide what is computed."""
+        """Solve and record each combination of the controls in `names`, which need solving."""
         if names:
             name, own = names[0], page.own_value(names[0], chosen)
 
@@ -192,7 +192,7 @@ class Recorder:
         return self._redraw(page, chosen, [name for name in page.controls if name not in WORK])
 
     def _redraw(self, page: Page, chosen: Chosen, names: Sequence[str]) -> Tree:
-        """Over controls that change only what is drawn."""
+        """Record each combination of the controls in `names`, which change only what is drawn."""
         if not names:
             self.states_taken += 1
             overrides = self._layout.overrides(page, page.origin(chosen))
@@ -207,7 +207,7 @@ class Recorder:
         return self._level(name, page.values_of(name, chosen, own), own, show)
 
     def _level(self, name: str, values: list[Any], own: Any, record: Callable[[Any], Tree]) -> Tree:
-        """The page's own value is recorded first, since it is shown first."""
+        """Record one control's values as a level of the tree, first the one that is shown first."""
         trees: dict[str, Tree] = {}
         shown = []
         for value in (own, *(value for value in values if value != own)):

@@ -18,7 +18,7 @@ _TURN = threading.Lock()
 
 
 class _Recording:
-    """Its solves go through the host's pool and limits, like a tab's."""
+    """A handout being made in a thread. Its solves obey the host's pool and limits."""
 
     def __init__(self, tab: Tab, page: Page) -> None:
         self.page, self._host = page, tab.host

@@ -39,7 +39,7 @@ class _ShallowSerializer(Serializer):
 
 
 class Snapshots:
-    """A model is encoded again only after the document has reported a change to it."""
+    """Stores states of a document, encoding a model again only after it has changed."""
 
     def __init__(self, document: Document, table: ValueTable) -> None:
         self._table = table
@@ -48,7 +48,7 @@ class Snapshots:
         document.on_change(lambda event: self._records.pop(getattr(event, "model", None), None))
 
     def begin_page(self) -> None:
-        """The next state is stored whole, and those after it as their difference from it."""
+        """Store the next state whole, and those after it as their difference from it."""
         self._first = None
 
     def take(self, roots: Sequence[Model], overrides: Overrides) -> int:

@@ -11,7 +11,7 @@ _CHUNK_BYTES = 400_000  # before packing; a browser unpacks that in a few millis
 
 
 class Chunk(NamedTuple):
-    """Unpacked, it is the length of each value as a 32-bit number, and then the values."""
+    """Some values, packed together: the length of each as a 32-bit number, and then the values."""
 
     first: int  # the number of its first value
     length: int  # how many values it holds
