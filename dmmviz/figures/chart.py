@@ -60,10 +60,14 @@ class Chart:
     marker: tuple[float, str] | None = None  # a vertical line, and its label
     finding: str = ""  # beside the title
     download: Sequence[Group] = ()  # if its CSV holds more than the groups that are drawn
+    click_hint = ""
 
     def rows(self) -> list[Mapping[str, Any]]:
         groups = self.download or self.groups
         return [{**dot.columns, "source": dot.source} for group in groups for dot in group.dots]
+
+    def connect(self, plot: Plot) -> None:
+        """Do nothing, since these figures answer no clicks."""
 
     def render(self) -> Plot | None:
         return to_bokeh(self.compose())

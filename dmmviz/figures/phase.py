@@ -49,6 +49,8 @@ class PhaseChart:
     note: str
     results: Sequence[CellResult]
     open_cell: Callable[[Setup, float], None]
+    finding = ""
+    click_hint = "Click a cell to open it in Explore."
 
     def rows(self) -> list[Mapping[str, Any]]:
         return [r.cell.setup.columns() | row for r in self.results for row in r.sweep.rows()]

@@ -105,12 +105,8 @@ class FigureGrid:
             driven_by=figure.driven_by,
         )
         if plot := copy():
-            card.show(plot)
-        if isinstance(chart, PhaseChart) and plot:
             chart.connect(plot)
-            card.set_note(chart.note, click_hint="Click a cell to open it in Explore.")
-        else:
-            card.set_note(chart.note)
-        if isinstance(chart, Chart):
-            card.set_title(chart.title, chart.finding)
+            card.show(plot)
+        card.set_title(chart.title, chart.finding)
+        card.set_note(chart.note, click_hint=chart.click_hint if plot else "")
         return card.view

@@ -165,7 +165,7 @@ class ScalingScreen(Screen):
             self._grid.show(settings.section, charts.key, compose)
 
     def _compose(self, charts: Charts, section: str, is_unfolded: bool) -> Composing:
-        """Compose a section's cards in the background, as fits and HoloViews are slow."""
+        """Compose a section's cards in the background, as fits would hold up the event loop."""
         if not charts.integrators:
             return Content([partial(self.widgets.html, "empty", "Choose at least one integrator.")])
         if section != "phase" and charts.is_empty:
