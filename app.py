@@ -2,8 +2,8 @@
 
 from bokeh.io import curdoc
 
-from dmmviz.ui.shell.page import open_page
-from dmmviz.ui.shell.panel_serve import adapt_panel_serve
+from dmmviz.ui.server.page import open_page
+from dmmviz.ui.server.panel_serve import adapt_panel_serve
 from dmmviz.ui.state.host import default_host, load_kernel
 from dmmviz.ui.state.tuning import tune_process
 

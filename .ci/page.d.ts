@@ -6,7 +6,4 @@ interface Window {
 }
 
 // Newer than Debian 12's TypeScript.
-interface HTMLElement {
-  hidePopover(): void
-}
 declare var DecompressionStream: any

@@ -9,7 +9,8 @@ from collections import Counter
 LAYERS = [
     "resources", "settings", "compiling", "sat", "dynamics", "theory", "runtime", "trials",
     "sweeps", "recordings", "solver", "races", "studies", "benchmark", "figures", "api",
-    "ui.state", "ui.widgets", "ui.screens", "ui.component", "ui.shell", "cli",
+    "ui.state", "ui.text", "ui.widgets", "ui.screens", "ui.component", "ui.shell", "ui.handout",
+    "ui.server", "cli",
 ]  # fmt: skip
 LOWEST_USER = {"holoviews": "figures", "bokeh": "figures", "panel": "ui.state", "param": "ui.state"}
 

@@ -1,4 +1,4 @@
-// Restores Bokeh models to a recorded state. ui/shell/handout/snapshots.py says how one is stored.
+// Restores Bokeh models to a recorded state. ui/handout/snapshots.py says how one is stored.
 dmmviz.RecordedModels = class {
   constructor({ document: empty, roots, chunks }) {
     this.bokehDocument = Bokeh.require("document").Document.from_json(empty)

@@ -3,9 +3,10 @@
   const contents = JSON.parse(document.getElementById("handout-contents").textContent)
   const { pages } = contents, recorded = new dmmviz.RecordedModels(contents)
   const FRAME_MESSAGES = ["solo", "tour"]
+  let answered = 0, enlarged = [] // the plot of Explore that is shown alone
   const wishes = new Map(pages.map((page) => [page, {}])) // the values that the user has chosen
   let page = null, levels = {}, state = null // what is wanted
-  let shownPage = null, shownState = null, isShowing = false, isApplying = false
+  let shownPage = null, shownState = null, isShowing = false
 
   const nearest = (values, text) => {
     if (values.includes(text)) return values.indexOf(text)
@@ -28,6 +29,9 @@
   const settingOf = (model) => model.html_attributes?.["data-recorded"]
   const optionsOf = (setting) => contents.options[setting].map(([value]) => value)
 
+  // As on the live page, "3,000" is a whole number where one is wanted, and "0,25" a decimal.
+  const typedValue = (text, setting) => (contents.integers.includes(setting) ? text.replace(/[,.\s](?=\d{3}\b)/g, "") : text).replace(",", ".")
+
   // For each kind of widget: its properties at a level of the tree, and the value that it asks for.
   const WIDGETS = {
     Slider: {
@@ -36,7 +40,7 @@
       }),
       read: (slider, { values }) => values[Math.round(slider.value)],
     },
-    TextInput: { show: ({ values, index }) => ({ value: values[index] }), read: (entry) => entry.value.replace(/,(?=\d{3}\b)/g, "") },
+    TextInput: { show: ({ values, index }) => ({ value: values[index] }), read: (entry, { setting }) => typedValue(entry.value, setting) },
     RadioButtonGroup: {
       show: ({ setting, values, index }) => ({ labels: values.map((value) => new Map(contents.options[setting]).get(value)), active: index }),
       read: (group, { values }) => values[group.active],
@@ -56,10 +60,12 @@
       if (settingOf(model) in levels) model.setv(WIDGETS[model.type].show(levels[settingOf(model)]))
   }
 
-  const showAddress = () => {
+  const showFrame = () => {
     const moved = Object.values(levels).filter(({ index, home }) => index != home)
     const query = [page.key, ...moved.map(({ setting, values, index }) => `${setting}=${values[index]}`)].filter(Boolean).join("&")
-    if (/^(https?|file):$/.test(location.protocol) && window == top) dmmviz.model("page").setv({ place: page.key || "first", query })
+    const [message, solo] = ["page", "solo"].map(dmmviz.model)
+    message.setv({ place: page.key.replace("=", " ") || "first", query, answered, revision: message.revision + 1 })
+    if (contents.is_whole && page == pages[0]) solo.setv({ plots: enlarged, controls: enlarged.length ? Object.keys(levels) : [] })
   }
 
   const drawn = async () => {
@@ -67,28 +73,29 @@
       await new Promise((resolve) => setTimeout(resolve, 15))
   }
 
+  const answer = (request) => {
+    const [number, action, text] = request.split(" ")
+    answered = Number(number)
+    if (action == "visit") return visit(text)
+    if (page != pages[0]) return open(pages[0])
+    enlarged = text ? [text] : []
+    show()
+  }
+
   const listen = () => {
-    const [solo, tour, address] = ["solo", "tour", "page"].map(dmmviz.model)
-    const on = (model, name, react) => model.properties[name].change.connect(() => isApplying || react(model[name]))
-    on(tour, "step", (step) => open(pages.find((other) => other.step == step && step) ?? pages[0]))
-    on(solo, "figure", (index) => index != null && open(pages.find((other) => other.figure == index)))
-    on(solo, "plots", (plots) => plots.length == 0 && page.figure != null && open(pages[0]))
-    on(address, "visited_query", (query) => query != null && (visit(query), (address.visited_query = null)))
+    const message = dmmviz.model("page")
+    message.properties.request.change.connect(() => answer(message.request))
   }
 
   const catchUp = async () => {
     while (shownState != state || shownPage != page) {
       const wanted = { page, state }, records = await recorded.load(state)
       const isFirst = shownPage == null, isNewPage = shownPage != wanted.page
-      isApplying = true
       const added = await recorded.show(records, isNewPage ? FRAME_MESSAGES : [])
-      isApplying = false
       shownPage = wanted.page
       shownState = wanted.state
       if (page == shownPage) showControls()
       if (isFirst) listen(), dmmviz.connected()
-      showAddress()
-      dmmviz.model("page").revision += 1
       if (added.length == 0) continue
       await drawn()
       recorded.announce(added)
@@ -104,13 +111,14 @@
     document.body.setAttribute("aria-busy", "true")
     try {
       await catchUp()
+      showFrame()
     } catch (error) {
       const note = Object.assign(document.createElement("p"), { className: "page-alert", role: "alert" })
-      note.textContent = `This file cannot be shown: ${error.message}. Ask for a new copy, or try a newer browser.`
+      note.textContent = `This file cannot be shown: ${error.message}. Ask for a new copy.`
       document.getElementById("page").before(note)
       throw error
     } finally {
-      isShowing = isApplying = false
+      isShowing = false
       document.body.setAttribute("aria-busy", "false")
     }
   }
@@ -119,6 +127,7 @@
   const open = (wanted, values) => {
     if (values || wanted != pages[0]) wishes.set(wanted, values ?? {})
     page = wanted
+    enlarged = []
     show()
   }
 
@@ -156,6 +165,5 @@
   }
 
   document.documentElement.classList.toggle("hosted", location.protocol.startsWith("http"))
-  dmmviz.extendBokeh?.()
-  visit(location.search)
+  if (!document.documentElement.classList.contains("refused")) visit(location.search)
 }

@@ -21,10 +21,10 @@
     return body.textContent.replace(/\s+/g, " ").trim()
   }
 
-  // The cards' notes and the page's caption, with each sentence once.
+  // The cards' notes and then their settings, with each sentence once.
   const captionOf = (cards) => {
-    const notes = [...cards.map((card) => textOf(card, "note")), dmmviz.model("page")?.caption ?? ""]
-    const sentences = new Set(notes.flatMap((note) => note.split(/(?<=\.) (?=[^a-z\d])/)))
+    const notes = ["note", "caption"].flatMap((kind) => cards.map((card) => textOf(card, kind)))
+    const sentences = new Set(notes.flatMap((note) => note.replace(/\. (?=[^a-z\d])/g, ".\n").split("\n")))
     return [...sentences].join(" ").trim()
   }
 
@@ -79,7 +79,7 @@
     drawLegend(legend) {
       const { context } = this
       for (const { el, glyph, label_el: label } of legend.entries) {
-        if (!el.checkVisibility()) continue
+        if (!dmmviz.isShown(el)) continue
         const box = glyph.canvas.getBoundingClientRect()
         context.drawImage(glyph.canvas, box.left, box.top, box.width, box.height)
         const style = getComputedStyle(label), word = document.createRange()
@@ -165,7 +165,7 @@
     if (isDrawing) return
     const request = ++lastRequest, deadline = performance.now() + PATIENCE_MS
     for (; request == lastRequest && performance.now() < deadline; await new Promise((resolve) => setTimeout(resolve, 50))) {
-      const cards = [...dmmviz.views()].filter((view) => plotNames.includes(view.model.html_attributes["data-plot"]) && view.el.checkVisibility())
+      const cards = [...dmmviz.views()].filter((view) => plotNames.includes(view.model.html_attributes["data-plot"]) && dmmviz.isShown(view.el))
       if (cards.length < plotNames.length || !cards.every(isReady)) continue
       isDrawing = true
       if (await drawAndSave(cards, name, heading).finally(() => (isDrawing = false))) return

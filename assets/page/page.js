@@ -1,4 +1,4 @@
-// What the page does in the browser alone: theme, uploads and downloads.
+// What the page does in the browser alone: theme, links and uploads.
 const dmmviz = {}
 window.dmmviz = dmmviz
 
@@ -10,6 +10,8 @@ dmmviz.views = function* (views = Bokeh.index.roots) {
     yield* dmmviz.views([...(view.child_views ?? []), ...(view.element_views ?? [])])
   }
 }
+
+dmmviz.isShown = (element) => element.getClientRects().length > 0
 
 {
   const stored = () => { try { return localStorage.getItem("dmmviz-theme") } catch { return null } }
@@ -30,14 +32,21 @@ dmmviz.toggleSettings = (button) => {
 
 dmmviz.connected = () => {
   document.getElementById("loading").remove()
+  dmmviz.isConnected = true
+  dmmviz.sendRequest()
   dmmviz.showTourStep()
   dmmviz.arrangeSolo()
+}
+
+dmmviz.pageChanged = (page) => {
+  dmmviz.showLink(page)
+  dmmviz.clearZooms()
 }
 
 // The page is ready when its first screen has been drawn, or has failed.
 dmmviz.screenAdded = async (holder) => {
   const screen = holder.children.at(-1)
-  while (screen.visible && ![...dmmviz.views()].find((view) => view.model == screen)?.has_finished())
+  while (screen?.visible && ![...dmmviz.views()].find((view) => view.model == screen)?.has_finished())
     await new Promise((resolve) => setTimeout(resolve, 30))
   dmmviz.ready()
 }
@@ -63,18 +72,6 @@ dmmviz.copy = async (button, text, request) => {
   button.dataset.label ??= button.textContent
   button.textContent = "Copied"
   setTimeout(() => (button.textContent = button.dataset.label), 1500)
-}
-
-dmmviz.save = (name, blob) => {
-  const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) })
-  link.click()
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
-}
-
-dmmviz.receiveDownload = (outbox) => {
-  if (outbox.text == null) return
-  dmmviz.save(outbox.file_name, new Blob([outbox.text], { type: "text/plain;charset=utf-8" }))
-  outbox.text = null
 }
 
 dmmviz.upload = (input, limit) => {

@@ -32,20 +32,28 @@
     pause() {
       clearInterval(this.timer)
       this.timer = null
-      this.play.label = "Play"
+      this.label("Play")
+    }
+
+    get button() { return [...dmmviz.views()].find((view) => view.model == this.play) }
+
+    // Bokeh makes a button anew when its label changes, which drops the keyboard's focus.
+    label(text) {
+      const { button } = this, hadFocus = button?.shadow_el.activeElement
+      this.play.label = text
+      if (hadFocus) button.ready.then(() => button.button_el.focus())
     }
 
     toggle() {
       if (this.timer != null || this.duration == 0) return this.pause()
       if (this.scrubber.value >= 1) this.seek(0)
-      this.play.label = "Pause"
+      this.label("Pause")
       let last = performance.now()
       this.timer = setInterval(() => {
         const seconds = (performance.now() - last) / 1000
         last = performance.now()
         this.seek(this.scrubber.value + (this.speeds[this.speed.active] * seconds) / SECONDS_AT_NORMAL_SPEED)
-        const hidden = [...dmmviz.views()].find((view) => view.model == this.play).el.offsetWidth == 0
-        if (this.scrubber.value >= 1 || hidden) this.pause()
+        if (this.scrubber.value >= 1 || !this.button?.el.offsetWidth) this.pause()
       }, FRAME_MS)
     }
 

@@ -120,8 +120,9 @@
       const voltages = recent.map((state) => state.voltages[variable]).reverse()
       const points = voltages.map((voltage, age) => [`${50 + 50 * voltage}%`, `${100 - (100 * age) / TRAIL_STEPS}%`])
       gauge.style.setProperty("--voltage", voltages[0])
-      gauge.querySelector("output").textContent = (voltages[0] < 0 ? "−" : "+") + Math.abs(voltages[0]).toFixed(1)
-      gauge.dataset.value = voltages[0] > 0
+      const isTrue = recent.at(-1).values[variable]
+      gauge.querySelector("output").textContent = (isTrue ? "+" : "−") + Math.abs(voltages[0]).toFixed(1)
+      gauge.dataset.value = isTrue
       gauge.querySelector(".scale").setAttribute("aria-valuenow", voltages[0])
       gauge.querySelector("g").innerHTML = points.slice(1).map(([x, y], age) => {
         const line = `<line x1="${x}" y1="${y}" x2="${points[age][0]}" y2="${points[age][1]}"/>`

@@ -1,6 +1,6 @@
 // Plots shown alone: enlarged by a button or a preset, embedded by a link, or in a step of the tour.
-// Nothing moves or is built again. The chosen cards and controls, and the boxes on the way to them,
-// get an attribute, and solo-widgets.css hides the rest.
+// The server says which cards and which controls (ui/shell/solo.py). Nothing moves or is built again:
+// they, and the boxes on the way to them, get an attribute, and solo-widgets.css hides the rest.
 {
   const MIN_PLOT_WIDTH = 290, NARROW = 860
   const PANEL_TYPE = { "--text": { least: 15, share: 1 / 25 }, "--small": { least: 13, share: 1 / 29 } } // of its width
@@ -23,25 +23,6 @@
   }
   const inSight = (view) => view.model.visible
   const onScreen = (view) => inSight(view) || !is(view, "screen") // a folded card may be chosen too
-  const settingsIn = (view) => paths(view, settingOf, inSight).map((path) => settingOf(path.at(-1)))
-
-  // A card that does not name its controls gets those of its screen.
-  const drivers = (card) => {
-    const named = card.model.html_attributes["data-driven-by"].split(" ").filter(Boolean)
-    if (named.length || is(card, "fixed")) return named
-    return settingsIn(root("sidebar").child_views[0])
-  }
-
-  const chooseControls = (cards) => {
-    const own = cards.flatMap(settingsIn)
-    const names = [...new Set(state().mode == "enlarged" ? cards.flatMap(drivers) : state().controls)].filter((name) => !own.includes(name))
-    const offered = paths(root("sidebar"), settingOf, inSight)
-    const found = names.map((name) => offered.find((path) => settingOf(path.at(-1)) == name))
-    const asked = state().missing_controls
-    const missing = names.filter((name, index) => !found[index] && !asked.includes(name))
-    if (missing.length) state().missing_controls = [...asked, ...missing]
-    return [names, found.filter(Boolean)]
-  }
 
   const mark = (chosen) => {
     const next = new Map(chosen.flatMap((path) => path.map((view) => [view.el, view == path.at(-1) ? "shown" : "path"])))
@@ -53,9 +34,9 @@
   dmmviz.panelsAcross = (count) => Math.max(1, Math.min(count == 4 ? 2 : count, 3))
 
   // Beside the plots the controls would take too much width from several of them, or from a narrow window.
-  const placeControls = (mode, cards, names, controls) => {
+  const placeControls = (mode, cards, controls) => {
     const isStrip = mode != "tour" && (cards.length > 1 || innerWidth <= NARROW)
-    document.documentElement.classList.toggle("no-controls", names.length == 0)
+    document.documentElement.classList.toggle("no-controls", state().controls.length == 0)
     document.documentElement.classList.toggle("controls-below", isStrip)
     for (const control of controls) control.el.toggleAttribute("data-compact", isStrip || mode == "tour")
   }
@@ -79,37 +60,30 @@
     for (const view of dmmviz.views()) if (view.canvas_view && view.el.offsetParent) view.request_layout(true)
   }
 
-  const nameMissingPlots = (wanted, present) => {
-    const missing = present.length ? wanted.filter((name) => !present.includes(name)) : []
-    const note = document.getElementById("missing-plots")
-    note.hidden = missing.length == 0
-    note.textContent = `This screen has no plot named ${missing.join(" or ")}. It has ${present.join(", ")}.`
-  }
-
   dmmviz.arrangeSolo = () => {
     if (!window.Bokeh?.index || !root("main")) return
-    const { mode, plots } = state(), isSolo = plots.length > 0
+    const { mode, plots, problem } = state(), isSolo = plots.length > 0
+    Object.assign(document.getElementById("missing-plots"), { hidden: !problem, textContent: problem })
     dmmviz.setSoloMode(isSolo || mode == "tour" ? mode : null)
     if (!isSolo && !shown) return
     watcher.disconnect()
     const screens = root("main").child_views.find((view) => is(view, "screens"))
-    const all = isSolo ? paths(screens, plotOf, onScreen) : []
-    const chosen = all.filter((path) => plots.includes(plotOf(path.at(-1))))
-    const cards = chosen.map((path) => path.at(-1))
-    const players = chosen.length ? paths(screens, (view) => is(view, "transport"), (view) => inSight(view) && !plotOf(view)) : []
-    const [controls, controlPaths] = chosen.length ? chooseControls(cards) : [[], []]
+    const chosen = isSolo ? paths(screens, plotOf, onScreen).filter((path) => plots.includes(plotOf(path.at(-1)))) : []
+    const players = chosen.length ? paths(screens, (view) => is(view, "transport") && inSight(view), (view) => inSight(view) && !plotOf(view)) : []
+    const controlPaths = isSolo ? paths(root("sidebar"), settingOf, inSight) : []
+    const [cards, controls] = [chosen, controlPaths].map((found) => found.map((path) => path.at(-1)))
     mark([...chosen, ...players.slice(0, 1), ...controlPaths])
     if (isSolo) root("main").el.dataset.alone = mode
     else delete root("main").el.dataset.alone
-    placeControls(mode, cards, controls, controlPaths.map((path) => path.at(-1)))
+    placeControls(mode, cards, controls)
     layOut(cards.length, players.length > 0)
     document.getElementById("save-figure").hidden = cards.filter(dmmviz.hasPicture).length < 2
     dmmviz.nameSlide()
-    nameMissingPlots(mode == "embedded" ? plots : [], all.map((path) => plotOf(path.at(-1))))
-    if (mode == "tour") dmmviz.focusTourAction([...controlPaths.map((path) => path.at(-1)), ...cards])
+    dmmviz.describeControls()
+    if (mode == "tour") dmmviz.focusTourAction([...controls, ...cards])
     if (isSolo && mode == "enlarged" && !shown) document.getElementById("leave-solo").focus()
     if (!isSolo && shown.mode == "enlarged" && shown.cards[0]) focusButton(shown.cards[0])
-    shown = isSolo ? { mode, cards, controls } : null
+    shown = isSolo ? { mode, cards } : null
     redraw()
   }
 
@@ -123,12 +97,11 @@
   }
 
   dmmviz.soloCards = () => shown?.cards ?? []
-  dmmviz.soloControls = () => shown?.controls ?? []
-  dmmviz.plotsInSight = () => [...dmmviz.views()].filter((view) => plotOf(view) && view.el.offsetParent).map(plotOf)
 
   dmmviz.copyEmbedding = (button) => {
-    const src = dmmviz.linkWith({ show: state().plots.join(), controls: shown.controls.join() })
-    const rows = Math.ceil(shown.cards.length / 2), controlRows = Math.ceil(shown.controls.length / 2)
+    const { plots, controls } = state()
+    const src = dmmviz.linkWith({ enlarge: "", figure: "", show: plots.join(), controls: controls.join() })
+    const rows = Math.ceil(plots.length / 2), controlRows = Math.ceil(controls.length / 2)
     const height = EMBEDDING.plot + EMBEDDING.furtherRow * Math.max(0, rows - 1) + EMBEDDING.controlRow * controlRows
     const frame = `<iframe src="${src.replaceAll("&", "&amp;")}" title="dmmviz" width="100%" height="${height}" style="border: 0"></iframe>`
     dmmviz.copy(button, frame, "Copy this HTML:")

@@ -3,35 +3,43 @@
   const element = (id) => document.getElementById(id)
   let shownStep = "", wantsFocus = false
 
+  const tour = () => dmmviz.model("tour")
+  const endsPart = (index) => index + 1 == tour().main_steps || index + 1 == tour().steps.length
+
   dmmviz.showTourStep = () => {
-    const tour = dmmviz.model("tour")
-    // The browser sets `step` to ask for one. Its text follows from the server.
-    if (!tour.step || !tour.title) return void (shownStep = "")
-    const index = tour.steps.indexOf(tour.step)
+    const { step, steps, main_steps: mainSteps } = tour(), index = steps.indexOf(step)
+    if (!step) return void (shownStep = "")
     for (const part of ["title", "text", "task", "outcome"])
-      element(`tour-${part}`).innerHTML = tour[part == "text" ? "story" : part]
-    element("tour-count").textContent = `Step ${index + 1} of ${tour.steps.length}`
+      element(`tour-${part}`).innerHTML = tour()[part == "text" ? "story" : part]
+    element("tour-count").textContent =
+      index < mainSteps ? `Step ${index + 1} of ${mainSteps}` : `More: ${index + 1 - mainSteps} of ${steps.length - mainSteps}`
     element("tour-back").toggleAttribute("disabled", index == 0)
-    element("tour-next").textContent = index + 1 == tour.steps.length ? "Finish and explore" : "Next"
-    if (tour.step == shownStep) return
+    element("tour-more").hidden = !endsPart(index) || index + 1 == steps.length
+    element("tour-next").textContent = endsPart(index) ? "Finish and explore" : "Next"
+    if (step == shownStep) return
     wantsFocus = shownStep == ""
-    shownStep = tour.step
+    shownStep = step
     element("tour-outcome").parentElement.removeAttribute("open")
     scrollTo(0, 0)
   }
 
-  // Past the last step the tour closes.
+  const position = () => tour().steps.indexOf(new URLSearchParams(dmmviz.awaited("visit") ?? "").get("tour") ?? tour().step)
+
+  // This never closes the tour: one click too many would leave the lecturer on another page.
   dmmviz.moveInTour = (steps) => {
-    const tour = dmmviz.model("tour")
-    const index = tour.steps.indexOf(tour.step) + steps
-    if (index >= 0) tour.step = tour.steps[index] ?? ""
+    const step = tour().steps[position() + steps]
+    if (step) dmmviz.ask("visit", `${new URLSearchParams({ tour: step })}`)
   }
 
-  dmmviz.closeTour = () => (dmmviz.model("tour").step = "")
+  dmmviz.closeTour = () => dmmviz.takeExit() || dmmviz.ask("visit", "")
+  dmmviz.goOnInTour = () => (endsPart(position()) ? dmmviz.closeTour() : dmmviz.moveInTour(1))
+
+  // In a low window the answer opens below the edge of its column.
+  dmmviz.revealAnswer = (answer) => answer.open && answer.scrollIntoView({ block: "nearest" })
 
   const firstAction = (root) => {
     for (const child of root.querySelectorAll("*")) {
-      if (child.matches(".card-head, abbr") || !child.checkVisibility()) continue
+      if (child.matches(".card-head, abbr") || !dmmviz.isShown(child)) continue
       if (child.matches("button, summary, input[type=checkbox], [tabindex='0'][role]")) return child
       const inside = child.shadowRoot && firstAction(child.shadowRoot)
       if (inside) return inside

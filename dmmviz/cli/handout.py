@@ -54,18 +54,18 @@ def _replacing(path: Path) -> Iterator[Callable[[str], None]]:
 
 def _record(options: argparse.Namespace) -> str:
     from dmmviz.trials.limits import Limits
-    from dmmviz.ui.shell.handout.making import make_handout
-    from dmmviz.ui.shell.handout.pages import page_of_link, whole_handout
+    from dmmviz.ui.handout.making import make_handout
+    from dmmviz.ui.handout.pages import page_of_link, whole_handout
     from dmmviz.ui.state.host import Host
-    from dmmviz.ui.state.links import parse_link, parse_values
     from dmmviz.ui.state.tuning import tune_process
+    from dmmviz.ui.text.links import parse_link, parse_values
 
     pages = []
     if options.link is not None:
         pages = [page_of_link(parse_link(options.link), parse_values(options.values))]
     tune_process()
     host = Host(Limits.from_environment())
-    pages = pages or whole_handout(host.results)
+    pages = pages or whole_handout(host.shipped.results)
     with progress_bar("handout") as progress:
         # The bar waits for the checks, so that a refusal is one line.
         return make_handout(host, pages, lambda done: progress(done) if done else None)
@@ -74,7 +74,7 @@ def _record(options: argparse.Namespace) -> str:
 def run(options: argparse.Namespace) -> int:
     from dmmviz.settings import SettingError
     from dmmviz.trials.limits import LimitError
-    from dmmviz.ui.shell.handout.pages import HandoutError
+    from dmmviz.ui.handout.pages import HandoutError
     from dmmviz.ui.shell.lessons import LessonError
 
     if options.values and options.link is None:

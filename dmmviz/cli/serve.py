@@ -34,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from dmmviz.studies.spec import StudyError
-    from dmmviz.ui.shell.origins import host_of
-    from dmmviz.ui.shell.server import serve
+    from dmmviz.ui.server.origins import host_of
+    from dmmviz.ui.server.server import serve
     from dmmviz.ui.state.host import Host
 
     for text in options.allow_host:

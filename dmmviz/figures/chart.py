@@ -66,9 +66,6 @@ class Chart:
         groups = self.download or self.groups
         return [{**dot.columns, "source": dot.source} for group in groups for dot in group.dots]
 
-    def connect(self, plot: Plot) -> None:
-        """Do nothing, since these figures answer no clicks."""
-
     def render(self) -> Plot | None:
         return to_bokeh(self.compose())
 

@@ -48,7 +48,6 @@ class PhaseChart:
     title: str
     note: str
     results: Sequence[CellResult]
-    open_cell: Callable[[Setup, float], None]
     finding = ""
     click_hint = "Click a cell to open it in Explore."
 
@@ -69,11 +68,13 @@ class PhaseChart:
             boxes.append(_Box(left, bottom, right, top, setup, point))
         return boxes
 
-    def connect(self, plot: Plot) -> None:
+    def connect(self, plot: Plot, open_cell: Callable[[Setup, float], None]) -> None:
+        """Call `open_cell` with the setup and the Δt of a cell that is clicked."""
+
         def open_clicked(tap: Tap) -> None:
             for box in self._boxes:
                 if box.left <= tap.x < box.right and box.bottom <= tap.y < box.top:
-                    self.open_cell(box.setup, box.point.dt)
+                    open_cell(box.setup, box.point.dt)
                     return
 
         plot.on_event(Tap, open_clicked)

@@ -52,10 +52,11 @@ def race_chart(shipped: Sequence[RaceResult], live: Sequence[RaceResult], alpha_
     origin = (
         "; filled: precomputed, hollow: live." if len(sources) > 1 else f", {''.join(sources)}."
     )
+    note = _NOTE + origin if sources else f"No race is precomputed at α_r = {alpha_r:g}."
     n = crossover(shipped, alpha_r)
     return Chart(
         f"Who wins at α_r = {alpha_r:g}?",
-        _NOTE + origin,
+        note,
         "Variables N",
         "Clause visits until solved",
         groups,

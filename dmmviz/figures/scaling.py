@@ -1,6 +1,6 @@
 """What each figure of the Scaling screen shows."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -15,7 +15,6 @@ from dmmviz.studies import scaling
 from dmmviz.studies.results import CellResult
 from dmmviz.studies.scaling import Extrapolation, Series
 from dmmviz.theory.sigmoid import logistic
-from dmmviz.trials.setup import Setup
 
 _SHARE = "Share of trials solved"
 _SHARE_AXIS = {"ylim": (-0.04, 1.05)}
@@ -42,18 +41,6 @@ def _trial_counts(dots: Sequence[Dot]) -> str:
             )
             parts.append(f"{name}, {span} trials a point.")
     return " ".join(parts)
-
-
-def _chart(
-    title: str, note: str, labels: tuple[str, str], groups: list[Group], **options: object
-) -> Chart:
-    dots = [dot for group in groups for dot in group.dots]
-    note = (
-        f"{note} {_trial_counts(dots)}"
-        if dots
-        else "Nothing is measured at these settings yet. Add two or more live sizes."
-    )
-    return Chart(title, note, *labels, groups, options)
 
 
 def _x_of(result: CellResult, axis: str, dt: Any) -> Any:
@@ -169,6 +156,24 @@ class Charts:
             for name in self.integrators
         )
 
+    @property
+    def why_empty(self) -> str:
+        if not self.integrators:
+            return "No integrator is chosen. Choose at least one."
+        ratios = sorted(
+            {r.cell.setup.problem.alpha_r for r in self.results if r.cell.kind != "phase"}
+        )
+        others = " and ".join(f"{ratio:g}" for ratio in ratios if ratio != self.alpha_r)
+        known = f" There are results at α_r = {others}." if others and self.is_empty else ""
+        return f"Nothing is measured yet at α_r = {self.alpha_r:g} with these settings.{known}"
+
+    def _chart(
+        self, title: str, note: str, labels: tuple[str, str], groups: list[Group], **options: object
+    ) -> Chart:
+        dots = [dot for group in groups for dot in group.dots]
+        note = f"{note} {_trial_counts(dots)}" if dots else self.why_empty
+        return Chart(title, note, *labels, groups, options)
+
     def _sweeps(self, integrator: str, *, with_held_out: bool = False) -> list[CellResult]:
         curve = self.results, "sweep", self.alpha_r, integrator
         extra = scaling.select(*curve, held_out=True) if with_held_out else []
@@ -197,12 +202,12 @@ class Charts:
         is_sharper = len(fits) > 1 and fits[-1].steepness > fits[0].steepness
         note = "The drop gets sharper as N grows." if is_sharper else "Lines are fitted S-curves."
         title = INTEGRATORS[integrator].label
-        return _chart(title, note, ("Time step Δt", _SHARE), groups, logx=True, **_SHARE_AXIS)
+        return self._chart(title, note, ("Time step Δt", _SHARE), groups, logx=True, **_SHARE_AXIS)
 
     def percolation_fits(self, integrator: str) -> Chart:
         groups, title = self._by_size(integrator, percolation=True), INTEGRATORS[integrator].label
         note = "Lines are the percolation model r(p, D), fitted to each size."
-        return _chart(title, note, ("1/(N·Δt)", _SHARE), groups, logx=True, **_SHARE_AXIS)
+        return self._chart(title, note, ("1/(N·Δt)", _SHARE), groups, logx=True, **_SHARE_AXIS)
 
     def critical(self) -> Chart:
         """Draw Δt_c against N. The words are about the integrator that is tested furthest."""
@@ -212,7 +217,7 @@ class Charts:
             finding, note = _extrapolation_words(max(tested, key=lambda t: t.largest_tested or 0))
         groups = [group for test in tests for group in _critical_groups(test)]
         labels = "Variables N", "Critical time step"
-        chart = _chart("How fast must Δt shrink?", note, labels, groups, **_LOG_LOG)
+        chart = self._chart("How fast must Δt shrink?", note, labels, groups, **_LOG_LOG)
         return replace(chart, finding=finding)
 
     def collapse(self) -> Chart:
@@ -223,7 +228,7 @@ class Charts:
             groups.append(Group(INTEGRATORS[integrator].label, *_look(integrator), dots))
         x = np.linspace(-6, 8, 100)
         groups.append(Group("", theme.GREY, "", [], [(x, logistic(-x))]))
-        return _chart(
+        return self._chart(
             "Is it one curve?",
             "All sizes, shifted by Δt_c and scaled by their steepness. The S-curve is grey.",
             ("Steepness × (Δt − critical Δt)", _SHARE),
@@ -244,7 +249,7 @@ class Charts:
             for share in scaling.PERCENTILES
         }
         drawn = {name: groups[name, percent] for name in self.integrators}
-        chart = _chart(
+        chart = self._chart(
             f"Which needs the fewest {what}" + ("?" if percent == 50 else f" for {percent}%?"),
             f"Each run takes a safe step, 0.6 times the Δt at which 95% still solve. {_POWERS}",
             ("Variables N", f"{what.title()} to solve {percent}%"),
@@ -265,9 +270,9 @@ class Charts:
         }
         note = f"{meaning[parameter]} {_POWERS}"
         groups = [_law_group(s, parameter) for s in series]
-        return _chart(title, note, ("Variables N", f"Fitted {parameter}"), groups, **_LOG_LOG)
+        return self._chart(title, note, ("Variables N", f"Fitted {parameter}"), groups, **_LOG_LOG)
 
-    def phase(self, integrator: str, open_cell: Callable[[Setup, float], None]) -> PhaseChart:
+    def phase(self, integrator: str) -> PhaseChart:
         """Draw the phase diagram of the largest N that has one."""
         cells = [
             r
@@ -276,13 +281,11 @@ class Charts:
         ]
         title = INTEGRATORS[integrator].label
         if not cells:
-            return PhaseChart(
-                title, "No phase diagram was computed with these settings.", [], open_cell
-            )
+            return PhaseChart(title, "No phase diagram was computed with these settings.", [])
         n = max(result.cell.setup.problem.n for result in cells)
         cells = [result for result in cells if result.cell.setup.problem.n == n]
         note = (
             f"Precomputed, {cells[0].cell.setup.sampling.trials:,} trials a cell. ×: a tenth or "
             "more ran out of steps, so the share may be higher."
         )
-        return PhaseChart(f"{title}, N = {n:,}", note, cells, open_cell)
+        return PhaseChart(f"{title}, N = {n:,}", note, cells)

@@ -2,7 +2,7 @@
 
 Axes, grids and text take their colours from CSS variables in assets/page/page.css, so light and
 dark switch in the browser alone. Outside the page they fall back to the light ones. Colours of data
-read on both. Widths and sizes are for type of 13 px; assets/page/plots.js grows them with the type.
+read on both. Widths and sizes are for type of 13 px; bokeh-patches.js grows them with the type.
 """
 
 import math

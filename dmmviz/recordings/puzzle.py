@@ -1,5 +1,6 @@
 """A formula small enough to solve by hand, and the machine's run on it, kept step by step."""
 
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ PUZZLE = Formula(4, np.array(_CLAUSES, dtype=np.int32))
 # No two are equally large, so that rounding never has to break a tie between literals.
 START = np.array([-0.6, 0.8, 0.62, -0.78])
 MAX_STEPS = 150
+_PATIENT_STEPS = 1000
 # Row k holds the binary digits of k, with x₁ first.
 ASSIGNMENTS = np.array(list(product((False, True), repeat=PUZZLE.n_variables)))
 
@@ -75,11 +77,23 @@ def _pushes(state: Vector) -> Vector:
     return apart.split(flow)[0].reshape(literals.shape)
 
 
+def _states(dt: float, most_steps: int) -> list[Vector]:
+    states = [_EQUATIONS.start(START)]
+    while len(states) <= most_steps and not _EQUATIONS.is_solved(states[-1]):
+        states.append(_EQUATIONS.step(states[-1], dt, INTEGRATORS["euler"]))
+    return states
+
+
+@lru_cache(maxsize=32)
+def steps_with_patience(dt: float) -> int | None:
+    """Count the steps of a run that may go on far past MAX_STEPS, or return None if it fails."""
+    states = _states(dt, _PATIENT_STEPS)
+    return len(states) - 1 if _EQUATIONS.is_solved(states[-1]) else None
+
+
 def run_puzzle(dt: float) -> PuzzleRun:
     """Run the machine from START until it solves the puzzle, or for MAX_STEPS steps."""
-    states = [_EQUATIONS.start(START)]
-    while len(states) <= MAX_STEPS and not _EQUATIONS.is_solved(states[-1]):
-        states.append(_EQUATIONS.step(states[-1], dt, INTEGRATORS["euler"]))
+    states = _states(dt, MAX_STEPS)
     voltages, short, long = map(np.array, zip(*map(_EQUATIONS.split, states), strict=True))
     pushes = np.array([_pushes(state) for state in states])
     return PuzzleRun(dt, voltages, short, long, pushes, np.array([*map(true_literals, voltages)]))

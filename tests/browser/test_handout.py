@@ -71,7 +71,7 @@ def test_every_step_and_figure_opens_on_a_phone(whole, open_tab):
         arrives_at(lesson.link.plots)
         tab.page.locator("#tour-next").click()
     arrives_at(["plateau", "basin", "percolation"])
-    tab.page.evaluate("dmmviz.openFigure(0)")
+    tab.page.evaluate("dmmviz.openFigure(1)")
     for preset in read_presets():
         tab.sees(preset.name)
         arrives_at(preset.link.plots)

@@ -9,7 +9,7 @@ from PIL import Image
 
 from dmmviz.ui.shell.lessons import read_tour
 from dmmviz.ui.shell.presets import read_presets
-from dmmviz.ui.state.links import parse_link
+from dmmviz.ui.text.links import parse_link
 
 PROJECTOR, LAPTOP, LARGE, PHONE = (1024, 768), (1366, 768), (1920, 1080), (390, 844)
 _IS_AT_REST = """(plots) => layout.shownPlots().sort().join() == plots.sort().join()
@@ -35,8 +35,7 @@ def show(tab, script, plots):
 
 
 def visit(tab, query, plots):
-    tab.page.wait_for_function("dmmviz.model('page').visited_query == null")
-    show(tab, f"dmmviz.model('page').visited_query = '{query}'", plots)
+    show(tab, f"dmmviz.ask('visit', '{query}')", plots)
 
 
 def faults_at(tab, size, controls=()):
@@ -73,8 +72,8 @@ def test_a_step_of_the_tour_can_be_read_on_any_screen(tab, lesson):
 
 @pytest.mark.parametrize("preset", read_presets(), ids=lambda preset: f"figure-{preset.figure}")
 def test_a_figure_can_be_read_enlarged_and_as_a_picture(tab, preset):
-    show(tab, f"dmmviz.openFigure({read_presets().index(preset)})", preset.link.plots)
-    controls = tab.page.evaluate("dmmviz.soloControls()")
+    show(tab, f"dmmviz.openFigure({preset.figure})", preset.link.plots)
+    controls = tab.page.evaluate("dmmviz.model('solo').controls")
     faults = faults_at(tab, LARGE, controls) + faults_at(tab, PROJECTOR, controls)
     assert faults + picture_faults(tab, len(preset.link.plots)) == []
 

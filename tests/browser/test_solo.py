@@ -72,7 +72,7 @@ def test_keys_and_buttons_move_between_figures_in_the_enlarged_view(server, open
     before = slider.get_attribute("aria-valuetext")
     slider.press("ArrowLeft")
     expect(slider).not_to_have_attribute("aria-valuetext", before)
-    is_at(first)
+    expect(tab.page.locator("#slide")).to_have_text("Like Fig. 5, but with p = 0.69")
     slider.press("PageDown")
     is_at(first + 1)
     tab.button("Previous figure").click()
@@ -88,10 +88,10 @@ def test_keys_and_buttons_move_between_figures_in_the_enlarged_view(server, open
     expect(tab.button("Next figure")).to_be_disabled()
     is_at(-1)
     # The same figure opens again after the browser's Back has left it.
-    tab.page.evaluate("dmmviz.model('page').visited_query = 'screen=percolation'")
+    tab.page.evaluate("dmmviz.ask('visit', 'screen=percolation')")
     open_from_menu(-1)
     # As on a slow network, a figure is opened before the server hears that the last was left.
-    tab.page.evaluate(f"dmmviz.enlarge(); dmmviz.openFigure({first})")
+    tab.page.evaluate("dmmviz.leaveEnlarged(); dmmviz.openFigure(5)")
     shows(tab, presets[first].link.plots)
     is_at(first)
 
@@ -131,7 +131,7 @@ def test_a_zoom_ends_with_a_new_setting_and_with_reset(server, open_tab):
         zoom(tab)
         tab.button("Reset").click()
         tab.until(lambda: limits(tab)[2:] == heights and limits(tab)[0] < 0.3)
-        tab.until(lambda: "dimension=" in tab.page.url)  # the fit sets D, which ends a zoom too
+        tab.until(lambda: "n=300" in tab.page.url)
         tab.reaches("done")
 
 

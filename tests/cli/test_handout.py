@@ -2,8 +2,8 @@ import os
 
 import pytest
 
-from dmmviz.ui.shell.handout import making
-from dmmviz.ui.shell.handout.pages import whole_handout
+from dmmviz.ui.handout import making
+from dmmviz.ui.handout.pages import whole_handout
 from dmmviz.ui.shell.lessons import read_tour
 from dmmviz.ui.shell.presets import read_presets
 

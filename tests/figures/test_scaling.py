@@ -21,7 +21,7 @@ def test_a_chart_is_a_holoviews_object_with_the_numbers_of_its_download(charts):
 
 
 def test_the_phase_diagram_has_a_cell_for_each_point(charts):
-    chart = charts.phase("euler", print)
+    chart = charts.phase("euler")
     assert len(chart.compose().Rectangles.I) == len(chart.rows())
     assert chart.render().select_one({"type": ColorBar}).title == "Share solved, A"
 

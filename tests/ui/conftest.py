@@ -1,7 +1,9 @@
 import html
+import io
 import re
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 from bokeh.events import ButtonClick
 from bokeh.models import Div
@@ -28,6 +30,16 @@ class View:
         self.settings.param.update(values)
         return self.settle()
 
+    def ask(self, action, text=""):
+        """Send a request as the page's scripts do."""
+        page = self.dashboard.page
+        page.request = f"{page.answered + 1} {action} {text}"
+        return self
+
+    @property
+    def query(self):
+        return self.dashboard.page.query
+
     def model(self, name):
         return self.document.select_one({"name": name})
 
@@ -48,6 +60,9 @@ class View:
     def table(self, card):
         self.press("CSV", self.card(card))
         return self.tab.downloads.text.lstrip("\ufeff")
+
+    def frame(self, card):
+        return pd.read_csv(io.StringIO(self.table(card)))
 
 
 @pytest.fixture

@@ -4,14 +4,14 @@ import time
 
 from bokeh.document import Document
 
-from dmmviz.ui.shell.dashboard import Dashboard
+from dmmviz.ui.server.page import live_dashboard
 from dmmviz.ui.shell.offline import run_callbacks
-from dmmviz.ui.state.links import parse_link
+from dmmviz.ui.text.links import parse_link
 
 
 def open_offline(host, link):
     """Nothing is built or drawn until the document's callbacks are run."""
-    dashboard = Dashboard(host, Document(), parse_link(link))
+    dashboard = live_dashboard(host, Document(), parse_link(link))
     dashboard.tab.handler(dashboard.start)()
     return dashboard
 

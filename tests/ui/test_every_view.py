@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 
 from dmmviz.sat.dimacs import read_dimacs
 from dmmviz.trials.setup import CONSTANTS
-from dmmviz.ui.state.links import encode_query
 from dmmviz.ui.state.settings import CONTROLS, Upload
 from dmmviz.ui.state.views import SCREENS
+from dmmviz.ui.text.links import encode_query
 
 VIEWS = [
     {"screen": name} | ({entry.section_setting: section} if section else {})
@@ -103,7 +103,8 @@ CLAIMS = [
     ("basin", "None absorbed", lambda table, view: table.absorbed.sum() == 0),
     ("load", "must solve before t = #", deadline),
     ("load", "# of # trials are absorbed", absorbed_count),
-    ("load", "No trial is absorbed", lambda table, view: "absorbed" not in set(table.outcome)),
+    ("load", "none is absorbed", lambda table, view: "absorbed" not in set(table.outcome)),
+    ("load", "all # trials solve", lambda t, view, n: [*ends(t).outcome] == ["solved"] * int(n)),
     ("sizes", "# of # trials solve at N = #, and # at N = #", solved_by_size),
     ("sizes", "no trial solves", lambda table, view: "solved" not in set(table.outcome)),
     ("sizes", "All solve", lambda table, view: set(table.outcome) == {"solved"}),

@@ -75,9 +75,12 @@ def test_a_slow_sweep_waits_for_a_rough_preview(open_view, monkeypatch, gate):
 def test_a_first_visit_has_the_points_on_the_model_and_a_link_keeps_its_meaning(open_view):
     first = open_view("")
     assert first.model("ratio_points").data["a"] == first.model("basin_points").data["a"]
-    assert first.settings.dimension == pytest.approx(640, rel=0.1)
+    assert first.dashboard.screen.model.dimension == pytest.approx(640, rel=0.1)
+    assert "dimension" not in first.query
     linked = open_view("screen=explore&n=300")
-    assert linked.model("ratio_points").data["a"] == [] and linked.settings.dimension == 30
+    assert linked.model("ratio_points").data["a"] == [] and set(linked.frame("percolation").D) == {
+        30
+    }
 
 
 def test_an_earlier_curve_goes_into_the_link_with_its_critical_step(open_view):
@@ -90,7 +93,8 @@ def test_an_earlier_curve_goes_into_the_link_with_its_critical_step(open_view):
         for name, fit in zip(("Euler", "RK4"), fits, strict=True)
     ]
     embedded = open_view(f"{query}&show=basin")
-    assert sorted(legend(embedded)) == sorted(legend(view))
+    assert legend(embedded) == legend(view)
+    assert embedded.model("basin_fits").data["colour"] == view.model("basin_fits").data["colour"]
     assert embedded.table("basin") == view.table("basin")
     view.press("Remove earlier curves").settle()
     assert legend(view)[0] == "RK4, N = 50" and "compare" not in view.model("page").query
@@ -108,10 +112,11 @@ def test_at_most_four_curves_are_kept_in_colours_of_their_own_and_reset_drops_th
 
 def test_reset_does_not_fit_the_sweep_that_it_replaces(open_view):
     view = open_view(SMALL)
-    dimensions = []
-    view.settings.param.watch(lambda event: dimensions.append(event.new), "dimension")
-    view.press("Reset").settle()
-    assert dimensions == [pytest.approx(640, abs=10)]
+    model = view.dashboard.screen.model
+    view.press("Reset")
+    assert model.fitted is None
+    view.settle()
+    assert model.dimension == pytest.approx(640, abs=10) and view.settings.dimension is None
 
 
 @pytest.mark.parametrize(

@@ -47,13 +47,11 @@ def test_the_tour_and_the_history_give_back_an_uploaded_formula(open_view):
     upload = Upload("mine.cnf", read_dimacs(io.BytesIO(b"p cnf 3 1\n1 2 3 0\n")))
     view = open_view("instances=2&seed=5").set(upload=upload)
     query = view.model("page").query
-    view.model("tour").step = "plateau"
+    view.ask("visit", "tour=plateau")
     assert view.settings.upload is None and view.tab.solo.mode == "tour"
-    view.model("tour").step = ""
+    view.ask("visit", query)
     assert (view.settings.upload, view.settings.seed, view.tab.solo.plots) == (upload, 5, [])
-    view.model("tour").step = "plateau"
-    view.model("page").visited_query = query
-    assert (view.settings.upload, view.settings.tour, view.tab.notices.text) == (upload, "", "")
+    assert (view.settings.tour, view.tab.notices.text) == ("", "")
 
 
 def test_a_tenth_step_comes_after_the_ninth(tmp_path):

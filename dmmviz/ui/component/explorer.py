@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from contextlib import nullcontext
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -19,7 +20,7 @@ from dmmviz.trials.setup import SETTINGS
 from dmmviz.ui.component.live_plot import LivePlot
 from dmmviz.ui.screens.explore import summary
 from dmmviz.ui.screens.explore.basin import BasinPlot
-from dmmviz.ui.screens.explore.model import ExploreModel
+from dmmviz.ui.screens.explore.model import DIMENSION_WITHOUT_FIT, ExploreModel
 from dmmviz.ui.screens.explore.plateau import PlateauPlot
 from dmmviz.ui.screens.explore.ratio import RatioPlot
 from dmmviz.ui.state.host import default_host
@@ -55,6 +56,8 @@ class Explorer(pn.viewable.Viewer):
         self._lock = threading.RLock()
         self._is_ticking = self._was_connected = self._is_ready = False
         self._settings = Settings(**{name: getattr(self, name) for name in _NAMES})
+        if self._settings.dimension == DIMENSION_WITHOUT_FIT:
+            self._settings.dimension = None  # so that it follows the fit
         self._model = ExploreModel(self._settings, default_host())
         self._tracker = JobTracker(default_host().jobs, self._wake)
         self.plateau = LivePlot(lambda watch: PlateauPlot(self._model, watch).figure, **_PANE_SIZE)
@@ -67,7 +70,8 @@ class Explorer(pn.viewable.Viewer):
             # For a plain Bokeh server, under which `pn.state.loaded` stays false.
             self._document.on_event("document_ready", lambda _: setattr(self, "_is_ready", True))
         self.param.watch(self._take_parameters, _NAMES)
-        self._settings.param.watch(self._report_settings, _NAMES)
+        self._settings.param.watch(self._report_settings, ["dt", "compare"])
+        self._model.param.watch(self._report_settings, ["dimension"])
         self._model.param.watch(self._report_result, ["finished"])
         self._tracker.param.watch(lambda event: self._report(status=event.new), ["status"])
         self._take_parameters()
@@ -89,7 +93,11 @@ class Explorer(pn.viewable.Viewer):
 
     def _take_parameters(self, *events: param.parameterized.Event) -> None:
         with self._lock:
-            self._settings.param.update({event.name: getattr(self, event.name) for event in events})
+            values = {event.name: getattr(self, event.name) for event in events}
+            if values.get("dimension") == self._model.dimension:  # the model's own report
+                del values["dimension"]
+            self._settings.param.update(values)
+            self._model.keep_finished_curve()
             self._tracker.follow(self._model)
             self._model.refresh()
 
@@ -182,6 +190,8 @@ class Explorer(pn.viewable.Viewer):
 
 
 add_parameters(Explorer, (CONTROLS[name] for name in _NAMES))
+# Unlike a link's, it is never unset: it reports the D that is drawn.
+add_parameters(Explorer, [replace(CONTROLS["dimension"], default=DIMENSION_WITHOUT_FIT)])
 
 
 def _heading(title: str, found: summary.Summary | None = None) -> str:

@@ -1,16 +1,18 @@
 """What every screen offers to the dashboard."""
 
 from collections.abc import Hashable
+from typing import Any
 
-from bokeh.models import LayoutDOM
+from bokeh.models import LayoutDOM, Plot
 
-from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
+from dmmviz.ui.widgets.card_spec import CardSpec, Requests
+from dmmviz.ui.widgets.cards import Card
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 
 class Screen:
-    """A screen says what work its settings need, and draws the results that it receives.
+    """A screen declares its cards, and draws the results of the work that they ask for.
 
     Work has a key, such as "plateau". When the request under a key changes, the screen is told to
     forget that key, and never hears of the old job again.
@@ -22,11 +24,42 @@ class Screen:
 
     def __init__(self, widgets: WidgetFactory) -> None:
         self.widgets = widgets
-        self.settings = widgets.settings
+        self.settings, self.solo = widgets.settings, widgets.tab.solo
+        self.specs: dict[str, CardSpec] = {}  # of every card that it can show
+        self.cards: dict[str, Card] = {}  # those that have been built
 
-    def requests(self) -> dict[Hashable, Request]:
-        """The work that the present settings need, by key. It may raise SettingError."""
-        return {}
+    def declare(self, *specs: CardSpec) -> None:
+        self.specs |= {spec.name: spec for spec in specs}
+
+    def build_card(self, name: str, title: str, *plots: Plot, **layout: Any) -> Card:
+        """Build a declared card. `layout` holds the options of `Card`."""
+        self.cards[name] = Card(self.widgets, self.specs[name], title, *plots, **layout)
+        return self.cards[name]
+
+    @property
+    def on_page(self) -> list[CardSpec]:
+        """The cards that the whole screen shows."""
+        return [spec for spec in self.specs.values() if spec.is_on_page()]
+
+    @property
+    def alone(self) -> list[CardSpec]:
+        """The cards that are shown alone, if any."""
+        return [self.specs[name] for name in self.solo.plots if name in self.specs]
+
+    @property
+    def in_sight(self) -> list[CardSpec]:
+        return self.alone or self.on_page
+
+    def shows(self, name: str) -> bool:
+        return self.specs[name] in self.in_sight
+
+    def control(self, name: str) -> LayoutDOM:
+        """Make a setting's control, for the sidebar or to stand beside a card that is alone."""
+        return self.widgets.control(name)
+
+    def requests(self) -> Requests:
+        """The work that the cards in sight need, by key. It may raise SettingError."""
+        return {key: work for spec in self.in_sight for key, work in spec.requests().items()}
 
     def receive(self, key: Hashable, job: Job) -> None:
         """Draw a job that has new results."""
@@ -37,9 +70,8 @@ class Screen:
     def refresh(self) -> None:
         """Catch up after a setting changed or the screen came into view. It must be quick."""
 
-    def caption(self) -> str:
-        """The settings that a saved picture should name."""
-        return ""
+    def answer_edit(self) -> None:
+        """Change further settings because the user changed one. Opening a link never calls this."""
 
-    def clear(self) -> None:
-        """Drop the results that were kept for comparison."""
+    def start_over(self) -> None:
+        """Undo what the user did here that no setting holds. Reset calls this."""

@@ -1,1 +1,1 @@
-"""The server, and the frame around the screens."""
+"""The frame around the screens: navigation, the tour, and plots shown alone."""

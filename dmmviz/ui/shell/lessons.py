@@ -8,8 +8,9 @@ from typing import Any
 from markdown_it import MarkdownIt
 
 from dmmviz.resources import ASSETS
+from dmmviz.sat.text_input import MEGABYTE, InputError, read_text
 from dmmviz.settings import SettingError
-from dmmviz.ui.state.links import Link, parse_link, parse_values
+from dmmviz.ui.text.links import Link, parse_link, parse_values
 from dmmviz.ui.widgets.glossary import subscripts
 
 TOUR = ASSETS / "tour"
@@ -27,6 +28,7 @@ NUMBERED_STEPS = {
     "9": "what-breaks",
     "10": "cure",
 }
+_MORE = "more"
 _SECTIONS = ("Try it", "What you should see", "Link")
 _MARKDOWN = MarkdownIt("commonmark", {"html": False})
 
@@ -46,10 +48,19 @@ class Lesson:
     outcome: str
     link: Link
     handout_values: dict[str, list[Any]]  # by setting; others get a default list
+    is_optional: bool  # whether it comes after the tour's end, from the folder "more"
+
+
+def _text_of(path: Path) -> str:
+    try:
+        with path.open("rb") as stream:
+            return read_text(stream, MEGABYTE)
+    except (InputError, OSError) as error:
+        raise LessonError(f"{path.name}: {getattr(error, 'strerror', error)}.") from error
 
 
 def read_lesson(path: Path) -> Lesson:
-    opening, *parts = ("\n" + path.read_text(encoding="utf-8-sig", errors="replace")).split("\n## ")
+    opening, *parts = ("\n" + _text_of(path)).split("\n## ")
     title, _, story = opening.strip().partition("\n")
     sections = {head.strip(): body for head, _, body in (part.partition("\n") for part in parts)}
     if not title.startswith("# "):
@@ -71,13 +82,14 @@ def read_lesson(path: Path) -> Lesson:
     texts = (_MARKDOWN.renderInline(title[2:]), *map(_MARKDOWN.render, (story, task, outcome)))
     title, story, task, outcome = map(subscripts, texts)
     name = re.sub(r"^\d+[-_ ]", "", path.stem)
-    return Lesson(name, title, story, task, outcome, link, values)
+    return Lesson(name, title, story, task, outcome, link, values, path.parent.name == _MORE)
 
 
 def read_tour(folder: Path = TOUR) -> list[Lesson]:
-    """All steps in the order of their files' names, with 10 after 9."""
+    """All steps in the order of their files' names, with 10 after 9. Optional ones come last."""
 
     def padded(path: Path) -> str:
         return re.sub(r"\d+", lambda number: number[0].zfill(9), path.name)
 
-    return [read_lesson(path) for path in sorted(folder.glob("*.md"), key=padded)]
+    folders = folder, folder / _MORE
+    return [read_lesson(path) for f in folders for path in sorted(f.glob("*.md"), key=padded)]

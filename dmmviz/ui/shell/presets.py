@@ -5,13 +5,17 @@ from functools import cache
 from typing import NamedTuple
 
 from dmmviz.resources import ASSETS
-from dmmviz.ui.state.links import Link, parse_link
+from dmmviz.ui.text.links import Link, parse_link
 
 
 class Preset(NamedTuple):
     figure: int
     name: str
     link: Link
+
+    @property
+    def label(self) -> str:
+        return f"Fig. {self.figure}"
 
 
 @cache
@@ -24,3 +28,7 @@ def read_presets() -> list[Preset]:
         for problem in preset.link.problems:
             raise ValueError(f"presets.toml, figure {preset.figure}: {problem}")
     return presets
+
+
+def preset_of(figure: int | None) -> Preset | None:
+    return next((preset for preset in read_presets() if preset.figure == figure), None)

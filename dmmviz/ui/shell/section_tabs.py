@@ -2,10 +2,8 @@
 
 from bokeh.models import RadioButtonGroup
 
-from dmmviz.ui.state.views import SCREENS
+from dmmviz.ui.state.views import SCREENS, SECTION_SETTINGS
 from dmmviz.ui.widgets.factory import WidgetFactory
-
-_SECTION_SETTINGS = [entry.section_setting for entry in SCREENS.values() if entry.section_setting]
 
 
 class SectionTabs:
@@ -16,7 +14,7 @@ class SectionTabs:
         self._names: list[str] = []
         self._unfolded_screens: set[str] = set()
         self.view = widgets.styled(RadioButtonGroup, "choice sections", name="sections")
-        widgets.tab.watch(["screen", *_SECTION_SETTINGS], self._draw)
+        widgets.tab.watch(["screen", *SECTION_SETTINGS], self._draw)
         widgets.tab.listen(self.view, "active", self._choose)
         self._redraw_soon = lambda: widgets.tab.document.add_next_tick_callback(self._draw)
 

@@ -1,65 +1,63 @@
-"""Tells the browser which plots to show alone. assets/page/solo.js then lays them out."""
-
-from collections.abc import Callable
+"""Plots shown alone: their controls, and the message from which solo.js lays them out."""
 
 from bokeh.models import CustomJS, LayoutDOM
 
-from dmmviz.settings import declared
-from dmmviz.trials.problem import Planted
-from dmmviz.ui.shell.presets import read_presets
-from dmmviz.ui.state.links import Link
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.shell.presets import preset_of
+from dmmviz.ui.shell.slide_name import slide_name
 from dmmviz.ui.state.messages import SoloMessage
-from dmmviz.ui.state.parameters import watch
-from dmmviz.ui.state.settings import CONTROLS
+from dmmviz.ui.state.settings import PLANTING
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 
+def controls_beside(screen: Screen) -> list[str]:
+    """The settings whose controls stand beside the cards that are alone."""
+    cards, solo = screen.alone, screen.solo
+    declared = [name for card in cards for name in card.controls]
+    left_out = {name for card in cards for name in card.own_controls}
+    if screen.settings.upload and any("upload" in card.settings for card in cards):
+        left_out.update(PLANTING)
+    names = declared if solo.mode == "enlarged" or not cards else solo.controls
+    return [name for name in dict.fromkeys(names) if name not in left_out]
+
+
 class SoloPanel:
-    """Keeps the browser told which plots to show alone.
+    """`view` takes the place of the screen's sidebar while some of its cards are alone."""
 
-    `view` holds the controls that such a plot needs and that its screen does not show.
-    """
+    def __init__(self, widgets: WidgetFactory) -> None:
+        self._solo, self._settings = widgets.tab.solo, widgets.settings
+        self._controls: dict[tuple[Screen, str, str], LayoutDOM] = {}
+        self.view = widgets.box("stack")
+        self.message = SoloMessage(name="solo")
+        for field in ("mode", "plots", "controls", "problem"):
+            self.message.js_on_change(field, CustomJS(code="dmmviz.arrangeSolo()"))
+        for field in ("figure", "figure_label", "figure_name", "page_plots"):
+            self.message.js_on_change(field, CustomJS(code="dmmviz.nameSlide()"))
 
-    def __init__(self, widgets: WidgetFactory, open_link: Callable[[Link, str], None]) -> None:
-        tab = widgets.tab
-        self._widgets, self._open_link = widgets, open_link
-        self._built: dict[str, LayoutDOM] = {}
-        self.view = widgets.box("stack spare")
-        message = self.message = SoloMessage(name="solo")
-        arrange = CustomJS(code="dmmviz.arrangeSolo()")
-        for field in ("mode", "plots", "controls"):
-            message.js_on_change(field, arrange)
-        message.js_on_change("figure", CustomJS(code="dmmviz.nameSlide()"))
-        solo = tab.solo
-        watch(solo, ["mode", "plots"], self._forget_figure_once_left)
-        watch(
-            solo,
-            ["mode", "plots", "controls"],
-            lambda: message.update(mode=solo.mode, controls=solo.controls, plots=solo.plots),
+    def _control(self, screen: Screen, name: str) -> LayoutDOM:
+        if (key := (screen, self._settings.section_name, name)) not in self._controls:
+            self._controls[key] = screen.control(name)
+        return self._controls[key]
+
+    def draw(self, screen: Screen | None) -> None:
+        """Follow the settings. There is no screen while it is being built."""
+        solo, cards = self._solo, screen.alone if screen else []
+        names = controls_beside(screen) if screen else solo.controls
+        self.view.children = [self._control(screen, name) for name in names] if screen else []
+        preset = preset_of(solo.figure)
+        label, name = slide_name(preset, self._settings, cards) if preset else ("", "")
+        self.message.update(
+            mode=solo.mode,
+            plots=[card.name for card in cards] if screen else solo.plots,
+            controls=names,
+            page_plots=[card.name for card in screen.on_page] if screen else [],
+            problem=self._missing_plots(screen) if screen else "",
+            figure=solo.figure,
+            figure_label=label,
+            figure_name=name,
         )
-        tab.listen(message, "plots", lambda plots: solo.param.update(plots=list(plots)))
-        tab.listen(message, "figure", self._open_figure)
-        tab.listen(message, "missing_controls", self._add_controls)
-        tab.watch(["upload"], self._hide_what_an_upload_replaces)
 
-    def _open_figure(self, index: int | None) -> None:
-        if index is not None:
-            self._open_link(read_presets()[index].link, "enlarged")
-
-    def _forget_figure_once_left(self) -> None:
-        solo, index = self._widgets.tab.solo, self.message.figure
-        if index is None:
-            return
-        if solo.mode != "enlarged" or solo.plots != read_presets()[index].link.plots:
-            self.message.figure = None
-
-    def _add_controls(self, names: list[str]) -> None:
-        for name in names:
-            if name in CONTROLS and name not in self._built:
-                self._built[name] = self._widgets.control(name)
-        self._hide_what_an_upload_replaces()
-        self.view.children = list(self._built.values())
-
-    def _hide_what_an_upload_replaces(self) -> None:
-        for name in self._built.keys() & declared(Planted):
-            self._built[name].visible = self._widgets.settings.upload is None
+    def _missing_plots(self, screen: Screen) -> str:
+        missing = " or ".join(name for name in self._solo.plots if name not in screen.specs)
+        names = ", ".join(screen.specs)
+        return f"This screen has no plot named {missing}. It has {names}." if missing else ""

@@ -9,8 +9,9 @@ from typing import Protocol
 import param
 
 from dmmviz.compiling import is_compiling
-from dmmviz.runtime.job_cache import JobCache, Request
+from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.pool import Pool
 from dmmviz.settings import SettingError
 from dmmviz.trials.limits import LimitError
 
@@ -18,6 +19,15 @@ from dmmviz.trials.limits import LimitError
 _SETTLE_SECONDS = 0.15
 
 log = logging.getLogger("dmmviz")
+
+
+class Jobs(Protocol):
+    """Where jobs come from. `JobCache` documents the methods."""
+
+    pool: Pool
+
+    def follow(self, request: Request) -> Job: ...
+    def leave(self, request: Request) -> None: ...
 
 
 class JobConsumer(Protocol):
@@ -69,7 +79,7 @@ class JobTracker(param.Parameterized):
     can_stop = param.Boolean()
     has_work = param.Boolean(doc="Whether the screen computes anything.")
 
-    def __init__(self, jobs: JobCache, wake: Callable[[], None]) -> None:
+    def __init__(self, jobs: Jobs, wake: Callable[[], None]) -> None:
         super().__init__()
         self._jobs, self._wake = jobs, wake
         self._screen: JobConsumer | None = None
@@ -161,12 +171,15 @@ class JobTracker(param.Parameterized):
             if not (slot.following and (job := slot.job)):
                 continue
             with job.lock:
-                version, ended = job.version, job.ended.is_set()
+                version, ended, error = job.version, job.ended.is_set(), job.error
             if version != slot.received_version:
                 slot.received_version = version
-                self._screen.receive(key, job)
+                try:
+                    self._screen.receive(key, job)
+                except Exception as failure:  # in drawing; Run tries again
+                    slot.received_version, ended, error = -1, True, failure
             if ended:
-                slot.problem = describe_failure(job.error) if job.error else None
+                slot.problem = describe_failure(error) if error else None
                 self._release(slot)
                 any_ended = True
         return any_ended

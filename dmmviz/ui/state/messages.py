@@ -9,12 +9,12 @@ from bokeh.model import DataModel
 
 
 class PageMessage(DataModel):
-    query = String("", help="The present settings, for the address bar.")
-    place = String("", help="The screen, section and tour step. A new one enters the history.")
-    caption = String("", help="The settings that a saved picture names.")
+    query = String("", help="The link to what the tab shows, for the address bar.")
+    place = String("", help="The screen, tour step or figure. A new one enters the history.")
     revision = Int(0, help="Counts changes of settings and opened links. Each clears all zooms.")
     has_failed = Bool(False, help="Whether the screen could not be opened.")
-    visited_query = Nullable(String, help="From the browser, after Back or Forward.")
+    request = String("", help='From the browser: its number, and "visit QUERY" or "enlarge PLOT".')
+    answered = Int(0, help="The number of the last request. An older `query` is out of date.")
 
 
 class DownloadMessage(DataModel):
@@ -30,15 +30,19 @@ class UploadMessage(DataModel):
 
 class SoloMessage(DataModel):
     mode = String("enlarged")
-    plots = List(String, default=[], help="Set from either side.")
-    controls = List(String, default=[])
-    figure = Nullable(Int, help="The index of the preset that is shown. The browser sets it.")
-    missing_controls = List(String, default=[], help="From the browser: those the screen lacks.")
+    plots = List(String, default=[], help="The plots to show alone.")
+    controls = List(String, default=[], help="The settings whose controls stand beside them.")
+    page_plots = List(String, default=[], help="The plots of the whole screen, in order.")
+    problem = String("", help="A sentence on plots that were asked for and do not exist.")
+    figure = Nullable(Int, help="The figure of the menu that was opened.")
+    figure_label = String("", help='Like "Fig. 3". It follows the settings, as does the name.')
+    figure_name = String("")
 
 
 class TourMessage(DataModel):
-    step = String("", help="The name of the step in view. Set from either side.")
+    step = String("", help="The name of the step in view.")
     steps = List(String, default=[], help="The names of all steps, in order.")
+    main_steps = Int(0, help="How many of them make the tour. The others are optional.")
     title = String("", help="This and the next three are HTML.")
     story = String("")
     task = String("")

@@ -9,10 +9,15 @@ import param
 from dmmviz.recordings.plane import HALF_WIDTH
 from dmmviz.sat.cnf import Cnf
 from dmmviz.settings import Range, Setting, SettingError, as_text, declared
+from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import DT, INDEX, SETTINGS, Setup
 from dmmviz.ui.state.parameters import TextSetting, add_parameters
 from dmmviz.ui.state.views import SCREENS, labels_of
 
+PLANTING = tuple(declared(Planted))  # the settings that an uploaded formula replaces
+UPLOAD_NUMBER = Setting("Upload", span=Range(1, 10**6, whole=True), name="upload")
+_PLATEAU_STARTS = 8
+_KEPT_UPLOADS = 6  # enough for the present curve and every compared one
 _INTEGRATORS = SETTINGS["integrator"].options or {}
 _POSITION = Range(-HALF_WIDTH, HALF_WIDTH)
 _PAGE_DEFAULTS = {"n": 300, "dt": 0.42, "instances": None, "starts": None}
@@ -38,13 +43,16 @@ def _sections_of(screen: str) -> Setting:
 
 
 def curve_values(curve: str) -> dict[str, Any]:
-    """The settings of an entry of `compare`, such as "n:1000 integrator:rk4"."""
+    """The settings of an entry of `compare`, such as "n:1000 integrator:rk4".
+
+    The curve of an uploaded formula has the number of that upload, as in "upload:1".
+    """
     values = {}
     for name, _, text in (pair.partition(":") for pair in curve.split()):
-        if name not in SETTINGS:
+        if name not in (*SETTINGS, "upload"):
             raise SettingError("compare", f"names {name!r:.40}, which is no setting of a sweep")
         try:
-            values[name] = CONTROLS[name].parse(text)
+            values[name] = CONTROLS.get(name, UPLOAD_NUMBER).parse(text)
         except SettingError as error:
             raise SettingError("compare", f"has a curve whose {error}") from error
     return values
@@ -52,12 +60,17 @@ def curve_values(curve: str) -> dict[str, Any]:
 
 def _curve_text(values: dict[str, Any]) -> str:
     """Write settings as an entry of `compare`: N, the integrator, and any that are not default."""
-    return " ".join(
+    upload = values.get("upload")
+    pairs = [
         f"{name}:{as_text(value)}"
         for name in SETTINGS
-        if (value := values.get(name, CONTROLS[name].default)) != CONTROLS[name].default
-        or name in ("n", "integrator")
-    )
+        if not (upload and name in PLANTING)
+        and (
+            (value := values.get(name, CONTROLS[name].default)) != CONTROLS[name].default
+            or name in ("n", "integrator")
+        )
+    ]
+    return " ".join([f"upload:{upload}", *pairs] if upload else pairs)
 
 
 _COMPARE = TextSetting(
@@ -99,8 +112,8 @@ class _Looks:
     """The settings that change only what is drawn. Whatever shows one of them watches it."""
 
     dimension: Annotated[
-        float, Setting("Bonds per site D", "The cone's dimension.", Range(10, 100_000))
-    ] = 30
+        float | None, Setting("Bonds per site D", "Unset, it follows the fit.", Range(10, 100_000))
+    ] = None
     axis: Annotated[
         str, Setting("Axis", options={"p": "Against p", "delta": "Against δ", "dt": "Against Δt"})
     ] = "p"
@@ -138,17 +151,35 @@ FIRST_VISIT = {"fit": True}
 
 
 class Settings(param.Parameterized):
-    """A tab's value for each of CONTROLS, and its upload."""
+    """A tab's value for each of CONTROLS, and its uploads. What it draws follows from these."""
 
-    upload = param.ClassSelector(class_=Upload, default=None)
+    upload = param.ClassSelector(class_=Upload, default=None, doc="The formula in use, if any.")
+    uploads = param.Dict({}, doc="The latest uploads, by the numbers that links know them by.")
 
     if TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any: ...
         def __setattr__(self, name: str, value: Any) -> None: ...
 
-    def text_of(self, name: str) -> str:
-        return as_text(getattr(self, name))
+    @param.depends("upload", watch=True, on_init=True)
+    def _keep_upload(self) -> None:
+        """Number a new formula. One that is known keeps its number, and takes the new name."""
+        if self.upload:
+            number = self.upload_number or max(self.uploads, default=0) + 1
+            in_use = {number, *(curve_values(text).get("upload") for text in self.compare)}
+            uploads = self.uploads | {number: self.upload}
+            kept = sorted(uploads, key=lambda key: (key in in_use, key))[-_KEPT_UPLOADS:]
+            self.uploads = {key: uploads[key] for key in kept}
+
+    @property
+    def upload_number(self) -> int | None:
+        formula = self.upload and self.upload.cnf.formula
+        return next((key for key, old in self.uploads.items() if old.cnf.formula == formula), None)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """All that it takes to make these settings again."""
+        return {name: getattr(self, name) for name in (*CONTROLS, "upload", "uploads")}
 
     def is_changed(self, name: str) -> bool:
         return getattr(self, name) != CONTROLS[name].default
@@ -162,10 +193,6 @@ class Settings(param.Parameterized):
     def file_name(self) -> str | None:
         return self.upload.name if self.upload else None
 
-    def describe_machine(self) -> str:
-        problem = self.file_name or f"N = {self.n:,}, αᵣ = {self.alpha_r:g}"
-        return f"{problem}, {_INTEGRATORS[self.integrator]}, seed {self.seed}."
-
     @property
     def section_name(self) -> str:
         """The name of the section that is chosen on the present screen."""
@@ -175,7 +202,16 @@ class Settings(param.Parameterized):
     @property
     def curve(self) -> str:
         """The present sweep, as an entry of `compare`."""
-        return _curve_text({name: getattr(self, name) for name in SETTINGS})
+        return _curve_text(self.values | {"upload": self.upload_number})
+
+    def curve_of(self, text: str) -> tuple[Setup, str | None]:
+        """Return the setup of an entry of `compare`, and the name of its formula's file."""
+        values = {name: CONTROLS[name].default for name in SETTINGS} | curve_values(text)
+        number = values.pop("upload", None)
+        if number and number not in self.uploads:
+            raise SettingError("compare", f"names upload {number}, which is not here")
+        upload = self.uploads.get(number)
+        return self.setup(formula=upload and upload.cnf.formula, **values), upload and upload.name
 
     def reset(self, **keeping: Any) -> None:
         """Give every setting its default, or the value in `keeping`, as one change."""
@@ -193,6 +229,14 @@ class Settings(param.Parameterized):
         for name, count in zip(("instances", "starts"), counts, strict=True):
             values[name] = values[name] or count
         return Setup.of(**values)
+
+    def plateau_setup(self) -> Setup:
+        """The trials at the chosen Δt. Counts left unset are chosen to fill the kernel's lanes."""
+        setup = self.setup()
+        if self.has_counts:
+            return setup
+        instances = max(2, setup.sampling.trials // _PLATEAU_STARTS)
+        return setup.changed(instances=instances, starts=_PLATEAU_STARTS)
 
     def single_trial_setup(self, **changes: Any) -> Setup:
         return self.setup(instances=1, starts=1, **changes)

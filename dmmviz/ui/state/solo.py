@@ -7,6 +7,7 @@ class Solo(param.Parameterized):
     mode: param.Selector[str] = param.Selector(objects=["enlarged", "embedded", "tour"])
     plots = param.List(item_type=str, doc="With none, the whole page is shown.")
     controls = param.List(item_type=str, doc="Unused when enlarged: then the cards choose them.")
+    figure = param.Integer(None, doc="The number of the paper's figure that the plots stand for.")
     unfolded = param.List(item_type=str, doc="The plots inside folds that are open.")
 
     def names(self, plot: str) -> bool:
@@ -16,7 +17,3 @@ class Solo(param.Parameterized):
     def is_unfolded(self, plot: str) -> bool:
         """Whether a plot inside a fold is in sight, so that its work is needed."""
         return self.names(plot) or (plot in self.unfolded and not self.plots)
-
-    def hides(self, plot: str) -> bool:
-        """Whether only other plots are in sight, so that work for this one can wait."""
-        return bool(self.plots) and plot not in self.plots

@@ -59,6 +59,7 @@ SCREENS = {
         "Percolation", {"": Section("", "percolation.screen:PercolationScreen")}
     ),
 }
+SECTION_SETTINGS = [entry.section_setting for entry in SCREENS.values() if entry.section_setting]
 
 
 def labels_of(entries: Mapping[str, Section] | Mapping[str, ScreenEntry]) -> dict[str, str]:

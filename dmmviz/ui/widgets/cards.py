@@ -1,100 +1,72 @@
-"""A plot with its question, its note, and downloads of its data and picture."""
+"""A plot with its question, its note, its settings, and downloads of its data and picture."""
 
-import csv
-import io
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from html import escape
-from typing import Any
 
 from bokeh.models import CustomJS, LayoutDOM, Pane, Plot
 
+from dmmviz.ui.text.wording import word_settings
+from dmmviz.ui.widgets.card_spec import CardSpec
 from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.glossary import explained, subscripts
+from dmmviz.ui.widgets.tables import to_csv
 
-Rows = Iterable[Mapping[str, Any]]
 _BOM = "\ufeff"  # without it, Excel does not read the file as UTF-8
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, float) and math.isnan(value):
-        return ""
-    # A spreadsheet would run text that starts like a formula.
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + value
-    return value
-
-
-def to_csv(rows: Rows) -> str:
-    table = [{key: _cell(value) for key, value in row.items()} for row in rows]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list({key: None for row in table for key in row}))
-    writer.writeheader()
-    writer.writerows(table)
-    return text.getvalue()
-
-
-def columns_to_rows(shared: Mapping[str, Any], **columns: Iterable[Any]) -> Rows:
-    return (
-        {**shared, **dict(zip(columns, row, strict=True))}
-        for row in zip(*columns.values(), strict=True)
-    )
-
-
-def rows_to_columns(rows: Sequence[Sequence[Any]], *keys: str) -> dict[str, Any]:
-    """Turn rows into the data of a Bokeh source, which needs every column even with no rows."""
-    return {key: [row[index] for row in rows] for index, key in enumerate(keys)}
 
 
 class Card:
     def __init__(
         self,
         widgets: WidgetFactory,
-        name: str,
+        spec: CardSpec,
         title: str,
-        rows: Callable[[], Rows],
         *plots: Plot,
         classes: str = "",
-        actions: Iterable[LayoutDOM] = (),
         above: Iterable[LayoutDOM] = (),
         below: Iterable[LayoutDOM] = (),
-        driven_by: Iterable[str] = (),
     ) -> None:
-        """Make a card, which links know by its `name`. `rows` gives the data of its CSV.
-
-        `driven_by` names the settings whose controls belong beside the plot when it is alone.
-        Without it those are the screen's, or none if `classes` has "fixed".
-        """
-        self._widgets = widgets
+        """Build the card that `spec` declares. `above` and `below` go around its plots."""
+        self._widgets, self.spec = widgets, spec
         self._title = widgets.html("card-title")
-        self._note = widgets.html("note")
+        self._note, self._caption = widgets.html("note"), widgets.html("caption")
         # Not a layout, so that a change of text does not lay out every plot on the page again.
         self._frame = Pane(css_classes=["frame"], stylesheets=[widgets.tab.stylesheet])
         self.set_title(title)
-
-        def download() -> None:
-            if table := list(rows()):
-                widgets.tab.download(f"dmmviz-{name}.csv", _BOM + to_csv(table))
-            else:
-                widgets.tab.notify("This plot has no data to download yet.")
-
-        save_image = CustomJS(args={"name": name}, code="dmmviz.saveImage([name], name)")
+        name = {"name": spec.name}
+        save_image = CustomJS(args=name, code="dmmviz.saveImage([name], name)")
         self._picture = widgets.button("PNG", save_image, "quiet download")
         self.show(*plots)
-        data = widgets.button("CSV", download, "quiet download")
-        grow = CustomJS(args={"name": name}, code="dmmviz.enlarge(name)")
+        data = widgets.button("CSV", self._download, "quiet download")
+        grow = CustomJS(args=name, code="dmmviz.enlarge(name)")
         enlarge = widgets.button("Enlarge", grow, "quiet enlarge")
         enlarge.html_attributes = {"title": "Enlarge or embed"}
-        head = widgets.box("card-head", self._title, *actions, data, self._picture, enlarge)
+        head = widgets.box("card-head", self._title, data, self._picture, enlarge)
         foot = widgets.box("card-foot", self._note, *below)
-        self.view = widgets.box(
-            f"card {classes}", head, *above, self._frame, foot, name=f"card_{name}"
-        )
-        self.view.html_attributes = {"data-plot": name, "data-driven-by": " ".join(driven_by)}
+        parts = head, *above, self._frame, foot, self._caption
+        self.view = widgets.box(f"card {classes}", *parts, name=f"card_{spec.name}")
+        self.view.html_attributes = {"data-plot": spec.name}
+
+    def _download(self) -> None:
+        tab, rows = self._widgets.tab, list(self.spec.rows())
+        if not rows:
+            tab.notify("This plot has no data to download yet.")
+            return
+        columns = {key for row in rows for key in row} | {"upload"}  # which rows call "file"
+        shared = {
+            name: value
+            for name, value in self.spec.values(tab.settings).items()
+            if name not in columns and not isinstance(value, list)
+        }
+        text = to_csv({**row, **shared} for row in rows)
+        tab.download(f"dmmviz-{self.spec.name}.csv", _BOM + text)
 
     def show(self, *plots: Plot) -> None:
         self._frame.elements = list(plots)
         self._picture.visible = bool(plots)
+
+    @property
+    def has_plot(self) -> bool:
+        return bool(self._frame.elements)
 
     def set_title(self, title: str, finding: str = "") -> None:
         result = f' <span class="finding">{escape(finding)}</span>' if finding else ""
@@ -108,3 +80,10 @@ class Card:
         result = f'<span class="result">{escape(finding)}</span> ' if finding else ""
         hint = f' <span class="click-hint">{escape(click_hint)}</span>' if click_hint else ""
         self._note.text = explained(alert + result + escape(note) + hint)
+        self.name_settings()
+
+    def name_settings(self) -> None:
+        """Write the caption. Beside the whole sidebar, only the origin of stored results shows."""
+        words = word_settings(self.spec.values(self._widgets.settings))
+        settings = f'<span class="settings">{escape(words)}. </span>' if words else ""
+        self._caption.text = settings + escape(self.spec.origin())

@@ -5,9 +5,11 @@ These are Bokeh's own models: a page of them opens several times faster than one
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from html import escape
 from typing import Any
 
+import param
 from bokeh.model import Model
 from bokeh.models import (
     Button,
@@ -28,10 +30,15 @@ from dmmviz.trials.setup import CONSTANTS
 from dmmviz.ui.state.parameters import SLIDER_SPANS, watch
 from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.state.tab import Tab
+from dmmviz.ui.text.typed import parse_typed
 from dmmviz.ui.widgets.glossary import explained
 
 _LOG_SLIDER_STEP = 0.02  # in decades
 _LINEAR_STEPS = 50  # a slider with more takes a logarithmic scale, or gives way to a box
+
+
+# Where to read the value that a plot uses while its setting is unset: an object and its parameter.
+InUse = tuple[param.Parameterized, str]
 
 
 class WidgetFactory:
@@ -67,11 +74,12 @@ class WidgetFactory:
         build: Callable[[], list[LayoutDOM]],
         *,
         plots: Sequence[str] = (),
-        opened: bool = False,
+        settings: Sequence[str] = (),
     ) -> Column:
         """A heading that opens to show what `build` returns, which is built at the first opening.
 
-        It opens by itself when one of the `plots` inside is to be shown alone.
+        It opens by itself when one of the `plots` inside is to be shown alone, or when a link
+        changes one of these `settings`.
         """
         body = self.box("stack", visible=False)
         toggle = self.styled(Toggle, "fold", label=label)
@@ -84,19 +92,23 @@ class WidgetFactory:
             others = [plot for plot in self.tab.solo.unfolded if plot not in plots]
             self.tab.solo.unfolded = [*others, *plots] if is_open else others
 
-        def open_if_named() -> None:
-            if any(map(self.tab.solo.names, plots)):
+        def open_if_needed() -> None:
+            if any(map(self.tab.solo.names, plots)) or any(map(self.settings.is_changed, settings)):
                 show(True)
                 toggle.active = True
 
-        if opened:
-            show(True)
-            toggle.active = True
-            self.tab.solo.unfolded.extend(plots)  # in place: a builder's thread wakes no watcher
         if plots:
-            watch(self.tab.solo, ["plots"], open_if_named)
+            watch(self.tab.solo, ["plots"], open_if_needed)
+        if settings:
+            self.tab.watch(settings, open_if_needed)
+        if toggle.active:
+            self.tab.solo.unfolded.extend(plots)  # in place: a builder's thread wakes no watcher
         self.tab.listen(toggle, "active", follow_click)
         return self.box("stack", toggle, body)
+
+    def text_fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
+        """A fold that holds no plot and starts no work, so that a handout can have it too."""
+        return self.fold(label, build)
 
     def bind(
         self,
@@ -105,6 +117,7 @@ class WidgetFactory:
         attribute: str,
         to_control: Callable[[Any], Any],
         to_setting: Callable[[Any], Any],
+        in_use: InUse | None = None,
     ) -> None:
         """Keep a control's attribute and a setting equal, through the two conversions.
 
@@ -113,13 +126,17 @@ class WidgetFactory:
         """
         last_read: list[tuple[Any, Any]] = []  # the control's state, and the value that it gave
 
-        def show() -> None:
+        def present() -> Any:
             value = getattr(self.settings, name)
+            return getattr(*in_use) if in_use and value is None else value
+
+        def show() -> None:
+            value = present()
             if (getattr(control, attribute), value) not in last_read:
                 setattr(control, attribute, to_control(value))
 
         def read(state: Any) -> None:
-            if state == to_control(getattr(self.settings, name)):
+            if state == to_control(present()):
                 return
             try:
                 value = to_setting(state)
@@ -131,13 +148,22 @@ class WidgetFactory:
             if value != getattr(self.settings, name):
                 self.tab.notify()  # a notice is out of date once the user has changed something
                 setattr(self.settings, name, value)
+            if isinstance(state, str):  # so that the box shows how its text was read
+                last_read.clear()
+                self.tab.document.add_next_tick_callback(show)
 
         self.tab.watch([name], show)
+        if in_use:
+            watch(in_use[0], [in_use[1]], show)
         self.tab.listen(control, attribute, read)
 
     def control_of(self, name: str, *children: LayoutDOM) -> Column:
-        """A box marked as the control of a setting, so that it can be shown beside a solo plot."""
+        """A box marked as the control of a setting."""
         return self.box("control", *children, html_attributes={"data-setting": name})
+
+    def button_control(self, name: str, button: Button, *more: LayoutDOM) -> Column:
+        """The control of a setting that a button changes."""
+        return self.control_of(name, button, *more)
 
     def control(self, name: str) -> Column:
         """A control of the kind that suits the setting's declaration."""
@@ -159,17 +185,13 @@ class WidgetFactory:
     def _hint(self, name: str, hint: str | None = None) -> Div:
         return self.html("hint", escape(CONTROLS[name].hint if hint is None else hint))
 
-    def _entry(self, name: str, label: str | None = None, unset: float | None = None) -> TextInput:
+    def _entry(self, name: str, label: str | None = None, in_use: InUse | None = None) -> TextInput:
         setting = CONTROLS[name]
         placeholder = ("off" if setting.ours else "auto") if setting.default is None else ""
         entry = self.styled(
             TextInput, "entry", title=label or setting.label, placeholder=placeholder
         )
-
-        def text_of(value: Any) -> str:
-            return as_text(value if unset is None else value or unset)
-
-        self.bind(name, entry, "value", text_of, setting.parse)
+        self.bind(name, entry, "value", as_text, partial(parse_typed, setting), in_use)
         return entry
 
     def number(self, name: str) -> Column:
@@ -183,12 +205,12 @@ class WidgetFactory:
         span: tuple[float, float] | None = None,
         label: str | None = None,
         hint: str | None = None,
-        unset: float | None = None,
+        in_use: InUse | None = None,
     ) -> Column:
         """A slider with a box to type in. Without a `step`, its scale is logarithmic.
 
-        While the setting is off, they show `unset`, the value that the plot then uses. Without
-        one, the slider's top turns the setting off.
+        If the setting can be unset, the slider's top does that. With `in_use` it does not, and both
+        show the value that the plot uses while the setting is unset.
         """
         low, high, whole = CONTROLS[name].span or Range(0, 1)
         if name == "n":
@@ -196,18 +218,17 @@ class WidgetFactory:
         low, high = span or SLIDER_SPANS.get(name) or (low, high)
 
         def position_of(value: float | None) -> float:
-            value = value if unset is None else value or unset
             value = high if value is None else min(max(value, low), high)
             return value if step else math.log10(value)
 
         def value_at(position: float) -> Any:
             position = min(max(position, slider.start), slider.end)
             value = round(position, 6) if step else min(round_to_digits(10**position, 2), high)
-            if CONTROLS[name].default is None and unset is None and value >= high:
+            if CONTROLS[name].default is None and not in_use and value >= high:
                 return None
             return round(value) if whole else value
 
-        entry = self._entry(name, label, unset)
+        entry = self._entry(name, label, in_use)
         start, end = position_of(low), position_of(high)
         slider = self.styled(
             Slider, "slider", name=f"slider_{name}", start=start, end=end, value=start
@@ -215,7 +236,7 @@ class WidgetFactory:
         # A whole number of steps, or the slider could not reach its end.
         slider.step = step or (end - start) / round((end - start) / _LOG_SLIDER_STEP)
         slider.update(title=entry.title, show_value=False, tooltips=False)
-        self.bind(name, slider, "value", position_of, value_at)
+        self.bind(name, slider, "value", position_of, value_at, in_use)
         return self.control_of(name, entry, slider, self._hint(name, hint))
 
     def choice(self, name: str, classes: str = "choice") -> Any:

@@ -1,14 +1,18 @@
-"""The page's sweep as a command or as Python, to copy."""
+"""The page's trials as a command or as Python, to copy."""
 
 from html import escape
 
 from bokeh.models import LayoutDOM, RadioButtonGroup
 
 from dmmviz.trials.setup import SETTINGS
-from dmmviz.ui.state.repeat import command_parts, python_parts
+from dmmviz.ui.text.repeat import command_parts, python_parts
 from dmmviz.ui.widgets.factory import WidgetFactory
 
 _FORMS = {"Command": command_parts, "Python": python_parts}
+
+
+def _as_html(parts: list[str]) -> str:
+    return f"<code>{' '.join(f'<span>{escape(part)}</span>' for part in parts)}</code>"
 
 
 def repeat_box(widgets: WidgetFactory) -> LayoutDOM:
@@ -16,10 +20,13 @@ def repeat_box(widgets: WidgetFactory) -> LayoutDOM:
     code = widgets.html("command", name="command")
 
     def show() -> None:
-        parts = _FORMS[form.labels[form.active]](widgets.settings)
-        code.text = f"<code>{' '.join(f'<span>{escape(part)}</span>' for part in parts)}</code>"
+        write = _FORMS[form.labels[form.active]]
+        code.text = "".join(
+            f"<small>{title}</small>{_as_html(write(widgets.settings, at_dt=at_dt))}"
+            for title, at_dt in (("The sweep", False), ("The trials at your Δt", True))
+        )
 
-    widgets.tab.watch([*SETTINGS, "upload"], show)
+    widgets.tab.watch([*SETTINGS, "dt", "upload"], show)
     widgets.tab.listen(form, "active", lambda _: show())
     head = widgets.box("row spread", widgets.html("label", "Repeat it"), form)
     return widgets.box("control", head, code)

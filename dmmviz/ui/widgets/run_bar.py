@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from html import escape
 
+from bokeh.models import CustomJS
+
 from dmmviz.ui.state.parameters import watch
 from dmmviz.ui.widgets.factory import WidgetFactory
 
@@ -15,6 +17,7 @@ class RunBar:
         self._run = widgets.button("Run", tracker.run, "primary")
         self._stop = widgets.button("Stop", tracker.stop)
         self._status = widgets.html("status", name="status")
+        self._status.js_on_change("text", CustomJS(code="dmmviz.announce(cb_obj)"))
         buttons = widgets.box(
             "row run-buttons", widgets.button("Reset", reset), self._run, self._stop
         )

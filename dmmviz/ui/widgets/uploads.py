@@ -65,7 +65,7 @@ def receive_uploads(tab: Tab) -> UploadMessage:
 def problem_controls(widgets: WidgetFactory) -> LayoutDOM:
     """The sliders for N and α_r, or in their place a summary of the uploaded formula."""
     settings = widgets.settings
-    planted = widgets.box("stack", widgets.slider("n"), widgets.slider("alpha_r", step=0.1))
+    planted = widgets.box("stack", widgets.slider("n"), widgets.control("alpha_r"))
     summary = widgets.html("upload-summary")
     remove = widgets.button("Back to random formulas", lambda: settings.param.update(upload=None))
     own = widgets.box("stack", summary, remove)

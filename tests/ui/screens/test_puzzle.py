@@ -1,4 +1,6 @@
+import html
 import io
+import json
 import re
 import xml.etree.ElementTree as ET
 
@@ -7,8 +9,9 @@ import pytest
 
 from dmmviz.dynamics.equations import Constants
 from dmmviz.recordings.puzzle import run_puzzle
+from dmmviz.ui.screens.puzzle.boards import machine_board
 from dmmviz.ui.screens.puzzle.wording import describe_run, describe_step
-from dmmviz.ui.shell.page import HELP_HTML
+from dmmviz.ui.shell.template import HELP_HTML
 from dmmviz.ui.widgets.cone_sketch import cone_sketch
 from dmmviz.ui.widgets.equations import equations_html
 
@@ -31,6 +34,14 @@ def test_the_sentences_follow_the_run():
     assert [before, now] == pytest.approx(run.long_memories[[16, 28], 4], abs=0.05)
     assert "jump" not in describe_run(run) and "jump" in describe_run(run_puzzle(1))
     assert "from end to end" in describe_run(run_puzzle(2))
+    assert "not stuck" in describe_run(run_puzzle(0.12))
+    assert "solves at step 342" in describe_run(run_puzzle(0.12))
+
+
+def test_a_gauge_keeps_the_sign_of_a_voltage_that_rounds_to_zero():
+    board = machine_board(run_puzzle(0.6))
+    last = json.loads(html.unescape(re.search('data-recording="(.*?)"', board)[1]))["states"][-1]
+    assert last["voltages"][2] == 0 and last["values"] == [True, False, True, True]
 
 
 def test_the_help_shows_the_same_equations_with_the_constants():

@@ -65,5 +65,5 @@ def test_the_table_of_exponents_has_no_empty_cell_and_its_csv_every_row(open_vie
 @pytest.mark.parametrize("card", ["sigmoids-euler", "critical-dt"])
 def test_an_enlarged_figure_does_not_offer_the_size_slider(open_view, card):
     view = open_view("screen=scaling&integrators=euler")
-    controls = view.card(card).html_attributes["data-driven-by"].split()
+    controls = view.ask("enlarge", card).model("solo").controls
     assert "alpha_r" in controls and "n" not in controls

@@ -12,8 +12,9 @@ def test_the_deadline_is_claimed_only_where_no_trial_outlasts_it(open_view):
     assert "share no deadline" in view.text(view.card("load"))
     assert view.model("load_limits").data["text"] == ["breaking load"]
     view.set(alpha_r=8, dt=0.1)
-    assert "No trial is absorbed" in view.text(view.card("load"))
+    assert "all 24 trials solve" in view.text(view.card("load"))
     assert view.model("load_limits").data["text"] == []
+    assert "All 24 trials run out of steps" in view.set(max_steps=3).text(view.card("load"))
 
 
 def test_the_sizes_show_the_trials_that_they_count(open_view):
@@ -39,14 +40,23 @@ def test_the_sizes_mark_absorption_at_the_deadline_that_they_draw(open_view):
     assert view.set(dt=0.1).model("sizes_deadlines").data["x"] == []
 
 
-def test_the_cures_controls_show_the_values_that_the_plots_use(open_view):
+def test_a_cure_that_is_off_shows_as_off_and_is_drawn_as_an_example(open_view):
     view = open_view("screen=why&question=cures&n=60&instances=2&starts=4&max_steps=400")
     assert "With a reach of 2," in view.text(view.card("cure")) and view.card("cures") is None
     folds = view.document.select({"type": Toggle})
     next(fold for fold in folds if fold.label.startswith("Compare")).active = True
-    table = pd.read_csv(io.StringIO(view.settle().table("cures")))
+    table = view.settle().frame("cures")
+    assert [table[name].max() for name in ("reach", "long_cap", "memory_noise")] == [2, 10, 0.3]
     shown = {entry.title: entry.value for entry in view.document.select({"type": TextInput})}
-    labels = {"reach": "Reach R", "long_cap": "Memory cap L", "memory_noise": "Memory noise σₘ"}
-    assert {name: float(shown[label]) for name, label in labels.items()} == {
-        name: table[name].max() for name in labels
-    }
+    assert [shown[label] for label in ("Reach R", "Memory cap L", "Memory noise σₘ")] == [
+        "",
+        "",
+        "0",
+    ]
+
+    def labels():
+        return set(view.model("cure_points").data["label"]) - {"fixed step"}
+
+    assert labels() == {"step with a reach of 2 (an example)"}
+    view.set(reach=2)
+    assert labels() == {"step with a reach of 2"}

@@ -11,14 +11,15 @@ from bokeh.models import ColumnDataSource, DataRange1d, LegendItem, Range1d
 from dmmviz.figures import theme
 from dmmviz.sweeps.point import Point
 from dmmviz.theory.errors import Estimate
-from dmmviz.ui.screens.explore.model import Curve, ExploreModel
+from dmmviz.ui.screens.explore.curves import Curve, labels
+from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.state.parameters import Watch, watch
-from dmmviz.ui.widgets.cards import rows_to_columns
+from dmmviz.ui.widgets.tables import rows_to_columns
 
 _POINT_KEYS = ("dt", "a", "low", "high", "colour", "marker", "fill", "alpha", "label", "tally")
 
 
-def _point_columns(shown: Sequence[tuple[Curve, float]]) -> dict[str, Any]:
+def _point_columns(shown: Sequence[tuple[Curve, float]], names: Sequence[str]) -> dict[str, Any]:
     rows = [
         (
             point.dt,
@@ -28,10 +29,10 @@ def _point_columns(shown: Sequence[tuple[Curve, float]]) -> dict[str, Any]:
             theme.MARKERS[curve.style],
             0 if point.is_censored else alpha,
             alpha,
-            curve.label,
+            name,
             point.tally,
         )
-        for curve, alpha in shown
+        for (curve, alpha), name in zip(shown, names, strict=True)
         for point in curve.summary.points
     ]
     return rows_to_columns(rows, *_POINT_KEYS)
@@ -41,10 +42,10 @@ def _span(points: Sequence[Point]) -> np.ndarray:
     return np.linspace(0.8 * points[0].dt, 1.1 * points[-1].dt, 120, dtype=np.float32)
 
 
-def _legend_label(curve: Curve, *, is_compared: bool) -> str:
+def _legend_label(curve: Curve, name: str, *, is_compared: bool) -> str:
     """Name a curve in the legend, with its critical step if it is one of several."""
     fit = None if curve.summary.is_rough else curve.sweep.fit
-    return f"{curve.label}: critical Δt {fit.critical}" if fit and is_compared else curve.label
+    return f"{name}: critical Δt {fit.critical}" if fit and is_compared else name
 
 
 class BasinPlot:
@@ -97,24 +98,24 @@ class BasinPlot:
         watch(model.settings, ["dt"], self._mark_dt)
         watch(model.settings, ["tour"], self._hide_extras_in_tour)
         watch(model, ["present", "compared"], self._draw_curves)
-        watch(model, ["fitted"], self._draw_overlay)
-        watch(model.settings, ["dimension"], self._draw_overlay)
+        watch(model, ["fitted", "dimension"], self._draw_overlay)
 
     def _hide_extras_in_tour(self) -> None:
-        """Hide the Δt marker and other sizes' curves in the tour, where they give answers away."""
+        """Hide the Δt marker and other sizes' curves in the tour."""
         for part in self._marker:
             part.visible = not self._model.settings.tour
         self._draw_backdrop()
 
     def _draw_backdrop(self) -> None:
-        backdrop = [] if self._model.settings.tour else self._model.backdrop
+        backdrop = self._model.drawn_backdrop
         fits = [sweep.fit for sweep in backdrop if sweep.fit]
         sizes = [sweep.setup.problem.n for sweep in backdrop]
         spread = np.linspace(-5, 5, 40, dtype=np.float32)
         xs = [fit.critical.value + spread / fit.steepness for fit in fits]
         ys = [fit(x).astype(np.float32) for fit, x in zip(fits, xs, strict=True)]
         self._shipped.data = {"xs": xs, "ys": ys, "n": sizes}
-        label = f"precomputed, N = {sizes[-1]:,} (left) to {sizes[0]:,}" if sizes else ""
+        origin = self._model.stored.study_name or "precomputed"
+        label = f"{origin}, N = {sizes[-1]:,} (left) to {sizes[0]:,}" if sizes else ""
         self._shipped_entry.update(label=value(label), visible=bool(sizes))
 
     def _mark_dt(self) -> None:
@@ -128,7 +129,8 @@ class BasinPlot:
         present = self._model.present
         shown = [(curve, 0.7) for curve in self._model.compared]
         shown += [(present, 0.55 if present.summary.is_rough else 1.0)] if present else []
-        self._points.data = _point_columns(shown)
+        names = labels(self._model.curves)
+        self._points.data = _point_columns(shown, names)
         fitted = [
             (curve, dts := _span(curve.summary.points), fit(dts), alpha)
             for curve, alpha in shown
@@ -142,7 +144,8 @@ class BasinPlot:
             "dash": ["dashed" if curve.summary.is_rough else "solid" for curve, *_ in fitted],
             "alpha": [1 if curve is present else alpha for curve, *_, alpha in fitted],
         }
-        self._name_curves([curve for curve, _ in shown if curve.summary.points])
+        named = zip(self._model.curves, names, strict=True)
+        self._name_curves([(curve, name) for curve, name in named if curve.summary.points])
         points = present.summary.points if present else ()
         points = points if any(point.is_doubtful for point in points) else ()
         self._undecided_entry.visible = bool(points)
@@ -152,22 +155,22 @@ class BasinPlot:
             "could_be": [1 - point.absorbed / point.trials for point in points],
         }
 
-    def _name_curves(self, curves: Sequence[Curve]) -> None:
+    def _name_curves(self, curves: Sequence[tuple[Curve, str]]) -> None:
         """Give each curve a legend entry. Entries are made when first needed, and then reused."""
         entries = self._curve_entries
         if missing := range(len(entries), len(curves)):
             entries += [LegendItem(label="", renderers=[self._dots], index=0) for _ in missing]
             self.figure.legend.items = [*entries, *self._other_entries]
         first_point = 0
-        for entry, curve in zip(entries, curves, strict=False):
-            label = _legend_label(curve, is_compared=len(curves) > 1)
+        for entry, (curve, name) in zip(entries, curves, strict=False):
+            label = _legend_label(curve, name, is_compared=len(curves) > 1)
             entry.update(label=value(label), index=first_point, visible=True)
             first_point += len(curve.summary.points)
         for entry in entries[len(curves) :]:
             entry.update(index=0, visible=False)
 
     def _draw_overlay(self) -> None:
-        fitted, D = self._model.fitted, self._model.settings.dimension
+        fitted, D = self._model.fitted, self._model.dimension
         self._overlay_entry.visible = bool(fitted)
         if fitted:
             fit = fitted.fit if fitted.dimension == D else replace(fitted.fit, D=Estimate(D, 0))

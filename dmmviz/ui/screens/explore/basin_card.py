@@ -1,32 +1,32 @@
 """The lower card: the present sweep, in front of compared ones and the shipped sigmoids."""
 
-from dataclasses import asdict
-
 from bokeh.events import Tap
 
 from dmmviz.ui.screens.explore.basin import BasinPlot
 from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.screens.explore.remedies import Remedies
 from dmmviz.ui.screens.explore.summary import BASIN_TITLE, Summary
+from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.parameters import watch
-from dmmviz.ui.widgets.cards import Card, Rows
-from dmmviz.ui.widgets.factory import WidgetFactory
 
 _MORE = 4
 
 
 class BasinCard:
-    def __init__(self, widgets: WidgetFactory, model: ExploreModel) -> None:
+    def __init__(self, screen: Screen, model: ExploreModel) -> None:
+        widgets = screen.widgets
         self._model, self._limits = model, widgets.tab.host.limits
         figure, self._remedies = BasinPlot(model).figure, Remedies(widgets)
         figure.on_event(Tap, widgets.tab.handler(lambda tap: model.choose_dt(tap.x)))
         look = "quiet strong not-in-tour"
         self._more = widgets.button(f"Run {_MORE}× more trials", self._add_trials, look)
-        self._clear = widgets.button("Remove earlier curves", model.drop_compared, look)
+        self._clear = widgets.button(
+            "Remove earlier curves", lambda: model.settings.param.update(compare=[]), look
+        )
         below = [*self._remedies.buttons, self._clear, self._more]
-        self._card = Card(widgets, "basin", "", self._rows, figure, below=below)
+        self._card = screen.build_card("basin", "", figure, below=below)
         self.view = self._card.view
-        watch(model, ["present", "finished", "compared"], self._describe)
+        watch(model, ["present", "finished", "compared", "fitted"], self._describe)
 
     def _describe(self) -> None:
         present, finished = self._model.present, self._model.finished
@@ -42,9 +42,3 @@ class BasinCard:
         settings = self._model.settings
         sampling = settings.setup().sampling
         settings.param.update(instances=_MORE * sampling.instances, starts=sampling.starts)
-
-    def _rows(self) -> Rows:
-        for curve in filter(None, (*self._model.compared, self._model.present)):
-            sweep = curve.sweep
-            fit = asdict(sweep.fit) if sweep.fit else {}
-            yield from (sweep.setup.columns(curve.file_name) | row | fit for row in sweep.rows())

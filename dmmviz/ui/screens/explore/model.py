@@ -1,39 +1,30 @@
 """What Explore knows, as parameters. The page's screen and `dmmviz.Explorer` both draw from it."""
 
-from collections.abc import Callable, Hashable
+import contextlib
+from collections.abc import Hashable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import param
 
-from dmmviz.figures.labels import equation
-from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
-from dmmviz.settings import round_to_digits
+from dmmviz.settings import SettingError, round_to_digits
 from dmmviz.studies.prediction import fitted_sweeps, guess_transition
 from dmmviz.sweeps.job import SweepJob, SweepRequest
 from dmmviz.sweeps.plateau import Plateau, family_of, live_plateau, running_plateaus
 from dmmviz.sweeps.preview import PreviewRequest
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.percolation_fit import PercolationFit
-from dmmviz.trials.setup import DT, SETTINGS, Setup
+from dmmviz.trials.setup import DT, Setup
+from dmmviz.ui.screens.explore.curves import Curve
 from dmmviz.ui.screens.explore.summary import Summary, summarize, summarize_preview
 from dmmviz.ui.state.host import Host
-from dmmviz.ui.state.settings import CONTROLS, Settings, curve_values
+from dmmviz.ui.state.settings import CONTROLS, Settings
+from dmmviz.ui.widgets.card_spec import Requests
 
-_PLATEAU_STARTS = 8  # enough to fill the kernel's lanes
+DIMENSION_WITHOUT_FIT = 30
+_DIMENSION_PER_SIZE_AND_STEP = 5  # a fitted D is roughly this times N·Δt_c
 _MOST_COMPARED = CONTROLS["compare"].most
-
-
-class Curve(NamedTuple):
-    """A sweep as the plot of the share solved shows it."""
-
-    sweep: Sweep
-    summary: Summary
-    label: str
-    style: int  # picks the colour and the marker
-    file_name: str | None
-    link_text: str  # its entry of the setting `compare`; empty for an uploaded formula
 
 
 class FittedSweep(NamedTuple):
@@ -43,51 +34,52 @@ class FittedSweep(NamedTuple):
 
 
 def _problem(setup: Setup) -> Setup:
-    """The setup without its sampling. Of sweeps that share it, only the newest is drawn."""
+    """The setup without its sampling. A curve that shares it with the present one is not drawn."""
     return setup.changed(instances=1, starts=1, max_steps=None, seed=0, early_stop=True)
-
-
-def _label(setup: Setup, file_name: str | None) -> str:
-    parts = [setup.machine.method.label, (file_name or equation("n", setup.problem.n))[:40]]
-    named = setup.curve_settings | ({} if file_name else {"alpha_r": setup.problem.alpha_r})
-    parts += [equation(k, value) for k, value in named.items() if value != CONTROLS[k].default]
-    return ", ".join(parts)
 
 
 class ExploreModel(param.Parameterized):
     """Turns settings into requests for work, and the results into parameters that plots watch.
 
-    A slow sweep waits for a preview, which then has every core.
+    Once the work has ended, these follow from the settings alone. A slow sweep waits for a preview,
+    which then has every core.
     """
 
     plateau = param.ClassSelector(class_=Plateau, doc="Unsolved trials by step, at the chosen Δt.")
     family = param.List(item_type=Plateau, doc="The same at each Δt of the sweep.")
     present = param.ClassSelector(class_=Curve, doc="The sweep so far, or its preview.")
-    compared = param.List(item_type=Curve, doc="Earlier sweeps, to draw beside it.")
+    compared = param.List(item_type=Curve, doc="The sweeps of the setting `compare`.")
     finished = param.ClassSelector(class_=Sweep, doc="The sweep, once all its trials have ended.")
     fitted = param.ClassSelector(class_=FittedSweep, doc="The percolation model, fitted to it.")
+    dimension = param.Number(DIMENSION_WITHOUT_FIT, doc="The D that is drawn.")
     preview = param.ClassSelector(class_=Sweep, doc="A few quick trials across the transition.")
     finished_preview = param.ClassSelector(class_=PreviewRequest)
     backdrop = param.List(item_type=Sweep, doc="Precomputed sweeps of other sizes, in order of N.")
     expected_dt_c = param.Number(0.5, doc="A guess that only frames the plot.")
 
-    def __init__(
-        self, settings: Settings, host: Host, hides: Callable[[str], bool] = lambda plot: False
-    ) -> None:
-        """Make a model that follows `settings`.
-
-        `hides` says whether a plot is out of sight, so that work for it alone can wait.
-        """
+    def __init__(self, settings: Settings, host: Host) -> None:
         super().__init__()
-        self.settings, self._host, self._hides = settings, host, hides
-        self.activity = "Solving"
-        self._guess = lru_cache(1)(lambda setup: guess_transition(host.results, setup))
-        self._earlier: dict[Setup, Curve] = {}
-        self._to_keep: Curve | None = None  # a finished curve whose settings have just changed
-        self._may_keep = True
-        self._last_fitted_dimension: float | None = None
-        settings.param.watch(lambda *_: self._follow_fit_setting(), ["fit"])
+        self.settings, self._host = settings, host
+        self.stored = host.stored(in_tour=False)
+        self._guess = lru_cache(1)(lambda setup: guess_transition(host.shipped.results, setup))
+        self._sweeps: dict[Setup, Sweep] = {}  # the finished ones that `compare` names
+        settings.param.watch(lambda *_: self._follow_fit(), ["fit", "dimension"])
         self.refresh()
+
+    @property
+    def curves(self) -> list[Curve]:
+        return [*self.compared, *filter(None, [self.present])]
+
+    @property
+    def drawn_backdrop(self) -> list[Sweep]:
+        """The backdrop, except in the tour, where it would give answers away."""
+        return [] if self.settings.tour else self.backdrop
+
+    @property
+    def activity(self) -> str:
+        if preview := self._preview_request():
+            return "Refining" if preview == self.finished_preview else "A first look"
+        return "Solving"
 
     def _change(self, **values: Any) -> None:
         """Set only what is new, since param would announce an unchanged object again."""
@@ -97,27 +89,28 @@ class ExploreModel(param.Parameterized):
         setup = self.settings.single_trial_setup()
         return PreviewRequest.before(setup, self._guess(setup))
 
-    def _compared_setup(self, link_text: str) -> Setup:
-        defaults = {name: CONTROLS[name].default for name in SETTINGS}
-        return self.settings.setup(formula=None, **defaults | curve_values(link_text))
+    def _is_present(self, setup: Setup) -> bool:
+        return _problem(setup) == _problem(self.settings.single_trial_setup())
 
-    def requests(self) -> dict[Hashable, Request]:
-        setup, preview = self.settings.setup(), self._preview_request()
-        wanted: dict[Hashable, Request] = {"preview": preview} if preview else {}
+    def sweep_requests(self, more: Requests | None = None) -> Requests:
+        """Ask for the present sweep and for `more`, or at first for the preview alone."""
+        sweep, preview = SweepRequest(self.settings.setup()), self._preview_request()
+        wanted: Requests = {"preview": preview} if preview else {}
         if preview and preview != self.finished_preview:
-            self.activity = "A first look"
             return wanted
-        self.activity = "Refining" if preview else "Solving"
-        wanted["basin"] = SweepRequest(setup)
-        for text in () if self._hides("basin") else self.settings.compare:
-            if _problem(other := self._compared_setup(text)) != _problem(setup):
-                wanted["compare", text] = SweepRequest(other)
-        if not self.settings.has_counts:  # at one Δt, further starts come for free
-            instances = max(2, setup.sampling.trials // _PLATEAU_STARTS)
-            setup = setup.changed(instances=instances, starts=_PLATEAU_STARTS)
-        if not self._hides("plateau"):
-            wanted["plateau"] = SweepRequest(setup, (self.settings.dt,))
-        return wanted
+        return wanted | {"basin": sweep} | (more or {})
+
+    def plateau_requests(self) -> Requests:
+        request = SweepRequest(self.settings.plateau_setup(), (self.settings.dt,))
+        return self.sweep_requests({"plateau": request})
+
+    def basin_requests(self) -> Requests:
+        setups = [self.settings.curve_of(text)[0] for text in self.settings.compare]
+        missing = [s for s in setups if s not in self._sweeps and not self._is_present(s)]
+        return self.sweep_requests({setup: SweepRequest(setup) for setup in missing})
+
+    def requests(self) -> Requests:
+        return self.basin_requests() | self.plateau_requests()
 
     def receive(self, key: Hashable, job: Job) -> None:
         assert isinstance(job, SweepJob)
@@ -132,44 +125,27 @@ class ExploreModel(param.Parameterized):
                 family=family_of(sweep) if sweep.points else running_plateaus(job),
                 present=self._own_curve(sweep, summarize_preview(sweep)),
             )
-        elif isinstance(key, tuple):
+        elif isinstance(key, Setup):
             if done:
-                self.compare_with(sweep, key[1])
+                self._sweeps[key] = sweep
+                self._update_compared()
         elif done or not self._lags(sweep):
             early = (*scouted, *(self.preview.points if self.preview else ()))
             self.show(sweep, summarize(sweep, early, done=done), done=done)
 
     def show(self, sweep: Sweep, summary: Summary, *, done: bool) -> None:
         """Make this sweep the present one."""
-        if self.present and self.present.summary is summary:
+        if self.present and self.present.summary is summary and done == bool(self.finished):
             return
         self._change(
             family=family_of(sweep) if sweep.points else self.family,
             present=self._own_curve(sweep, summary),
             finished=sweep if done else None,
         )
-        self._follow_fit_setting()
-
-    def compare_with(self, sweep: Sweep, link_text: str) -> None:
-        """Draw a finished sweep for its entry of the setting `compare`."""
-        summary = summarize(sweep, (), done=True)
-        self._earlier[_problem(sweep.setup)] = self._curve(sweep, summary, None, link_text)
-        self._update_compared()
-
-    def _curve(self, sweep: Sweep, summary: Summary, file_name: str | None, text: str) -> Curve:
-        problem = _problem(sweep.setup)
-        known = self._earlier | (
-            {_problem(self.present.sweep.setup): self.present} if self.present else {}
-        )
-        free = set(range(len(known) + 1)) - {curve.style for curve in known.values()}
-        style = known[problem].style if problem in known else min(free)
-        return Curve(sweep, summary, _label(sweep.setup, file_name), style, file_name, text)
+        self._follow_fit()
 
     def _own_curve(self, sweep: Sweep, summary: Summary) -> Curve:
-        settings = self.settings
-        return self._curve(
-            sweep, summary, settings.file_name, settings.curve * (not settings.upload)
-        )
+        return Curve(sweep, summary, self.settings.file_name, self.settings.curve)
 
     def _lags(self, sweep: Sweep) -> bool:
         """Whether the sweep in view, which `forget` left there, still has more trials."""
@@ -183,87 +159,69 @@ class ExploreModel(param.Parameterized):
         elif key == "basin" and self.finished and self._only_adds_instances(self.finished):
             self._change(finished=None)
         elif key in ("basin", "preview"):
-            if self.finished and self.finished.fit and self._may_keep:
-                self._to_keep = self.present
             if key == "preview":
                 self._change(preview=None, finished_preview=None)
-            self._change(family=[], present=None, finished=None, fitted=None)
+            self._change(family=[], present=None, finished=None)
 
     def _only_adds_instances(self, sweep: Sweep) -> bool:
         sampling, settings = sweep.setup.sampling, self.settings
+        most = self._host.limits.max_trials / sampling.starts
         grows = (
-            settings.starts == sampling.starts and (settings.instances or 0) > sampling.instances
+            settings.starts == sampling.starts
+            and sampling.instances < (settings.instances or 0) <= most
         )
         return grows and settings.single_trial_setup() == sweep.setup.changed(instances=1, starts=1)
 
     def refresh(self) -> None:
         """Catch up with the settings, after stale work was forgotten."""
         setup = self.settings.single_trial_setup()
-        shipped = fitted_sweeps(self._host.results, setup).get(setup.problem.alpha_r, [])
-        backdrop = [sweep for sweep in shipped if sweep.setup.problem.n != setup.problem.n]
+        stored = fitted_sweeps(self.stored.results, setup).get(setup.problem.alpha_r, [])
+        backdrop = [sweep for sweep in stored if sweep.setup.problem.n != setup.problem.n]
         if (backdrop, dt_c := self._guess(setup).dt_c) != (self.backdrop, self.expected_dt_c):
             self.param.update(backdrop=backdrop, expected_dt_c=dt_c)
-        curve, self._to_keep, self._may_keep = self._to_keep, None, True
-        if curve and (problem := _problem(curve.sweep.setup)) != _problem(setup):
-            self._earlier.pop(problem, None)
-            self._earlier = dict([*self._earlier.items(), (problem, curve)][-_MOST_COMPARED:])
-            if curve.link_text:
-                others = [
-                    text
-                    for text in self.settings.compare
-                    if _problem(self._compared_setup(text)) != problem
-                ]
-                self.settings.compare = [*others, curve.link_text][-_MOST_COMPARED:]
+        if (present := self.present) and present != (named := self._own_curve(*present[:2])):
+            self.present = named  # the same trials can have another name
         self._update_compared()
-        self._follow_fit_setting()
+        self._follow_fit()
+
+    def keep_finished_curve(self) -> None:
+        """Add the finished sweep to `compare` if the settings left it. Call it before `forget`."""
+        sweep, present, settings = self.finished, self.present, self.settings
+        if not (sweep and present and sweep.fit) or self._is_present(sweep.setup):
+            return
+        self._sweeps[sweep.setup] = sweep
+        with contextlib.suppress(SettingError):  # a bad entry, which the status names
+            problem = _problem(sweep.setup)
+            others = [t for t in settings.compare if _problem(settings.curve_of(t)[0]) != problem]
+            settings.compare = [*others, present.link_text][-_MOST_COMPARED:]
 
     def _update_compared(self) -> None:
-        self._earlier = {
-            problem: curve
-            for problem, curve in self._earlier.items()
-            if curve.link_text in ("", *self.settings.compare)
-        }
-        own = _problem(self.settings.single_trial_setup())
-        compared = [curve for problem, curve in self._earlier.items() if problem != own]
+        known, self._sweeps, compared = self._sweeps, {}, []
+        for style, text in enumerate(self.settings.compare, 1):
+            with contextlib.suppress(SettingError):
+                setup, file_name = self.settings.curve_of(text)
+                if (sweep := known.get(setup)) and not self._is_present(setup):
+                    self._sweeps[setup] = sweep
+                    summary = summarize(sweep, (), done=True)
+                    compared.append(Curve(sweep, summary, file_name, text, style))
         if compared != self.compared:
             self.compared = compared
-
-    def drop_compared(self) -> None:
-        self._earlier = {}
-        self.settings.compare = []
-        self._update_compared()
-
-    def clear(self) -> None:
-        """Drop the compared curves and the fit, and keep no curve at the next change."""
-        self._earlier, self._may_keep = {}, False
-        self._change(compared=[], fitted=None)
 
     def choose_dt(self, dt: float | None) -> None:
         if dt is not None and dt > 0:
             self.settings.dt = DT.clamp(round_to_digits(dt, 3 if dt >= 1 else 2))
 
-    def fit_now(self) -> bool:
-        """Fit the percolation model and move D to it. Return whether the points allow a fit."""
-        return self._fit(sets_dimension=True)
-
-    def _fit(self, *, sets_dimension: bool) -> bool:
-        if not (self.present and (fit := self.present.sweep.percolation_fit)):
-            return False
-        dimension = CONTROLS["dimension"].clamp(round_to_digits(fit.D.value, 3))
-        self.fitted = FittedSweep(self.present.sweep, fit, dimension)
-        self._last_fitted_dimension = dimension
-        self.settings.param.update(
-            fit=True, dimension=dimension if sets_dimension else self.settings.dimension
-        )
-        return True
-
-    def _follow_fit_setting(self) -> None:
-        """While `fit` is on, fit each finished sweep. D follows, unless the user has moved it."""
-        untouched = (self._last_fitted_dimension, CONTROLS["dimension"].default)
-        if not self.settings.fit:
-            self._change(fitted=None)
-        elif self.finished and not (self.fitted and self.fitted.sweep is self.finished):
-            # A link can turn `fit` on while the sweep of the old settings is still here.
-            present = _problem(self.settings.single_trial_setup())
-            if _problem(self.finished.setup) == present:
-                self._fit(sets_dimension=self.settings.dimension in untouched)
+    def _follow_fit(self) -> None:
+        """While `fit` is on, fit the finished sweep. D follows, unless the user has set it."""
+        settings, fitted, clamp = self.settings, None, CONTROLS["dimension"].clamp
+        if settings.fit and self.finished and (fit := self.finished.percolation_fit):
+            fitted = FittedSweep(self.finished, fit, clamp(round_to_digits(fit.D.value, 3)))
+        if fitted:
+            dimension = fitted.dimension
+        elif settings.fit:  # near where the fit will put it, so that the slider does not jump far
+            size = settings.single_trial_setup().problem.n * self.expected_dt_c
+            dimension = clamp(round_to_digits(_DIMENSION_PER_SIZE_AND_STEP * size, 1))
+        else:
+            dimension = DIMENSION_WITHOUT_FIT
+        if (fitted, dimension := settings.dimension or dimension) != (self.fitted, self.dimension):
+            self.param.update(fitted=fitted, dimension=dimension)

@@ -12,6 +12,7 @@ from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.state.parameters import Watch, watch
 
 _AXES = {"p": "Chance p that a bond is open", "delta": "δ = D·p − e", "dt": "Time step Δt"}
+_LABEL_ROOM = 0.55  # right of the threshold, as a share of what lies left of it
 
 
 def sample_deltas(D: float) -> Floats:
@@ -20,13 +21,21 @@ def sample_deltas(D: float) -> Floats:
     return 3 * np.sinh(np.linspace(low, high, 300)) / D
 
 
+def model_columns(model: ExploreModel) -> dict[str, Floats]:
+    """The curve of r, with the Δt that the fit gives each p."""
+    D = model.dimension
+    deltas = sample_deltas(D)
+    p = (math.e + deltas) / D
+    columns = {"p": p, "delta": deltas, "r": permeable_ratio(p, D)}
+    return columns | ({"dt": model.fitted.fit.dt(deltas)} if model.fitted else {})
+
+
 def _frame(D: float, measured: Floats) -> Floats:
     """The ends of the axis, in δ. The step lies within 20/D below 0, and 10/D above."""
     if len(measured):  # the data hold the frame still, while D moves the curve
         margin = 0.06 * np.ptp(measured)
-        return np.array(
-            [min(measured.min() - margin, -12 / D), max(measured.max() + margin, 2 / D)]
-        )
+        left = min(measured.min() - margin, -12 / D)
+        return np.array([left, max(measured.max() + margin, -_LABEL_ROOM * left)])
     return np.array([-22, 12]) / D * (D / 30) ** 0.15  # it narrows more slowly than the step
 
 
@@ -45,7 +54,7 @@ def _axis(model: ExploreModel) -> str:
 
 def shows_invalid_range(model: ExploreModel) -> bool:
     """Whether the axis reaches down to where the formula breaks down."""
-    D = model.settings.dimension
+    D = model.dimension
     lowest = _frame(D, _measured(model)[1])[0]
     return _axis(model) != "dt" and bool(D * lowest_valid_p(D) - math.e > lowest)
 
@@ -68,8 +77,8 @@ class RatioPlot:
         plot.add_layout(self._invalid)
         self._marker = theme.add_marker(plot)
         self.figure = plot
-        watch(model, ["fitted"], self._draw)
-        watch(model.settings, ["dimension", "axis"], self._draw)
+        watch(model, ["fitted", "dimension"], self._draw)
+        watch(model.settings, ["axis"], self._draw)
         line = plot.line("x", "r", source=self._curve, line_width=3, color=theme.GREEN)
         plot.segment("x", "low", "x", "high", source=self._points, line_width=2, color=theme.BLUE)
         plot.scatter("x", "a", source=self._points, size=8, color=theme.BLUE)
@@ -81,7 +90,7 @@ class RatioPlot:
         theme.style(plot)
 
     def _draw(self) -> None:
-        D = self._model.settings.dimension
+        D = self._model.dimension
         points, measured = _measured(self._model)
         axis, fitted = _axis(self._model), self._model.fitted
 
@@ -90,18 +99,17 @@ class RatioPlot:
                 return fitted.fit.dt(delta)
             return (math.e + delta) / D if axis == "p" else delta
 
-        deltas, ends = sample_deltas(D), _frame(D, measured)
+        columns, ends = model_columns(self._model), _frame(D, measured)
+        deltas = columns["delta"]
         if axis == "dt":
             ends = np.array([measured.min(), measured.max()])
             self._ends.data = {"x": on_axis(ends) * np.array([1.1, 0.8]), "y": [0, 0]}
-            self._invalid.visible = False
+            self._invalid.update(right=0, visible=False)
         else:
             self._ends.data = {"x": on_axis(ends), "y": [0, 0]}
             self._invalid.update(right=on_axis(deltas[0]), visible=True)
-        p = (math.e + deltas) / D
-        self.columns = {"p": p, "delta": deltas, "r": permeable_ratio(p, D)}
         # Each move of the D slider sends these, and single precision is finer than a pixel.
-        drawn = {"x": on_axis(deltas), **self.columns}
+        drawn = {"x": on_axis(deltas)} | {key: columns[key] for key in ("p", "delta", "r")}
         self._curve.data = {key: np.asarray(values, np.float32) for key, values in drawn.items()}
         self._points.data = {
             "x": on_axis(measured),

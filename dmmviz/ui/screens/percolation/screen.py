@@ -1,13 +1,16 @@
 """The percolation model by itself: a cone to play with, and the paper's formula for it."""
 
+from bokeh.models import LayoutDOM
+
 from dmmviz.theory.lattice import count_paths, draw_cones
-from dmmviz.ui.screens.percolation.appendix import CONE_SETTINGS, appendix_fold, cone_settings
+from dmmviz.ui.screens.percolation.appendix import CONE_SETTINGS, Appendix, cone_settings
 from dmmviz.ui.screens.percolation.approximations import FamilyPlot
 from dmmviz.ui.screens.percolation.cone import ConePlot
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
+from dmmviz.ui.widgets.card_spec import CardSpec
 from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 _INTRODUCTION = (
     "The paper pictures a trial as a path down a cone. A path that reaches the tip has solved, and "
@@ -35,36 +38,31 @@ class PercolationScreen(Screen):
     def __init__(self, widgets: WidgetFactory) -> None:
         super().__init__(widgets)
         self._cone, self._family = ConePlot(), FamilyPlot()
-        self._cone_card = Card(
-            widgets,
-            "cone",
-            _CONE_TITLE,
-            self._bond_rows,
-            self._cone.figure,
-            classes="cone",
-            driven_by=CONE_SETTINGS,
+        self.declare(
+            CardSpec("cone", self._bond_rows, CONE_SETTINGS, controls=CONE_SETTINGS),
+            CardSpec("family", self._family_rows),
         )
+        self._cone_card = self.build_card("cone", _CONE_TITLE, self._cone.figure, classes="cone")
         self._cone_card.set_note(_CONE_NOTE)
-        family = Card(
-            widgets,
-            "family",
-            "What if D is large?",
-            self._family_rows,
-            *self._family.figures,
-            classes="with-inset fixed",
+        family = self.build_card(
+            "family", "What if D is large?", *self._family.figures, classes="with-inset"
         )
         family.set_note(_FAMILY_NOTE)
         in_sight = widgets.box("percolation", self._cone_card.view, family.view)
-        self.view = widgets.box("stack", in_sight, appendix_fold(widgets))
+        self.view = widgets.box("stack", in_sight, Appendix(self).view)
         self.controls = widgets.box(
             "stack",
             widgets.html("lead", _INTRODUCTION),
-            widgets.slider("p", step=0.01),
-            widgets.slider("levels", step=1),
-            widgets.control_of("cone", widgets.button("Draw another cone", self._next, "strong")),
+            *map(self.control, CONE_SETTINGS),
             widgets.html("aside", _ONLY_A_MODEL),
         )
         widgets.tab.watch(CONE_SETTINGS, self._draw_cone)
+
+    def control(self, name: str) -> LayoutDOM:
+        if name == "cone":
+            button = self.widgets.button("Draw another cone", self._next, "strong")
+            return self.widgets.button_control(name, button)
+        return super().control(name)
 
     def _next(self) -> None:
         self.settings.cone = (self.settings.cone + 1) % CONTROLS["cone"].bounds[1]

@@ -88,6 +88,7 @@ def machine_board(run: PuzzleRun) -> str:
         _state(run.true_literals[step], describe_step(run, step))
         | {
             "voltages": run.voltages[step].round(2).tolist(),
+            "values": (run.voltages[step] > 0).tolist(),  # a rounded voltage may have lost its sign
             "pushes": run.pushes[step].ravel().round(2).tolist(),
             "memories": run.long_memories[step].round(1).tolist(),
         }

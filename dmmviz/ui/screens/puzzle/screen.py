@@ -10,8 +10,9 @@ from dmmviz.resources import page_files
 from dmmviz.ui.screens.puzzle.boards import machine_board, puzzle_board, with_resets
 from dmmviz.ui.screens.puzzle.wording import clause_text, describe_run
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.widgets.cards import Card, Rows
+from dmmviz.ui.widgets.card_spec import CardSpec
 from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.tables import Rows
 
 _INTRODUCTION = (
     "These ten clauses are a formula, and this kind of puzzle is called 3-SAT. "
@@ -52,28 +53,25 @@ class PuzzleScreen(Screen):
         self._by_hand.stylesheets = self._by_machine.stylesheets = sheets
         dt = widgets.slider("puzzle_dt")
         dt.css_classes = [*dt.css_classes, "in-a-row"]
-        puzzle = Card(
-            widgets,
-            "puzzle",
-            "Can you make every clause true?",
-            _puzzle_rows,
-            classes="with-board fixed",
-            above=[self._by_hand],
+        own = ["puzzle_dt"]
+        self.declare(
+            CardSpec("puzzle", _puzzle_rows),
+            CardSpec("machine", self._machine_rows, own, own_controls=own),
         )
+        title = "Can you make every clause true?"
+        puzzle = self.build_card("puzzle", title, classes="with-board", above=[self._by_hand])
         puzzle.set_note(_PUZZLE_NOTE)
-        self._machine = Card(
-            widgets,
+        self._machine = self.build_card(
             "machine",
             "How does the machine solve it?",
-            self._machine_rows,
-            classes="with-board with-slider fixed",
+            classes="with-board with-slider",
             above=[self._by_machine, dt],
         )
         self.view = widgets.box("puzzle-cards", puzzle.view, self._machine.view)
         self.controls = widgets.box("stack", widgets.html("lead", _INTRODUCTION))
         widgets.tab.watch(["puzzle_dt"], self._show_boards)
 
-    def clear(self) -> None:
+    def start_over(self) -> None:
         """Take both boards back to their start."""
         self._resets += 1
         self._show_boards()

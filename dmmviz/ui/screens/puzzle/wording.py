@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.recordings.puzzle import ASSIGNMENTS, PUZZLE, PuzzleRun
+from dmmviz.recordings.puzzle import ASSIGNMENTS, PUZZLE, PuzzleRun, steps_with_patience
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _STEPS_TO_SHOW_JUMPS = 10
@@ -84,4 +84,8 @@ def describe_run(run: PuzzleRun) -> str:
     outcome = f"This run is not solved after {run.steps} steps"
     last = run.voltages[-_STEPS_TO_SHOW_JUMPS:]
     overshoots = (np.abs(np.diff(last, axis=0)) == 2).any(axis=1).all()
-    return outcome + (": voltages keep jumping from end to end." if overshoots else ".")
+    if overshoots:
+        return f"{outcome}: voltages keep jumping from end to end."
+    later = steps_with_patience(run.dt)
+    ending = f"solves at step {later}" if later else "goes on searching"
+    return f"{outcome}. It is not stuck: it takes a longer path, and {ending}."

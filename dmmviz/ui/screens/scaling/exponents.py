@@ -1,22 +1,21 @@
 """The tables of our exponents: those beside the paper's, and those that it does not state."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from html import escape
-
-from bokeh.models import LayoutDOM
+from typing import Any
 
 from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.studies.scaling import PAPER_SIZES, Comparison
-from dmmviz.ui.widgets.cards import Card, Rows
-from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.figures.scaling import Charts
+from dmmviz.studies.scaling import PAPER_SIZES, Comparison, compare_exponents
+from dmmviz.ui.widgets.tables import Rows
 
 _HEADS = ("Quantity", "Integrator", "Our sizes N", "Our exponent")
 _PAPER_HEADS = ("The paper's", "Verdict")
 _STEPS = "“Steps, 50%” are the steps until half of all trials are solved."
 
 
-def _rows(comparisons: Sequence[Comparison], alpha_r: float) -> Rows:
+def _rows(comparisons: Sequence[Comparison], alpha_r: float) -> Iterator[dict[str, Any]]:
     for row in comparisons:
         law = row.series.law
         yield {
@@ -46,45 +45,50 @@ def _line(row: Comparison) -> str:
     return "".join(cells)
 
 
-def split_by_paper(rows: Sequence[Comparison]) -> tuple[list[Comparison], list[Comparison]]:
-    """Return the measured exponents that the paper states too, and the other measured ones."""
-    measured = [row for row in rows if row.series.law]
-    return [r for r in measured if r.gap is not None], [r for r in measured if r.gap is None]
+@dataclass(frozen=True)
+class Table:
+    """A card's content that is a table, with the interface of a `Chart`."""
+
+    title: str
+    finding: str
+    note: str
+    html: str
+    table: list[dict[str, Any]]
+    click_hint = ""
+
+    def rows(self) -> Rows:
+        return self.table
+
+    def render(self) -> None:
+        """Return no plot."""
 
 
-def exponent_card(
-    widgets: WidgetFactory,
-    name: str,
-    shown: Sequence[Comparison],
-    every: Sequence[Comparison],
-    alpha_r: float,
-) -> LayoutDOM:
-    """Make a table of one part from `split_by_paper`. Its CSV holds `every` row."""
-    is_compared = any(row.gap is not None for row in shown)
-    heads = "".join(f"<th>{head}</th>" for head in _HEADS + _PAPER_HEADS * is_compared)
-    table = "".join(f"<tr>{line}</tr>" for line in (heads, *map(_line, shown)))
-    card = Card(
-        widgets,
-        name,
-        "Which powers of N do we measure?",
-        partial(_rows, every, alpha_r),
-        classes="one-of-1 table",
-        above=[widgets.html("exponents", f"<table>{table}</table>")] if shown else [],
-        driven_by=("alpha_r", "integrators"),
-    )
-    if is_compared:
-        agreeing = sum(row.agrees for row in shown)
-        card.set_title("Do our exponents match the paper's?", f"{agreeing} of {len(shown)} agree")
-        card.set_note(
+def exponent_table(charts: Charts, *, beside_the_paper: bool) -> Table:
+    """Make a table of the exponents that the paper states too, or of the others.
+
+    If it states none, the first table holds the others. The CSV has every row.
+    """
+    every = compare_exponents(charts.results, charts.alpha_r, charts.integrators)
+    measured = [row for row in every if row.series.law]
+    compared = [row for row in measured if row.gap is not None and beside_the_paper]
+    shown = compared or [row for row in measured if row.gap is None]
+    heads = "".join(f"<th>{head}</th>" for head in _HEADS + (_PAPER_HEADS if compared else ()))
+    lines = "".join(f"<tr>{line}</tr>" for line in (heads, *map(_line, shown)))
+    title, finding = "Which powers of N do we measure?", ""
+    if compared:
+        title = "Do our exponents match the paper's?"
+        finding = f"{sum(row.agrees for row in shown)} of {len(shown)} agree"
+        note = (
             f"Each quantity grows as N to this power. {_STEPS} The paper's exponents are for "
-            f"N = {PAPER_SIZES[round(alpha_r)]} and have no errors, so “agrees” means within two "
-            "of ours. Evaluations have the same exponents as steps."
+            f"N = {PAPER_SIZES[round(charts.alpha_r)]} and have no errors, so “agrees” means "
+            "within two of ours. Evaluations have the same exponents as steps."
         )
     elif shown:
-        card.set_note(
+        note = (
             "The paper states exponents only for the steps of its own machine, at α_r = 8 and 6. "
             "The threshold b and the dimension D belong to the percolation model."
         )
     else:
-        card.set_note("An exponent needs two sizes or more. Add another one live.")
-    return card.view
+        note = "An exponent needs results at two sizes or more, and these settings have fewer."
+    html = f"<table>{lines}</table>" if shown else ""
+    return Table(title, finding, note, html, [*_rows(every, charts.alpha_r)])

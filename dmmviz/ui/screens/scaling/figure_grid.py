@@ -1,112 +1,133 @@
 """The cards of the Scaling screen: composed in the background, and then put on the page."""
 
-from collections.abc import Callable, Generator, Hashable, Sequence
+from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from bokeh.models import LayoutDOM, Plot
+from bokeh.models import Div, LayoutDOM, Plot
 
-from dmmviz.figures.chart import Chart
+from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.figures.phase import PhaseChart
-from dmmviz.ui.screens.scaling.sections import FOLDS, Figure
-from dmmviz.ui.widgets.cards import Card
-from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.trials.setup import Setup
+from dmmviz.ui.screens.scaling.exponents import Table
+from dmmviz.ui.screens.scaling.sections import FOLD_LABELS, Content, Layout, layout_of
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.widgets.tables import Rows
 
-CardMaker = Callable[[], LayoutDOM]
 _DRAWING = "Fitting and drawing. The first time takes a few seconds."
+_BOX = ["box", "charts"]
 
 
-class Content(NamedTuple):
-    shown: Sequence[CardMaker]
-    folded: Sequence[CardMaker] = ()  # empty until the fold has been opened
-    has_fold: bool = False
+class Order(NamedTuple):
+    """How to make a card's content, and a key that is equal for equal content, in any tab."""
+
+    key: Hashable
+    make: Callable[[], Content]
 
 
-Composing = Generator[None, None, Content]
+_Composed = dict[str, tuple[Content, Callable[[], Plot | None]]]
 
 
 class FigureGrid:
-    """A row of cards, and under it the fold of the section in view."""
+    """A row of cards, and under it the fold of the section in view. A card outlasts its figures."""
 
-    def __init__(self, widgets: WidgetFactory) -> None:
-        self._widgets = widgets
-        self._wanted: object = None
+    def __init__(self, screen: Screen) -> None:
+        widgets = self._widgets = screen.widgets
+        self._screen = screen
+        self._contents: dict[str, Content] = {}
+        self._tables: dict[str, Div] = {}
+        self._drawn: dict[str, Hashable] = {}  # the key of each card's content
+        self._ordered: dict[str, Hashable] = {}  # the keys of what is being composed
+        self._section, self._layout = "", Layout([])
         self._shown = widgets.box("charts", widgets.html("empty", _DRAWING))
-        self._folded: dict[str, LayoutDOM] = {}  # by section, from its fold's first opening on
+        self._folded = {section: widgets.box("charts") for section in FOLD_LABELS}
         self._folds = {
-            section: widgets.fold(fold.label, partial(self._open, section), plots=fold.plots)
-            for section, fold in FOLDS.items()
+            section: widgets.fold(
+                label,
+                partial(list, [self._folded[section]]),
+                plots=layout_of(section, [*INTEGRATORS]).folded,
+            )
+            for section, label in FOLD_LABELS.items()
         }
         for fold in self._folds.values():
             fold.visible = False
         self.view = widgets.box("stack fill", self._shown, *self._folds.values())
 
-    def _open(self, section: str) -> list[LayoutDOM]:
-        waiting = self._widgets.html("empty", _DRAWING)
-        self._folded[section] = self._widgets.box("charts", waiting)
-        return [self._folded[section]]
+    def rows(self, name: str) -> Rows:
+        return self._contents[name].rows() if name in self._contents else ()
 
-    def show(self, section: str, key: Hashable, compose: Callable[[bool], Composing]) -> None:
-        """Replace the cards, unless `key` is unchanged. `compose` is told if the fold is needed."""
-        wanted = section, key, section in self._folded
-        if wanted != self._wanted:
-            self._wanted, tab = wanted, self._widgets.tab
+    def show(self, section: str, layout: Layout, orders: Mapping[str, Order]) -> None:
+        """Lay out the cards, once those in `orders` have the content that they are to have."""
+        self._section, self._layout, tab = section, layout, self._widgets.tab
+        stale = {
+            name: order for name, order in orders.items() if self._drawn.get(name) != order.key
+        }
+        keys = {name: order.key for name, order in stale.items()}
+        if not stale:
+            self._ordered = {}
+            tab.cancel("scaling")
+            self._arrange()
+        elif keys != self._ordered:
+            self._ordered = keys
             for box in (self._shown, *self._folded.values()):
-                box.css_classes = ["box", "charts", "stale"]
-            build = partial(self._build, section, wanted)
-            composing = compose(section in self._folded)
-            tab.in_background("scaling", composing, build, pool=tab.host.figures.pool)
+                box.css_classes = [*_BOX, "stale"]
+            build = partial(self._build, keys)
+            tab.in_background("scaling", self._compose(stale), build, pool=tab.host.figures.pool)
 
-    def _build(self, section: str, wanted: object, content: Content) -> None:
-        def make() -> list[list[LayoutDOM]]:
-            groups = (content.shown, content.folded) if wanted == self._wanted else ()
-            return [[make_card() for make_card in group] for group in groups]
+    def _compose(self, orders: Mapping[str, Order]) -> Generator[None, None, _Composed]:
+        """Fit and render each figure, or find it among those that another tab has rendered."""
+        composed: _Composed = {}
+        for name, (key, make) in orders.items():
+            yield
+            content = make()
+            composed[name] = (
+                content,
+                self._widgets.tab.host.figures.copier((name, key), content.render),
+            )
+        return composed
 
-        def mount(groups: list[list[LayoutDOM]]) -> None:
-            if not groups:
-                return
-            shown, folded = groups
-            self._shown.update(children=shown, css_classes=["box", "charts"])
-            for name, fold in self._folds.items():
-                fold.visible = content.has_fold and name == section
-            for name, box in self._folded.items():
-                box.update(
-                    children=folded if name == section else [], css_classes=["box", "charts"]
-                )
+    def _build(self, keys: dict[str, Hashable], composed: _Composed) -> None:
+        def make() -> dict[str, Plot | None]:
+            if keys != self._ordered:
+                return {}
+            for name in composed.keys() - self._screen.cards.keys():
+                self._tables[name] = self._widgets.html("exponents", visible=False)
+                self._screen.build_card(name, "", above=[self._tables[name]])
+            return {name: copy() for name, (_, copy) in composed.items()}
+
+        def mount(plots: dict[str, Plot | None]) -> None:
+            if plots:
+                for name, plot in plots.items():
+                    self._fill(name, composed[name][0], plot)
+                self._drawn, self._ordered = self._drawn | keys, {}
+                self._arrange()
 
         self._widgets.tab.build_aside(make, mount)
 
-    def compose(
-        self, figures: Sequence[Figure], key: Hashable
-    ) -> Generator[None, None, list[CardMaker]]:
-        """Fit and render each figure, or find it among those that another tab has rendered."""
-        makers: list[CardMaker] = []
-        for figure in figures:
-            yield
-            chart = figure.make()
-            copy = self._widgets.tab.host.figures.copier((figure.name, key), chart.render)
-            makers.append(partial(self._card, figure, chart, copy, min(len(figures), 3)))
-        return makers
+    def _fill(self, name: str, content: Content, plot: Plot | None) -> None:
+        card, self._contents[name] = self._screen.cards[name], content
+        if plot and isinstance(content, PhaseChart):
+            content.connect(plot, self._widgets.tab.handler(self._open_cell))
+        card.show(*filter(None, [plot]))
+        html = content.html if isinstance(content, Table) else ""
+        self._tables[name].update(text=html, visible=bool(html))
+        card.set_title(content.title, content.finding)
+        card.set_note(content.note, click_hint=content.click_hint if plot else "")
 
-    def _card(
-        self,
-        figure: Figure,
-        chart: Chart | PhaseChart,
-        copy: Callable[[], Plot | None],
-        across: int,
-    ) -> LayoutDOM:
-        classes = f"one-of-{across}" + ("" if figure.driven_by else " fixed")
-        card = Card(
-            self._widgets,
-            figure.name,
-            chart.title,
-            chart.rows,
-            classes=classes,
-            driven_by=figure.driven_by,
-        )
-        if plot := copy():
-            chart.connect(plot)
-            card.show(plot)
-        card.set_title(chart.title, chart.finding)
-        card.set_note(chart.note, click_hint=chart.click_hint if plot else "")
-        return card.view
+    def _open_cell(self, setup: Setup, dt: float) -> None:
+        """Open a cell of the phase diagram in Explore, with its own trials and so its own share."""
+        self._widgets.settings.param.update(screen="explore", dt=dt, upload=None, **setup.values)
+
+    def _views(self, names: Sequence[str]) -> list[LayoutDOM]:
+        cards = {name: self._screen.cards[name] for name in names if name in self._drawn}
+        for card in cards.values():
+            classes = ["box", "card", f"one-of-{min(len(cards), 3)}"]
+            card.view.css_classes = classes + ([] if card.has_plot else ["table"])
+        return [card.view for card in cards.values()]
+
+    def _arrange(self) -> None:
+        self._shown.update(children=self._views(self._layout.shown), css_classes=_BOX)
+        for section, fold in self._folds.items():
+            folded = self._layout.folded if section == self._section else ()
+            fold.visible = bool(folded)
+            self._folded[section].update(children=self._views(folded), css_classes=_BOX)

@@ -1,16 +1,21 @@
-"""The sidebar of the Race section."""
+"""The controls of the Race section, and its live race."""
 
-from bokeh.models import LayoutDOM
+from functools import partial
 
-from dmmviz.figures.race import LABELS
+from bokeh.models import Div, LayoutDOM
+
+from dmmviz.figures.race import LABELS, race_chart
 from dmmviz.races.live import RaceRequest, results_of
 from dmmviz.races.results import RaceResult, shipped_results
 from dmmviz.races.runs import SOLVERS
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
+from dmmviz.ui.screens.scaling.figure_grid import Order
+from dmmviz.ui.widgets.card_spec import Requests
 from dmmviz.ui.widgets.factory import WidgetFactory
 
-_STORY = (
+CONTROLS = ("alpha_r", "n", "race")
+STORY = (
     "The machine races two classic methods on the same formulas: <b>WalkSAT</b>, and <b>belief "
     "propagation</b> after Krzakala, Mézard and Zdeborová (arXiv:1203.5521)."
 )
@@ -22,37 +27,47 @@ def _score(result: RaceResult) -> str:
 
 
 class Race:
-    """The controls of the Race section, and the results of its live race."""
-
     def __init__(self, widgets: WidgetFactory) -> None:
-        self._settings = settings = widgets.settings
-        self.results: tuple[RaceResult, ...] = ()  # of the live race, once it is over
-        self._scores = widgets.html("scores")
+        self._widgets, self._settings = widgets, widgets.settings
+        self._results: tuple[RaceResult, ...] = ()  # of the live race, once it is over
+        self._scores = ""
+        self._boards: list[Div] = []  # one in the sidebar, and one beside the enlarged plot
+
+    def control(self, name: str) -> LayoutDOM:
+        widgets, settings = self._widgets, self._settings
+        if name == "alpha_r":
+            ratios = ", ".join(f"{r:g}" for r in sorted({s.alpha_r for s in shipped_results()}))
+            return widgets.slider(name, step=0.1, hint=f"Precomputed at {ratios}.")
+        if name == "n":
+            return widgets.slider(name, hint="The size that the button below races.")
         button = widgets.button("", lambda: settings.param.update(race=settings.n), "strong")
         widgets.tab.watch(["n"], lambda: button.update(label=f"Race at N = {settings.n:,}"))
-        ratios = ", ".join(f"{r:g}" for r in sorted({s.alpha_r for s in shipped_results()}))
-        self.controls: LayoutDOM = widgets.box(
-            "stack",
-            widgets.html("lead", _STORY),
-            widgets.slider("alpha_r", step=0.1, hint=f"Precomputed at {ratios}."),
-            widgets.slider("n", hint="The size that the button below races."),
-            widgets.control_of("race", button, self._scores),
-        )
+        self._boards.append(widgets.html("scores", self._scores))
+        return widgets.button_control(name, button, self._boards[-1])
 
-    def request(self) -> RaceRequest | None:
+    def requests(self) -> Requests:
         settings = self._settings
-        return (
-            RaceRequest(settings.race, settings.alpha_r, settings.seed) if settings.race else None
-        )
+        request = RaceRequest(settings.race, settings.alpha_r, settings.seed)
+        return {"race": request} if settings.race else {}
+
+    @property
+    def order(self) -> Order:
+        key = self._results, self._settings.alpha_r
+        return Order(key, partial(race_chart, shipped_results(), *key))
 
     def draw(self, job: Job) -> None:
         done, results = job.done, results_of(job)
-        self.results = tuple(results) if done else ()
+        self._results = tuple(results) if done else ()
         if results:
             count = f"{len(results[0].visits)} of {len(job.works) // len(SOLVERS)} formulas"
-            self._scores.text = "<br>".join(
-                [f"Median clause visits, {count}:", *map(_score, results)]
-            )
+            heading = f"Median clause visits in the race at <b>N = {results[0].n:,}</b>, {count}:"
+            self._show("<br>".join([heading, *map(_score, results)]))
 
     def forget(self) -> None:
-        self.results, self._scores.text = (), ""
+        self._results = ()
+        self._show("")
+
+    def _show(self, scores: str) -> None:
+        self._scores = scores
+        for board in self._boards:
+            board.text = scores

@@ -8,85 +8,138 @@ from typing import Any
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.figures.race import race_chart
 from dmmviz.figures.scaling import Charts
-from dmmviz.races.results import RaceResult, shipped_results
-from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
-from dmmviz.studies import scaling
 from dmmviz.studies.protocol import protocol_dt
 from dmmviz.studies.results import CellResult
+from dmmviz.studies.scaling import PAPER_EXPONENTS
 from dmmviz.studies.spec import Cell
 from dmmviz.sweeps.job import SweepJob, SweepRequest
 from dmmviz.theory.sigmoid import NoFitError
-from dmmviz.trials.setup import Setup
-from dmmviz.ui.screens.scaling.exponents import exponent_card, split_by_paper
-from dmmviz.ui.screens.scaling.figure_grid import Composing, Content, FigureGrid
-from dmmviz.ui.screens.scaling.race import Race
-from dmmviz.ui.screens.scaling.sections import Figure, figures_of
+from dmmviz.trials.rules import is_papers_model
+from dmmviz.trials.setup import CONSTANTS
+from dmmviz.ui.screens.scaling import race
+from dmmviz.ui.screens.scaling.choices import choice_buttons, choice_menu
+from dmmviz.ui.screens.scaling.figure_grid import FigureGrid, Order
+from dmmviz.ui.screens.scaling.sections import FIGURES, Layout, content_of, layout_of
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.settings import CONTROLS
+from dmmviz.ui.state.stored import SHIPPED_ORIGIN, Stored
+from dmmviz.ui.widgets.card_spec import CardSpec, Requests
 from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.tables import Rows
 
 MAX_LIVE_SIZES = CONTROLS["sizes"].most
+_MACHINE = ("p0", *CONSTANTS, "integrators")
+_LIVE_TRIALS = ("instances", "starts", "max_steps", "early_stop", "seed")
 
 
 class ScalingScreen(Screen):
     def __init__(self, widgets: WidgetFactory) -> None:
         super().__init__(widgets)
-        self._stored = widgets.tab.host.results
-        by_ratio = {
-            r.cell.setup.problem.alpha_r: r.cell.setup
-            for r in self._stored
-            if r.cell.kind != "phase"
-        }
-        self._stored_setups = dict(sorted(by_ratio.items()))
+        self._host = widgets.tab.host
         self._live: dict[Hashable, CellResult] = {}
-        self._grid = FigureGrid(widgets)
-        self.view = self._grid.view
+        self._race = race.Race(widgets)
+        self._declare_cards()
+        self._grid = FigureGrid(self)
+        stored = self._host.stored(in_tour=False)
+        self._ways_back = choice_buttons(widgets, stored)
+        self.view = widgets.box("stack fill", self._ways_back, self._grid.view)
         self._sizes = widgets.html("hint")
         self._add = widgets.button("", self._add_size, "strong")
         self._remove = widgets.button(
             "Remove live sizes", lambda: self.settings.param.update(sizes=[])
         )
-        self._race: Race | None = None
-        self._ratio = widgets.slider("alpha_r", step=0.1, hint=self._ratios_hint())
+        self._ratio = self._ratio_slider()
         self._size_controls = widgets.box(
             "stack",
             widgets.slider("n", hint="The size that the button below measures."),
-            widgets.box("control", self._add, self._sizes),
-            self._remove,
+            widgets.button_control("sizes", self._add, self._sizes, self._remove),
         )
         self._law_controls = widgets.box(
             "stack",
-            widgets.html("lead", self._introduction()),
+            widgets.html("lead", _introduction(stored)),
+            *([choice_menu(widgets, stored)] if stored.study_name and stored.choices else []),
             self._ratio,
             widgets.labelled_choice("integrators"),
             self._size_controls,
             widgets.more_settings("instances", "starts"),
         )
-        self.controls = widgets.box("stack", self._law_controls)
+        self._race_controls = widgets.box("stack")
+        self.controls = widgets.box("stack", self._law_controls, self._race_controls)
 
-    def _racing(self) -> Race | None:
-        """Return the race if its section is in view, building it when first needed."""
-        if self.settings.section != "race":
-            return None
-        if not self._race:
-            self._race = Race(self.widgets)
-            self.controls.children = [self._law_controls, self._race.controls]
-        return self._race
-
-    def _introduction(self) -> str:
-        name = self.widgets.tab.host.results_name
-        trials = sum(result.sweep.trials for result in self._stored)
-        origin = f"in <b>{escape(name)}</b>" if name else "with this program's own solver"
-        return (
-            "How does the transition move as problems grow? "
-            f"From {trials:,} trials <b>precomputed</b> {origin}."
+    def _declare_cards(self) -> None:
+        for name, figure in FIGURES.items():
+            spec = partial(
+                CardSpec,
+                name,
+                partial(self._rows, name),
+                in_use=lambda: {"integrators": None},  # which titles and legends name
+                origin=self._origin,
+                is_on_page=partial(self._is_on_page, name),
+            )
+            self.declare(
+                spec(settings=_MACHINE)
+                if figure.is_phase_diagram
+                else spec(
+                    settings=("alpha_r", *_MACHINE, "sizes", *_LIVE_TRIALS),
+                    idle=lambda: () if self.settings.sizes else _LIVE_TRIALS,
+                    controls=["alpha_r"] if figure.integrator else ["alpha_r", "integrators"],
+                    requests=self._live_requests,
+                )
+            )
+        self.declare(
+            CardSpec(
+                "race",
+                lambda: self._grid.rows("race"),
+                ("alpha_r", "race", "seed"),
+                idle=lambda: () if self.settings.race else ["seed"],
+                controls=race.CONTROLS,
+                requests=self._race.requests,
+                origin=lambda: SHIPPED_ORIGIN if self._host.study else "",
+                is_on_page=partial(self._is_on_page, "race"),
+            )
         )
 
-    def _ratios_hint(self) -> str:
-        return f"Precomputed at {', '.join(f'{r:g}' for r in self._stored_setups) or 'none'}."
+    @property
+    def _stored(self) -> Stored:
+        return self._host.stored(in_tour=bool(self.settings.tour))
+
+    def _origin(self) -> str:
+        if name := self._stored.study_name:
+            return f"From the study {name}."
+        return SHIPPED_ORIGIN if self._host.study else ""
+
+    def _rows(self, name: str) -> Rows:
+        study = {"study": file} if (file := self._stored.study_name) else {}
+        return ({**row, **study} for row in self._grid.rows(name))
+
+    @property
+    def _layout(self) -> Layout:
+        settings = self.settings
+        is_papers = settings.alpha_r in PAPER_EXPONENTS and is_papers_model(
+            settings.single_trial_setup(formula=None)
+        )
+        return layout_of(settings.section, settings.integrators, is_papers=is_papers)
+
+    @property
+    def on_page(self) -> list[CardSpec]:
+        shown, folded = self._layout
+        return [self.specs[name] for name in (*shown, *folded) if self._is_on_page(name)]
+
+    def _is_on_page(self, name: str) -> bool:
+        shown, folded = self._layout
+        return name in shown or (name in folded and name in self.solo.unfolded)
+
+    def _ratio_slider(self) -> LayoutDOM:
+        ratios = sorted({choice["alpha_r"] for choice in self._stored.choices})
+        hint = f"Precomputed at {', '.join(f'{ratio:g}' for ratio in ratios) or 'none'}."
+        return self.widgets.slider("alpha_r", step=0.1, hint=hint)
+
+    def control(self, name: str) -> LayoutDOM:
+        if name in race.CONTROLS and self.shows("race"):
+            return self._race.control(name)
+        return self._ratio_slider() if name == "alpha_r" else super().control(name)
 
     def _add_size(self) -> None:
         if len(self.settings.sizes) >= MAX_LIVE_SIZES:
@@ -96,21 +149,16 @@ class ScalingScreen(Screen):
         else:
             self.settings.sizes = sorted({*self.settings.sizes, self.settings.n})
 
-    def _open_cell(self, setup: Setup, dt: float) -> None:
-        """Open a cell of the phase diagram in Explore, with its own trials and so its own share."""
-        self.settings.param.update(screen="explore", dt=dt, upload=None, **setup.values)
+    def _charts(self) -> Charts:
+        settings = self.settings
+        model = settings.single_trial_setup(formula=None).curve_settings
+        known = (*self._stored.results, *self._live.values())
+        results = [result for result in known if result.cell.setup.curve_settings == model]
+        return Charts(results, settings.alpha_r, settings.integrators)
 
-    def _results(self) -> list[CellResult]:
-        model = self.settings.single_trial_setup(formula=None).curve_settings
-        return [
-            r for r in (*self._stored, *self._live.values()) if r.cell.setup.curve_settings == model
-        ]
-
-    def requests(self) -> dict[Hashable, Request]:
+    def _live_requests(self) -> Requests:
         """Ask for a sweep of each live size, and then for step counts at the Δt that they imply."""
-        if race := self._racing():
-            return {"race": request} if (request := race.request()) else {}
-        wanted: dict[Hashable, Request] = {}
+        wanted: Requests = {}
         for name in self.settings.integrators:
             setups = [
                 self.settings.setup(formula=None, n=n, integrator=name) for n in self.settings.sizes
@@ -118,7 +166,7 @@ class ScalingScreen(Screen):
             wanted |= {("sweep", setup): SweepRequest(setup) for setup in setups}
             if not all(("sweep", setup) in self._live for setup in setups):
                 continue
-            known = [*self._stored, *(self._live["sweep", setup] for setup in setups)]
+            known = [*self._stored.results, *(self._live["sweep", setup] for setup in setups)]
             with contextlib.suppress(NoFitError):  # until there are two sizes
                 for setup in setups:
                     sweeps = [r.sweep for r in known if r.cell.informs(Cell("steps", setup))]
@@ -127,11 +175,8 @@ class ScalingScreen(Screen):
                     )
         return wanted
 
-    def caption(self) -> str:
-        return "" if self.settings.section == "phase" else f"αᵣ = {self.settings.alpha_r:g}."
-
     def receive(self, key: Any, job: Job) -> None:
-        if self._race and key == "race":
+        if key == "race":
             self._race.draw(job)
         elif isinstance(job, SweepJob) and job.done:
             self._live[key] = CellResult(Cell(*key), job.snapshot().sweep, is_live=True)
@@ -140,72 +185,43 @@ class ScalingScreen(Screen):
 
     def forget(self, key: Hashable) -> None:
         self._live.pop(key, None)
-        if self._race and key == "race":
+        if key == "race":
             self._race.forget()
 
     def refresh(self) -> None:
-        settings = self.settings
+        settings, charts, (shown, folded) = self.settings, self._charts(), self._layout
+        self._refresh_controls()
+        has_ratio = settings.section not in ("phase", "race")
+        self._ways_back.visible = has_ratio and bool(charts.integrators) and charts.is_empty
+        names = [spec.name for spec in self.in_sight]
+        orders = {
+            name: Order(charts.key, partial(content_of, name, charts))
+            if name in FIGURES
+            else self._race.order
+            for name in names
+        }
+        guests = [name for name in names if name not in (*shown, *folded)]  # of other sections
+        self._grid.show(settings.section, Layout([*shown, *guests], folded), orders)
+
+    def _refresh_controls(self) -> None:
+        settings, is_race = self.settings, self.settings.section == "race"
         self._add.label = f"Add N = {settings.n:,} live"
         self._remove.visible = bool(settings.sizes)
         listed = ", ".join(f"{n:,}" for n in settings.sizes)
         self._sizes.text = (
             f"Live: N = {listed}." if listed else "Its points join the plots and their fits."
         )
-        charts = Charts(self._results(), settings.alpha_r, settings.integrators)
-        race = self._racing()
-        self._law_controls.visible = not race
-        if self._race:
-            self._race.controls.visible = bool(race)
         self._size_controls.visible = self._ratio.visible = settings.section != "phase"
-        if race:
-            compose = partial(self._compose_race, race.results, settings.alpha_r)
-            self._grid.show("race", (settings.alpha_r, race.results), compose)
-        else:
-            compose = partial(self._compose, charts, settings.section)
-            self._grid.show(settings.section, charts.key, compose)
+        self._law_controls.visible, self._race_controls.visible = not is_race, is_race
+        if is_race and not self._race_controls.children:
+            lead = self.widgets.html("lead", race.STORY)
+            self._race_controls.children = [lead, *map(self._race.control, race.CONTROLS)]
 
-    def _compose(self, charts: Charts, section: str, is_unfolded: bool) -> Composing:
-        """Compose a section's cards in the background, as fits would hold up the event loop."""
-        if not charts.integrators:
-            return Content([partial(self.widgets.html, "empty", "Choose at least one integrator.")])
-        if section != "phase" and charts.is_empty:
-            return Content([partial(self._nothing_yet, charts.alpha_r)])
-        if section == "exponents":
-            return self._exponents(charts, is_unfolded)
-        shown, folded = figures_of(section, charts, self.widgets.tab.handler(self._open_cell))
-        return Content(
-            (yield from self._grid.compose(shown, charts.key)),
-            (yield from self._grid.compose(folded if is_unfolded else [], charts.key)),
-            has_fold=bool(folded),
-        )
 
-    def _exponents(self, charts: Charts, is_unfolded: bool) -> Content:
-        rows = scaling.compare_exponents(charts.results, charts.alpha_r, charts.integrators)
-        compared, others = split_by_paper(rows)
-        card = partial(exponent_card, self.widgets, every=rows, alpha_r=charts.alpha_r)
-        if not (compared and others):
-            return Content([partial(card, "exponents", compared or others)])
-        folded = [partial(card, "other-exponents", others)] if is_unfolded else []
-        return Content([partial(card, "exponents", compared)], folded, has_fold=True)
-
-    def _compose_race(self, live: tuple[RaceResult, ...], alpha_r: float, _: bool) -> Composing:
-        chart = race_chart(shipped_results(), live, alpha_r)
-        if not chart.rows():
-            text = f"No race is precomputed at α_r = {alpha_r:g}. Run one live, or move α_r."
-            return Content([partial(self.widgets.html, "empty", text)])
-        figure = Figure("race", lambda: chart, ("alpha_r", "n", "race"))
-        return Content((yield from self._grid.compose([figure], (alpha_r, live))))
-
-    def _nothing_yet(self, alpha_r: float) -> LayoutDOM:
-        widgets, update = self.widgets, self.settings.param.update
-        text = f"Nothing is measured yet at α_r = {alpha_r:g} with these settings. "
-        text += "Add two or more live sizes to measure it now."
-        buttons = [
-            widgets.button(
-                f"Precomputed at αᵣ = {ratio:g}",
-                partial(update, alpha_r=ratio, **setup.curve_settings),
-                "strong",
-            )
-            for ratio, setup in self._stored_setups.items()
-        ]
-        return widgets.box("card empty", widgets.html("", text), widgets.box("row", *buttons))
+def _introduction(stored: Stored) -> str:
+    name, trials = stored.study_name, sum(result.sweep.trials for result in stored.results)
+    origin = f"in <b>{escape(name)}</b>" if name else "with this program's own solver"
+    return (
+        "How does the transition move as problems grow? "
+        f"From {trials:,} trials <b>precomputed</b> {origin}."
+    )

@@ -1,4 +1,4 @@
-"""Which figures each section of the Scaling screen shows, and which it keeps in its fold."""
+"""The figures of the Scaling screen, and which of them each section shows or keeps in its fold."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -8,61 +8,74 @@ from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.figures.chart import Chart
 from dmmviz.figures.phase import PhaseChart
 from dmmviz.figures.scaling import Charts
-from dmmviz.trials.setup import Setup
+from dmmviz.ui.screens.scaling.exponents import Table, exponent_table
+
+Content = Chart | PhaseChart | Table
 
 
 class Figure(NamedTuple):
-    name: str  # of its card, as in `show=`
-    make: Callable[[], Chart | PhaseChart]  # which may take long, to fit the data
-    driven_by: Sequence[str] = ("alpha_r", "integrators")
+    make: Callable[[Charts], Content]  # which may take long, to fit the data
+    integrator: str | None = None  # if it shows only one
+    is_phase_diagram: bool = False  # which has every α_r, and no live sizes
 
 
-class Fold(NamedTuple):
-    label: str
-    plots: Sequence[str]  # every card that can be inside
+class Layout(NamedTuple):
+    shown: Sequence[str]
+    folded: Sequence[str] = ()
 
 
-_LATER = list(INTEGRATORS)[1:]
-FOLDS = {
-    "transition": Fold(
-        "Other integrators, and one curve",
-        [*(f"sigmoids-{name}" for name in _LATER), "collapse"],
-    ),
-    "cost": Fold("The cost until 90% are solved", ["steps-90", "evaluations-90"]),
-    "fit": Fold("Other integrators", [f"percolation-fit-{name}" for name in _LATER]),
-    "exponents": Fold("Our other exponents", ["other-exponents"]),
+FIGURES = {
+    "critical-dt": Figure(Charts.critical),
+    "collapse": Figure(Charts.collapse),
+    **{
+        what + suffix: Figure(partial(Charts.cost, evaluations=what != "steps", percent=percent))
+        for percent, suffix in ((50, ""), (90, "-90"))
+        for what in ("steps", "evaluations")
+    },
+    **{f"fitted-{x}": Figure(partial(Charts.percolation_parameter, parameter=x)) for x in "bD"},
+    "exponents": Figure(partial(exponent_table, beside_the_paper=True)),
+    "other-exponents": Figure(partial(exponent_table, beside_the_paper=False)),
+}
+for _name in INTEGRATORS:
+    FIGURES |= {
+        f"sigmoids-{_name}": Figure(partial(Charts.sigmoids, integrator=_name), _name),
+        f"percolation-fit-{_name}": Figure(
+            partial(Charts.percolation_fits, integrator=_name), _name
+        ),
+        f"phase-{_name}": Figure(partial(Charts.phase, integrator=_name), _name, True),
+    }
+
+FOLD_LABELS = {
+    "transition": "Other integrators",
+    "cost": "The cost until 90% are solved",
+    "fit": "Other integrators",
+    "exponents": "Our other exponents",
 }
 
 
-def figures_of(
-    section: str, charts: Charts, open_cell: Callable[[Setup, float], None]
-) -> tuple[list[Figure], list[Figure]]:
-    """Return a section's figures that are in sight, and those in its fold."""
-    names = first, *others = [name for name in INTEGRATORS if name in charts.integrators]
+def layout_of(section: str, integrators: Sequence[str], *, is_papers: bool = True) -> Layout:
+    """Lay out a section. `is_papers` says whether the paper states exponents for its results."""
+    names = first, *others = [name for name in INTEGRATORS if name in integrators] or ["euler"]
+    return {
+        "transition": Layout(
+            [f"sigmoids-{first}", "critical-dt"],
+            [*(f"sigmoids-{name}" for name in others), "collapse"],
+        ),
+        "cost": Layout(["steps", "evaluations"], ["steps-90", "evaluations-90"]),
+        "race": Layout(["race"]),
+        "fit": Layout(
+            [f"percolation-fit-{first}", "fitted-b", "fitted-D"],
+            [f"percolation-fit-{name}" for name in others],
+        ),
+        "phase": Layout([f"phase-{name}" for name in names]),
+        "exponents": Layout(["exponents"], ["other-exponents"] if is_papers else []),
+    }[section]
 
-    def sigmoids(name: str) -> Figure:
-        return Figure(f"sigmoids-{name}", partial(charts.sigmoids, name), ["alpha_r"])
 
-    def fits(name: str) -> Figure:
-        return Figure(
-            f"percolation-fit-{name}", partial(charts.percolation_fits, name), ["alpha_r"]
-        )
-
-    def costs(percent: int, suffix: str) -> list[Figure]:
-        cost = partial(charts.cost, percent=percent)
-        return [
-            Figure(f"steps{suffix}", partial(cost, evaluations=False)),
-            Figure(f"evaluations{suffix}", partial(cost, evaluations=True)),
-        ]
-
-    if section == "transition":
-        critical = Figure("critical-dt", charts.critical)
-        folded = [*map(sigmoids, others), Figure("collapse", charts.collapse)]
-        return [sigmoids(first), critical], folded
-    if section == "cost":
-        return costs(50, ""), costs(90, "-90")
-    if section == "fit":
-        fitted = [Figure(f"fitted-{x}", partial(charts.percolation_parameter, x)) for x in "bD"]
-        return [fits(first), *fitted], list(map(fits, others))
-    phases = [Figure(f"phase-{name}", partial(charts.phase, name, open_cell), ()) for name in names]
-    return phases, []
+def content_of(name: str, charts: Charts) -> Content:
+    """Make a figure, or an empty one that says why its integrator is missing."""
+    figure = FIGURES[name]
+    if figure.integrator and figure.integrator not in charts.integrators:
+        label = INTEGRATORS[figure.integrator].label
+        return Chart(label, f"{label} is not among the chosen integrators.", "", "", [])
+    return figure.make(charts)

@@ -1,7 +1,5 @@
 """The overlap of two runs with the hidden solution, or with the solution that was found."""
 
-from collections.abc import Callable
-
 import numpy as np
 from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, LegendItem, Range1d
@@ -10,10 +8,10 @@ from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
 from dmmviz.recordings.overlap import LIFT_OFF, NEAR_SOLUTION
 from dmmviz.recordings.pair import ThinnedTrajectory, TrajectoryPair
+from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.runs import RUN_COLOURS, RUN_NAMES, RunPlots, step_label
-from dmmviz.ui.widgets.cards import Card, Rows, rows_to_columns
-from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.ranges import set_span
+from dmmviz.ui.widgets.tables import rows_to_columns
 
 _TITLE = "How close is the machine to the solution?"
 _PLANTED_NOTE = (
@@ -61,8 +59,8 @@ def describe(pair: TrajectoryPair, *, is_planted: bool) -> str:
 
 
 class OverlapCard:
-    def __init__(self, widgets: WidgetFactory, plots: RunPlots, rows: Callable[[], Rows]) -> None:
-        self._settings, self._overlaps = widgets.settings, Range1d(_BOTTOM, _TOP)
+    def __init__(self, screen: Screen, plots: RunPlots) -> None:
+        self._settings, self._overlaps = screen.settings, Range1d(_BOTTOM, _TOP)
         self._plot = plot = plots.figure(
             "Time t", "Overlap", y_range=self._overlaps, name="overlap"
         )
@@ -76,7 +74,7 @@ class OverlapCard:
         theme.add_legend_below(plot, items=self._legend, orientation="horizontal")
         plot.yaxis.ticker = [-1, -0.5, 0, 0.5, 1]
         theme.style(plot, "width")
-        self._card = Card(widgets, "overlap", _TITLE, rows, classes="overlap")
+        self._card = screen.build_card("overlap", _TITLE, classes="overlap")
         self.view = self._card.view
 
     def show(self, pair: TrajectoryPair | None) -> None:

@@ -16,9 +16,9 @@ from bokeh.palettes import interp_palette
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
 from dmmviz.recordings.plane import HALF_WIDTH, Patch, plane_axis
+from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.tables import plane_rows
-from dmmviz.ui.widgets.cards import Card, Rows
-from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.tables import Rows
 
 _TITLE = "Which starts solve?"
 _QUICK_TO_SLOW = interp_palette(["#cfe8fa", theme.SKY, theme.BLUE, "#123f7a"], 48)
@@ -26,11 +26,11 @@ _LAYERS = ("solved", "absorbed", "out_of_steps")
 
 
 class PlaneCard:
-    def __init__(self, widgets: WidgetFactory, choose: Callable[[float, float], None]) -> None:
+    def __init__(self, screen: Screen, choose: Callable[[float, float], None]) -> None:
         """Make the card. It calls `choose` with the position of a cell that is clicked."""
-        self._settings = widgets.settings
+        self._settings = screen.settings
         # Links know the plane by the name "slice".
-        self._card = Card(widgets, "slice", _TITLE, self._rows, classes="plane")
+        self._card = screen.build_card("slice", _TITLE, classes="plane")
         self.view = self._card.view
         edge = 1.03 * HALF_WIDTH
         plot = theme.new_figure(
@@ -111,5 +111,5 @@ class PlaneCard:
             click_hint="Click a cell to play both runs from it, the second at this Δt.",
         )
 
-    def _rows(self) -> Rows:
+    def rows(self) -> Rows:
         return plane_rows(self._settings, self._patches, len(self._axis))

@@ -2,12 +2,12 @@
 
 from collections.abc import Hashable
 from functools import partial
+from typing import Any
 
 from bokeh.models import LayoutDOM, Plot
 
 from dmmviz.recordings.pair import PairRequest, TrajectoryPair
 from dmmviz.recordings.plane import Plane, PlaneRequest
-from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.overlap_card import OverlapCard
@@ -15,8 +15,10 @@ from dmmviz.ui.screens.trajectory.plane_card import PlaneCard
 from dmmviz.ui.screens.trajectory.player import Player
 from dmmviz.ui.screens.trajectory.runs import RUN_NAMES, RunPlots, step_label
 from dmmviz.ui.screens.trajectory.tables import quantity_rows, voltage_rows
-from dmmviz.ui.widgets.cards import Card, Rows
+from dmmviz.ui.widgets.card_spec import TRIAL, CardSpec, Requests
+from dmmviz.ui.widgets.cards import Card
 from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.tables import Rows
 from dmmviz.ui.widgets.uploads import (
     download_solution,
     instance_button,
@@ -56,6 +58,8 @@ _SECTION_CARDS = {
     "inside": ("v1", "distance", "long_memory"),
     "plane": ("slice",),
 }
+_START = ("upload", *TRIAL, "instance", "start")
+_PROBLEM_CONTROLS = ("n", "alpha_r", "integrator")
 
 
 class TrajectoryScreen(Screen):
@@ -63,12 +67,12 @@ class TrajectoryScreen(Screen):
 
     def __init__(self, widgets: WidgetFactory) -> None:
         super().__init__(widgets)
-        self._solo = widgets.tab.solo
         self._pair: TrajectoryPair | None = None
         self._plays_when_ready = self._has_maps = False
+        self._declare_cards()
         self._plots = RunPlots()
         self._player = Player(widgets, self._plots)
-        self._overlap = OverlapCard(widgets, self._plots, partial(self._quantity_rows, "overlap"))
+        self._overlap = OverlapCard(self, self._plots)
         self._views: dict[str, LayoutDOM] = {}  # of the other cards, by name
         self._run_cards: dict[int, Card] = {}
         self._run_plots: dict[tuple[int, str], Plot] = {}
@@ -87,18 +91,14 @@ class TrajectoryScreen(Screen):
             ),
         }
         self.view = widgets.box("stack fill", self._player.view, self._grid, *self._folds.values())
-        self._plane_dt = widgets.slider(
-            "dt", label="Δt of the plane", hint="Raise it, and fewer starts solve."
-        )
+        self._plane_dt = self.control("dt")
         self._solution_button = widgets.button("Download the solution", self._download_solution)
         self.controls = widgets.box(
             "stack",
             widgets.html("lead", _INTRODUCTION),
             self._plane_dt,
-            widgets.number("dt_left"),
-            widgets.slider(
-                "dt_right", span=(0.05, 3), hint="At the far right, we pick one that gets stuck."
-            ),
+            self.control("dt_left"),
+            self.control("dt_right"),
             problem_controls(widgets),
             widgets.labelled_choice("integrator"),
             widgets.more_settings("instance", "start", "x", "y"),
@@ -110,28 +110,67 @@ class TrajectoryScreen(Screen):
         self._draw_runs()
         self.refresh()
 
-    def _shows(self, card: str) -> bool:
-        if self._solo.plots:
-            return self._solo.names(card)
-        return card in _SECTION_CARDS.get(self.settings.detail, ())
+    def _declare_cards(self) -> None:
+        of_runs = partial(
+            CardSpec,
+            settings=("dt_left", "dt_right", *_START, "x", "y"),
+            controls=("dt_left", "dt_right", *_PROBLEM_CONTROLS),
+            requests=self._pair_requests,
+            in_use=self._steps_in_use,
+        )
+        self.declare(of_runs("overlap", partial(self._quantity_rows, "overlap")))
+        for side, name in enumerate(_RUN_CARDS):
+            rows = partial(self._voltage_rows, side)
+            self.declare(of_runs(name, rows, is_on_page=partial(self._is_on_page, name)))
+        for name in _QUANTITY_CARDS:
+            rows = partial(self._quantity_rows, name)
+            self.declare(of_runs(name, rows, is_on_page=partial(self._is_on_page, name)))
+        self.declare(
+            CardSpec(
+                "slice",
+                lambda: self._plane_card.rows() if self._plane_card else (),
+                ("dt", *_START),
+                controls=("dt", *_PROBLEM_CONTROLS),
+                requests=self._plane_requests,
+                is_on_page=partial(self._is_on_page, "slice"),
+            )
+        )
+
+    def _is_on_page(self, name: str) -> bool:
+        detail = self.settings.detail
+        if name == "short_memory":
+            return detail == "inside" and name in self.solo.unfolded
+        return name in _SECTION_CARDS.get(detail, ())
+
+    def _steps_in_use(self) -> dict[str, Any]:
+        runs = self._pair.runs if self._pair else ()
+        return dict(zip(("dt_left", "dt_right"), (run.dt for run in runs), strict=False))
+
+    def control(self, name: str) -> LayoutDOM:
+        if name == "dt":
+            hint = "Raise it, and fewer starts solve."
+            return self.widgets.slider(name, label="Δt of the plane", hint=hint)
+        if name == "dt_right":
+            hint = "At the far right, we pick one that gets stuck."
+            return self.widgets.slider(name, span=(0.05, 3), hint=hint)
+        return super().control(name)
 
     def _plane(self) -> Plane:
         settings = self.settings
         return Plane(settings.single_trial_setup(), settings.instance, settings.start)
 
-    def requests(self) -> dict[Hashable, Request]:
-        settings, plane = self.settings, self._plane()
+    def _pair_requests(self) -> Requests:
+        settings = self.settings
         position, dts = (settings.x, settings.y), (settings.dt_left, settings.dt_right)
-        has_reference = self._shows("distance") or settings.detail == "inside"
-        wanted: dict[Hashable, Request] = {"runs": PairRequest(plane, position, dts, has_reference)}
-        if self._shows("slice"):
-            wanted["plane"] = PlaneRequest(plane, settings.dt)
-        return wanted
+        has_reference = self.shows("distance") or settings.detail == "inside"
+        return {"runs": PairRequest(self._plane(), position, dts, has_reference)}
+
+    def _plane_requests(self) -> Requests:
+        return {"plane": PlaneRequest(self._plane(), self.settings.dt)}
 
     def _quantity_card(self, key: str) -> LayoutDOM:
         title, label, scale, note = _QUANTITY_CARDS[key]
-        plot, rows = self._plots.quantity(key, label, scale), partial(self._quantity_rows, key)
-        card = Card(self.widgets, key, title, rows, plot, classes="small")
+        card = self.build_card(key, title, self._plots.quantity(key, label, scale), classes="small")
         card.set_note(note)
         return card.view
 
@@ -139,17 +178,12 @@ class TrajectoryScreen(Screen):
         if name in _QUANTITY_CARDS:
             return self._quantity_card(name)
         if name == "slice":
-            self._plane_card = PlaneCard(self.widgets, self.widgets.tab.handler(self._play_from))
+            self._plane_card = PlaneCard(self, self.widgets.tab.handler(self._play_from))
             return self._plane_card.view
         side = _RUN_CARDS.index(name)
         self._run_plots[side, "false"] = self._plots.false_clauses(side)
-        self._run_cards[side] = Card(
-            self.widgets,
-            name,
-            "",
-            lambda: voltage_rows(self.settings, self._pair, side),
-            classes=f"run run-{side}",
-            above=[self._player.readouts[side]],
+        self._run_cards[side] = self.build_card(
+            name, "", classes=f"run run-{side}", above=[self._player.readouts[side]]
         )
         self._title_run_cards()
         return self._run_cards[side].view
@@ -157,35 +191,33 @@ class TrajectoryScreen(Screen):
     def refresh(self) -> None:
         detail = self.settings.detail
         names = [name for cards in _SECTION_CARDS.values() for name in cards]
-        for name in filter(self._shows, names):
+        for name in filter(self.shows, names):
             if name not in self._views:
                 self._views[name] = self._build_card(name)
         for name, view in self._views.items():
-            view.visible = self._shows(name)
+            view.visible = self.shows(name)
         built = (self._views[name] for name in names if name in self._views)
         self._grid.children = [self._overlap.view, *built]
         self._refresh_maps()
         classes = ["box", "trajectory", f"with-{detail}"]
         self._grid.css_classes = classes + ["with-maps"] * self._has_maps
         self._folds["runs"].visible = detail == "runs"
-        self._folds["inside"].visible = detail == "inside" or self._solo.names("short_memory")
-        self._plane_dt.visible = self._shows("slice")
+        self._folds["inside"].visible = detail == "inside" or self.solo.names("short_memory")
+        self._player.view.visible = any(spec.name != "slice" for spec in self.in_sight)
+        self._plane_dt.visible = self.shows("slice")
         if self._plane_card:
             self._plane_card.mark_start()
 
     def _refresh_maps(self) -> None:
-        had_maps, self._has_maps = self._has_maps, any(map(self._solo.is_unfolded, _RUN_CARDS))
+        had_maps, self._has_maps = self._has_maps, any(map(self.solo.is_unfolded, _RUN_CARDS))
         for side, card in self._run_cards.items():
             if self._has_maps and (side, "map") not in self._run_plots:
                 self._run_plots[side, "map"] = self._plots.voltage_map(side)
             kinds = ("map", "false") if self._has_maps else ("false",)
             card.show(*(self._run_plots[side, kind] for kind in kinds))
-            card.set_note(_MAP_NOTE if self._solo.names(_RUN_CARDS[side]) else "")
+            card.set_note(_MAP_NOTE if self.solo.names(_RUN_CARDS[side]) else "")
         if self._has_maps and not had_maps:
             self._plots.show_voltages(self._pair.runs if self._pair else ())
-
-    def caption(self) -> str:
-        return self.settings.describe_machine()
 
     def receive(self, key: Hashable, job: Job) -> None:
         with job.lock:
@@ -236,6 +268,11 @@ class TrajectoryScreen(Screen):
                 card.set_title(step_label(run, self.settings) + ":" * bool(ending), ending)
             else:
                 card.set_title(RUN_NAMES[side].capitalize())
+        for card in self.cards.values():
+            card.name_settings()  # a Δt on auto is known only now
 
     def _quantity_rows(self, key: str) -> Rows:
         return quantity_rows(self.settings, self._pair, key)
+
+    def _voltage_rows(self, side: int) -> Rows:
+        return voltage_rows(self.settings, self._pair, side)

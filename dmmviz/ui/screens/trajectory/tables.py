@@ -8,7 +8,7 @@ from dmmviz.dynamics.outcome import Outcome
 from dmmviz.recordings.pair import TrajectoryPair
 from dmmviz.recordings.plane import Patch, plane_axis
 from dmmviz.ui.state.settings import Settings
-from dmmviz.ui.widgets.cards import Rows, columns_to_rows
+from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 
 def _shared_columns(settings: Settings) -> dict[str, object]:

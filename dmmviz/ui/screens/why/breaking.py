@@ -10,13 +10,13 @@ from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
 from dmmviz.recordings.deadline import deadline_of, level_of
 from dmmviz.recordings.traces import Trace, TraceRequest, traces_of
-from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
-from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.widgets.card_spec import TRIAL, CardSpec, Requests
 from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.ranges import set_span
+from dmmviz.ui.widgets.tables import Rows, columns_to_rows, rows_to_columns
 from dmmviz.ui.widgets.uploads import problem_controls
 
 _TITLE = "What breaks?"
@@ -29,6 +29,15 @@ _KEY = "Each line is one trial."
 _USUAL_TIME, _USUAL_LOAD = 160, 16
 
 
+def _without_absorption(traces: Sequence[Trace]) -> str:
+    solved = sum(trace.outcome == Outcome.SOLVED for trace in traces)
+    if solved == len(traces):
+        return f"Nothing: all {solved} trials solve"
+    if not solved:
+        return f"All {len(traces)} trials run out of steps, and none is absorbed"
+    return f"{solved} solve, {len(traces) - solved} run out of steps, and none is absorbed"
+
+
 def describe(traces: Sequence[Trace]) -> tuple[str, str]:
     """Return a finding and a note, which claim no more than these ended trials show."""
     level = level_of(traces)
@@ -36,7 +45,7 @@ def describe(traces: Sequence[Trace]) -> tuple[str, str]:
     count = f"{absorbed} of {len(traces)} trials are absorbed"
     if not absorbed:
         highest = max(trace.loads.max() for trace in traces)
-        return "No trial is absorbed", f"{_KEY} The highest load is {highest:,.1f}."
+        return _without_absorption(traces), f"{_KEY} The highest load is {highest:,.1f}."
     if not level:
         return f"Absorbed: {absorbed} of {len(traces)} trials", f"{_KEY} Too few to show a limit."
     if not level.is_sharp:
@@ -78,7 +87,16 @@ class Breaking(Screen):
         )
         self._lines = TraceLines(plot, "load", marker_size=11, tips={"load": "@value{0.0}"})
         self._limits = ColumnDataSource(name="load_limits")
-        self._card = Card(widgets, "load", _TITLE, self._rows, classes="large")
+        self.declare(
+            CardSpec(
+                "load",
+                self._rows,
+                ("dt", "upload", *TRIAL),
+                controls=("dt", "n", "alpha_r", "integrator"),
+                requests=self._requests,
+            )
+        )
+        self._card = self.build_card("load", _TITLE, classes="large")
         self._draw()
         dashes = {"color": "colour", "line_width": 2, "line_dash": "dashed"}
         plot.segment("x0", "y0", "x1", "y1", source=self._limits, **dashes)
@@ -95,12 +113,9 @@ class Breaking(Screen):
             widgets.html("aside", "This cause is our finding. The paper does not name one."),
         )
 
-    def requests(self) -> dict[Hashable, Request]:
+    def _requests(self) -> Requests:
         setup = self.settings.single_trial_setup()
         return {"load": TraceRequest(setup, self.settings.dt, 3 if setup.problem.n < 5000 else 2)}
-
-    def caption(self) -> str:
-        return f"Δt = {self.settings.dt:g}. {self.settings.describe_machine()}"
 
     def receive(self, key: Hashable, job: Job) -> None:
         done, self._traces = job.done, traces_of(job)

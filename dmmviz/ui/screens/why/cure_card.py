@@ -9,8 +9,8 @@ from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 from dmmviz.figures import theme
 from dmmviz.sweeps.point import Point
 from dmmviz.sweeps.sweep import Sweep
-from dmmviz.ui.widgets.cards import Card, Rows
-from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.widgets.tables import Rows
 
 
 class LabelledSweep(NamedTuple):
@@ -28,7 +28,7 @@ def median_evaluations(sweep: Sweep, point: Point) -> float:
 class CureCard:
     def __init__(
         self,
-        widgets: WidgetFactory,
+        screen: Screen,
         name: str,
         title: str,
         x_label: str,
@@ -36,7 +36,7 @@ class CureCard:
         classes: str,
     ) -> None:
         """Make the card. `evaluations` is the range of its cost axis, which neighbours share."""
-        self._card = Card(widgets, name, title, self._rows, classes=f"stacked {classes}")
+        self._card = screen.build_card(name, title, classes=f"stacked {classes}")
         self.view = self._card.view
         self._dots, self._lines = ColumnDataSource(name=f"{name}_points"), ColumnDataSource()
         self.show([])
@@ -99,7 +99,7 @@ class CureCard:
             key += " Hollow: a tenth or more were still searching when we stopped."
         self._card.set_note(f"{note} {key}".strip(), finding=finding)
 
-    def _rows(self) -> Rows:
+    def rows(self) -> Rows:
         for sweep in self._sweeps:
             for point, row in zip(sweep.points, sweep.rows(), strict=True):
                 cost = {"median_evaluations": median_evaluations(sweep, point)}

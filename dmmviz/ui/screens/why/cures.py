@@ -1,12 +1,11 @@
 """Can it be cured? The adaptive step beside the fixed one; in a fold, other changes and noise."""
 
-from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from bokeh.models import DataRange1d, LayoutDOM
 
-from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
 from dmmviz.sweeps.axis import Axis
@@ -16,15 +15,18 @@ from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.why.cure_card import CureCard, LabelledSweep, median_evaluations
+from dmmviz.ui.widgets.card_spec import OUR_CHANGES, SWEEP, CardSpec, Requests, counts_of, without
 from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.tables import Rows
 
 _STORY = (
     "A step fails when it throws the voltages too far. So we shorten any step that would move a "
     "voltage further than a set distance, the <b>reach</b>. This change is ours, not the paper's."
 )
 _MOST_VARIABLES = 3000
+_ADDS_A_CURVE = "Above 0, it adds a curve."
 _PLAIN, _NOISE = "plain", "noise"
-# By sweep: its legend entry, and the strength that stands in while its setting is left unset.
+# By sweep: its legend entry, and the strength that is drawn as an example while its setting is off.
 _CHANGES = {
     "reach": ("step with a reach of {:g}", 2.0),
     "long_cap": ("memory capped at {:g}", 10.0),
@@ -74,7 +76,20 @@ class Cures(Screen):
         super().__init__(widgets)
         self._sweeps: dict[str, Sweep] = {}
         self._done: set[str] = set()
-        lead = CureCard(widgets, "cure", "Can it be cured?", "Time step Δt", DataRange1d(), "large")
+        for name, keys in _SWEEPS.items():
+            changes = [key for key in keys if key in _CHANGES]
+            self.declare(
+                CardSpec(
+                    name,
+                    partial(self._rows, name),
+                    (*without(SWEEP, *OUR_CHANGES), *changes),
+                    controls=(*changes, "n", "alpha_r", "integrator"),
+                    requests=partial(self._requests, name),
+                    in_use=partial(self._values_in_use, changes),
+                    is_on_page=partial(self._is_on_page, name),
+                )
+            )
+        lead = CureCard(self, "cure", "Can it be cured?", "Time step Δt", DataRange1d(), "large")
         self._cards = {"cure": lead}
         self._other_controls = widgets.box("stack")
         label = "Compare other cures, and a real circuit's noise"
@@ -83,17 +98,34 @@ class Cures(Screen):
             widgets.box("charts one", lead.view),
             widgets.fold(label, self._build_others, plots=("cures", "noise")),
         )
-        reach_hint = "The furthest that one step may move a voltage."
         self.controls = widgets.box(
             "stack",
             widgets.html("lead", _STORY),
-            widgets.slider("reach", hint=reach_hint, unset=_CHANGES["reach"][1]),
+            self.control("reach"),
             self._other_controls,
-            widgets.slider("n", hint=f"This plot stops at {_MOST_VARIABLES:,}."),
-            widgets.slider("alpha_r", step=0.1),
-            widgets.labelled_choice("integrator"),
+            *map(self.control, ("n", "alpha_r", "integrator")),
         )
         self._draw("cure")
+
+    def _is_on_page(self, name: str) -> bool:
+        return name == "cure" or name in self.solo.unfolded
+
+    def _values_in_use(self, changes: list[str]) -> dict[str, Any]:
+        """The legend names the changes, each of which acts on one curve alone."""
+        plain = self._plain()
+        return {"n": plain.problem.n} | counts_of(plain) | dict.fromkeys(changes)
+
+    def _rows(self, name: str) -> Rows:
+        return self._cards[name].rows()
+
+    def control(self, name: str) -> LayoutDOM:
+        if name == "n":
+            return self.widgets.slider(name, hint=f"This plot stops at {_MOST_VARIABLES:,}.")
+        if name not in _CHANGES:
+            return super().control(name)
+        example = _CHANGES[name][1]
+        hint = f"While it is off, we draw {example:g} as an example." if example else _ADDS_A_CURVE
+        return self.widgets.slider(name, step=0.05 if name.endswith("noise") else None, hint=hint)
 
     def _build_others(self) -> list[LayoutDOM]:
         widgets, evaluations = self.widgets, DataRange1d()
@@ -102,27 +134,23 @@ class Cures(Screen):
             "noise": ("And a real circuit's noise?", "Voltage noise σᵥ"),
         }
         for name, (title, x_label) in others.items():
-            self._cards[name] = CureCard(widgets, name, title, x_label, evaluations, "one-of-2")
+            self._cards[name] = CureCard(self, name, title, x_label, evaluations, "one-of-2")
             self._draw(name)
-        self._other_controls.children = [
-            widgets.slider("long_cap", unset=_CHANGES["long_cap"][1]),
-            widgets.slider(
-                "memory_noise", step=0.05, span=(0.05, 2), unset=_CHANGES["memory_noise"][1]
-            ),
-            widgets.slider("voltage_noise", step=0.05, hint="Above 0, it adds a curve."),
-        ]
+        self._other_controls.children = [*map(self.control, without([*_CHANGES], "reach"))]
         return [widgets.box("charts", *(self._cards[name].view for name in others))]
 
     def refresh(self) -> None:
-        self._other_controls.visible = self.widgets.tab.solo.is_unfolded("cures")
+        self._other_controls.visible = self.shows("cures")
+        for name in self._cards:  # an example can become the user's own, with the same trials
+            self._draw(name)
 
     def _plain(self) -> Setup:
         setup = self.settings.setup(formula=None, n=min(self.settings.n, _MOST_VARIABLES))
         fewer = setup.sampling.instances // (1 if self.settings.has_counts else 4)
         return setup.changed(instances=fewer).without_changes()
 
-    def requests(self) -> dict[Hashable, Request]:
-        plain, solo = self._plain(), self.widgets.tab.solo
+    def _requests(self, card: str) -> Requests:
+        plain = self._plain()
         critical = rules.typical_dt_c(plain)
         dts = tuple(round_to_digits(multiple * critical, 2) for multiple in _MULTIPLES)
         sweeps = {_PLAIN: SweepRequest(plain, dts)}
@@ -131,13 +159,7 @@ class Cures(Screen):
                 sweeps[name] = SweepRequest(plain.changed(**{name: strength}), dts)
         noise_axis = Axis("voltage_noise", rules.small_step(plain))
         sweeps[_NOISE] = SweepRequest(plain, _SIGMAS, noise_axis)
-        in_sight = [*filter(solo.is_unfolded, _SWEEPS), *["cure"] * (not solo.hides("cure"))]
-        needed = {key for card in in_sight for key in _SWEEPS[card]}
-        return {key: request for key, request in sweeps.items() if key in needed}
-
-    def caption(self) -> str:
-        problem, method = self._plain().problem, self._plain().machine.method
-        return f"N = {problem.n:,}, αᵣ = {problem.alpha_r:g}, {method.label}."
+        return {key: sweeps[key] for key in _SWEEPS[card] if key in sweeps}
 
     def receive(self, key: Any, job: Job) -> None:
         assert isinstance(job, SweepJob)
@@ -165,6 +187,7 @@ class Cures(Screen):
         if key == _NOISE:
             return LabelledSweep(sweep, f"a small step, Δt = {rules.small_step(sweep.setup):g}", 4)
         label = _CHANGES[key][0].format(sweep.setup.curve_settings[key])
+        label += "" if getattr(self.settings, key) else " (an example)"
         return LabelledSweep(sweep, label, (0, 2, 3, 4)[list(_CHANGES).index(key)])
 
     def _draw(self, name: str) -> None:

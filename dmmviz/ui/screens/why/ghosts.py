@@ -1,22 +1,21 @@
 """Why do higher orders not help? Their false rest points, in a toy and in real trials."""
 
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 from bokeh.core.properties import field
-from bokeh.models import ColumnDataSource, LegendItem, Range1d, Span
+from bokeh.models import ColumnDataSource, LayoutDOM, LegendItem, Range1d, Span
 
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.figures import theme
 from dmmviz.recordings.stuck import Stuck, StuckRequest
-from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.theory.ghosts import WINDOW, drift, ghosts
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.widgets.card_spec import OUR_CHANGES, TRIAL, CardSpec, Requests, without
 from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.tables import Rows, columns_to_rows, rows_to_columns
 
 _STORY = (
     "A higher order averages slopes from several points, and these can cancel. The step then rests "
@@ -35,13 +34,19 @@ class Ghosts(Screen):
         self._stuck: dict[str, Stuck] = {}
         self._drifts, self._ghosts = ColumnDataSource(), ColumnDataSource(name="ghost_points")
         self._bars = ColumnDataSource(name="stuck_bars")
-        half: dict[str, Any] = {"classes": "one-of-2"}
-        self._toy = Card(
-            widgets, "ghosts", _TOY_TITLE, self._toy_rows, driven_by=["toy_dt"], **half
+        self.declare(
+            CardSpec("ghosts", self._toy_rows, ["toy_dt"], controls=["toy_dt"]),
+            CardSpec(
+                "stuck",
+                self._real_rows,
+                without(TRIAL, "integrator", *OUR_CHANGES),
+                controls=("n", "alpha_r"),
+                requests=self._requests,
+                in_use=lambda: {"n": min(self.settings.n, _MOST_VARIABLES)},
+            ),
         )
-        self._real = Card(
-            widgets, "stuck", _REAL_TITLE, self._real_rows, driven_by=["n", "alpha_r"], **half
-        )
+        self._toy = self.build_card("ghosts", _TOY_TITLE, classes="one-of-2")
+        self._real = self.build_card("stuck", _REAL_TITLE, classes="one-of-2")
         self._draw_toy()
         self._draw_bars()
         self._toy.show(self._toy_plot())
@@ -54,11 +59,15 @@ class Ghosts(Screen):
         self.controls = widgets.box(
             "stack",
             widgets.html("lead", _STORY),
-            widgets.slider("toy_dt", step=0.05),
-            widgets.slider("n", hint=f"For the real trials, which stop at {_MOST_VARIABLES:,}."),
-            widgets.slider("alpha_r", step=0.1),
+            *map(self.control, ("toy_dt", "n", "alpha_r")),
         )
         widgets.tab.watch(["toy_dt"], self._draw_toy)
+
+    def control(self, name: str) -> LayoutDOM:
+        if name == "n":
+            hint = f"For the real trials, which stop at {_MOST_VARIABLES:,}."
+            return self.widgets.slider(name, hint=hint)
+        return self.widgets.slider(name, step=0.05) if name == "toy_dt" else super().control(name)
 
     def _toy_plot(self) -> Any:
         ranges = {"x_range": Range1d(*WINDOW), "y_range": Range1d(-0.42, 0.32)}
@@ -90,11 +99,8 @@ class Ghosts(Screen):
         setup = self.settings.single_trial_setup(formula=None, n=n, integrator=integrator)
         return setup.without_changes()
 
-    def requests(self) -> dict[Hashable, Request]:
+    def _requests(self) -> Requests:
         return {name: StuckRequest(self._setup(name)) for name in INTEGRATORS}
-
-    def caption(self) -> str:
-        return f"Toy Δt = {self.settings.toy_dt:g}; αᵣ = {self.settings.alpha_r:g}."
 
     def receive(self, key: Any, job: Job) -> None:
         if job.done:
@@ -140,6 +146,6 @@ class Ghosts(Screen):
         return columns_to_rows({"dt": dt}, y=_Y, **moves)
 
     def _real_rows(self) -> Rows:
-        for name, stuck in self._stuck.items():
+        for name, stuck in sorted(self._stuck.items()):
             shared = self._setup(name).columns() | {"dt": stuck.dt}
             yield from columns_to_rows(shared, stuck_share=stuck.shares)

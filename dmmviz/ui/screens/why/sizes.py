@@ -1,10 +1,11 @@
 """Why do large problems need small steps? The overlaps of trials at three sizes, at one Δt."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, LegendItem, Range1d
+from bokeh.models import ColumnDataSource, LayoutDOM, LegendItem, Range1d
 
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
@@ -12,15 +13,15 @@ from dmmviz.recordings.deadline import deadline_of
 from dmmviz.recordings.overlap import NEAR_SOLUTION
 from dmmviz.recordings.traces import Trace, TraceRequest, traces_of
 from dmmviz.recordings.watching import STARTS
-from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.why.solve_times import SolveTimesCard, solve_time_requests, solve_times
 from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
-from dmmviz.ui.widgets.cards import Card, Rows, columns_to_rows
+from dmmviz.ui.widgets.card_spec import TRIAL, CardSpec, Requests, without
 from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.ranges import set_span
+from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 _TITLE = "Why do large problems need small steps?"
 _STORY = (
@@ -28,6 +29,7 @@ _STORY = (
     "machine amplifies that until lift-off. A larger problem starts smaller and needs longer, and "
     "a large step ends the search first."
 )
+_CONTROLS = ("dt", "alpha_r", "integrator")
 _INSTANCES = 2
 _TRIALS = _INSTANCES * STARTS
 _SIZES, _SIZES_IF_HARD = (100, 1000, 10_000), (100, 300, 1000)
@@ -83,18 +85,31 @@ class Sizes(Screen):
         self._time, self._headings = Range1d(0, 100), ColumnDataSource(name="sizes_headings")
         self._bands = ColumnDataSource({"low": [], "high": [], "right": []})
         self._deadlines = ColumnDataSource(name="sizes_deadlines")
-        self._card = Card(widgets, "sizes", _TITLE, self._rows, self._plot(), classes="large")
+        spec = partial(CardSpec, settings=("dt", *without(TRIAL, "n")), controls=_CONTROLS)
+        self.declare(
+            spec("sizes", self._rows, requests=self._requests),
+            spec(
+                "deadline",
+                lambda: self._solve_times.rows() if self._solve_times else (),
+                requests=partial(solve_time_requests, self.settings),
+                is_on_page=lambda: False,
+            ),
+        )
+        self._card = self.build_card("sizes", _TITLE, self._plot(), classes="large")
         self._draw()
         self.view = widgets.box("charts one", self._card.view)
         self.controls = widgets.box(
             "stack",
             widgets.html("lead", _STORY),
-            widgets.slider("dt", hint="Every trial in the plot takes this step."),
-            widgets.slider("alpha_r", step=0.1),
-            widgets.labelled_choice("integrator"),
+            *map(self.control, _CONTROLS),
             widgets.more_settings(),
             widgets.html("aside", "The paper measures that Δt must shrink. This reason is ours."),
         )
+
+    def control(self, name: str) -> LayoutDOM:
+        if name == "dt":
+            return self.widgets.slider(name, hint="Every trial in the plot takes this step.")
+        return super().control(name)
 
     def _plot(self) -> Any:
         rows = Range1d(_ROW_BOTTOM, _ROW_BOTTOM + len(_ZEROS) * _ROW_HEIGHT)
@@ -123,25 +138,16 @@ class Sizes(Screen):
     def _setup(self, n: int) -> Setup:
         return self.settings.single_trial_setup(formula=None, n=n)
 
-    def requests(self) -> dict[Hashable, Request]:
-        solo = self.widgets.tab.solo
-        wanted = solve_time_requests(self.settings) if solo.names("deadline") else {}
-        if not solo.hides("sizes"):
-            for n in self._sizes:
-                wanted[n] = TraceRequest(self._setup(n), self.settings.dt, _INSTANCES)
-        return wanted
+    def _requests(self) -> Requests:
+        return {n: TraceRequest(self._setup(n), self.settings.dt, _INSTANCES) for n in self._sizes}
 
     def refresh(self) -> None:
-        is_named = self.widgets.tab.solo.names("deadline")
+        is_named = self.shows("deadline")
         if is_named and not self._solve_times:
-            self._solve_times = SolveTimesCard(self.widgets)
+            self._solve_times = SolveTimesCard(self)
             self.view.children = [self._card.view, self._solve_times.view]
         if self._solve_times:
             self._solve_times.view.visible = is_named
-
-    def caption(self) -> str:
-        settings, method = self.settings, self._setup(_SIZES[0]).machine.method
-        return f"Δt = {settings.dt:g}, αᵣ = {settings.alpha_r:g}, {method.label}."
 
     def receive(self, key: Any, job: Job) -> None:
         done, traces = job.done, traces_of(job)

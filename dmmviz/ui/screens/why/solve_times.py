@@ -3,7 +3,7 @@
 The page does not offer this card. It is built for links that ask for it by `show=deadline`.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from bokeh.core.properties import field
@@ -13,11 +13,11 @@ from dmmviz.dynamics.outcome import Outcome
 from dmmviz.figures import theme
 from dmmviz.recordings.deadline import deadline_of
 from dmmviz.recordings.traces import Trace, TraceRequest
-from dmmviz.runtime.job_cache import Request
 from dmmviz.trials import rules
+from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.settings import Settings
-from dmmviz.ui.widgets.cards import Card, Rows, rows_to_columns
-from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.widgets.card_spec import Requests
+from dmmviz.ui.widgets.tables import Rows, rows_to_columns
 
 _INSTANCES_BY_SIZE = {100: 6, 300: 6, 1000: 4, 3000: 3, 10_000: 2}
 _STILL = 1.15  # the ratio within which deadlines count as one
@@ -62,7 +62,7 @@ def _dts(settings: Settings) -> dict[str, float]:
     return {"small": rules.small_step(settings.single_trial_setup()), "users": settings.dt}
 
 
-def solve_time_requests(settings: Settings) -> dict[Hashable, Request]:
+def solve_time_requests(settings: Settings) -> Requests:
     """Return the card's work, by which Δt it has and by N."""
     return {
         (kind, n): TraceRequest(settings.single_trial_setup(formula=None, n=n), dt, count)
@@ -72,15 +72,15 @@ def solve_time_requests(settings: Settings) -> dict[Hashable, Request]:
 
 
 class SolveTimesCard:
-    def __init__(self, widgets: WidgetFactory) -> None:
-        self._settings = widgets.settings
+    def __init__(self, screen: Screen) -> None:
+        self._settings = screen.settings
         self._traces: dict[str, dict[int, list[Trace]]] = {"small": {}, "users": {}}
         scales = {"x_axis_type": "log", "y_axis_type": "log"}
         ranges = {"x_range": Range1d(62, 16_000), "y_range": DataRange1d(range_padding=0.12)}
         plot = theme.new_figure("Variables N", "Time t", name="deadline", **scales, **ranges)
         theme.anchor(plot, [100, 100], [10, 100])
         self._dots, self._lines = ColumnDataSource(name="deadline_dots"), ColumnDataSource()
-        self._card = Card(widgets, "deadline", "Solve times and the deadline", self._rows)
+        self._card = screen.build_card("deadline", "Solve times and the deadline")
         self._draw()
         plot.multi_line("xs", "ys", source=self._lines, color="colour", line_width=3)
         look = {"color": "colour", "marker": "marker", "size": 7, "alpha": 0.6}
@@ -103,8 +103,8 @@ class SolveTimesCard:
         small, users, dts = self._traces["small"], self._traces["users"], _dts(self._settings)
         solved = f"solved, with a small step of {dts['small']:g}", theme.SOLVED, "circle"
         absorbed = f"absorbed, at your Δt = {dts['users']:g}", theme.ABSORBED, "square"
-        groups = [(n, solve_times(traces), solved) for n, traces in small.items()]
-        groups += [(n, [t.onset for t in traces], absorbed) for n, traces in users.items()]
+        groups = [(n, solve_times(traces), solved) for n, traces in sorted(small.items())]
+        groups += [(n, [t.onset for t in traces], absorbed) for n, traces in sorted(users.items())]
         rows = [
             (n * 1.25 ** (2 * index / len(times) - 1), time, *look)  # spread out, to be seen
             for n, times, look in groups
@@ -121,7 +121,7 @@ class SolveTimesCard:
         is_whole = len(small) == len(users) == len(_INSTANCES_BY_SIZE)
         self._card.set_note(_NOTE, finding=describe(small, users) if is_whole else "")
 
-    def _rows(self) -> Rows:
+    def rows(self) -> Rows:
         dts = _dts(self._settings)
         for kind, by_size in self._traces.items():
             for n, traces in sorted(by_size.items()):

@@ -10,9 +10,9 @@ from bokeh.application.handlers import FunctionHandler
 from panel.io.application import Application
 
 from dmmviz.sat.text_input import MEGABYTE
-from dmmviz.ui.shell.compression import compress
-from dmmviz.ui.shell.origins import admit_only, public_url
-from dmmviz.ui.shell.page import open_page
+from dmmviz.ui.server.compression import compress
+from dmmviz.ui.server.origins import admit_only, public_url
+from dmmviz.ui.server.page import open_page
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.tuning import tune_process
 

@@ -11,10 +11,10 @@ import dmmviz as package
 from dmmviz.sat.dimacs import read_dimacs
 from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
-from dmmviz.ui.state.links import parse_link, to_query
-from dmmviz.ui.state.repeat import command_parts, python_parts
 from dmmviz.ui.state.settings import CONTROLS, Settings, Upload
-from dmmviz.ui.widgets.cards import to_csv
+from dmmviz.ui.text.links import parse_link, to_query
+from dmmviz.ui.text.repeat import command_parts, python_parts
+from dmmviz.ui.widgets.tables import to_csv
 
 
 def command_line(settings):

@@ -9,7 +9,7 @@ import pytest
 from bokeh.util.token import get_token_payload
 
 from dmmviz.settings import SettingError
-from dmmviz.ui.shell.origins import host_of, public_url
+from dmmviz.ui.server.origins import host_of, public_url
 
 # The event loops of Windows take no signal handlers.
 SERVE_AS_ON_WINDOWS = """

@@ -11,7 +11,7 @@ from bokeh.core.serialization import Buffer, Serializer
 from bokeh.document import Document
 from bokeh.model import Model
 
-from dmmviz.ui.shell.handout.value_table import ValueTable
+from dmmviz.ui.handout.value_table import ValueTable
 
 # For some models, property values to record in place of their own.
 Overrides = dict[Model, dict[str, Any]]

@@ -4,20 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from dmmviz.settings import declared
 from dmmviz.studies.results import CellResult
 from dmmviz.sweeps.sweep import Sweep
-from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import SETTINGS
-from dmmviz.ui.shell.handout.grid import default_values, in_order, values_named_in
+from dmmviz.ui.handout.grid import default_values, in_order
 from dmmviz.ui.shell.lessons import read_tour
 from dmmviz.ui.shell.presets import read_presets
-from dmmviz.ui.state.links import Link, encode_query
-from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, WORK
-from dmmviz.ui.state.views import SCREENS
+from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, PLANTING, WORK, curve_values
+from dmmviz.ui.state.views import SECTION_SETTINGS
+from dmmviz.ui.text.links import Link, encode_query
 
 Chosen = Mapping[str, Any]  # a value for each of some controls
-_CHOOSE_THE_VIEW = {"screen", "tour", *(entry.section_setting for entry in SCREENS.values())}
+_CHOOSE_THE_VIEW = {"screen", "tour", *SECTION_SETTINGS}
 
 
 class HandoutError(ValueError):
@@ -31,11 +29,8 @@ class Page:
     key: str  # the query that opens it in the handout
     title: str  # for messages
     link: Link
-    mode: str  # of `Solo`
     controls: list[str]
     values: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # in place of the defaults
-    task: str = ""  # HTML; the values that it names are recorded too
-    figure: int | None = None  # the index of its preset
     offers_drivers: bool = False  # whether to add the controls of its enlarged cards, as they fit
     left_out: list[str] = field(default_factory=list)  # those that did not fit
 
@@ -49,7 +44,7 @@ class Page:
 
     def can_record(self, name: str) -> bool:
         setting = CONTROLS[name]
-        is_replaced = self.link.settings.get("upload") and name in declared(Planted)
+        is_replaced = self.link.settings.get("upload") and name in PLANTING
         return not (
             name in _CHOOSE_THE_VIEW or is_replaced or (setting.most and not setting.options)
         )
@@ -60,7 +55,7 @@ class Page:
 
     def values_of(self, name: str, chosen: Chosen, own: Any) -> list[Any]:
         listed = self.values.get(name) or default_values(name, self.link.settings)
-        return in_order(name, [*listed, *values_named_in(self.task, name), own])
+        return in_order(name, [*listed, own])
 
     def settings(self, chosen: Chosen) -> dict[str, Any]:
         return {**self.link.settings, **chosen}
@@ -75,7 +70,7 @@ class ShippedExplore(Page):
 
     def __init__(self, results: Sequence[CellResult]) -> None:
         controls = ["n", "alpha_r", "integrator", "dt"]
-        super().__init__("", "Explore", Link(dict(FIRST_VISIT), [], [], []), "enlarged", controls)
+        super().__init__("", "Explore", Link.to_page(FIRST_VISIT), controls)
         self.sweeps = [result.sweep for result in results if result.cell.kind == "sweep"]
 
     @property
@@ -116,16 +111,13 @@ def whole_handout(results: Sequence[CellResult]) -> list[Page]:
     pages: list[Page] = [ShippedExplore(results)]
     for lesson in read_tour():
         step = {"tour": lesson.name}
-        link = lesson.link._replace(settings=lesson.link.settings | step)
+        link = lesson.link._replace(settings=lesson.link.settings | step, mode="tour")
         title, values = f"The tour's step {lesson.name!r}", lesson.handout_values
-        controls = list(link.controls)
-        pages.append(Page(encode_query(step), title, link, "tour", controls, values, lesson.task))
-    for index, preset in enumerate(read_presets()):
+        pages.append(Page(encode_query(step), title, link, list(link.controls), values))
+    for preset in read_presets():
         key, title = f"figure={preset.figure}", f"Figure {preset.figure}"
-        controls = list(preset.link.controls)
-        page = Page(key, title, preset.link, "enlarged", controls, figure=index)
-        page.offers_drivers = True
-        pages.append(page)
+        link = preset.link._replace(mode="enlarged", figure=preset.figure)
+        pages.append(Page(key, title, link, list(link.controls), offers_drivers=True))
     return pages
 
 
@@ -133,10 +125,12 @@ def page_of_link(link: Link, values: Mapping[str, Sequence[Any]] | None = None) 
     """Make the page of an embedding link. A setting in `values` gets a control too."""
     for problem in link.problems:
         raise HandoutError(f"In the link, {problem}.")
-    if link.had_upload and not link.settings.get("upload"):
+    curves = map(curve_values, link.settings.get("compare", ()))
+    needs_upload = link.upload_number or any("upload" in curve for curve in curves)
+    if needs_upload and not link.settings.get("uploads"):
         raise HandoutError("A link cannot hold an uploaded formula. Use Save as HTML on the page.")
     if not link.plots:
         raise HandoutError("The link must name a plot, as in show=basin&controls=n.")
     controls = list(dict.fromkeys([*link.controls, *(values or {})]))
-    link = link._replace(settings=link.settings | {"tour": ""})
-    return Page("", "This link", link, "embedded", controls, values or {})
+    link = link._replace(settings=link.settings | {"tour": ""}, mode="embedded", figure=None)
+    return Page("", "This link", link, controls, values or {})

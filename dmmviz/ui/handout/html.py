@@ -9,11 +9,11 @@ from bokeh.resources import Resources
 from jinja2 import Environment
 
 from dmmviz.resources import ASSETS, page_file
-from dmmviz.ui.shell.handout.pages import Page
-from dmmviz.ui.shell.handout.recorder import Tree
-from dmmviz.ui.shell.handout.value_table import ValueTable
-from dmmviz.ui.shell.page import TEMPLATE_VARIABLES
+from dmmviz.ui.handout.pages import Page
+from dmmviz.ui.handout.recorder import Tree
+from dmmviz.ui.handout.value_table import ValueTable
 from dmmviz.ui.shell.picture import picture_of_default
+from dmmviz.ui.shell.template import TEMPLATE_VARIABLES
 from dmmviz.ui.state.settings import CONTROLS
 
 
@@ -36,30 +36,32 @@ def render(
 ) -> str:
     table.end_chunk()
     first = pages[0]
-    controls = {name for page in pages for name in page.controls}
+    is_whole = not first.link.plots
+    controls = sorted({name for page in pages for name in page.controls})
     contents = {
         "document": Document(title="dmmviz").to_json(deferred=False),
         "roots": root_ids,
+        "is_whole": is_whole,
         "chunks": [(chunk.first, chunk.length) for chunk in table.chunks],
         # As pairs, since Jinja would sort the keys.
         "options": {name: list((CONTROLS[name].options or {}).items()) for name in controls},
+        "integers": [name for name in controls if (span := CONTROLS[name].span) and span.whole],
         "pages": [
-            {"key": page.key, "step": page.link.settings.get("tour"), "figure": page.figure}
-            | {"tree": tree}
+            {"key": page.key, "step": page.link.settings.get("tour"), "tree": tree}
             for page, tree in zip(pages, trees, strict=True)
         ],
     }
     environment = Environment()
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    is_whole = not first.link.plots
     return environment.from_string(page_file("page.html")).render(
         TEMPLATE_VARIABLES,
         base=environment.from_string(_asset("handout.html")),
         roots={name: name for name in root_ids},
         embed=lambda name: f'<div id="root-{name}" style="display: contents"></div>',
-        solo={"mode": first.mode, "plots": first.link.plots, "controls": first.controls},
+        solo={"mode": first.link.mode, "plots": first.link.plots, "controls": first.controls},
         picture=picture_of_default(narrow=False) if is_whole else None,
         narrow_picture=picture_of_default(narrow=True) if is_whole else None,
+        is_handout=True,
         bokeh_scripts=_bokeh_scripts(),
         handout_css=_asset("handout.css"),
         handout_js=_asset("models.js") + _asset("replay.js"),

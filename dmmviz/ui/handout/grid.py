@@ -1,9 +1,7 @@
 """Which values of a control a handout records."""
 
 import itertools
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from html import unescape
 from typing import Any
 
 import numpy as np
@@ -24,7 +22,6 @@ _VALUES: dict[str, Sequence[float]] = {
 _DT_FACTORS = (0.5, 0.7, 0.85, 1, 1.2, 1.5, 2)  # of the usual critical step
 _STOPS = 7
 _FURTHER_INDICES = 3
-_NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?(?![\w%×-]|\.\d)")
 
 
 def _slider_span(name: str) -> tuple[float, float]:
@@ -57,17 +54,6 @@ def default_values(name: str, settings: Mapping[str, Any]) -> list[Any]:
     spread = np.geomspace if low > 0 and high / low > 20 else np.linspace
     stops = [setting.clamp(round_to_digits(value, 2)) for value in spread(low, high, _STOPS)]
     return [round(value) for value in stops] if whole else stops
-
-
-def values_named_in(html: str, name: str) -> list[Any]:
-    """The numbers in a text that this setting's slider can take."""
-    if not (span := CONTROLS[name].span) or CONTROLS[name].most:
-        return []
-    text = unescape(re.sub("<[^>]*>", "", html))
-    numbers = [float(number.replace(",", "")) for number in _NUMBER.findall(text)]
-    low, high = _slider_span(name)
-    fitting = [x for x in numbers if low <= x <= high and (x.is_integer() or not span.whole)]
-    return [round(number) for number in fitting] if span.whole else fitting
 
 
 def in_order(name: str, values: Iterable[Any]) -> list[Any]:

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
-from dmmviz.settings import SettingError, as_text
+from dmmviz.settings import Range, Setting, SettingError, as_text
 from dmmviz.ui.state.settings import CONTROLS, Settings
 
 # Written even at their defaults, unless unset, so that a link outlives a change of default.
 ALWAYS_WRITTEN = ("screen", "n", "alpha_r", "integrator", "dt", "instances", "starts", "seed")
-_OTHER_KEYS = ("upload", "show", "controls")
+_OTHER_KEYS = ("upload", "show", "enlarge", "controls")
+_FIGURE = Setting("Figure", span=Range(1, 999, whole=True), name="figure")
 _FOREIGN_PREFIXES = ("bokeh-", "utm_", "_")
 _MOST_NAMES = 12
 _PLOT_NAME = re.compile(r"[\w-]{1,40}")
@@ -23,7 +24,14 @@ class Link(NamedTuple):
     plots: list[str]  # to show alone
     controls: list[str]  # to show beside those plots
     problems: list[str]
-    had_upload: bool = False
+    mode: str = "enlarged"  # of `Solo`
+    figure: int | None = None
+    upload_number: int | None = None
+
+    @classmethod
+    def to_page(cls, settings: Mapping[str, Any]) -> "Link":
+        """Make the link of a whole screen."""
+        return cls(dict(settings), [], [], [])
 
 
 def parse_link(link: str | Mapping[str, str]) -> Link:
@@ -32,14 +40,15 @@ def parse_link(link: str | Mapping[str, str]) -> Link:
         link = dict(parse_qsl(link.strip().rpartition("?")[2], keep_blank_values=True))
     settings, problems = {}, []
     for key, text in link.items():
-        if key in CONTROLS:
+        if key in CONTROLS or key == "figure":
             try:
-                settings[key] = CONTROLS[key].parse(text)
+                settings[key] = CONTROLS.get(key, _FIGURE).parse(text)
             except SettingError as error:
                 problems.append(f"{key} {error.problem}")
         elif key not in _OTHER_KEYS and not key.startswith(_FOREIGN_PREFIXES):
             problems.append(f"there is no setting {key!r:.60}")
-    plots, controls = _names(link.get("show", "")), _names(link.get("controls", ""))
+    plots = _names(link.get("show") or link.get("enlarge", ""))
+    controls = _names(link.get("controls", ""))
     if max(len(plots), len(controls)) > _MOST_NAMES:
         problems.append(f"a link can show {_MOST_NAMES} plots and {_MOST_NAMES} controls at most")
         plots, controls = [], []
@@ -50,7 +59,10 @@ def parse_link(link: str | Mapping[str, str]) -> Link:
     problems += [f"there is no plot {name[:40]!r}" for name in plots if name not in good_plots]
     problems += [f"there is no control {name[:40]!r}" for name in controls if name not in CONTROLS]
     good_controls = [name for name in controls if name in CONTROLS and good_plots]
-    return Link(settings, good_plots, good_controls, problems, "upload" in link)
+    mode = "embedded" if good_plots and link.get("show") else "enlarged"
+    figure, upload = settings.pop("figure", None), link.get("upload")
+    number = None if upload is None else int(upload) if re.fullmatch("[0-9]{1,6}", upload) else 1
+    return Link(settings, good_plots, good_controls, problems, mode, figure, number)
 
 
 def _names(text: str) -> list[str]:
@@ -58,8 +70,11 @@ def _names(text: str) -> list[str]:
 
 
 def parse_values(lines: Iterable[str]) -> dict[str, list[Any]]:
-    """Read lines like "dt = 0.2, 0.3" into each setting's values. "off" leaves a setting unset."""
-    values = {}
+    """Read lines like "dt = 0.2, 0.3" into each setting's values. "off" leaves a setting unset.
+
+    A setting that has several lines gets the values of them all.
+    """
+    values: dict[str, list[Any]] = {}
     for line in filter(str.strip, lines):
         name, _, listed = (part.strip(" \t\r`") for part in line.partition("="))
         if not (texts := _names(listed)):
@@ -67,17 +82,25 @@ def parse_values(lines: Iterable[str]) -> dict[str, list[Any]]:
         if name not in CONTROLS or CONTROLS[name].most:
             raise SettingError(f"{name!r:.60}", "is no setting that takes one value")
         can_be_off = CONTROLS[name].default is None
-        values[name] = [
+        values.setdefault(name, []).extend(
             None if can_be_off and text == "off" else CONTROLS[name].parse(text) for text in texts
-        ]
+        )
     return values
 
 
-def to_query(settings: Settings, **more: Any) -> str:
-    """The query that gives the same page again. Of `more`, empty values are left out."""
-    names = [name for name in CONTROLS if name in ALWAYS_WRITTEN or settings.is_changed(name)]
-    values = {name: value for name in names if (value := getattr(settings, name)) is not None}
-    more = {"upload": bool(settings.upload)} | more
+def to_query(settings: Settings, given: Mapping[str, Any] | None = None, **more: Any) -> str:
+    """The query that gives the same page again. Of `more`, empty values are left out.
+
+    `given` holds the values that the link would take for the settings that it does not name.
+    """
+    values = {
+        name: value
+        for name in CONTROLS
+        if ((value := getattr(settings, name)) is not None and name in ALWAYS_WRITTEN)
+        or settings.is_changed(name)
+        or value != (given or {}).get(name, value)
+    }
+    more = {"upload": settings.upload_number} | more
     return encode_query(values | {key: value for key, value in more.items() if value})
 
 

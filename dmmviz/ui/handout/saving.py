@@ -5,12 +5,13 @@ from concurrent.futures import CancelledError, Future
 
 from bokeh.models import CustomJS
 
-from dmmviz.ui.shell.handout.pages import Page, page_of_link
+from dmmviz.ui.handout.making import make_handout
+from dmmviz.ui.handout.pages import Page, page_of_link
 from dmmviz.ui.state.job_tracker import describe_failure
-from dmmviz.ui.state.links import Link
 from dmmviz.ui.state.messages import SavingMessage
 from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.state.tab import Tab
+from dmmviz.ui.text.links import Link
 
 _POLL_MS = 250
 # Recording draws without a pause, so a server makes one file at a time and stays responsive.
@@ -34,9 +35,6 @@ class _Recording:
 
     def _run(self) -> None:
         try:
-            # Not at the top: it renders the page's template, and the page imports this one.
-            from dmmviz.ui.shell.handout.making import make_handout
-
             while not _TURN.acquire(timeout=_POLL_MS / 1000):
                 self._report(None)
             try:
@@ -67,10 +65,9 @@ class HtmlSaver:
         self.message.percent_done = None
         if is_saving:
             tab = self._tab
-            settings = {name: getattr(tab.settings, name) for name in (*CONTROLS, "upload")}
             recording = None
             try:
-                page = page_of_link(Link(settings, list(tab.solo.plots), [], []))
+                page = page_of_link(Link(tab.settings.values, list(tab.solo.plots), [], []))
                 page.offers_drivers = True
                 recording = self._recording = _Recording(tab, page)
             finally:

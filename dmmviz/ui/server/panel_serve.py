@@ -12,9 +12,9 @@ from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
 from bokeh.util.token import generate_jwt_token, get_session_id, get_token_payload
 
-from dmmviz.ui.shell.compression import compress
-from dmmviz.ui.shell.origins import LOOPBACK, refuse_other_pages
-from dmmviz.ui.shell.server import USED_HEADERS
+from dmmviz.ui.server.compression import compress
+from dmmviz.ui.server.origins import LOOPBACK, refuse_other_pages
+from dmmviz.ui.server.server import USED_HEADERS
 
 
 def _without_private_data(token: str) -> str:

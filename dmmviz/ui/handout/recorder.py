@@ -1,7 +1,5 @@
 """Drives one dashboard through each page's grid of settings, and stores what it shows."""
 
-import asyncio
-import copy
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -10,16 +8,19 @@ from typing import Any, NamedTuple
 from bokeh.document import Document
 
 from dmmviz.settings import as_text
+from dmmviz.ui.handout.grid import in_order
+from dmmviz.ui.handout.jobs import RecordingJobs
+from dmmviz.ui.handout.layout import HandoutLayout
+from dmmviz.ui.handout.pages import Chosen, HandoutError, Page, ShippedExplore
+from dmmviz.ui.handout.snapshots import Snapshots
+from dmmviz.ui.handout.value_table import ValueTable
+from dmmviz.ui.handout.widgets import RecordedWidgets
 from dmmviz.ui.shell.dashboard import Dashboard
-from dmmviz.ui.shell.handout.grid import in_order
-from dmmviz.ui.shell.handout.jobs import RecordingJobs
-from dmmviz.ui.shell.handout.layout import HandoutLayout
-from dmmviz.ui.shell.handout.pages import Chosen, HandoutError, Page, ShippedExplore
-from dmmviz.ui.shell.handout.snapshots import Snapshots
-from dmmviz.ui.shell.handout.value_table import ValueTable
 from dmmviz.ui.shell.offline import run_callbacks
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.settings import CONTROLS, WORK
+from dmmviz.ui.state.tab import Tab
+from dmmviz.ui.text.links import Link
 
 MOST_STATES = 1000  # of one page
 MOST_COMPUTED_STATES = 200
@@ -34,25 +35,29 @@ class Forecast(NamedTuple):
     seconds: float  # of one core, for the solves that are known to be needed
 
 
+class _RecordingTab(Tab):
+    """A tab that keeps every notice, since nobody is there to see one."""
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host, Document())
+        self.problems: list[str] = []
+
+    def notify(self, *messages: str) -> None:
+        self.problems += messages
+
+
 class Recorder:
-    def __init__(self, host: Host, pulse: Callable[[], None]) -> None:
+    def __init__(self, host: Host, first: Page, pulse: Callable[[], None]) -> None:
         """Make a recorder. It calls `pulse` many times a second, which may raise to stop it."""
         self.table, self.states_taken = ValueTable(), 0
         self._pulse, self._jobs = pulse, RecordingJobs(host)
-        self._host = copy.copy(host)  # with the same limits and caches, but no part in its turns
-        vars(self._host).update(jobs=self._jobs, busy_tabs=set(), turn_to_build=asyncio.Lock())
-        self._has_started = False
-        self._looks: dict[str, Any] = {}  # the settings that need no work, after the last solve
-
-    def _start(self, page: Page) -> None:
-        """Begin on the first page's screen, so that no other is built for nothing."""
-        self._dashboard = Dashboard(self._host, Document(), page.link)
-        self._tab = self._dashboard.tab
-        self._layout = HandoutLayout(self._dashboard)
+        self._jobs.forecasts = {}
+        self._tab = _RecordingTab(host.apart(self._jobs))
+        self._widgets = RecordedWidgets(self._tab)
+        self._dashboard = Dashboard(self._widgets, Link.to_page({}))
+        self._layout = HandoutLayout(self._dashboard, self._widgets)
         self._snapshots = Snapshots(self._tab.document, self.table)
-        self._notices: list[str] = []
-        vars(self._tab)["notify"] = lambda *messages: self._notices.extend(messages)
-        self._has_started = True
+        self._dashboard.open_link(first.link)  # so that no other screen is built for nothing
         self._dashboard.start()
 
     @property
@@ -61,8 +66,7 @@ class Recorder:
 
     def close(self) -> None:
         """Stop whatever is still being computed for this recording."""
-        if self._has_started:
-            self._tab.close()
+        self._tab.close()
 
     def _settle(self) -> None:
         """Return once the work has ended and is drawn."""
@@ -75,25 +79,15 @@ class Recorder:
             pause = min(1.5 * pause, _LONGEST_PAUSE_SECONDS)
             self._pulse()
         is_forecast = self._jobs.forecasts is not None and self._dashboard.screen
-        for problem in self._notices or [tracker.status] * (
+        for problem in self._tab.problems or [tracker.status] * (
             tracker.state == "problem" and not is_forecast
         ):
             raise HandoutError(problem)
 
-    def _enter(self, page: Page) -> None:
-        """Go to the page as a visitor would, so that its texts and its place are set."""
+    def _open(self, page: Page, chosen: Chosen) -> None:
         self._jobs.shipped = page.sweeps if isinstance(page, ShippedExplore) else ()
-        if not self._has_started:
-            self._start(page)
-        solo = self._tab.document.get_model_by_name("solo")
-        if step := page.link.settings.get("tour"):
-            self._dashboard.visit(page.link._replace(settings={"tour": step}, plots=[]))
-        solo.figure = page.figure
-
-    def _open(self, page: Page, chosen: Chosen, **changes: Any) -> None:
-        controls = [] if page.mode == "enlarged" else list(page.controls)  # which may yet grow
-        link = page.link._replace(settings=page.settings(chosen) | changes, controls=controls)
-        self._dashboard.open_link(link, page.mode)
+        link = page.link._replace(settings=page.settings(chosen), controls=list(page.controls))
+        self._dashboard.open_link(link)
 
     def _combinations(self, page: Page, chosen: Chosen) -> Iterator[Chosen]:
         """Yield each combination of values of the controls that decide what is computed."""
@@ -110,18 +104,19 @@ class Recorder:
         Return the further controls that the live page shows beside these plots when enlarged.
         """
         self._jobs.forecasts = {}
-        self._enter(page)
         self._open(page, next(self._combinations(page, {})))
         self._settle()
-        cards = self._layout.cards()
+        screen = self._dashboard.screen
+        assert screen
         for name in page.link.plots:
-            if name not in cards:
-                names = ", ".join(cards) or "none"
+            if name not in screen.specs:
+                names = ", ".join(screen.specs)
                 raise HandoutError(f"This screen has no plot named {name!r}. It has {names}.")
-        shown = [cards[name] for name in page.link.plots or cards]
-        inside = [name for card in shown for name in self._layout.controls_in(card)]
+        cards = screen.in_sight
+        inside = [name for card in cards for name in card.own_controls]
         page.controls = list(dict.fromkeys([*page.controls, *filter(page.can_record, inside)]))
-        drivers = dict.fromkeys(name for card in shown for name in self._layout.drivers_of(card))
+        acting = {name for card in cards for name in card.acting(screen.settings)}
+        drivers = dict.fromkeys(name for card in cards for name in card.controls if name in acting)
         return [name for name in drivers if page.can_record(name) and name not in page.controls]
 
     def count_states(self, page: Page) -> int:
@@ -165,8 +160,7 @@ class Recorder:
         return Forecast(states, sum(forecasts.values()))
 
     def record(self, page: Page) -> Tree:
-        self._jobs.forecasts, self._looks = None, {}
-        self._enter(page)
+        self._jobs.forecasts = None
         self._snapshots.begin_page()
         return self._branch(page, {}, page.work_controls)
 
@@ -179,16 +173,9 @@ class Recorder:
                 return self._branch(page, {**chosen, name: value}, names[1:])
 
             return self._level(name, page.values_of(name, chosen, own), own, solve)
-        settings = self._tab.settings
-        # Compared curves come last, so that the present one has the same colour in every state.
-        self._open(page, chosen, **self._looks, compare=[])
+        self._open(page, chosen)
         self._tab.tracker.run()
         self._settle()
-        if compare := page.link.settings.get("compare"):
-            settings.compare = compare
-            self._settle()
-        # These carry over as in a tab, where D goes on following the fit.
-        self._looks = {name: getattr(settings, name) for name in CONTROLS if name not in WORK}
         return self._redraw(page, chosen, [name for name in page.controls if name not in WORK])
 
     def _redraw(self, page: Page, chosen: Chosen, names: Sequence[str]) -> Tree:
@@ -197,7 +184,7 @@ class Recorder:
             self.states_taken += 1
             overrides = self._layout.overrides(page, page.origin(chosen))
             return self._snapshots.take(self._layout.roots, overrides)
-        name, own = names[0], self._looks[names[0]]
+        name, own = names[0], page.own_value(names[0], chosen)
 
         def show(value: Any) -> Tree:
             setattr(self._tab.settings, name, value)
@@ -212,7 +199,7 @@ class Recorder:
         shown = []
         for value in (own, *(value for value in values if value != own)):
             tree = record(value)
-            shown.append(self._layout.value_while_unset(name) if value is None else value)
+            shown.append(self._widgets.value_while_unset(name) if value is None else value)
             trees.setdefault(as_text(shown[-1]), tree)
         texts = [as_text(value) for value in in_order(name, shown)]
         return {

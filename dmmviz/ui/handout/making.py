@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dmmviz.sat.text_input import MEGABYTE
 from dmmviz.sweeps.plans import forecast_seconds
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.shell.handout.html import fixed_size, render
-from dmmviz.ui.shell.handout.pages import HandoutError, Page
-from dmmviz.ui.shell.handout.recorder import Forecast, Recorder
+from dmmviz.ui.handout.html import fixed_size, render
+from dmmviz.ui.handout.pages import HandoutError, Page
+from dmmviz.ui.handout.recorder import Forecast, Recorder
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.settings import WORK
 
@@ -30,14 +30,14 @@ def _naming(page: Page) -> Iterator[None]:
     try:
         yield
     except HandoutError as error:
-        if page.mode == "embedded":
+        if page.link.mode == "embedded":
             raise
         raise HandoutError(f"{page.title}: {error}") from error
 
 
 def _add_what_fits(recorder: Recorder, page: Page, drivers: Sequence[str]) -> None:
     """Add controls while the work stays small, beginning with those that need the least."""
-    if page.figure is not None:  # a figure keeps the paper's trials
+    if page.link.figure:  # a figure keeps the paper's trials
         drivers = [name for name in drivers if name not in WORK]
     if not drivers:
         return
@@ -85,7 +85,7 @@ def make_handout(
         check_size(room - recorder.table.size)
         progress(done + share * min(1, (recorder.states_taken - first_state) / states))
 
-    recorder = Recorder(host, pulse)
+    recorder = Recorder(host, pages[0], pulse)
     with contextlib.closing(recorder):
         for page in pages:
             with _naming(page):

@@ -1,7 +1,8 @@
-// What every plot does that Bokeh has no option for: its marks grow with the type, its labels stay
-// inside it, a swipe on it scrolls the page, a slow click counts, and its zoom can be cleared.
-// Bokeh's views are extended once, so this holds for plots that are added later too.
+// The only script that replaces private parts of BokehJS. Each patch gives every plot something that
+// Bokeh has no option for, and says why. On a version that they were not tried with, none is applied:
+// the plots then work as Bokeh draws them.
 {
+  const TRIED_VERSIONS = /^3\.(9|10)\./
   const BASE_TYPE_PX = 13 // the size of small type for which widths and sizes are given in Python
   const LEAST_LABEL_SCALE = 0.7
   const HOUR_MS = 3_600_000
@@ -35,6 +36,7 @@
     }
   }
 
+  // Lines and markers would stay thin on a projector, beside type that has grown.
   const growMarks = () => {
     extend(viewClass("Plot"), "_actual_paint", function (paint) {
       followType(this)
@@ -62,13 +64,16 @@
     })
   }
 
+  // Legends and axis labels would be cut in a narrow card, and a tall legend would squash its plot.
   const keepLabelsInside = () => {
     // A legend's rows depend on the plot's width, so the size that Bokeh last saw may be out of date.
     extend(viewClass("Legend"), "_get_size", function (measure) {
       const { plot_view: plot } = this
       if (plot.frame.bbox.width) this.el.style.setProperty("--right-border", `${plot.bbox.width - plot.frame.bbox.right}px`)
       this.update_position()
-      return measure()
+      const size = measure()
+      plot.parent?.el.style.setProperty("--legend", `${Math.ceil(size.height)}px`)
+      return size
     })
     // An axis's label is centred on it, and shrinks if it would leave the plot.
     extend(Bokeh.require("models/axes/axis").AxisView, "_draw_axis_label", function (draw, ...values) {
@@ -103,6 +108,7 @@
   const isFixed = (range) => range.type == "Range1d"
   const isZoomed = (range) => zooms.get(range)?.start == range.start && zooms.get(range)?.end == range.end
 
+  // A zoom would outlast the data that it was made on.
   const rememberZooms = () =>
     extend(viewClass("Plot"), "update_range", function (update, limits, options) {
       const ranges = [...limits.xrs.keys(), ...limits.yrs.keys()]
@@ -126,7 +132,8 @@
     zooms.clear()
   }
 
-  const extendBokeh = () => [growMarks, keepLabelsInside, leaveSwipesToThePage, allowSlowClicks, rememberZooms].forEach((step) => step())
+  const PATCHES = [growMarks, keepLabelsInside, leaveSwipesToThePage, allowSlowClicks, rememberZooms]
+  const extendBokeh = () => TRIED_VERSIONS.test(Bokeh.version) && PATCHES.forEach((patch) => patch())
   if (window.Bokeh) extendBokeh()
   else addEventListener("DOMContentLoaded", () => window.Bokeh && extendBokeh())
 }

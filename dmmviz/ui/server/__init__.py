@@ -1,0 +1,1 @@
+"""Serves the page: the servers, their guards, and each new session."""

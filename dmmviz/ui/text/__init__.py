@@ -1,0 +1,1 @@
+"""Settings as text: links, typed numbers, captions and commands."""

@@ -1,0 +1,39 @@
+"""The rows behind a plot, and their CSV."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+Rows = Iterable[Mapping[str, Any]]
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float) and math.isnan(value):
+        return ""
+    # A spreadsheet would run text that starts like a formula.
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + value
+    return value
+
+
+def to_csv(rows: Rows) -> str:
+    table = [{key: _cell(value) for key, value in row.items()} for row in rows]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list({key: None for row in table for key in row}))
+    writer.writeheader()
+    writer.writerows(table)
+    return text.getvalue()
+
+
+def columns_to_rows(shared: Mapping[str, Any], **columns: Iterable[Any]) -> Rows:
+    return (
+        {**shared, **dict(zip(columns, row, strict=True))}
+        for row in zip(*columns.values(), strict=True)
+    )
+
+
+def rows_to_columns(rows: Sequence[Sequence[Any]], *keys: str) -> dict[str, Any]:
+    """Turn rows into the data of a Bokeh source, which needs every column even with no rows."""
+    return {key: [row[index] for row in rows] for index, key in enumerate(keys)}
