@@ -48,12 +48,35 @@ window.layout = {
     }
   },
 
+  *markerFaults(plot) {
+    for (const label of plot.renderer_views.values()) {
+      if (label.model.type != "Label" || !label.model.visible || !label.model.text) continue
+      for (const { text, box } of this.axisTexts(label))
+        if (!this.isInside(box, plot.frame.bbox)) yield `the marker's "${text}" is cut`
+    }
+  },
+
+  // Of the area inside the axes. Plots that share a card or a column of small cards may be lower.
+  leastHeight: (plot) => (plot.parent.model.elements.length > 1 || /\b(small|run)\b/.test(plot.parent.parent.el.className) ? 60 : 110),
+
   plotFaults() {
     return this.plots().flatMap((plot) => {
       const { width, height } = plot.frame.bbox
-      const squashed = Math.min(width, height) < 60 ? [`a plot is squashed to ${width} × ${height}`] : []
-      return [...squashed, ...this.axisFaults(plot), ...this.legendFaults(plot)]
+      const squashed = width < 60 || height < this.leastHeight(plot) ? [`a plot is squashed to ${width} × ${height}`] : []
+      return [...squashed, ...this.axisFaults(plot), ...this.legendFaults(plot), ...this.markerFaults(plot)]
     })
+  },
+
+  *textFaults() {
+    const shadows = [...dmmviz.views()].map((view) => view.shadow_el)
+    for (const part of [document, ...shadows].flatMap((root) => [...root.querySelectorAll("button, td, .bk-clearfix")])) {
+      const words = document.createRange(), text = part.textContent.trim()
+      words.selectNodeContents(part)
+      if (!text || !part.checkVisibility() || part.closest(".bk-btn") && part.getRootNode().host.matches(".enlarge")) continue
+      const { left, right, width } = words.getBoundingClientRect()
+      if (left < -1 || right > innerWidth + 1) yield `"${text.slice(0, 30)}" runs off the screen`
+      if (part.matches("div") && text.length > 80 && width < 170) yield `"${text.slice(0, 30)}" is squeezed`
+    }
   },
 
   // Whole, in the window, and not scrolled out of any box around it.

@@ -99,6 +99,7 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     assert all(left < dt < right for dt in tab.column("basin_points", "dt"))
 
     rows = list(csv.DictReader(io.StringIO(tab.table("basin").decode("utf-8-sig"))))
+    rows = [row for row in rows if row["source"] == "live"]
     assert [float(row["solved_fraction"]) for row in rows] == tab.column("basin_points", "a")
     assert {(row["n"], row["seed"], row["zeta"]) for row in rows} == {("100", "0", "0.1")}
     image = tab.download(tab.button("PNG").first)

@@ -92,6 +92,45 @@ def test_the_tour_plays_and_has_the_live_pages_numbers(whole, server, open_tab):
     tab.button("Next").click()
     tab.button("Play").click()
     tab.sees("Step 29")
+    tab.button("Next").click()
+    tab.sees("How close is the machine to the solution?")
+    tab.button("Play").click()
+    tab.button("Next").click()  # while it plays, which must raise nothing
+    tab.sees("Do the trials solve at this Δt?")
+    tab.page.wait_for_timeout(300)
+
+
+def test_a_plot_of_explore_enlarges_and_a_figure_names_its_settings(whole, open_tab):
+    tab = open_tab(whole)
+    tab.type("Variables N", "1,000")
+    tab.card("basin").get_by_role("button", name="Enlarge").click()
+    tab.sees("Settings: N = 1,000, αᵣ = 8, Euler")
+    tab.page.keyboard.press("Escape")
+    tab.button("Figures").click()
+    tab.button("Some trials never solve Fig. 1").click()
+    tab.sees("Settings: Δt = 0.29, N = 10,000, αᵣ = 8, Euler")
+    tab.page.keyboard.press("Escape")
+    expect(tab.entry("Variables N")).to_have_value("1000")
+
+
+def test_a_saved_control_outlasts_its_plot_and_a_saved_race_has_no_dead_one(
+    tmp_path, server, open_tab
+):
+    def saved(query):
+        live = open_tab(server, query)
+        live.sees("Settings:")
+        (path := tmp_path / "saved.html").write_bytes(live.download(live.button("Save as HTML")))
+        return open_tab(path)
+
+    tab = saved("screen=scaling&section=cost&integrators=euler&alpha_r=7&enlarge=steps")
+    tab.sees("Nothing is measured yet")
+    tab.type("Clause ratio αᵣ", 8)
+    tab.sees("Euler: slope")
+    tab.type("Clause ratio αᵣ", 7)
+    tab.sees("Nothing is measured yet")
+    expect(tab.entry("Clause ratio αᵣ")).to_be_visible()
+    race = saved("screen=scaling&section=race&enlarge=race")
+    expect(race.page.get_by_role("slider")).to_have_count(1)
 
 
 def test_a_link_is_recorded_with_its_comparison(tmp_path, server, open_tab):
@@ -128,7 +167,7 @@ def test_save_as_html_can_be_stopped_and_keeps_a_file_name_as_text(tmp_path, ser
     live = open_tab(server, f"{_SMALL}&max_steps=300")
     live.button("Files and scripts").click()
     live.upload(name, gzip.compress("\n".join(["p cnf 40 320", *lines]).encode()))
-    live.sees(f"Euler, {name}")
+    live.sees(f"Euler, formula {name}")
     live.reaches("done")
     live.card("basin").get_by_role("button", name="Enlarge").click()
     with server.gate.holding(seed=0):
@@ -140,5 +179,5 @@ def test_save_as_html_can_be_stopped_and_keeps_a_file_name_as_text(tmp_path, ser
     assert path.stat().st_size <= 3e6
     recorded = open_tab(path)
     shows(recorded, "basin_points", "a", live.column("basin_points", "a"))
-    recorded.sees(f"Euler, {name}")
+    recorded.sees(f"Euler, formula {name}")
     recorded.changes("basin_points", "dt", recorded.button("RK4").click)

@@ -1,4 +1,4 @@
-"""Every step of the tour and every figure can be read: on the page, embedded, and as a picture."""
+"""Steps, figures and screens can be read: at any size, at any setting, and as a picture."""
 
 import io
 from pathlib import Path
@@ -13,9 +13,14 @@ from dmmviz.ui.text.links import parse_link
 
 PROJECTOR, LAPTOP, LARGE, PHONE = (1024, 768), (1366, 768), (1920, 1080), (390, 844)
 _IS_AT_REST = """(plots) => layout.shownPlots().sort().join() == plots.sort().join()
-  && !dmmviz.soloCards().some(({ parent }) => parent.model.css_classes.includes("stale"))
+  && ![...dmmviz.views()].some(({ el }) => el.matches(".stale"))
   && !dmmviz.model("status").text.includes('data-state="running"')"""
-_BASIN = "n=50&instances=4&starts=4&show=basin&controls=n"
+_ANSWER_IS_UNCOVERED = """() => {
+  const [answer, buttons] = ["tour-outcome", "tour-next"].map((id) => document.getElementById(id))
+  const isAbove = answer.getBoundingClientRect().bottom <= buttons.getBoundingClientRect().top
+  return layout.isInSight(answer) && layout.isInSight(buttons) && isAbove
+}"""
+_BASIN = "n=50&instances=4&starts=4&max_steps=5000&show=basin&controls=n"
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +46,8 @@ def visit(tab, query, plots):
 def faults_at(tab, size, controls=()):
     """A phone may scroll down, but not sideways."""
     tab.page.set_viewport_size({"width": size[0], "height": size[1]})
-    faults = tab.page.evaluate("layout.settle().then(() => layout.plotFaults())")
+    tab.page.evaluate("layout.settle()")
+    faults = tab.page.evaluate("[...layout.plotFaults(), ...layout.textFaults()]")
     if size != PHONE:
         faults += tab.page.evaluate("(names) => layout.sightFaults(names)", list(controls))
     if tab.page.evaluate("document.documentElement.scrollWidth > innerWidth"):
@@ -68,6 +74,52 @@ def test_a_step_of_the_tour_can_be_read_on_any_screen(tab, lesson):
     tab.page.get_by_text("What you should see").click()
     sizes = PHONE, LARGE, LAPTOP, PROJECTOR
     assert [fault for size in sizes for fault in faults_at(tab, size, lesson.link.controls)] == []
+
+    tab.page.set_viewport_size({"width": 1280, "height": 600})
+    tab.page.get_by_text("What you should see").click()
+    tab.page.get_by_text("What you should see").click()
+    tab.page.wait_for_function(_ANSWER_IS_UNCOVERED)
+
+
+# Few trials, since the layout depends on what they say and not on how many there are.
+_FEW = "instances=6&starts=4&fit=1"
+_FIVE_CURVES = "+".join(["n:{}", "instances:6", "starts:4", "zeta:0.05"])
+_SETTINGS = {
+    **{f"alpha_r={ratio}": f"{_FEW}&n=150&alpha_r={ratio}" for ratio in (3, 4, 4.3, 5, 10)},
+    "smallest n": f"{_FEW}&n=20&alpha_r=3",
+    "largest n": "n=100000&instances=1&starts=1&max_steps=20&fit=1",
+    "smallest dt": f"{_FEW}&n=50&dt=0.02&max_steps=150",
+    "largest dt": f"{_FEW}&n=50&dt=3&integrator=rk4",
+    "smallest D": f"{_FEW}&n=50&dimension=10",
+    "largest D": f"{_FEW}&n=50&dimension=100000",
+    "five curves, and a warning": f"{_FEW}&n=100&alpha_r=4.3&integrator=trapezoid&seed=2&compare="
+    + ",".join(map(_FIVE_CURVES.format, (30, 40, 50, 60))),
+    "load, smallest dt": "screen=why&n=20&dt=0.02",
+    "load, largest dt": "screen=why&n=50&dt=3&alpha_r=4.3&reach=9",
+    "cures": "screen=why&question=cures&n=30&instances=2&starts=4&max_steps=200",
+    "runs": "screen=trajectory&n=20&alpha_r=3&dt_right=3&x=0.5",
+    "cone, p = 0": "screen=percolation&p=0&levels=2",
+    "cone, p = 1": "screen=percolation&p=1&levels=12",
+    "no results": "screen=scaling&alpha_r=5",
+    "exponents": "screen=scaling&section=exponents&enlarge=exponents",
+}
+
+
+@pytest.mark.parametrize("case", _SETTINGS)
+def test_a_screen_can_be_read_away_from_its_defaults(tab, case):
+    visit(tab, _SETTINGS[case], parse_link(_SETTINGS[case]).plots)
+    assert [
+        fault for size in (PHONE, (1280, 800), PROJECTOR) for fault in faults_at(tab, size)
+    ] == []
+
+
+def test_a_phone_shows_the_introduction_and_the_whole_menu_of_figures(tab):
+    visit(tab, _FEW, [])
+    tab.page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})
+    tab.sees("How large can a step be before it stops working?")
+    tab.button("Figures").click()
+    assert faults_at(tab, PHONE) == []
+    tab.page.keyboard.press("Escape")
 
 
 @pytest.mark.parametrize("preset", read_presets(), ids=lambda preset: f"figure-{preset.figure}")
@@ -120,6 +172,9 @@ _DAMAGE = {
     "is squashed": (f"{_PLOT}.shadow_el", ":host { max-height: 130px }"),
     "picture basin is out of sight": (f"{_CARD}.shadow_el", ":host { min-height: 900px }"),
     "control n is out of sight": ("document.head", "aside { padding-top: 900px !important }"),
+    "runs off the screen": ("document.head", "#solo-buttons, aside { margin-left: -90px }"),
+    "is squeezed": (f"{_CARD}.shadow_el", ".caption { max-width: 90px }"),
+    "marker's": (f"{_PLOT}.shadow_el", "* { --bk-text-font-size: 190px }"),
     "scrolls sideways": ("document.head", "#page { min-width: 1100px }"),
     "data fill too little": (f"{_PLOT}.parent.shadow_el", ":host > * { max-height: 170px }"),
 }

@@ -54,6 +54,18 @@ def test_the_tour_and_the_history_give_back_an_uploaded_formula(open_view):
     assert (view.settings.tour, view.tab.notices.text) == ("", "")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le"])
+def test_a_lesson_is_read_as_it_was_saved(tmp_path, encoding):
+    text = "# Café “two”\r\n\r\n## Try it\r\n## What you should see\r\n## Link\r\nshow=basin\r\n"
+    (tmp_path / "mine.md").write_bytes(text.encode(encoding))
+    assert read_lesson(tmp_path / "mine.md").title == "Café “two”"
+
+
+def test_an_unknown_figure_is_named(open_view):
+    view = open_view("figure=77&n=50", settle=False)
+    assert "no figure 77" in view.text(view.tab.notices) and view.tab.solo.plots == []
+
+
 def test_a_tenth_step_comes_after_the_ninth(tmp_path):
     for number in (10, 9, 1):
         (tmp_path / f"{number}-step{number}.md").write_text(STEP)

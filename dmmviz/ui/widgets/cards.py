@@ -85,5 +85,5 @@ class Card:
     def name_settings(self) -> None:
         """Write the caption. Beside the whole sidebar, only the origin of stored results shows."""
         words = word_settings(self.spec.values(self._widgets.settings))
-        settings = f'<span class="settings">{escape(words)}. </span>' if words else ""
+        settings = f'<span class="settings">Settings: {escape(words)}. </span>' if words else ""
         self._caption.text = settings + escape(self.spec.origin())
