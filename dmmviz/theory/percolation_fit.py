@@ -12,7 +12,7 @@ from dmmviz.theory.percolation import Floats, lowest_valid_p, permeable_ratio
 from dmmviz.theory.sigmoid import NoFitError, SigmoidFit
 
 A_COEFFICIENT = 5.0
-_LOG_D_BOUNDS = (math.log(4), math.log(1e9))
+LOG_D_BOUNDS = (math.log(4), math.log(1e9))
 
 
 def _delta(n: int, dt: ArrayLike, b: float) -> Floats:
@@ -21,6 +21,11 @@ def _delta(n: int, dt: ArrayLike, b: float) -> Floats:
 
 def _probability(n: int, dt: ArrayLike, b: float, D: float) -> Floats:
     return (np.e + _delta(n, dt, b)) / D
+
+
+def held_ratio(n: int, dt: ArrayLike, b: float, D: float) -> Floats:
+    """Return r, held at its last valid value so that the false branch can never attract a fit."""
+    return permeable_ratio(np.clip(_probability(n, dt, b, D), lowest_valid_p(D), 1), D)
 
 
 @dataclass(frozen=True)
@@ -55,16 +60,13 @@ def fit_percolation(
     b_unit = 1 / (n * guide.dt_c)
 
     def residuals(parameters: Floats) -> Floats:
-        D = math.exp(parameters[1])
-        # Held at its last valid value, so that the false branch can never attract the fit.
-        p = _probability(n, dts, parameters[0] * b_unit, D).clip(lowest_valid_p(D), 1)
-        return permeable_ratio(p, D) - fractions
+        return held_ratio(n, dts, parameters[0] * b_unit, math.exp(parameters[1])) - fractions
 
     # Near the transition ln(odds) ≈ -2.4 - D·δ/e, which the sigmoid's centre and slope fix.
     sharpness = guide.steepness * guide.dt_c
     log_D = np.clip(math.log(np.e * sharpness / (A_COEFFICIENT * b_unit)), 2, 20)
     best = optimize.least_squares(
-        residuals, [1 + 2.4 / sharpness, log_D], bounds=np.transpose([(0, np.inf), _LOG_D_BOUNDS])
+        residuals, [1 + 2.4 / sharpness, log_D], bounds=np.transpose([(0, np.inf), LOG_D_BOUNDS])
     )
     if not best.success or best.active_mask.any():
         raise NoFitError("The percolation formula does not describe these points.")
