@@ -1,0 +1,171 @@
+"""Curves by size, from what a caller has: sweeps, a frame of trials, or a frame of counts."""
+
+import reprlib
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from dmmviz.dynamics.outcome import Outcome
+from dmmviz.settings import SettingError, declared, python_value
+from dmmviz.sweeps.axis import OVER, SWEEPABLE
+from dmmviz.sweeps.comparisons import family_of_sweeps, point_settings, size_curve
+from dmmviz.sweeps.point import CENSORED_SHARE
+from dmmviz.sweeps.sweep import Sweep
+from dmmviz.theory.collapse import CurveFamily
+from dmmviz.theory.sigmoid import NoFitError
+from dmmviz.trials.setup import SETTINGS, Sampling
+
+Table: TypeAlias = pd.DataFrame | Iterable[Sweep] | Mapping[str, Any]
+
+_COUNTS = ["solved", "trials", "out_of_steps"]
+_OUTCOMES = [outcome.name.lower() for outcome in Outcome if outcome != Outcome.PENDING]
+_MACHINE_COLUMNS = {*SETTINGS, "dt", "rule", "tableau"}
+
+
+class Curves(NamedTuple):
+    """A table, read."""
+
+    family: CurveFamily
+    settings: dict[str, Any]  # those that all of its points share
+    censored: int  # points left out, since too many of their trials ran out of steps
+
+
+def read_table(table: Table, over: str) -> Curves:
+    """Check a table and gather its points by size. Each error says what to change."""
+    if not isinstance(over, str) or over in ("n", *_COUNTS):
+        raise SettingError("over", f"must name what varies at each size, not {over!r:.60}")
+    if isinstance(table, Mapping):
+        try:
+            table = pd.DataFrame(table)
+        except ValueError as error:
+            raise SettingError("table", f"must have columns of one length: {error}") from None
+    if isinstance(table, pd.DataFrame):
+        return _read_frame(table, over)
+    items = list(table) if isinstance(table, Iterable) and not isinstance(table, str) else [table]
+    sweeps = [item for item in items if isinstance(item, Sweep)]
+    for item in (item for item in items if not isinstance(item, Sweep)):
+        if isinstance(item, pd.DataFrame):
+            raise SettingError("table", "holds several frames; join them with pandas.concat")
+        wanted = "a list of sweeps or a DataFrame"
+        raise SettingError("table", f"must be {wanted}, but has {reprlib.repr(item)}")
+    return _read_sweeps(sweeps, over)
+
+
+def _shared_settings(settings: pd.DataFrame, over: str, *, is_frame: bool) -> dict[str, Any]:
+    """Return the value of each setting but N, `over` and the sampling. Raise if one varies."""
+    may_differ = {"n", over, *declared(Sampling)}
+    settings = settings[[name for name in settings if name not in may_differ]]
+    found = {name: list(map(python_value, settings[name].unique())) for name in settings}
+    if not (mixed := [name for name, values in found.items() if len(values) > 1]):
+        return {name: values[0] for name, values in found.items() if not pd.isna(values[0])}
+    varied = " and ".join(f"{name} takes {reprlib.repr(found[name])}" for name in mixed)
+    advice = "Pass the sweeps of one machine."
+    if is_frame:
+        firsts = [(name, found[name][0]) for name in mixed]
+        tests = [f"{name}.isna()" if pd.isna(v) else f"{name} == {v!r}" for name, v in firsts]
+        advice = f'Keep the rows of one, as with table.query("{" and ".join(tests)}").'
+    if len(mixed) == 1 and mixed[0] in SWEEPABLE:
+        advice += f" If {mixed[0]} is what you swept, pass over={mixed[0]!r}."
+    raise SettingError("table", f"mixes machines or problems: {varied}. {advice}")
+
+
+def _explained(error: NoFitError, censored: int) -> NoFitError:
+    note = f" Too many trials ran out of steps at {censored} of the points, which were left out."
+    return NoFitError(f"{error}{note if censored else ''}")
+
+
+def _read_sweeps(sweeps: list[Sweep], over: str) -> Curves:
+    OVER.check(over)
+    points = [(sweep, point) for sweep in sweeps for point in sweep.points]
+    settings = pd.DataFrame([point_settings(*pair) for pair in points])
+    if points and (over not in settings or settings[over].isna().any()):
+        raise SettingError("over", f"is {over}, which some of these sweeps do not set")
+    shared = _shared_settings(settings, over, is_frame=False)
+    censored = sum(point.is_censored for _, point in points)
+    try:
+        return Curves(family_of_sweeps(sweeps, over), shared, censored)
+    except NoFitError as error:
+        raise _explained(error, censored) from None
+
+
+def _numbers(frame: pd.DataFrame, name: str, *, counts: bool = False) -> Any:
+    """Return a column as floats, or raise for its first row that has no fitting number."""
+    column = frame[name]
+    numbers = pd.to_numeric(column.astype(object), errors="coerce").to_numpy(float, na_value=np.nan)
+    is_good, wanted = np.isfinite(numbers), "a finite number"
+    if counts:
+        whole = np.where(is_good, numbers, -1).round()
+        is_good = (whole >= 0) & np.isclose(numbers, whole, rtol=1e-7, atol=1e-6)
+        numbers, wanted = whole, "a count: a whole number from 0 on"
+    elif name == "n":
+        is_good, wanted = is_good & (numbers > 0), "a size above 0"
+    for row in np.flatnonzero(~is_good)[:1]:
+        value, label = python_value(column.iloc[row]), python_value(frame.index[row])
+        raise SettingError("table", f"has {name} = {value!r:.40} in row {label}, not {wanted}")
+    return numbers
+
+
+def _counts_of_trials(frame: pd.DataFrame) -> dict[str, Any]:
+    outcomes = frame["outcome"]
+    for unknown in outcomes[~outcomes.isin(_OUTCOMES)].iloc[:1]:
+        wanted = ", ".join(_OUTCOMES)
+        raise SettingError("table", f"has the outcome {unknown!r:.40}, not one of {wanted}")
+    counts = {name: (outcomes == name).to_numpy(float) for name in ("solved", "out_of_steps")}
+    return counts | {"trials": 1.0}
+
+
+def _given_counts(frame: pd.DataFrame) -> dict[str, Any]:
+    counts = {name: _numbers(frame, name, counts=True) for name in _COUNTS if name in frame}
+    for row in np.flatnonzero(counts["solved"] > counts["trials"])[:1]:
+        found = f"{counts['solved'][row]:g} solved of {counts['trials'][row]:g} trials"
+        raise SettingError("table", f"has {found} in row {python_value(frame.index[row])}")
+    return {"out_of_steps": 0.0} | counts
+
+
+def _read_frame(frame: pd.DataFrame, over: str) -> Curves:
+    if levels := [name for name in frame.index.names if name is not None and name not in frame]:
+        frame = frame.reset_index(levels)  # as a groupby leaves them
+    frame = frame.rename_axis(index=[None] * frame.index.nlevels)  # or a name could mean two things
+    for name in frame.columns[frame.columns.duplicated()]:
+        raise SettingError("table", f"has two columns named {name}")
+    has_trials = "outcome" in frame and "trials" not in frame
+    needed = ["n", over, *(["outcome"] if has_trials else ["trials", "solved"])]
+    if missing := [name for name in needed if name not in frame]:
+        raise SettingError(
+            "table",
+            f"has no column {' or '.join(missing)}. It needs n, the one that over names ({over}), "
+            "and either trials and solved, or an outcome for each trial.",
+        )
+    if frame.empty:
+        raise SettingError("table", "has no rows")
+    settings = frame[[name for name in frame if name in _MACHINE_COLUMNS]]
+    shared = _shared_settings(settings, over, is_frame=True)
+
+    rows = pd.DataFrame(
+        {"n": _numbers(frame, "n"), "x": _numbers(frame, over), "instance": 0}
+        | (_counts_of_trials(frame) if has_trials else _given_counts(frame))
+    )
+    if "instance" in frame:
+        names = [name for name in ("seed", "file", "instance") if name in frame]
+        rows["instance"] = frame.groupby(names, dropna=False).ngroup().to_numpy()
+    if has_trials and {"seed", "instance", "start"} <= set(frame):
+        # A study's parts can hold the same trial. It counts once, at the budget that ended it.
+        rows = rows.assign(start=frame["start"].to_numpy()).sort_values(
+            "out_of_steps", kind="stable"
+        )
+        rows = rows.drop_duplicates(["n", "x", "instance", "start"])
+    rows = rows[rows["trials"] > 0].groupby(["n", "x", "instance"], as_index=False)[_COUNTS].sum()
+
+    totals = rows.groupby(["n", "x"])[_COUNTS].transform("sum")
+    is_censored = totals["out_of_steps"] >= CENSORED_SHARE * totals["trials"]
+    censored = len(rows[is_censored].drop_duplicates(["n", "x"]))
+    curves = [
+        size_curve(n, own[["x", "instance", "solved", "trials"]].to_numpy().tolist())
+        for n, own in rows[~is_censored].groupby("n")
+    ]
+    try:
+        return Curves(CurveFamily(curves), shared, censored)
+    except NoFitError as error:
+        raise _explained(error, censored) from None
