@@ -1,4 +1,4 @@
-"""Print the tables of docs/findings.md that no single command gives."""
+"""Print the tables of docs/findings.md on lift-off, the stability limit and ghosts."""
 
 import contextlib
 from typing import Any
@@ -22,7 +22,7 @@ DTS = {"euler": (0.35, 0.8), "trapezoid": (0.8,), "rk4": (1.2,)}
 
 
 def run_traces(dt: float, instances: int, **settings: Any) -> list[Trace]:
-    request = TraceRequest(Setup.of(None, **settings), dt, instances)
+    request = TraceRequest(Setup.of(**settings), dt, instances)
     return traces_of(run_job(request.job(Limits())))
 
 
