@@ -127,14 +127,17 @@ def print_rivals() -> None:
 
 
 def print_collapses() -> None:
-    row("α_r", "Integrator", "Threshold", "Exponent", "Misfit", "Largest N: predicted, measured")
+    row("α_r", "Integrator", "Threshold", "Exponent", "Misfit", "Larger N: predicted, measured")
     for alpha_r in (8, 6):
         for name in INTEGRATORS:
             sweeps = shipped_sweeps(name, alpha_r)
             fit = family_of_sweeps(s for n, s in sweeps.items() if n <= LARGEST_FITTED).fit()
-            measured = sweeps[largest := max(sweeps)].fit
-            test = f"{largest:,}: {fit.half_way(largest)}, {measured and measured.critical}"
-            row(alpha_r, name, fit.threshold, fit.exponent, f"{fit.master.misfit:.1f}", test)
+            tests = [
+                f"{n:,}: {fit.half_way(n)}, {sweep.fit.critical}"
+                for n, sweep in sweeps.items()
+                if sweep.fit and n > LARGEST_FITTED
+            ]
+            row(alpha_r, name, fit.threshold, fit.exponent, f"{fit.master.misfit:.1f}", *tests)
 
     sweeps = shipped_sweeps("euler", 8)
     fit = family_of_sweeps(s for n, s in sweeps.items() if n >= LARGEST_FITTED).fit()
