@@ -8,7 +8,8 @@ from collections import Counter
 # From the bottom up. A module may import only from its own layer and from those before it.
 LAYERS = [
     "resources", "settings", "compiling", "sat", "dynamics", "theory", "runtime", "trials",
-    "sweeps", "recordings", "solver", "races", "studies", "benchmark", "figures", "api",
+    "percolation", "sweeps", "recordings", "solver", "races", "studies", "benchmark", "figures",
+    "api",
     "ui.state", "ui.text", "ui.widgets", "ui.screens", "ui.component", "ui.shell", "ui.handout",
     "ui.server", "cli",
 ]  # fmt: skip

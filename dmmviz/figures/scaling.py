@@ -1,8 +1,10 @@
 """What each figure of the Scaling screen shows."""
 
+import contextlib
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,14 @@ from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.figures import theme
 from dmmviz.figures.chart import Chart, Dot, Group, name_the_winner
 from dmmviz.figures.phase import PhaseChart
+from dmmviz.figures.sizes import size_look
 from dmmviz.studies import scaling
 from dmmviz.studies.results import CellResult
 from dmmviz.studies.scaling import Extrapolation, Series
-from dmmviz.theory.sigmoid import logistic
+from dmmviz.sweeps.comparisons import family_of_sweeps
+from dmmviz.sweeps.sweep import Sweep
+from dmmviz.theory.collapse import GOOD_MISFIT, Collapse
+from dmmviz.theory.sigmoid import NoFitError
 
 _SHARE = "Share of trials solved"
 _SHARE_AXIS = {"ylim": (-0.04, 1.05)}
@@ -44,8 +50,6 @@ def _trial_counts(dots: Sequence[Dot]) -> str:
 
 
 def _x_of(result: CellResult, axis: str, dt: Any) -> Any:
-    if axis == "collapsed" and (fit := result.sweep.fit):
-        return fit.steepness * (dt - fit.critical.value)
     return 1 / (result.cell.setup.problem.n * dt) if axis == "inverse" else dt
 
 
@@ -85,9 +89,24 @@ def _law_group(series: Series, quantity: str, factor: int = 1) -> Group:
     return Group(label, *_look(series.integrator), dots, curves)
 
 
+@lru_cache(maxsize=16)  # for all tabs
+def collapse_of(sweeps: tuple[Sweep, ...]) -> Collapse:
+    """Fit one curve to the sweeps of several sizes, or raise NoFitError."""
+    return family_of_sweeps(sweeps).fit()
+
+
+def _predicting_collapse(test: Extrapolation) -> Collapse | None:
+    """The collapse of the fitted sizes, if it is good and there are larger ones to predict."""
+    with contextlib.suppress(NoFitError):
+        if test.largest_tested:
+            collapse = collapse_of(tuple(result.sweep for result in test.fitted.results))
+            return collapse if collapse.master.misfit <= GOOD_MISFIT else None
+    return None
+
+
 def _critical_groups(test: Extrapolation) -> list[Group]:
-    """Draw Δt_c with its law, and that law dashed on to the held-out sizes."""
-    group = _law_group(test.fitted, "dt_c")
+    """Draw Δt_c with its law, and carry that law and the collapse on to the held-out sizes."""
+    group, collapse = _law_group(test.fitted, "dt_c"), _predicting_collapse(test)
     slopes = {slope.end: slope for slope in test.local_exponents}
     dots = []
     for series in (test.fitted, test.held_out):
@@ -98,30 +117,37 @@ def _critical_groups(test: Extrapolation) -> list[Group]:
                 "local_exponent_from_n": slope and slope.start,
                 "local_exponent": slope and slope.exponent.value,
                 "local_exponent_error": slope and slope.exponent.error,
+                "power_law": test.fitted.law and float(test.fitted.law(dot.x)),
+                "collapse": collapse and collapse.half_way(dot.x).value,
             }
             dots.append(dot._replace(columns={**dot.columns, **columns}))
     groups = [group._replace(dots=dots)]
     if test.largest_tested and (law := test.fitted.law):
         ends = np.array([max(test.fitted.sizes), test.largest_tested], dtype=np.float64)
         groups.append(Group("", group.colour, "", [], [(ends, law(ends))], "dashed"))
+        if collapse:
+            sizes = np.geomspace(ends[0], ends[1], 9)
+            curve = sizes, np.array([collapse.half_way(n).value for n in sizes])
+            groups.append(Group("", theme.GREY, "", [], [curve]))
     return groups
 
 
 def _extrapolation_words(test: Extrapolation) -> tuple[str, str]:
     """Say how a power law fares at larger sizes: a finding for the title, and a note."""
     label, measured = INTEGRATORS[test.fitted.integrator].label, test.held_out.values[-1]
-    first, last = test.local_exponents[0], test.local_exponents[-1]
     note = (
-        f"Lines are fitted up to N = {max(test.fitted.sizes):,}. At {test.largest_tested:,}, "
-        f"{label}'s predicts {test.predicted.value:.3f}, and we measure {measured}. Its local "
-        f"slope goes from {first.exponent} to {last.exponent}."
+        f"Fits use N up to {max(test.fitted.sizes):,}. At {test.largest_tested:,} we measure "
+        f"{measured} for {label}. Its power law (dashed) predicts {test.predicted.value:.3f}"
     )
+    collapse = _predicting_collapse(test)
+    guess = collapse and collapse.half_way(test.held_out.sizes[-1])
+    note += f", and a collapse with a threshold (grey) {guess}." if guess else "."
     if test.excess < _CLEAR_EXCESS:
         return "", note
-    return "Our finding: more slowly than the power law", (
-        f"{note} That rules out one power law, but not the paper's “at most a power law”. "
-        "Whether the step levels off is open."
-    )
+    note += " That rules out one power law, but not the paper's “at most a power law”."
+    if guess and abs(guess.value - measured.value) < 2 * math.hypot(guess.error, measured.error):
+        note += " Nor does it prove a threshold: a very slow fall would look the same."
+    return "Our finding: more slowly than the power law", note
 
 
 def _cheapest(groups: dict[str, Group]) -> str:
@@ -174,13 +200,13 @@ class Charts:
         note = f"{note} {_trial_counts(dots)}" if dots else self.why_empty
         return Chart(title, note, *labels, groups, options)
 
-    def _sweeps(self, integrator: str, *, with_held_out: bool = False) -> list[CellResult]:
+    def sweeps(self, integrator: str, *, with_held_out: bool = False) -> list[CellResult]:
         curve = self.results, "sweep", self.alpha_r, integrator
         extra = scaling.select(*curve, held_out=True) if with_held_out else []
         return sorted(scaling.select(*curve) + extra, key=lambda r: r.cell.setup.problem.n)
 
     def _by_size(self, integrator: str, *, percolation: bool) -> list[Group]:
-        sweeps = partial(self._sweeps, with_held_out=not percolation)
+        sweeps = partial(self.sweeps, with_held_out=not percolation)
         sizes = sorted({r.cell.setup.problem.n for name in self.integrators for r in sweeps(name)})
         groups, axis = [], "inverse" if percolation else "dt"
         for result in sweeps(integrator):
@@ -188,17 +214,14 @@ class Charts:
             n, sweep = result.cell.setup.problem.n, result.sweep
             dts = np.linspace(0.9 * sweep.points[0].dt, 1.1 * sweep.points[-1].dt, 80)
             fit = sweep.percolation_fit if percolation else sweep.fit
-            colour, marker = (
-                theme.ramp(index / max(len(sizes) - 1, 1)),
-                theme.MARKERS[index % len(theme.MARKERS)],
-            )
+            colour, marker = size_look(index, len(sizes))
             curves = [(_x_of(result, axis, dts), fit(dts))] if fit else []
             groups.append(Group(f"N = {n:,}", colour, marker, _basin_dots(result, axis), curves))
         return groups
 
     def sigmoids(self, integrator: str) -> Chart:
         groups = self._by_size(integrator, percolation=False)
-        fits = [fit for result in self._sweeps(integrator) if (fit := result.sweep.fit)]
+        fits = [fit for result in self.sweeps(integrator) if (fit := result.sweep.fit)]
         is_sharper = len(fits) > 1 and fits[-1].steepness > fits[0].steepness
         note = "The drop gets sharper as N grows." if is_sharper else "Lines are fitted S-curves."
         title = INTEGRATORS[integrator].label
@@ -219,22 +242,6 @@ class Charts:
         labels = "Variables N", "Critical time step"
         chart = self._chart("How fast must Δt shrink?", note, labels, groups, **_LOG_LOG)
         return replace(chart, finding=finding)
-
-    def collapse(self) -> Chart:
-        groups = []
-        for integrator in self.integrators:
-            fitted = [result for result in self._sweeps(integrator) if result.sweep.fit]
-            dots = [dot for result in fitted for dot in _basin_dots(result, "collapsed")]
-            groups.append(Group(INTEGRATORS[integrator].label, *_look(integrator), dots))
-        x = np.linspace(-6, 8, 100)
-        groups.append(Group("", theme.GREY, "", [], [(x, logistic(-x))]))
-        return self._chart(
-            "Is it one curve?",
-            "All sizes, shifted by Δt_c and scaled by their steepness. The S-curve is grey.",
-            ("Steepness × (Δt − critical Δt)", _SHARE),
-            groups,
-            **_SHARE_AXIS,
-        )
 
     def cost(self, *, evaluations: bool, percent: int = 50) -> Chart:
         """Draw the work until `percent` of all trials are solved. The CSV has every percentile."""

@@ -68,6 +68,11 @@ def bonds_to_apex(bonds: Bonds) -> Bonds:
     return useful
 
 
+def connected_starts(bonds: Bonds) -> Bonds:
+    """Return whether a path leads to the apex, for each site of one cone's base."""
+    return np.asarray(bonds_to_apex(bonds)[-1].any(axis=-1))
+
+
 def bonds_by_kind(bonds: Bonds) -> dict[str, Bonds]:
     """Sort the bonds of one cone by what becomes of the paths that take them."""
     reached = bonds & (count_paths(bonds).arriving > 0)[:, :, None]

@@ -68,7 +68,7 @@ def test_the_tour_the_figures_and_a_picture_work_without_the_newest_features(ser
     tab.button("Close the tour").click()
     tab.button("Figures").click()
     tab.button("Paths through a cone Fig. 5").click()
-    tab.sees("Which paths get through?")
+    tab.sees("Which starts get through?")
     page.evaluate(_NOTE_MEDIA_TYPES)
     for kind in ("PNG", "CSV", "Save as HTML"):
         assert tab.download(tab.button(kind))
@@ -146,7 +146,7 @@ def test_a_screen_reader_hears_values_findings_and_what_a_picture_is(server, ope
         "Done. Do the trials solve at this Δt? 16 of 16 do."
     )
     tab.page.evaluate("dmmviz.openFigure(5)")
-    expect(tab.page.get_by_role("img", name="Picture: Which paths get through?")).to_be_visible()
+    expect(tab.page.get_by_role("img", name="Picture: Which starts get through?")).to_be_visible()
 
 
 def test_play_keeps_the_keyboards_focus(server, open_tab):

@@ -69,7 +69,7 @@ def test_every_step_and_figure_opens_on_a_phone(whole, open_tab):
     for lesson in read_tour():
         expect(tab.page.locator("#tour-title")).to_have_text(lesson.title)
         arrives_at(lesson.link.plots)
-        tab.page.locator("#tour-next").click()
+        tab.page.locator("#tour-more" if lesson.name == "recap" else "#tour-next").click()
     arrives_at(["plateau", "basin", "percolation"])
     tab.page.evaluate("dmmviz.openFigure(1)")
     for preset in read_presets():

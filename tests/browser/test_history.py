@@ -47,7 +47,7 @@ def test_quick_presses_of_back_after_a_reload_end_on_the_right_step(server, open
     tab.page.wait_for_function("window.dmmviz?.ask")
     tab.page.evaluate("""async () => {
       for (let press = 0; press < 3; press++)
-        await new Promise((done) => (addEventListener("popstate", done, { once: true }), history.back()))
+        await new Promise((done) => ((onpopstate = done), history.back()))
     }""")
     expect(count).to_contain_text("Step 2 of")
     tab.sees("How does the machine solve it?")

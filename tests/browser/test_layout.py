@@ -100,6 +100,12 @@ _SETTINGS = {
     "runs": "screen=trajectory&n=20&alpha_r=3&dt_right=3&x=0.5",
     "cone, p = 0": "screen=percolation&p=0&levels=2",
     "cone, p = 1": "screen=percolation&p=1&levels=12",
+    "cluster, p = 0": "screen=percolation&topic=cluster&p=0&depth=10&known=1",
+    "cluster, p = 1": "screen=percolation&topic=cluster&p=1",
+    "ramp": "screen=percolation&topic=test&check=jump&n=100&integrator=trapezoid",
+    "fits": "screen=percolation&topic=test&check=fit&integrator=rk4",
+    "path, largest dt": "screen=why&question=accuracy&n=50&path_dt=0.5",
+    "collapse": "screen=scaling&section=collapse&collapse_threshold=0.6&collapse_exponent=0.6",
     "no results": "screen=scaling&alpha_r=5",
     "exponents": "screen=scaling&section=exponents&enlarge=exponents",
 }

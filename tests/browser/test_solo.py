@@ -51,20 +51,20 @@ def test_a_link_chooses_controls_and_wrong_names_stay_text(server, open_tab):
 
 def test_keys_and_buttons_move_between_figures_in_the_enlarged_view(server, open_tab):
     presets = read_presets()
-    assert sorted(preset.figure for preset in presets) == list(range(1, 12))
+    assert sorted(preset.figure for preset in presets) == [*range(1, 12), *range(101, 107)]
     first = [preset.figure for preset in presets].index(5)
     tab = open_tab(server, "screen=percolation")
     press = tab.page.keyboard.press
 
     def is_at(index):
         preset = presets[index]
-        expect(tab.page.locator("#slide")).to_have_text(f"Fig. {preset.figure} {preset.name}")
+        expect(tab.page.locator("#slide")).to_have_text(f"{preset.label} {preset.name}")
         shows(tab, preset.link.plots)
         expect(tab.page.locator("header")).to_be_hidden()
 
     def open_from_menu(index):
         tab.button("Figures").click()
-        tab.button(f"{presets[index].name} Fig. {presets[index].figure}").click()
+        tab.button(f"{presets[index].name} {presets[index].label}").click()
         is_at(index)
 
     open_from_menu(first)
@@ -97,12 +97,12 @@ def test_keys_and_buttons_move_between_figures_in_the_enlarged_view(server, open
 
 
 def test_keys_move_between_steps_of_the_tour_and_never_close_it(server, open_tab):
-    steps = read_tour()
+    steps = [step for step in read_tour() if step.is_optional]
     tab = open_tab(server, f"tour={steps[-2].name}")
     count = tab.page.locator("#tour-count")
     for key, back in (("PageDown", 0), ("PageDown", 0), ("PageUp", 1), ("ArrowLeft", 2)):
         tab.button("Close the tour").press(key)
-        expect(count).to_have_text(f"Step {len(steps) - back} of {len(steps)}")
+        expect(count).to_have_text(f"More: {len(steps) - back} of {len(steps)}")
         shows(tab, steps[-1 - back].link.plots)
     expect(tab.page.locator(".bk-Toolbar").locator("visible=true")).to_have_count(0)
 

@@ -33,6 +33,7 @@ VALUES = {
     "x": [0, 0.5],
     "p": [0.6, 0.7],
     "race": [None, 30],
+    "collapse_exponent": [0, 0.3],
     "integrators": [["euler"], ["rk4"], []],
 }
 # Those whose work follows N, so that it stays small.
@@ -42,7 +43,9 @@ VIEWS = [
     ("why", "breaks"),
     ("scaling", "cost"),
     ("scaling", "race"),
-    ("percolation", ""),
+    ("scaling", "collapse"),
+    ("percolation", "cone"),
+    ("percolation", "cluster"),
 ]
 FIGURES = [3, 9, 5]
 FORMULAS = [as_cnf(planted_instance(40, 8, seed=seed).clauses.tolist()) for seed in (1, 2)]

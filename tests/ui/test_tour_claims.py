@@ -9,6 +9,7 @@ import pytest
 
 import dmmviz
 from dmmviz.recordings.puzzle import run_puzzle
+from dmmviz.sweeps.comparisons import rivals_of
 from dmmviz.ui.shell.lessons import read_tour
 
 LESSONS = {lesson.name: lesson for lesson in read_tour()}
@@ -113,17 +114,80 @@ def test_step_size(step):
     assert max(view.set(dt=0.45).model("sizes_deadlines").data["x"]) < min(later)
 
 
+def test_the_tour_is_short():
+    main = [lesson for lesson in LESSONS.values() if not lesson.is_optional]
+    words = sum(len((lesson.story + lesson.task + lesson.outcome).split()) for lesson in main)
+    assert len(main) <= 12 and main[-1].name == "recap"
+    assert words <= 1500  # seven and a half minutes of reading, which leaves time for the tasks
+
+
+def test_step_cluster(step):
+    view = step("cluster", "p = 0.645, every cluster dies out", "some grow for ever", "straight")
+    findings = {0.6: "They die out", 0.645: "at every depth", 0.7: "Some grow for ever"}
+    alive = {}
+    for p, finding in findings.items():
+        assert finding in view.set(p=p).text(view.card("survival"))
+        alive[p] = view.frame("survival").set_index("level").share_alive
+    assert alive[0.6][1000] == 0 and alive[0.7][1000] == pytest.approx(alive[0.7][100], abs=0.002)
+    falls = np.diff(np.log10(alive[0.645][[10, 100, 1000]]))
+    assert falls[0] == pytest.approx(falls[1], rel=0.1)
+    sites = table(view.set(p=0.645)).connected
+    assert sites.min() > 0 and sites.sum() < 0.1 * 1000**2 / 2
+
+
 def test_step_cone(step):
-    view = step("cone", "every path reaches the solution", "At 0.5 none gets through")
-    assert number(view.set(p=1), "# of") == number(view, r"\d of #") > 0
+    view = step("cone", "all nine starts reach the solution", "At 0.5 none gets through")
+    assert number(view.set(p=1), "# of") == number(view, r"\d of #") == 9
     assert number(view.set(p=0.5), "# of") == 0
 
 
+def test_step_verdict(step):
+    view = step("verdict", "Clusters die bit by bit", "trials fail all at once", "have solved by")
+    alive = view.frame("failures-lattice").set_index("level").share_alive
+    assert (np.diff(alive[[1, 10, 100, 1000]]) < -0.1).all()
+    for n in (300, 1000):
+        trials = view.set(n=n).frame("failures-machine").groupby("outcome").time
+        assert set(trials.groups) == {"solved", "absorbed"}
+        assert trials.max()["absorbed"] < 1.25 * trials.min()["absorbed"]
+        assert trials.max()["solved"] < trials.max()["absorbed"]
+
+
+def test_step_jump(step):
+    view = step("jump", "returns the same way", "only at a much smaller Δt", "RK4 has no loop")
+
+    def largest_gap(card, setting, share):
+        ways = view.frame(card).pivot(index=setting, columns="way", values=share)
+        return (ways.out - ways.back).abs().max()
+
+    assert largest_gap("ramp-lattice", "p", "share_connected") < 0.1
+    assert largest_gap("ramp-machine", "dt", "share_not_thrown") > 0.7
+    text = view.text(view.card("ramp-machine"))
+    up, down = map(
+        float, re.search(r"jumps at Δt = (\S+), and returns only at (\S+)", text).groups()
+    )
+    assert down < 0.7 * up
+    view.set(integrator="rk4")
+    assert largest_gap("ramp-machine", "dt", "share_not_thrown") < 0.3
+
+
+def test_step_recap(step):
+    view = step("recap", "from 8 to 6", "the curve moves left", "lift-off takes longer")
+    fits = table(view.set(alpha_r=6)).groupby("alpha_r").last()
+    assert fits.dt_c[6] < fits.dt_c[8] - 0.03
+    steps = [
+        dmmviz.sweep(300, r, dt=0.1, instances=10).points[0].median_solved_steps for r in (6, 8)
+    ]
+    assert steps[0] > 1.5 * steps[1]
+
+
 def test_step_model(step):
-    view = step("model", "With D near 640", "A larger D makes a sharper drop", "stays above 0.9")
-    dimensions = np.array([100, 200, 640, 3000])
-    assert (dmmviz.permeable_ratio(np.e / dimensions, dimensions) > 0.9).all()
-    assert dmmviz.permeable_ratio(2.7 / 3000, 3000) < 0.01  # a slight lack, in a long cone
+    view = step("model", "With D near 640", "p = 0.004 is enough", "threshold, at 0.33", "0.42")
+    model = view.dashboard.screen.model
+    assert model.fitted.fit.dt(0) == pytest.approx(0.33, abs=0.005)
+    assert model.fitted.fit(0.33) > 0.9 and model.fitted.fit(0.42) == pytest.approx(0.5, abs=0.05)
+    assert round(np.e / 640, 3) == 0.004 and dmmviz.permeable_ratio(np.e / 640, 640) > 0.9
+    rivals = rivals_of(model.finished)
+    assert rivals.plain.rms_miss < rivals.percolation.rms_miss
     assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
     dots = dict(view.model("ratio_points").data)
     assert dots["x"] == pytest.approx(view.model("basin_points").data["dt"])

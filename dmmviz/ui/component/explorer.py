@@ -26,7 +26,7 @@ from dmmviz.ui.screens.explore.ratio import RatioPlot
 from dmmviz.ui.state.host import default_host
 from dmmviz.ui.state.job_tracker import JobTracker
 from dmmviz.ui.state.parameters import Watch, add_parameters
-from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, Settings
+from dmmviz.ui.state.settings import CONTROLS, Settings
 from dmmviz.ui.widgets.glossary import subscripts
 
 _NAMES = [*SETTINGS, "dt", "dimension", "fit", "compare"]
@@ -50,7 +50,7 @@ class Explorer(pn.viewable.Viewer):
     status = param.String(constant=True, doc="What it is doing, or why it cannot.")
 
     def __init__(self, **params: Any) -> None:
-        super().__init__(**FIRST_VISIT | params)
+        super().__init__(**{"fit": True} | params)
         jupyter.prepare_for_plots()
         # In a plain script, results are collected in a thread beside the caller's.
         self._lock = threading.RLock()

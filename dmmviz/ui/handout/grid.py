@@ -18,7 +18,11 @@ _VALUES: dict[str, Sequence[float]] = {
     "dimension": (10, 30, 100, 300, 1000, 10_000),
     "p": [step / 20 for step in range(21)],
     "reach": (0.5, 1, 2, 4),
+    "depth": (30, 200, 1000),
+    "collapse_threshold": (0, 0.1, 0.15, 0.18, 0.208, 0.23, 0.26),
+    "collapse_exponent": (0, 0.1, 0.2, 0.25, 0.295, 0.35, 0.4),
 }
+_P_NEAR_THRESHOLD = (0.58, 0.6, 0.62, 0.635, 0.645, 0.655, 0.67, 0.7, 0.75)
 _DT_FACTORS = (0.5, 0.7, 0.85, 1, 1.2, 1.5, 2)  # of the usual critical step
 _STOPS = 7
 _FURTHER_INDICES = 3
@@ -40,6 +44,8 @@ def default_values(name: str, settings: Mapping[str, Any]) -> list[Any]:
         return [False, True]
     if not setting.span or setting.most:
         return []
+    if name == "p" and settings.get("topic") == "cluster":
+        return list(_P_NEAR_THRESHOLD)
     if name in _VALUES:
         return [*_VALUES[name], *[None] * (setting.default is None)]
     if setting.span == DT.span:

@@ -1,4 +1,4 @@
-"""The menu of the paper's figures, from assets/presets.toml."""
+"""The menu of the paper's figures and of ours, from assets/presets.toml."""
 
 import tomllib
 from functools import cache
@@ -15,7 +15,12 @@ class Preset(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"Fig. {self.figure}"
+        return "Ours" if self.is_ours else f"Fig. {self.figure}"
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether the paper lacks it. Such figures are numbered from 101, for links alone."""
+        return self.figure > 100
 
 
 @cache

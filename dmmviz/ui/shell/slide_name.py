@@ -21,6 +21,8 @@ def _changes(preset: Preset, settings: Settings, cards: Sequence[CardSpec]) -> d
 
 def slide_name(opened: Preset, settings: Settings, cards: Sequence[CardSpec]) -> tuple[str, str]:
     """Return a label and a name: those of the figure that the cards show, if they show one."""
+    if opened.is_ours:  # its name is a question, which holds at any setting
+        return opened.label, opened.name
     for preset in (opened, *read_presets()):
         if preset.link.plots == opened.link.plots and not _changes(preset, settings, cards):
             return preset.label, preset.name

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import param
 
+from dmmviz.percolation.cluster import DEPTH
 from dmmviz.recordings.plane import HALF_WIDTH
 from dmmviz.sat.cnf import Cnf
 from dmmviz.settings import Range, Setting, SettingError, as_text, declared
@@ -19,6 +20,11 @@ UPLOAD_NUMBER = Setting("Upload", span=Range(1, 10**6, whole=True), name="upload
 _PLATEAU_STARTS = 8
 _KEPT_UPLOADS = 6  # enough for the present curve and every compared one
 _INTEGRATORS = SETTINGS["integrator"].options or {}
+_CHECKS = {
+    "when": "1. When do failures happen?",
+    "jump": "2. Does it change smoothly?",
+    "fit": "3. Does the fit prove anything?",
+}
 _POSITION = Range(-HALF_WIDTH, HALF_WIDTH)
 _PAGE_DEFAULTS = {"n": 300, "dt": 0.42, "instances": None, "starts": None}
 # Instances and starts, up to each N. Links rely on these: the first also stands in for a count that
@@ -105,6 +111,12 @@ class _Work:
     ] = tuple(_INTEGRATORS)
     sizes: Annotated[Any, Setting("Live sizes", "", SETTINGS["n"].span, most=8)] = ()
     compare: Annotated[Any, _COMPARE] = ()
+    topic: Annotated[str, _sections_of("percolation")] = "cone"
+    check: Annotated[str, Setting("Question", options=_CHECKS)] = "when"
+    cluster: Annotated[int, Setting("Cluster", "Which random lattice.", INDEX)] = 0
+    path_dt: Annotated[
+        float, Setting("Time step Δt", "For all three runs of the path.", Range(0.02, 0.5))
+    ] = 0.1
 
 
 @dataclass
@@ -119,12 +131,23 @@ class _Looks:
     ] = "p"
     fit: Annotated[bool, Setting("Fit", "Fit the percolation model to each sweep.")] = False
     p: Annotated[
-        float, Setting("Chance p of an open bond", "It falls as Δt grows.", Range(0, 1))
+        float,
+        Setting("Chance p of an open bond", "In the model, it falls as Δt grows.", Range(0, 1)),
     ] = 0.7
     levels: Annotated[
         int, Setting("Levels T", "Steps from the top to the tip.", Range(2, 12, whole=True))
     ] = 8
     cone: Annotated[int, Setting("Cone", "", SETTINGS["seed"].span)] = 0
+    depth: Annotated[
+        int, Setting("Levels drawn", "Lower it to see single sites.", Range(10, DEPTH, whole=True))
+    ] = DEPTH
+    known: Annotated[bool, Setting("Show the threshold")] = False
+    collapse_threshold: Annotated[
+        float, Setting("Threshold", "It is taken away from each Δt.", Range(-10, 10))
+    ] = 0
+    collapse_exponent: Annotated[
+        float, Setting("Exponent", "The rest is stretched by N to this power.", Range(-4, 4))
+    ] = 0
     chain_dimension: Annotated[
         int, Setting("Dimension D", "For the approximations.", Range(10, 1000, whole=True))
     ] = 20
@@ -146,8 +169,8 @@ CONTROLS = {
     for name, s in (WORK | declared(_Looks)).items()
 }
 
-# What a visit with no link starts from. In a link, a missing `fit` means off.
-FIRST_VISIT = {"fit": True}
+# What a visit with no link starts from. A link that lacks these keys takes their defaults.
+FIRST_VISIT = {"fit": True, "topic": "cluster"}
 
 
 class Settings(param.Parameterized):

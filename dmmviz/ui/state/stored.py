@@ -37,4 +37,5 @@ class Stored:
         if not self.results:
             return {}
         in_use = {result.cell.setup.machine.integrator for result in self.results}
-        return self.choices[0] | {"integrators": [name for name in INTEGRATORS if name in in_use]}
+        names = [name for name in INTEGRATORS if name in in_use]
+        return self.choices[0] | {"integrator": names[0], "integrators": names}

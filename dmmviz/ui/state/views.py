@@ -1,6 +1,6 @@
 """The one table of the page's screens and their sections.
 
-The settings `screen`, `detail`, `question` and `section` take their options from it, and the
+The setting `screen` and each screen's section setting take their options from it, and the
 dashboard its tabs. A class is named as text, so that it is imported when first shown.
 """
 
@@ -16,7 +16,7 @@ class Section(NamedTuple):
 
 class ScreenEntry(NamedTuple):
     label: str
-    sections: Mapping[str, Section]  # the first is the default
+    sections: Mapping[str, Section]
     section_setting: str = ""  # the setting that chooses among several sections
 
 
@@ -38,6 +38,7 @@ SCREENS = {
         {
             "breaks": Section("What breaks?", "why.breaking:Breaking"),
             "sizes": Section("Why small steps?", "why.sizes:Sizes"),
+            "accuracy": Section("How wrong is the path?", "why.accuracy:Accuracy"),
             "cures": Section("Can it be cured?", "why.cures:Cures"),
             "ghosts": Section("Why not higher orders?", "why.ghosts:Ghosts", is_folded=True),
         },
@@ -47,6 +48,7 @@ SCREENS = {
         "Scaling",
         {
             "transition": Section("Transition", _SCALING),
+            "collapse": Section("One curve?", _SCALING),
             "cost": Section("Cost", _SCALING),
             "race": Section("Race", _SCALING),
             "fit": Section("Percolation fit", _SCALING, is_folded=True),
@@ -56,7 +58,13 @@ SCREENS = {
         "section",
     ),
     "percolation": ScreenEntry(
-        "Percolation", {"": Section("", "percolation.screen:PercolationScreen")}
+        "Percolation",
+        {
+            "cluster": Section("What is it?", "percolation.cluster_screen:ClusterScreen"),
+            "cone": Section("The paper's cone", "percolation.cone_screen:ConeScreen"),
+            "test": Section("Does the machine percolate?", "verdict.screen:VerdictScreen"),
+        },
+        "topic",
     ),
 }
 SECTION_SETTINGS = [entry.section_setting for entry in SCREENS.values() if entry.section_setting]

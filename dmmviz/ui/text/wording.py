@@ -10,7 +10,7 @@ from dmmviz.ui.state.settings import CONTROLS
 MINOR = {
     *CONSTANTS,
     *("p0", "max_steps", "early_stop", "instance", "start", "x", "y"),
-    *("sizes", "race", "integrators", "axis"),
+    *("sizes", "race", "integrators", "axis", "known"),
 }
 _PHRASES = {
     "upload": "formula {}",
@@ -42,6 +42,10 @@ _PHRASES = {
     "p": "p = {}",
     "levels": "{} levels",
     "cone": "cone number {}",
+    "cluster": "cluster number {}",
+    "depth": "{} levels",
+    "known": "with the threshold",
+    "path_dt": "Δt = {}",
 }
 
 

@@ -56,5 +56,6 @@ class CardSpec:
         if "upload" in values:
             values["upload"] = settings.file_name
         with contextlib.suppress(SettingError):  # the run bar says why nothing is drawn
-            values |= {name: value for name, value in self.in_use().items() if name in values}
+            idle = set(self.settings) - values.keys()
+            values |= {name: value for name, value in self.in_use().items() if name not in idle}
         return values

@@ -1,5 +1,7 @@
 """The percolation model beside the measurements, and its fit to the user's points."""
 
+from functools import partial
+
 from bokeh.models import LayoutDOM
 
 from dmmviz.resources import page_file
@@ -16,18 +18,23 @@ _STORY = (
     "Picture the search as paths down a cone: D routes, or bonds, leave each site. Each is open "
     "with a chance p that falls as Δt grows."
 )
+_LINKS = {"cluster": "What is directed percolation?", "test": "Is the analogy true?"}
 _FORMULA = page_file("formula.html")
 
 
 class PercolationCard:
     def __init__(self, screen: Screen, model: ExploreModel) -> None:
         widgets = self._widgets = screen.widgets
-        self._model = model
+        self._model, update = model, model.settings.param.update
         self._fit_button = widgets.button(
             "Fit D to the measured points",
-            lambda: model.settings.param.update(fit=True, dimension=None),
+            partial(update, fit=True, dimension=None),
             "quiet strong not-in-tour",
         )
+        links = [
+            widgets.button(label, partial(update, screen="percolation", topic=topic), "link")
+            for topic, label in _LINKS.items()
+        ]
         details = widgets.text_fold("How Δt is turned into p", self._fit_details)
         details.css_classes.append("not-in-tour")
         self._card = screen.build_card(
@@ -41,11 +48,11 @@ class PercolationCard:
                 widgets.slider("dimension", hint="", in_use=(model, "dimension")),
                 details,
             ],
-            below=[self._fit_button],
+            below=[self._fit_button, widgets.box("row links not-in-tour", *links)],
         )
         self.view = self._card.view
         watch(model, ["fitted", "finished", "dimension"], self._describe)
-        watch(model.settings, ["dimension", "fit", "axis"], self._describe)
+        watch(model.settings, ["dimension", "fit", "axis", "tour"], self._describe)
 
     def _fit_details(self) -> list[LayoutDOM]:
         result = self._widgets.html("fit-result", name="fit_result")
@@ -63,7 +70,11 @@ class PercolationCard:
 
     def _describe(self) -> None:
         model, settings, D = self._model, self._model.settings, self._model.dimension
-        note = "Green: the model."
+        note = (
+            "Green: the model."
+            if settings.tour
+            else "Green: the formula, whose erfc makes a step near p = e/D."
+        )
         if model.fitted:
             note += " Dots: the measured share of trials solved."
         elif settings.fit and model.finished:

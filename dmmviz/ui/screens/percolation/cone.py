@@ -11,6 +11,7 @@ from dmmviz.theory.lattice import (
     PathCounts,
     bond_ends,
     bonds_by_kind,
+    connected_starts,
     longest_path,
     site_position,
 )
@@ -51,6 +52,7 @@ class ConePlot:
             for kind in _BOND_STYLES
         }
         self._sites = ColumnDataSource({"x": [], "level": [], "paths": []})
+        self._starts = ColumnDataSource({"x": [], "level": []}, name="cone_starts")
         self._dead_ends = ColumnDataSource({"x": [], "level": []})
         self._path = ColumnDataSource({"x": [], "level": []}, name="cone_path")
 
@@ -67,6 +69,8 @@ class ConePlot:
         look = {"marker": "x", "size": 19, "color": theme.ABSORBED}
         plot.scatter("x", "level", source=self._dead_ends, line_width=3, **look)
         plot.scatter(*nowhere, legend_label="dead end", line_width=1.5, **look)
+        look = {"size": 15, "color": theme.SOLVED, "legend_label": "start that gets through"}
+        plot.scatter("x", "level", source=self._starts, **look)
         plot.scatter([0], [0], marker="star", size=26, color=theme.SOLVED)
         for renderer in plot.renderers:
             renderer.update(x_range_name="cone", y_range_name="cone")
@@ -111,6 +115,8 @@ class ConePlot:
             self.bonds[kind].data = bond_ends(chosen)
         every_site = np.tril_indices(len(bonds))
         self._sites.data = _places(*every_site) | {"paths": counts.arriving[every_site]}
+        through = np.flatnonzero(connected_starts(bonds))
+        self._starts.data = _places(np.full(len(through), levels), through)
         self._dead_ends.data = _places(*np.nonzero(counts.dead_ends))
         self._path.data = _places(*longest_path(bonds))
         self._facts.text = (

@@ -1,7 +1,7 @@
 """The Scaling screen shows precomputed results against N, with the user's live sizes on top."""
 
 import contextlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import partial
 from html import escape
 from typing import Any
@@ -20,6 +20,7 @@ from dmmviz.trials.rules import is_papers_model
 from dmmviz.trials.setup import CONSTANTS
 from dmmviz.ui.screens.scaling import race
 from dmmviz.ui.screens.scaling.choices import choice_buttons, choice_menu
+from dmmviz.ui.screens.scaling.collapse_card import SLIDERS, CollapseCard
 from dmmviz.ui.screens.scaling.figure_grid import FigureGrid, Order
 from dmmviz.ui.screens.scaling.sections import FIGURES, Layout, content_of, layout_of
 from dmmviz.ui.screens.screen import Screen
@@ -30,7 +31,7 @@ from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.tables import Rows
 
 MAX_LIVE_SIZES = CONTROLS["sizes"].most
-_MACHINE = ("p0", *CONSTANTS, "integrators")
+_MACHINE = ("p0", *CONSTANTS)
 _LIVE_TRIALS = ("instances", "starts", "max_steps", "early_stop", "seed")
 
 
@@ -44,7 +45,11 @@ class ScalingScreen(Screen):
         self._grid = FigureGrid(self)
         stored = self._host.stored(in_tour=False)
         self._ways_back = choice_buttons(widgets, stored)
-        self.view = widgets.box("stack fill", self._ways_back, self._grid.view)
+        self._collapse: CollapseCard | None = None  # it follows its sliders, so it is no figure
+        self._collapse_box = widgets.box("stack fill")
+        self.view = widgets.box("stack fill", self._ways_back, self._grid.view, self._collapse_box)
+        self._collapse_controls = widgets.box("stack")
+        self._integrators = widgets.labelled_choice("integrators")
         self._sizes = widgets.html("hint")
         self._add = widgets.button("", self._add_size, "strong")
         self._remove = widgets.button(
@@ -60,8 +65,9 @@ class ScalingScreen(Screen):
             "stack",
             widgets.html("lead", _introduction(stored)),
             *([choice_menu(widgets, stored)] if stored.study_name and stored.choices else []),
+            self._collapse_controls,
             self._ratio,
-            widgets.labelled_choice("integrators"),
+            self._integrators,
             self._size_controls,
             widgets.more_settings("instances", "starts"),
         )
@@ -79,16 +85,26 @@ class ScalingScreen(Screen):
                 is_on_page=partial(self._is_on_page, name),
             )
             self.declare(
-                spec(settings=_MACHINE)
+                spec(settings=(*_MACHINE, "integrators"))
                 if figure.is_phase_diagram
                 else spec(
-                    settings=("alpha_r", *_MACHINE, "sizes", *_LIVE_TRIALS),
-                    idle=lambda: () if self.settings.sizes else _LIVE_TRIALS,
+                    settings=("alpha_r", *_MACHINE, "integrators", "sizes", *_LIVE_TRIALS),
+                    idle=self._idle_settings,
                     controls=["alpha_r"] if figure.integrator else ["alpha_r", "integrators"],
-                    requests=self._live_requests,
+                    requests=lambda: self._live_requests(self.settings.integrators),
                 )
             )
         self.declare(
+            CardSpec(
+                "collapse",
+                partial(self._rows, "collapse"),
+                ("alpha_r", "integrator", *_MACHINE, *SLIDERS, "sizes", *_LIVE_TRIALS),
+                idle=self._idle_settings,
+                controls=(*SLIDERS, "integrator", "alpha_r"),
+                requests=lambda: self._live_requests([self.settings.integrator]),
+                origin=self._origin,
+                is_on_page=partial(self._is_on_page, "collapse"),
+            ),
             CardSpec(
                 "race",
                 lambda: self._grid.rows("race"),
@@ -98,8 +114,11 @@ class ScalingScreen(Screen):
                 requests=self._race.requests,
                 origin=lambda: SHIPPED_ORIGIN if self._host.study else "",
                 is_on_page=partial(self._is_on_page, "race"),
-            )
+            ),
         )
+
+    def _idle_settings(self) -> Sequence[str]:
+        return () if self.settings.sizes else _LIVE_TRIALS
 
     @property
     def _stored(self) -> Stored:
@@ -112,7 +131,12 @@ class ScalingScreen(Screen):
 
     def _rows(self, name: str) -> Rows:
         study = {"study": file} if (file := self._stored.study_name) else {}
-        return ({**row, **study} for row in self._grid.rows(name))
+        rows = (
+            self._collapse.rows()
+            if self._collapse and name == "collapse"
+            else self._grid.rows(name)
+        )
+        return ({**row, **study} for row in rows)
 
     @property
     def _layout(self) -> Layout:
@@ -139,6 +163,8 @@ class ScalingScreen(Screen):
     def control(self, name: str) -> LayoutDOM:
         if name in race.CONTROLS and self.shows("race"):
             return self._race.control(name)
+        if name in SLIDERS:
+            return self.widgets.slider(name, span=SLIDERS[name], step=0.002)
         return self._ratio_slider() if name == "alpha_r" else super().control(name)
 
     def _add_size(self) -> None:
@@ -156,10 +182,10 @@ class ScalingScreen(Screen):
         results = [result for result in known if result.cell.setup.curve_settings == model]
         return Charts(results, settings.alpha_r, settings.integrators)
 
-    def _live_requests(self) -> Requests:
+    def _live_requests(self, integrators: Sequence[str]) -> Requests:
         """Ask for a sweep of each live size, and then for step counts at the Δt that they imply."""
         wanted: Requests = {}
-        for name in self.settings.integrators:
+        for name in integrators:
             setups = [
                 self.settings.setup(formula=None, n=n, integrator=name) for n in self.settings.sizes
             ]
@@ -193,7 +219,9 @@ class ScalingScreen(Screen):
         self._refresh_controls()
         has_ratio = settings.section not in ("phase", "race")
         self._ways_back.visible = has_ratio and bool(charts.integrators) and charts.is_empty
-        names = [spec.name for spec in self.in_sight]
+        self._refresh_collapse()
+        names = [spec.name for spec in self.in_sight if spec.name != "collapse"]
+        self._grid.view.visible = bool(names)
         orders = {
             name: Order(charts.key, partial(content_of, name, charts))
             if name in FIGURES
@@ -202,6 +230,17 @@ class ScalingScreen(Screen):
         }
         guests = [name for name in names if name not in (*shown, *folded)]  # of other sections
         self._grid.show(settings.section, Layout([*shown, *guests], folded), orders)
+
+    def _refresh_collapse(self) -> None:
+        self._collapse_box.visible = self.shows("collapse")
+        if self._collapse and self.shows("collapse"):
+            self._collapse.draw()
+        elif self.shows("collapse"):
+            self._collapse = CollapseCard(self, self._charts)
+            self._collapse_box.children = [self.widgets.box("charts", self._collapse.view)]
+            self._collapse_controls.children = [*map(self.control, (*SLIDERS, "integrator"))]
+        is_section = self.settings.section == "collapse"
+        self._collapse_controls.visible, self._integrators.visible = is_section, not is_section
 
     def _refresh_controls(self) -> None:
         settings, is_race = self.settings, self.settings.section == "race"

@@ -26,7 +26,6 @@ class Layout(NamedTuple):
 
 FIGURES = {
     "critical-dt": Figure(Charts.critical),
-    "collapse": Figure(Charts.collapse),
     **{
         what + suffix: Figure(partial(Charts.cost, evaluations=what != "steps", percent=percent))
         for percent, suffix in ((50, ""), (90, "-90"))
@@ -58,9 +57,9 @@ def layout_of(section: str, integrators: Sequence[str], *, is_papers: bool = Tru
     names = first, *others = [name for name in INTEGRATORS if name in integrators] or ["euler"]
     return {
         "transition": Layout(
-            [f"sigmoids-{first}", "critical-dt"],
-            [*(f"sigmoids-{name}" for name in others), "collapse"],
+            [f"sigmoids-{first}", "critical-dt"], [f"sigmoids-{name}" for name in others]
         ),
+        "collapse": Layout(["collapse"]),
         "cost": Layout(["steps", "evaluations"], ["steps-90", "evaluations-90"]),
         "race": Layout(["race"]),
         "fit": Layout(

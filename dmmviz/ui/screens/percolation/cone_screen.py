@@ -1,8 +1,8 @@
-"""The percolation model by itself: a cone to play with, and the paper's formula for it."""
+"""The paper's picture: a small cone to play with, and the paper's formula for it."""
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.theory.lattice import count_paths, draw_cones
+from dmmviz.theory.lattice import connected_starts, count_paths, draw_cones
 from dmmviz.ui.screens.percolation.appendix import CONE_SETTINGS, Appendix, cone_settings
 from dmmviz.ui.screens.percolation.approximations import FamilyPlot
 from dmmviz.ui.screens.percolation.cone import ConePlot
@@ -13,18 +13,18 @@ from dmmviz.ui.widgets.factory import WidgetFactory
 from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 _INTRODUCTION = (
-    "The paper pictures a trial as a path down a cone. A path that reaches the tip has solved, and "
-    "one that meets a dead end is absorbed. The errors of a large Δt close bonds. A larger formula "
-    "has more routes from each site, which is a larger D."
+    "The paper pictures a trial as a path down this cone, from one near miss to a better one. A "
+    "path that reaches the tip has solved, and one that meets a dead end is absorbed. The errors "
+    "of a large Δt close bonds. A larger formula has more routes from each site: a larger D."
 )
 _ONLY_A_MODEL = (
     "<b>This is a model.</b> The paper does not measure these sites and bonds in the machine: "
     "D, and how p depends on Δt, are fitted."
 )
-_CONE_TITLE = "Which paths get through?"
+_CONE_TITLE = "Which starts get through?"
 _CONE_NOTE = (
-    "A site stands for a near miss, and a bond for a route to a better one. "
-    "We count every possible path, so the total changes with p."
+    "A start gets through if any path leads from it to the solution. The paper counts the paths: "
+    "here {} of {} get through."
 )
 _FAMILY_NOTE = (
     "r(p, D) is the paper's estimate of the share of paths that get through. It steps up near "
@@ -32,7 +32,7 @@ _FAMILY_NOTE = (
 )
 
 
-class PercolationScreen(Screen):
+class ConeScreen(Screen):
     """One cone and r(p, D), above a fold with the plots of the derivation."""
 
     def __init__(self, widgets: WidgetFactory) -> None:
@@ -43,7 +43,6 @@ class PercolationScreen(Screen):
             CardSpec("family", self._family_rows),
         )
         self._cone_card = self.build_card("cone", _CONE_TITLE, self._cone.figure, classes="cone")
-        self._cone_card.set_note(_CONE_NOTE)
         family = self.build_card(
             "family", "What if D is large?", *self._family.figures, classes="with-inset"
         )
@@ -72,7 +71,9 @@ class PercolationScreen(Screen):
         counts = count_paths(bonds)
         self._cone.show(bonds, counts, self.settings.p)
         total = counts.permeable + counts.absorbing
-        self._cone_card.set_title(_CONE_TITLE, f"{counts.permeable:,.0f} of {total:,.0f} paths")
+        starts = connected_starts(bonds)
+        self._cone_card.set_title(_CONE_TITLE, f"{starts.sum()} of {len(starts)} starts")
+        self._cone_card.set_note(_CONE_NOTE.format(f"{counts.permeable:,.0f}", f"{total:,.0f}"))
 
     def _bond_rows(self) -> Rows:
         for kind, source in self._cone.bonds.items():
