@@ -37,11 +37,9 @@
 
     get button() { return [...dmmviz.views()].find((view) => view.model == this.play) }
 
-    // Bokeh makes a button anew when its label changes, which drops the keyboard's focus.
+    // Not through the model: Bokeh would make the button anew, which drops the keyboard's focus.
     label(text) {
-      const { button } = this, hadFocus = button?.shadow_el.activeElement
-      this.play.label = text
-      if (hadFocus) button.ready.then(() => button.button_el.focus())
+      if (this.button?.button_el) this.button.button_el.textContent = text
     }
 
     toggle() {

@@ -24,7 +24,7 @@ from dmmviz.theory.sigmoid import NoFitError
 
 _SHARE = "Share of trials solved"
 _SHARE_AXIS = {"ylim": (-0.04, 1.05)}
-_POWERS = "Both axes are logarithmic, so a slope of 0.5 would mean √N."
+_POWERS = "On these log axes, a slope of 0.5 is √N."
 _CLEAR_EXCESS = 3  # errors by which a point must lie above a line for us to say so
 _LOG_LOG = {"logx": True, "logy": True}
 
@@ -258,7 +258,7 @@ class Charts:
         drawn = {name: groups[name, percent] for name in self.integrators}
         chart = self._chart(
             f"Which needs the fewest {what}" + ("?" if percent == 50 else f" for {percent}%?"),
-            f"Each run takes a safe step, 0.6 times the Δt at which 95% still solve. {_POWERS}",
+            f"Each run takes 0.6 times the Δt at which 95% solve. {_POWERS}",
             ("Variables N", f"{what.title()} to solve {percent}%"),
             list(drawn.values()),
             **_LOG_LOG,

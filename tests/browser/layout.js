@@ -51,8 +51,9 @@ window.layout = {
   *markerFaults(plot) {
     for (const label of plot.renderer_views.values()) {
       if (label.model.type != "Label" || !label.model.visible || !label.model.text) continue
-      for (const { text, box } of this.axisTexts(label))
-        if (!this.isInside(box, plot.frame.bbox)) yield `the marker's "${text}" is cut`
+      const { sx, sy, anchor, width, height } = label._rect, [left, top] = [sx - anchor.x * width, sy - anchor.y * height]
+      const box = { left, top: top + 2, right: left + width, bottom: top + height - 2 } // a line of text has blank edges
+      if (!this.isInside(box, plot.frame.bbox)) yield `the marker's "${label.model.text}" is cut`
     }
   },
 
@@ -70,12 +71,12 @@ window.layout = {
   *textFaults() {
     const shadows = [...dmmviz.views()].map((view) => view.shadow_el)
     for (const part of [document, ...shadows].flatMap((root) => [...root.querySelectorAll("button, td, .bk-clearfix")])) {
-      const words = document.createRange(), text = part.textContent.trim()
+      const words = document.createRange(), text = part.innerText.trim()
       words.selectNodeContents(part)
       if (!text || !part.checkVisibility() || part.closest(".bk-btn") && part.getRootNode().host.matches(".enlarge")) continue
       const { left, right, width } = words.getBoundingClientRect()
       if (left < -1 || right > innerWidth + 1) yield `"${text.slice(0, 30)}" runs off the screen`
-      if (part.matches("div") && text.length > 80 && width < 170) yield `"${text.slice(0, 30)}" is squeezed`
+      if (part.matches("div") && text.length > 60 && width < 170) yield `"${text.slice(0, 30)}" is squeezed`
     }
   },
 

@@ -136,10 +136,10 @@ def test_a_screen_reader_hears_values_findings_and_what_a_picture_is(server, ope
     slider = tab.page.get_by_role("slider", name="Variables N")
     expect(slider).to_have_attribute("aria-valuetext", "50")
     slider.press("ArrowRight")
-    expect(slider).to_have_attribute("aria-valuetext", "52")
+    expect(slider).to_have_attribute("aria-valuetext", "53")
     tab.type("Variables N", "1,00")
     tab.sees("Variables N must be a whole number")
-    expect(tab.entry("Variables N")).to_have_value("52")
+    expect(tab.entry("Variables N")).to_have_value("53")
     tab.type("Time step Δt", "0,25")
     expect(tab.entry("Time step Δt")).to_have_value("0.25")
     expect(tab.page.locator("#announcement[role=status]")).to_contain_text(

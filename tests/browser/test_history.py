@@ -44,7 +44,7 @@ def test_quick_presses_of_back_after_a_reload_end_on_the_right_step(server, open
         is_at(tab, f"tour={step}")
     # The first press comes before the page has connected, and no press waits for an answer.
     tab.page.reload(wait_until="commit")
-    tab.page.wait_for_function("window.dmmviz?.ask")
+    tab.page.wait_for_function("Boolean(window.dmmviz?.ask)")
     tab.page.evaluate("""async () => {
       for (let press = 0; press < 3; press++)
         await new Promise((done) => ((onpopstate = done), history.back()))

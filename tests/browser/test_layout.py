@@ -20,7 +20,7 @@ _ANSWER_IS_UNCOVERED = """() => {
   const isAbove = answer.getBoundingClientRect().bottom <= buttons.getBoundingClientRect().top
   return layout.isInSight(answer) && layout.isInSight(buttons) && isAbove
 }"""
-_BASIN = "n=50&instances=4&starts=4&max_steps=5000&show=basin&controls=n"
+_BASIN = "n=50&instances=4&starts=4&show=basin&controls=n"
 
 
 @pytest.fixture(scope="module")

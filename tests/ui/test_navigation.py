@@ -14,10 +14,10 @@ STEP = (TOUR / "04-plateau.md").read_text()
 def test_folded_sections_get_tabs_after_more_or_while_in_view(open_view):
     view = open_view("screen=scaling", settle=False)
     tabs = view.model("sections")
-    assert tabs.labels == ["Transition", "Cost", "Race", "More…"]
+    assert tabs.labels == ["Transition", "One curve?", "Cost", "Race", "More…"]
     view.settings.section = "phase"
     assert tabs.labels[tabs.active] == "Phase diagram" and "More…" not in tabs.labels
-    tabs.active = 1
+    tabs.active = 2
     assert view.settings.section == "cost" and tabs.labels[-1] == "More…"
 
 

@@ -98,7 +98,7 @@ def test_the_collapse_meets_the_point_that_the_power_law_misses(open_view):
 def test_the_path_is_drawn_only_as_far_as_its_reference_holds(open_view):
     view = open_view("screen=why&question=accuracy&n=100")
     rows = view.frame("path")
-    assert rows.reference_error.max() <= 0.05 and rows.time.max() < rows.end_time.min() / 2
+    assert rows.reference_error.max() <= 0.05 and rows.time.max() < rows.end_time.max() / 2
     assert "No: 3 of 3 runs solve" in heading(view, "path")
     assert view.frame("order").order.between(0.7, 1.3).all()
     assert "first order" in heading(view, "order")

@@ -12,7 +12,7 @@ from dmmviz.ui.widgets.ranges import set_span
 
 _MOST_ROWS = 500
 _SINGLE_SITES = 200  # the depth up to which each site is drawn in its own place
-_LEAST_WIDTH = 0.25  # to each side, as a share of the depth; the whole cone has 0.5
+_LEAST_WIDTH = 0.15  # to each side, as a share of the depth; the whole cone has 0.5
 _SHADES = 4
 _PALETTE = [f"{theme.BLUE}{round(255 * (k / _SHADES) ** 0.6):02x}" for k in range(_SHADES + 1)]
 

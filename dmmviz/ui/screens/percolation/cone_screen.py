@@ -28,7 +28,8 @@ _CONE_NOTE = (
 )
 _FAMILY_NOTE = (
     "r(p, D) is the paper's estimate of the share of paths that get through. It steps up near "
-    "p = e/D, where e = 2.718… Each curve starts where the estimate holds."
+    "p = e/D, where e = 2.718… It takes the cone to be about D levels deep. Each curve starts "
+    "where the estimate holds."
 )
 
 

@@ -9,7 +9,7 @@ from dmmviz.percolation.cluster import DEPTH
 from dmmviz.percolation.survival import LEVELS, Survival
 from dmmviz.theory.sigmoid import Floats
 
-_LOWEST = 0.08
+_LOWEST = 0.14
 _AT_10, _AT_100 = np.searchsorted(LEVELS, [10, 100])
 
 
@@ -51,7 +51,7 @@ class SurvivalPlot:
         items = [LegendItem(label=label, renderers=[line]) for label, line in entries.items()]
         theme.add_legend_below(plot, items=[*items, self._known_entry])
         theme.add_hover(plot, [curve], {"level": "@level", "share": "@share_alive{0.000}"})
-        plot.xaxis.ticker, plot.yaxis.ticker = [1, 10, 100, 1000], [0.1, 0.2, 0.5, 1]
+        plot.xaxis.ticker, plot.yaxis.ticker = [1, 10, 100, 1000], [0.2, 0.3, 0.5, 0.7, 1]
         self.figure = theme.style(plot)
 
     def show(self, columns: dict[str, Floats] | None) -> None:

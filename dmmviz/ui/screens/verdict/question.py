@@ -52,7 +52,9 @@ class Question:
             return {"n": machine_setup(self.settings).problem.n, "alpha_r": ALPHA_R} | also()
 
         own = {"settings": MACHINE_SETTINGS, "controls": MACHINE_CONTROLS, "in_use": in_use}
-        self.declare(name, rows, **own | parts)
+        self.declare(
+            name, rows, origin=lambda: "This test is ours, not the paper's.", **own | parts
+        )
 
     def build(self) -> list[LayoutDOM]:
         """Build the two cards."""

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from functools import partial
 from typing import Any
 
-from bokeh.models import ColumnDataSource, LayoutDOM, Plot, Range1d
+from bokeh.models import ColumnDataSource, LayoutDOM, NumeralTickFormatter, Plot, Range1d
 
 from dmmviz.figures import theme
 from dmmviz.percolation.ring import LatticeRampRequest
@@ -21,8 +21,8 @@ _TITLES = {_LATTICE: "Does the lattice fail smoothly?", _MACHINE: "Does the mach
 _NOTES = {
     _LATTICE: "One lattice, without restarting. A weak source of new sites lets it refill.",
     _MACHINE: (
-        "One run, without restarting. So that it can go on for ever, its formula has no solution "
-        "and its memory is capped."
+        "The median of eight runs that never restart. So that they can go on for ever, their "
+        "formula has no solution and their memory is capped."
     ),
 }
 _VERDICTS = {
@@ -93,6 +93,7 @@ class Ramps(Question):
             plot.line("x", "share", line_width=2.5, **look)
             dots = plot.scatter("x", "share", marker=marker, size=size, **look)
             theme.add_hover(plot, [dots], {"at": "@x{0.000}", "share": "@share{0.00}"})
+        plot.yaxis.formatter = NumeralTickFormatter(format="0%")
         plot.xaxis.ticker.desired_num_ticks = 4
         return theme.style(plot)
 
@@ -100,13 +101,13 @@ class Ramps(Question):
         ps = LatticeRampRequest.ps
         lattice = (
             "Chance p (falling)",
-            "Share of sites connected",
+            "Sites connected",
             "first lowering p →",
             "← then raising it",
         )
         machine = (
             "Time step Δt",
-            "Share of voltages not thrown",
+            "Voltages not thrown",
             "first raising Δt →",
             "← then lowering it",
         )

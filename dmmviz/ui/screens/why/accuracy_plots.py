@@ -71,8 +71,8 @@ class PathPlot:
         )
         ends = []
         for rank, (time, name, outcome) in enumerate(reversed(ended)):
-            (words, marker), height = _ENDINGS[outcome], _TOP * (0.93 - 0.09 * rank)
-            text = f"{INTEGRATORS[name].label} {words}"
+            (ending, marker), height = _ENDINGS[outcome], _TOP * (0.93 - 0.09 * rank)
+            text = f"{INTEGRATORS[name].label} {ending}"
             ends.append((max(time, dt), height, _LOOKS[name][0], marker, text))
         self._ends.data = rows_to_columns(ends, "x", "y", "colour", "marker", "text")
         set_span(self._time, 0.8 * dt, 1.4 * max([40, *(end[0] for end in ends)]))
