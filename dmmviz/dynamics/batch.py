@@ -12,7 +12,7 @@ from dmmviz.dynamics import kernel
 from dmmviz.dynamics.equations import Constants
 from dmmviz.dynamics.integrators import Integrator
 from dmmviz.dynamics.layout import build_state, build_system, clause_order, lane_array
-from dmmviz.dynamics.outcome import AbsorptionRule
+from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
 from dmmviz.dynamics.passes import REACH, Floats
 from dmmviz.dynamics.width import Width
 from dmmviz.sat.formula import Formula
@@ -54,6 +54,7 @@ class Batch:
         self._state = build_state(*size, integrator, width, in_halves=in_halves)
         numbers = {c: c.as_numbers(formula.n_clauses) for c in set(constants)}
         self._dts = np.array(dt, dtype=np.float64)
+        self._time_offsets = np.zeros(len(trials))  # from steps taken at an earlier Δt
         self.outcomes = np.zeros(len(trials), dtype=np.int8)
         self.steps = np.zeros(len(trials), dtype=np.int64)
         self._queue = kernel.Queue(
@@ -88,7 +89,7 @@ class Batch:
     def times(self) -> NDArray[np.float64]:
         """The time that each trial has integrated: the sum of its step sizes."""
         adapts = np.isfinite(self._queue.constants[:, REACH])
-        return np.where(adapts, self._queue.times, self.steps * self._dts)
+        return np.where(adapts, self._queue.times, self.steps * self._dts + self._time_offsets)
 
     @property
     def lane_steps(self) -> int:
@@ -118,6 +119,13 @@ class Batch:
             if self.solution is None:
                 self.solution = solutions[0].copy()
             self._lanes.counters[kernel.SOLUTIONS_HELD] = 0
+
+    def set_step(self, dt: float) -> None:
+        """Give every trial that has not ended this Δt from its next step on. None restarts."""
+        unended = self.outcomes == Outcome.PENDING
+        self._time_offsets[unended] += (self.steps * (self._dts - dt))[unended]
+        self._dts[unended] = self._queue.dt[unended] = dt
+        self._state.dt["lanes"][0, self._lanes.trial != kernel.IDLE] = dt
 
     @property
     def absorption_scores(self) -> NDArray[np.int64]:

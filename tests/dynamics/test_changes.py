@@ -66,6 +66,19 @@ def test_the_kernel_follows_the_equations(integrator, change):
     assert batch.times[0] == pytest.approx(time, rel=1e-5)
 
 
+@pytest.mark.parametrize("constants", [Constants(), Constants(reach=1000)])
+def test_a_new_step_size_takes_over_without_a_restart(constants):
+    equations, method = Equations(FORMULA, constants), INTEGRATORS["trapezoid"]
+    trials = [Trial(0, 0.11, 99, constants), Trial(1, 0.2, 1, constants)]
+    batch = Batch(FORMULA, method, STARTS, trials)
+    batch.advance(3)
+    state = state_of(batch)
+    batch.set_step(0.23)
+    batch.advance(1)
+    assert state_of(batch) == pytest.approx(equations.step(state, 0.23, method), abs=1e-4)
+    assert batch.times == pytest.approx([3 * 0.11 + 0.23, 0.2])
+
+
 def test_the_adaptive_step_lies_between_its_floor_and_dt():
     state = Equations(FORMULA).start(STARTS[0].astype(np.float64))
     steepest = np.abs(Equations(FORMULA).flow(state)[:50]).max()
