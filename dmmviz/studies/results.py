@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 from dmmviz.resources import ASSETS
 from dmmviz.sat.text_input import MEGABYTE, InputError, read_text
 from dmmviz.studies import compact
-from dmmviz.studies.spec import Cell, StudyError
+from dmmviz.studies.spec import Cell, StudyError, read_spec
 from dmmviz.studies.store import MAGIC, open_to_read
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials.setup import CONSTANTS
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SHIPPED = ASSETS / "results" / "shipped.jsonl"
-_LARGEST_FITTED_SWEEP = 10_000  # of the shipped ones; the larger ones test the fits
+_LARGEST_FITTED_SWEEP = 10_000
 _MAX_UNPACKED_BYTES = 200 * MEGABYTE
 
 
@@ -51,8 +52,14 @@ def _text_of(path: Path) -> str | None:
         raise StudyError(f"{path} is not a dmmviz study file: {error}") from error
 
 
-def _tests_the_fits(cell: Cell) -> bool:
-    return cell.kind == "sweep" and cell.setup.problem.n > _LARGEST_FITTED_SWEEP
+@cache
+def _held_out_cells() -> frozenset[Cell]:
+    """The shipped sweeps that only test the fits. They do so in any file that holds them."""
+    return frozenset(
+        cell
+        for cell in read_spec(SHIPPED.with_suffix(".toml"))
+        if cell.kind == "sweep" and cell.setup.problem.n > _LARGEST_FITTED_SWEEP
+    )
 
 
 def read_results(path: Path) -> list[CellResult]:
@@ -62,11 +69,13 @@ def read_results(path: Path) -> list[CellResult]:
     else:
         with open_to_read(path) as store:
             cells = [(cell, store.points(number)) for number, cell in enumerate(store.cells())]
-    if path == SHIPPED:
-        cells = [
-            (replace(cell, is_held_out=_tests_the_fits(cell)), points) for cell, points in cells
-        ]
-    return [CellResult(cell, Sweep(cell.setup, tuple(points))) for cell, points in cells if points]
+    return [
+        CellResult(
+            replace(cell, is_held_out=cell in _held_out_cells()), Sweep(cell.setup, tuple(points))
+        )
+        for cell, points in cells
+        if points
+    ]
 
 
 def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
