@@ -53,8 +53,10 @@ def _table(sweep: "Sweep") -> str:
         lines.append(f"{middle} = {fit.critical}, steepness = {fit.steepness:.1f}")
     else:
         lines.append(str(sweep.why_no_fit))
-    if sweep.warning:
-        lines.append(f"{sweep.warning} For a longer run, raise --max-steps.")
+    if sweep.misfit_warning:
+        lines.append(sweep.misfit_warning)
+    if sweep.budget_warning:
+        lines.append(f"{sweep.budget_warning} For a longer run, raise --max-steps.")
     return "\n".join(lines)
 
 

@@ -1,5 +1,6 @@
 """A sweep's points together with their fit."""
 
+import itertools
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from dmmviz.theory.sigmoid import (
     SigmoidFit,
     fit_midpoint,
     fit_sigmoid,
+    misses,
 )
 from dmmviz.trials.setup import Setup
 
@@ -87,8 +89,36 @@ class Sweep:
         return self._fit_or_reason if isinstance(self._fit_or_reason, str) else None
 
     @property
+    def misses_points(self) -> bool:
+        """Whether there is a fit, and the points stray so far from it that it may mislead."""
+        if not self.fit:
+            return False
+        values, solved, trials = self._fitted_counts()
+        counts = trials.sum(axis=1)
+        return misses(self.fit(values), solved.sum(axis=1) / counts, counts)
+
+    @property
+    def half_crossing(self) -> float | None:
+        """Where lines between the points first fall through A = 1/2, whatever the fit says."""
+        for left, right in itertools.pairwise(self.points):
+            if left.fraction >= 0.5 > right.fraction:
+                share = (left.fraction - 0.5) / (left.fraction - right.fraction)
+                return left.value + share * (right.value - left.value)
+        return None
+
+    @property
     def warning(self) -> str | None:
-        """A sentence if trials that ran out of steps could change the picture, or else None."""
+        """A sentence for each reason to doubt the picture, or None if there is none."""
+        return " ".join(filter(None, (self.misfit_warning, self.budget_warning))) or None
+
+    @property
+    def misfit_warning(self) -> str | None:
+        if not self.misses_points:
+            return None
+        return f"The curve misses its points, which cross one half near {self.half_crossing:.3g}."
+
+    @property
+    def budget_warning(self) -> str | None:
         if not any(point.is_doubtful for point in self.points):
             return None
         count = sum(point.out_of_steps for point in self.points)

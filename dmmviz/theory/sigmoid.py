@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 _HIGH, _LOW = 0.6, 0.4
 # Keeps a resample finite if successes and failures do not overlap; too weak to show otherwise.
 _RIDGE = 1e-6
-_MISFIT = 0.08  # of A, beyond its scatter; sweeps over Δt stay within this
+_MISFIT = 0.08  # of A, beyond its scatter; sound sweeps over Δt stay within this
 
 
 class NoFitError(ValueError):
@@ -113,6 +113,12 @@ def fit_sigmoid(dts: ArrayLike, solved: ArrayLike, trials: ArrayLike) -> Sigmoid
     if not dts.min() <= fit.dt_c <= dts.max():
         raise NoFitError("A sigmoid does not describe these points.")
     return fit
+
+
+def misses(curve: Floats, fractions: Floats, trials: Floats) -> bool:
+    """Whether a fitted curve lies further from some point than that point's scatter explains."""
+    variance = np.maximum(curve * (1 - curve), fractions * (1 - fractions)) / trials
+    return bool((np.abs(curve - fractions) > _MISFIT + 3 * np.sqrt(variance)).any())
 
 
 @dataclass(frozen=True)

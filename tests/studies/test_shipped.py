@@ -23,6 +23,21 @@ def test_the_spec_describes_the_results_and_they_are_whole(shipped):
     assert len(dmmviz.load_study()) == sum(result.sweep.trials for result in shipped)
 
 
+def test_the_cells_decide_what_is_held_out_and_not_the_path(shipped, tmp_path):
+    def exponent(text):
+        (tmp_path / "copy").write_text(text)
+        series = scaling.critical_series(read_results(tmp_path / "copy"), 8, "euler")
+        return round(series.law.exponent.value, 3)
+
+    assert exponent(SHIPPED.read_text()) == -0.125
+    # Under another seed they are a user's own sweeps, which all enter the fit.
+    assert exponent(SHIPPED.read_text().replace('"seed":0', '"seed":1')) == -0.086
+
+
+def test_no_shipped_sweep_misses_its_points(shipped):
+    assert not any(result.sweep.misses_points for result in shipped)
+
+
 def test_a_whole_sweep_recomputes_exactly(shipped):
     stored = scaling.select(shipped, "sweep", 8, "euler")[0].sweep
     assert dmmviz.sweep(100, 8, "euler").to_dict() == stored.to_dict()

@@ -82,6 +82,13 @@ def test_the_search_puts_its_points_across_the_transition(settings):
     assert sweep.fit.dt_c_error < 0.1 * sweep.fit.dt_c
 
 
+def test_a_curve_that_misses_its_points_says_where_they_cross():
+    """With so few variables, a tenth of the trials hit a solution by luck at any large Δt."""
+    sweep = dmmviz.sweep(20, 3, instances=50, starts=8)
+    assert sweep.fit.dt_c == pytest.approx(1.89, abs=0.01)
+    assert "misses its points" in sweep.warning and "near 1.56" in sweep.warning
+
+
 def test_a_short_budget_is_not_taken_for_a_transition():
     sweep = dmmviz.sweep(300, dt=[0.02, 0.05, 0.1, 0.2], instances=10, starts=4, max_steps=300)
     assert sweep.points[0].fraction < 0.4 and sweep.points[-1].fraction > 0.6
