@@ -13,10 +13,31 @@ from dmmviz.trials.setup import SETTINGS
 _BAR_UNITS = 10**9  # so fine that a run of days has its time left within seconds
 
 
+class _OneValue(argparse.Action):
+    """A flag that holds one value. argparse's own would let a second replace it in silence."""
+
+    def __call__(self, parser: Any, options: Any, value: Any, option_string: Any = None) -> None:
+        if (earlier := parser.given.setdefault(self.dest, value)) != value:
+            problem = f"is given twice, as {earlier} and as {value}; leave one out"
+            raise argparse.ArgumentError(self, problem)
+        setattr(options, self.dest, value)
+
+
 class Parser(argparse.ArgumentParser):
+    """A parser with errors of one line. A flag may be repeated only with the same value.
+
+    One that takes a list joins its repeats instead, with the action "extend" or "append".
+    """
+
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(allow_abbrev=False, **options)
+        for name in (None, "store"):
+            self.register("action", name, _OneValue)  # type: ignore[arg-type]
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        self.given: dict[str, Any] = {}
+        return super().parse_known_args(args, namespace)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message}\n")

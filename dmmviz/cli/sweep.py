@@ -20,11 +20,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser, *SETTINGS.values(), WORKERS, OVER)
     parser.add_argument(
         "--dt",
-        type=lambda text: tuple(map(checked(DT), text.split(","))),
-        default=(),
+        action="extend",
+        type=lambda text: list(map(checked(DT), text.split(","))),
+        default=[],
         help="time steps, separated by commas (default: find the transition)",
     )
-    parser.add_argument("--values", help="of the setting named by --over, separated by commas")
+    parser.add_argument(
+        "--values",
+        action="extend",
+        type=lambda text: text.split(","),
+        default=[],
+        help="of the setting named by --over, separated by commas",
+    )
     parser.add_argument("--cnf", metavar="FILE", help="use this formula, not planted instances")
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
 
@@ -68,8 +75,7 @@ def run(options: argparse.Namespace) -> int:
         return fail(f"--cnf {Path(options.cnf).name}: {error}", 2)
     setup = Setup.of(formula, **chosen(options))
     parse = SWEEPABLE[options.over].required(name="values").parse
-    given = [] if options.values is None else [parse(text) for text in options.values.split(",")]
-    axis, values = choose_axis(setup, options.over, options.dt, given)
+    axis, values = choose_axis(setup, options.over, options.dt, list(map(parse, options.values)))
     if cnf:
         for warning in cnf.warnings:
             say(f"warning: {Path(options.cnf).name}: {warning}")

@@ -56,3 +56,27 @@ def test_a_files_warnings_and_its_count_of_starts_are_told(dmmviz, tmp_path):
     assert status == 0 and json.loads(out)["points"][0]["trials"] == 12
     assert "f.cnf: the header declares 2 variables" in err and "12 starts for each point" in err
     assert dmmviz("sweep", *flags, "--over", "alpha_r", "--values", 5)[0] == 2
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "sweep --n 50 --n 60", "sweep --seed 0 --seed=1", "solve f.cnf --dt 0.1 --dt 0.2",
+        "study s.toml --out a --out b", "study s.toml --out a --workers 1 --workers 2",
+        "serve --port 5007 --port 5008", "serve --max-n 50 --max-n 60",
+        "handout --out a --link n=50 --link n=60",
+    ],
+)  # fmt: skip
+def test_a_flag_with_two_values_is_refused(dmmviz, command):
+    status, out, err = dmmviz(*command.split())
+    assert (status, out, err.count("\n")) == (2, "", 1) and "is given twice" in err
+
+
+def test_lists_join_their_repeats_and_a_value_may_be_said_again(dmmviz):
+    def printed(flags):
+        status, out, _ = dmmviz(*SMALL, *flags.split(), "--json")
+        return status, json.loads(out)["points"]
+
+    assert printed("--dt 0.9 --dt 0.3,0.5 --n 6e1 --json") == printed("--dt 0.3,0.5,0.9")
+    over = "--dt 0.5 --over alpha --values"
+    assert printed(f"{over} 2 --values 4,6") == printed(f"{over} 2,4,6")
