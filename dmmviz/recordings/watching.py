@@ -16,4 +16,4 @@ def start_groups() -> list[range]:
 def watching_rule(setup: Setup) -> AbsorptionRule:
     """Return a rule more patient than a sweep's, so that the viewer sees absorption last."""
     patience = 3 * rules.absorption_rule(setup).patience if rules.is_papers_model(setup) else 200
-    return AbsorptionRule(patience, setup.sampling.early_stop)
+    return AbsorptionRule(patience, bool(setup.sampling.early_stop))
