@@ -7,12 +7,14 @@ Flags, specs, links and controls all take name, default, range and wording from 
 
 import contextlib
 import inspect
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, is_dataclass, replace
 from functools import cache
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
+LONGEST_NAME = 60
 _TRUTH = {"1": True, "true": True, "0": False, "false": False}
 
 
@@ -37,6 +39,13 @@ class Range(NamedTuple):
     whole: bool = False
 
 
+class Also(NamedTuple):
+    """A further kind of value, which a Python call or a spec can give and no link or control."""
+
+    words: str
+    matches: Callable[[Any], bool]
+
+
 @dataclass(frozen=True)
 class Setting:
     """The declaration of a setting: a number in a `span`, one of some `options`, or else a switch.
@@ -50,6 +59,7 @@ class Setting:
     options: Mapping[str, str] | None = None  # the label of each value
     most: int = 0
     ours: bool = False  # a change to the machine that the paper does not have
+    also: Also | None = None
     name: str = ""
     default: Any = ...
 
@@ -65,24 +75,26 @@ class Setting:
     def clamp(self, value: float) -> float:
         return min(max(value, self.bounds[0]), self.bounds[1])
 
-    def check(self, value: Any) -> None:
+    def check(self, value: Any, otherwise: str = "") -> None:
         """Raise a SettingError unless the setting, or an entry of its list, can be `value`."""
         if self.span:
             low, high, whole = self.span
             kind, words = (Integral, "a whole number") if whole else (Real, "a number")
-            is_number = isinstance(value, kind) and not isinstance(value, bool)
-            fits, wanted = is_number and low <= value <= high, f"{words} from {low:,} to {high:,}"
+            fits = is_number(value) and isinstance(value, kind) and low <= value <= high
+            wanted = f"{words} from {low:,} to {high:,}"
         elif self.options:
             fits = isinstance(value, str) and value in self.options
             wanted = f"one of {', '.join(self.options)}"
         else:
             fits, wanted = isinstance(value, bool), "true or false"
         if not (fits or (value is None and self.default is None)):
-            raise SettingError(self.name, f"must be {wanted}, not {value!r:.60}")
+            raise SettingError(self.name, f"must be {wanted}{otherwise}, not {value!r:.60}")
 
     def accept(self, value: Any) -> Any:
         """Return a caller's value as a checked Python value; 50.0 will do for a whole number."""
-        self.check(value := python_value(value, whole=bool(self.span and self.span.whole)))
+        value = python_value(value, whole=bool(self.span and self.span.whole))
+        if not (self.also and self.also.matches(value)):
+            self.check(value, f", or {self.also.words}" if self.also else "")
         return value
 
     def parse(self, text: str) -> Any:
@@ -102,6 +114,18 @@ class Setting:
             return word
         self.check(number := _parse_number(text))
         return number if self.span.whole else float(number)
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def check_name(setting: str, name: object) -> None:
+    """Raise a SettingError unless a user's name for something can stand in a legend and a CSV."""
+    is_text = isinstance(name, str) and name.isprintable() and len(name) <= LONGEST_NAME
+    if not (is_text and re.match(r"\w", str(name))):  # spreadsheets run what begins with = or -
+        wanted = f"up to {LONGEST_NAME} characters that begins with a letter or a digit"
+        raise SettingError(setting, f"needs a name of {wanted}, not {name!r:.80}")
 
 
 def python_value(value: Any, *, whole: bool = False) -> Any:

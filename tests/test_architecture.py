@@ -7,8 +7,8 @@ from collections import Counter
 
 # From the bottom up. A module may import only from its own layer and from those before it.
 LAYERS = [
-    "resources", "settings", "compiling", "sat", "dynamics", "theory", "runtime", "trials",
-    "sweeps", "recordings", "solver", "races", "studies", "benchmark", "figures", "api",
+    "resources", "settings", "compiling", "sat", "clause_rules", "dynamics", "theory", "runtime",
+    "trials", "sweeps", "recordings", "solver", "races", "studies", "benchmark", "figures", "api",
     "ui.state", "ui.widgets", "ui.screens", "ui.component", "ui.shell", "cli",
 ]  # fmt: skip
 LOWEST_USER = {"holoviews": "figures", "bokeh": "figures", "panel": "ui.state", "param": "ui.state"}

@@ -93,7 +93,7 @@ class ScalarSolver:
             np.sign(literals).astype(np.float64),
             tuple(map(float, equations.constants[:6])),
             np.array(integrator.subdiagonal, dtype=np.float64),
-            np.array(integrator.weights),
+            np.array(integrator.b),
         )
 
     def run(self, state: Vector, dt: float, budget: int) -> int | None:

@@ -8,14 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dmmviz.clause_rules.probes import where_not_finite
+from dmmviz.clause_rules.rule import Rule
 from dmmviz.dynamics import kernel
-from dmmviz.dynamics.equations import Constants
+from dmmviz.dynamics.equations import Constants, rule_numbers, traced_papers_rule
 from dmmviz.dynamics.integrators import Integrator
-from dmmviz.dynamics.layout import build_state, build_system, clause_order, lane_array
+from dmmviz.dynamics.layout import build_stages, build_state, build_system, clause_order, lane_array
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
 from dmmviz.dynamics.passes import REACH, Floats
-from dmmviz.dynamics.width import Width
+from dmmviz.dynamics.width import Width, is_fused, memory_buffers
 from dmmviz.sat.formula import Formula
+from dmmviz.settings import SettingError
 
 # Clause updates in a slice: about 15 ms, so that reports and cancelling feel instant.
 _SLICE_WORK = 1_000_000
@@ -31,6 +34,7 @@ class Trial(NamedTuple):
     constants: Constants = Constants()
     rule: AbsorptionRule = AbsorptionRule()
     noise_key: int = 0
+    clause_rule: Rule | None = None  # in place of the paper's; one program for a whole batch
 
 
 class Batch:
@@ -40,19 +44,20 @@ class Batch:
         self, formula: Formula, integrator: Integrator, starts: Floats, trials: Sequence[Trial]
     ) -> None:
         self._formula = formula
-        start_index, dt, budget, constants, rules, keys = zip(*trials, strict=True)
+        start_index, dt, budget, constants, rules, keys, own = zip(*trials, strict=True)
         if starts.shape[1] != formula.n_variables or max(start_index) >= len(starts):
             raise ValueError("the starts do not match the formula or the trials")
         self._system = build_system(formula, integrator)
-        self._changes = changes = kernel.Changes(
+        self._changes = kernel.Changes(
             *(any(getattr(c, name) for c in set(constants)) for name in kernel.Changes._fields)
         )
-        in_halves = changes.reach or changes.memory_noise
-        size = formula.n_variables, formula.n_clauses
-        self._width = Width(*size, integrator.stages, len(trials), changed=any(changes))
-        self.width = width = self._width.lanes
-        self._state = build_state(*size, integrator, width, in_halves=in_halves)
-        numbers = {c: c.as_numbers(formula.n_clauses) for c in set(constants)}
+        if len({rule and rule.program for rule in set(own)}) > 1:
+            raise ValueError("the trials of a batch must share their rule")
+        self._trials = trials
+        self._rule = None if is_fused(integrator, own[0]) else own[0] or traced_papers_rule()
+        self._allocate(integrator)
+        width, machines = self.width, list(zip(constants, own, strict=True))
+        numbers = {machine: self._numbers(*machine) for machine in set(machines)}
         self._dts = np.array(dt, dtype=np.float64)
         self._time_offsets = np.zeros(len(trials))  # from steps taken at an earlier Δt
         self.outcomes = np.zeros(len(trials), dtype=np.int8)
@@ -61,7 +66,7 @@ class Batch:
             starts=np.array(starts, dtype=np.float32, order="C"),
             start_index=np.array(start_index, dtype=np.int64),
             dt=np.array(dt, dtype=np.float32),
-            constants=np.array([numbers[c] for c in constants], np.float32),
+            constants=np.array([numbers[machine] for machine in machines], np.float32),
             budget=np.array(budget, dtype=np.int64),
             outcomes=self.outcomes,
             steps=self.steps,
@@ -80,6 +85,31 @@ class Batch:
         step_work = (formula.n_clauses + formula.n_variables // 8 + 8) * integrator.stages
         self.slice_steps = max(1, _SLICE_WORK // step_work)
         self.solution: NDArray[np.bool_] | None = None  # the first one found, once checked
+
+    def _allocate(self, integrator: Integrator) -> None:
+        """Choose the width and the kernel, and make the arrays that they need."""
+        rule, changes, stages = self._rule, self._changes, integrator.stages
+        size = self._formula.n_variables, self._formula.n_clauses
+        kind = rule.program if rule else any(changes)
+        self._width = Width(*size, memory_buffers(integrator, rule), len(self._trials), kind)
+        self.width = width = self._width.lanes
+        self._kernel = kernel.kernel_for(kind, width)
+        if rule:
+            in_halves = changes.memory_noise or (changes.reach and stages == 1)
+            self._state = build_state(*size, 1, width, in_halves=False)
+            self._stages = build_stages(
+                *size, integrator, len(rule.values), width, in_halves=in_halves
+            )
+        else:
+            in_halves = changes.reach or changes.memory_noise
+            self._state = build_state(*size, stages, width, in_halves=in_halves)
+
+    def _numbers(self, constants: Constants, own: Rule | None) -> tuple[float, ...]:
+        """Return a trial's row of `kernel.Queue.constants`."""
+        m, rule = self._formula.n_clauses, own or self._rule
+        return *constants.as_numbers(m), *(
+            rule_numbers(rule, constants, m).values() if rule else ()
+        )
 
     @property
     def done(self) -> bool:
@@ -106,11 +136,15 @@ class Batch:
         """
         steps = self.slice_steps if steps is None else steps
         arguments = self._system, self._state, self._queue, self._lanes, steps
-        (plain, changed), began = kernel.kernels(self.width), time.thread_time()
-        if any(self._changes):
-            changed(*arguments, self._changes)
+        began = time.thread_time()
+        if self._rule:
+            failed, _ = self._kernel(*arguments, self._changes, self._stages)
+            if failed != kernel.IDLE:
+                raise self._not_a_number(failed, self._rule)
+        elif any(self._changes):
+            self._kernel(*arguments, self._changes)
         else:
-            plain(*arguments)
+            self._kernel(*arguments)
         self._width.count(time.thread_time() - began)
         if held := self._lanes.counters[kernel.SOLUTIONS_HELD]:
             solutions = self._queue.solutions[:held]
@@ -119,6 +153,37 @@ class Batch:
             if self.solution is None:
                 self.solution = solutions[0].copy()
             self._lanes.counters[kernel.SOLUTIONS_HELD] = 0
+
+    def _not_a_number(self, index: int, rule: Rule) -> SettingError:
+        trial = self._trials[index]
+        numbers = rule_numbers(trial.clause_rule or rule, trial.constants, self._formula.n_clauses)
+        values = ", ".join(f"{name} = {x:g}" for name, x in ({"dt": trial.dt} | numbers).items())
+        place = where_not_finite(rule.program, numbers)
+        return SettingError(
+            "rule",
+            f"{rule.name} gave NaN or infinity in step {self.steps[index]:,}, with {values}. "
+            + (f"So does its {place}. " if place else "")
+            + "Keep divisors away from 0, what is under a root at 0 or more, and values below 1e30",
+        )
+
+    def follow(self, steps: int) -> None:
+        """Advance a batch of one trial, and leave its memories as they are when it ends.
+
+        The pass that finds a trial ended has begun to move them. So that slice is run again from
+        its start, and stopped short of that pass.
+        """
+        state, queue, lanes = self._state, self._queue, self._lanes
+        vectors = state.nodes, state.voltages, state.memories, state.dt
+        parts = [array["lanes"][..., 0] for array in vectors]
+        parts += [queue.outcomes, queue.steps, queue.times, lanes.trial, lanes.absorption_score]
+        saved = [part.copy() for part in parts]
+        self.advance(steps)
+        if self.done:
+            outcome, end = self.outcomes[0], int(self.steps[0])
+            for part, earlier in zip(parts, saved, strict=True):
+                part[...] = earlier
+            self.advance(end - int(self.steps[0]))
+            self.outcomes[0], lanes.trial[0] = outcome, kernel.IDLE
 
     def set_step(self, dt: float) -> None:
         """Give every trial that has not ended this Δt from its next step on. None restarts."""

@@ -11,11 +11,13 @@ Our changes, all off by default, act on the step: see `Equations.step`.
 
 import math
 from dataclasses import dataclass
-from functools import partial
-from typing import Annotated, NamedTuple
+from functools import cache, partial
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from dmmviz.clause_rules.rule import Rule
+from dmmviz.clause_rules.tracing import as_rule
 from dmmviz.dynamics.integrators import Integrator, Vector
 from dmmviz.sat.formula import Formula
 from dmmviz.settings import Range, Setting
@@ -59,12 +61,38 @@ class Constants(NamedTuple):
         return self._replace(reach=self.reach or math.inf, long_cap=self.cap(n_clauses))  # type: ignore[return-value]
 
 
+def papers_rule(
+    ci: Any, cj: Any, ck: Any, short: Any, long: Any, *,
+    alpha: float, beta: float, gamma: float, delta: float, epsilon: float, zeta: float,
+) -> tuple[Any, ...]:  # fmt: skip
+    """The paper's equations for one clause, written as a user writes a rule."""
+    clause = np.minimum(ci, np.minimum(cj, ck))
+    gradient, rigidity = long * short, (1 + zeta * long) * (1 - short) * clause
+    push_i = gradient * np.minimum(cj, ck) + rigidity * (ci == clause)
+    push_j = gradient * np.minimum(ci, ck) + rigidity * (cj == clause)
+    push_k = gradient * np.minimum(ci, cj) + rigidity * (ck == clause)
+    short_rate = beta * (short + epsilon) * (clause - gamma)
+    return push_i, push_j, push_k, short_rate, alpha * (clause - delta)
+
+
+@cache
+def traced_papers_rule() -> Rule:
+    return as_rule(papers_rule)
+
+
+def rule_numbers(rule: Rule, constants: Constants, n_clauses: int) -> dict[str, float]:
+    """Return the value of each of a rule's constants. One that is named like ours is ours."""
+    ours = dict(zip(Constants._fields, constants.as_numbers(n_clauses), strict=True))
+    return rule.with_values(ours).constants
+
+
 @dataclass(frozen=True)
 class Equations:
     """The machine on one formula. Its state is N voltages, M short and M long memories."""
 
     formula: Formula
     constants: Constants = Constants()
+    rule: Rule | None = None  # in place of the paper's
 
     def split(self, state: Vector) -> list[Vector]:
         n, m = self.formula.n_variables, self.formula.n_clauses
@@ -84,19 +112,12 @@ class Equations:
         return np.concatenate([voltages, short, np.ones_like(short)])
 
     def flow(self, state: Vector) -> Vector:
-        alpha, beta, gamma, delta, epsilon, zeta, *_ = self.constants
+        rule, literals = self.rule or traced_papers_rule(), self.formula.clauses
         voltages, short, long = self.split(state)
-        c = self.falseness(voltages)
-        clause = c.min(axis=1)
-
-        others = np.minimum(np.roll(c, 1, axis=1), np.roll(c, 2, axis=1))
-        gradient = (long * short)[:, None] * others
-        rigidity = ((1 + zeta * long) * (1 - short) * clause)[:, None] * (c == clause[:, None])
-        literals = self.formula.clauses
-        pushes = np.sign(literals) * (gradient + rigidity)
-        dv = np.bincount(np.abs(literals).ravel(), pushes.ravel(), len(voltages) + 1)[1:]
-        ds = beta * (short + epsilon) * (clause - gamma)
-        dl = alpha * (clause - delta)
+        numbers = rule_numbers(rule, self.constants, len(literals))
+        *pushes, ds, dl = rule.program.evaluate(*self.falseness(voltages).T, short, long, **numbers)
+        signed = np.sign(literals) * np.stack(pushes, axis=1)
+        dv = np.bincount(np.abs(literals).ravel(), signed.ravel(), len(voltages) + 1)[1:]
         return np.concatenate([dv, ds, dl])
 
     def clip(self, state: Vector) -> Vector:

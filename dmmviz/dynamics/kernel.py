@@ -9,9 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dmmviz.clause_rules import program as program_module
+from dmmviz.clause_rules.program import Program
 from dmmviz.compiling import cached
-from dmmviz.dynamics import noise, passes, vector
+from dmmviz.dynamics import emitting, general_passes, noise, passes, vector
 from dmmviz.dynamics.equations import SMALLEST_STEP, Constants
+from dmmviz.dynamics.general_passes import (
+    Stages,
+    end_memories,
+    move_voltages,
+    rule_pass,
+    scale_tableau,
+)
 from dmmviz.dynamics.noise import step_key
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.dynamics.passes import (
@@ -29,9 +38,10 @@ from dmmviz.dynamics.passes import (
     steepest_slope,
     variable_pass,
 )
-from dmmviz.dynamics.vector import lane_of, load, store_lane, zeros
+from dmmviz.dynamics.vector import lane_of, load, store, store_lane, zeros
 
 IDLE = -1
+_OUR_CONSTANTS = len(Constants._fields)
 # Indices into `Lanes.counters`.
 NEXT_TRIAL, SOLUTIONS_HELD, LANE_STEPS, BUSY_LANE_STEPS = range(4)
 _SOLVED, _ABSORBED, _OUT_OF_STEPS = map(
@@ -45,7 +55,7 @@ class Queue(NamedTuple):
     starts: Floats
     start_index: NDArray[np.int64]
     dt: Floats
-    constants: Floats  # [trial, constant]
+    constants: Floats  # [trial, constant]: ours, and then those of a rule
     budget: NDArray[np.int64]
     outcomes: NDArray[np.int8]
     steps: NDArray[np.int64]
@@ -53,7 +63,7 @@ class Queue(NamedTuple):
     patience: NDArray[np.int64]
     stops_early: NDArray[np.bool_]
     noise_key: NDArray[np.uint64]
-    times: NDArray[np.float64]  # kept by `advance_changed` alone
+    times: NDArray[np.float64]  # kept only with a reach or noise
 
 
 class Changes(NamedTuple):
@@ -208,7 +218,79 @@ def kernels(width: int) -> tuple[Any, Any]:
     return cached(advance, _nrt=False), cached(advance_changed, _nrt=False)
 
 
+@internal
+def _give_constants(stages: Stages, constants: Floats, trials: NDArray[np.int64]) -> None:
+    """Put the rule's constants of each lane's trial into that lane."""
+    for lane in range(len(trials)):
+        if trials[lane] != IDLE:
+            for k in range(len(stages.constants)):
+                store_lane(stages.constants, k, lane, constants[trials[lane], _OUR_CONSTANTS + k])
+
+
+@internal
+def _failed_trial(trials: NDArray[np.int64], slope_sum: Vec) -> int:
+    """Return a running trial that had a slope which is NaN or infinite, or else IDLE."""
+    for lane in range(len(trials)):
+        if trials[lane] != IDLE and not math.isfinite(lane_of(slope_sum, lane)):
+            return trials[lane]
+    return IDLE
+
+
+@cache
+def general_kernel(program: Program, width: int) -> Any:
+    """Return the loop for a rule's program, under any tableau, with or without our changes."""
+    code, fingerprint = emitting.Code(program), _fingerprint(width)
+
+    def advance_rule(
+        system: System,
+        state: State,
+        queue: Queue,
+        lanes: Lanes,
+        steps: int,
+        changes: Changes,
+        stages: Stages,
+    ) -> tuple[int, int]:
+        """Step as `advance_changed` does. Stop at a trial with a slope of NaN, and return it."""
+        count, failed = len(system.weights), IDLE
+        in_halves = len(stages.memory_slopes) == count
+        is_changed = changes.reach or changes.voltage_noise or changes.memory_noise
+        given = 0  # trials that have their constants
+        while failed == IDLE and _is_due(
+            lanes, _refill(system, state, queue, lanes), steps, len(queue.solutions)
+        ):
+            steps -= 1
+            if given < lanes.counters[NEXT_TRIAL]:
+                given = lanes.counters[NEXT_TRIAL]
+                _give_constants(stages, queue.constants, lanes.trial)
+            store(stages.slope_sum, 0, 0)
+            scale_tableau(stages.tableau, stages.moves, load(state.dt, 0))
+            for stage in range(count):
+                ends = stage == count - 1 and not in_halves
+                worst_clause = rule_pass(system, state, stages, code, stage, ends)
+                if stage == 0:
+                    _judge(state, queue, lanes, worst_clause)
+                    if is_changed:
+                        steepest = steepest_slope(state) if changes.reach else zeros(state.dt)
+                        _size_steps(state, queue, lanes, steepest)
+                    scale_tableau(stages.tableau, stages.moves, load(state.dt, 0))
+                thrown = move_voltages(state, stages, stage, changes.voltage_noise)
+                if stage == 0:
+                    _score_absorption(lanes, queue.patience, len(state.voltages), thrown)
+            if in_halves:
+                end_memories(state, stages, changes.memory_noise)
+            failed = _failed_trial(lanes.trial, load(stages.slope_sum, 0))
+        return failed, fingerprint
+
+    return cached(advance_rule, _nrt=False)
+
+
+def kernel_for(kind: bool | Program, width: int) -> Any:
+    """Return the loop for a program, or the paper's: `advance_changed` if `kind` is true."""
+    return general_kernel(kind, width) if isinstance(kind, Program) else kernels(width)[kind]
+
+
 def _fingerprint(width: int) -> int:
-    sources = (Path(str(module.__file__)).read_bytes() for module in (noise, passes, vector))
+    modules = emitting, general_passes, noise, passes, program_module, vector
+    sources = (Path(str(module.__file__)).read_bytes() for module in modules)
     facts = repr((width, SMALLEST_STEP, Constants._fields)).encode()
     return int.from_bytes(hashlib.sha256(b"".join(sources) + facts).digest()[:7], "little")

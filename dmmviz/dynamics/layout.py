@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.dynamics.equations import Constants
+from dmmviz.dynamics.general_passes import Stages
 from dmmviz.dynamics.integrators import Integrator
 from dmmviz.dynamics.passes import L2_DISTANCE, State, System, Vectors
 from dmmviz.dynamics.vector import vector_dtype
@@ -73,12 +74,13 @@ def build_system(formula: Formula, integrator: Integrator) -> System:
         wiring=wiring.ravel(),
         group_bounds=np.cumsum([0, *group_sizes], dtype=np.uint32),
         subdiagonal=np.array([*integrator.subdiagonal, 0], dtype=np.float32),
-        weights=np.array(integrator.weights, dtype=np.float32),
+        weights=np.array(integrator.b, dtype=np.float32),
         prefetch_level=bisect.bisect(_PREFETCH_FROM, formula.n_variables),
     )
 
 
-def build_state(n: int, m: int, integrator: Integrator, width: int, *, in_halves: bool) -> State:
+def build_state(n: int, m: int, stages: int, width: int, *, in_halves: bool) -> State:
+    """Allocate the lanes' variables, and the buffers of the fused passes for so many stages."""
     vectors = partial(lane_array, width)
     nodes = vectors(n + 1, 2)
     nodes["lanes"][0, 0] = 1
@@ -86,14 +88,31 @@ def build_state(n: int, m: int, integrator: Integrator, width: int, *, in_halves
     return State(
         nodes=nodes,
         voltages=vectors(n),
-        voltage_sums=vectors(n if integrator.stages > 1 else 0),
+        voltage_sums=vectors(n if stages > 1 else 0),
         memories=memories,
         # The last stage never reads the step's start, so the stage before may overwrite it.
-        staged_memories=vectors(m, 2) if integrator.stages > 2 else memories,
-        memory_sums=vectors(m if integrator.stages > 1 else 0, 2),
+        staged_memories=vectors(m, 2) if stages > 2 else memories,
+        memory_sums=vectors(m if stages > 1 else 0, 2),
         dt=vectors(1),
         constants=vectors(len(Constants())),
         clause_values=vectors(m if in_halves else 0),
         root_dt=vectors(1),
         noise_keys=vectors(2),
+    )
+
+
+def build_stages(
+    n: int, m: int, integrator: Integrator, constants: int, width: int, *, in_halves: bool
+) -> Stages:
+    """Allocate what the general passes need, for a rule with so many constants."""
+    vectors = partial(lane_array, width)
+    tableau = np.array([*integrator.a, integrator.b], dtype=np.float32)
+    return Stages(
+        tableau=tableau,
+        leading_zeros=(tableau == 0).cumprod(axis=1).sum(axis=1, dtype=np.int64),
+        moves=vectors(*tableau.shape),
+        memory_slopes=vectors(integrator.stages - 1 + in_halves, m, 2),
+        voltage_slopes=vectors(integrator.stages - 1, n),
+        constants=vectors(constants),
+        slope_sum=vectors(1),
     )

@@ -49,7 +49,7 @@ MEMORY_NOISE = _row_of("memory_noise")
 # Wrappers for calls from Python would double the compile time. Each array in an argument adds to it
 # too, which is why some functions take only the arrays that they need.
 internal = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
-_inlined = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, _nrt=False)
+inlined = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, _nrt=False)
 
 
 class System(NamedTuple):
@@ -83,8 +83,8 @@ class State(NamedTuple):
     noise_keys: Vectors  # the bits of two for each lane, new at each step
 
 
-@_inlined
-def _read_clause(wiring: Wiring, nodes: Vectors, m: int, negated: int) -> tuple[Vec, ...]:
+@inlined
+def read_clause(wiring: Wiring, nodes: Vectors, m: int, negated: int) -> tuple[Vec, ...]:
     """Return c_i, c_j and c_k of clause m, their minimum C, and their runner-up."""
     row = np.uint64(3 * m)
     ci = load(nodes, wiring[row])
@@ -97,14 +97,14 @@ def _read_clause(wiring: Wiring, nodes: Vectors, m: int, negated: int) -> tuple[
     return ci, cj, ck, minimum(lower, ck), maximum(lower, minimum(maximum(ci, cj), ck))
 
 
-@_inlined
-def _push(wiring: Wiring, nodes: Vectors, literal: int, is_negated: bool, amount: Vec) -> None:
+@inlined
+def push(wiring: Wiring, nodes: Vectors, literal: int, is_negated: bool, amount: Vec) -> None:
     address = wiring[np.uint64(literal)] + 1
     total = load(nodes, address)
     store(nodes, address, total - amount if is_negated else total + amount)
 
 
-@_inlined
+@inlined
 def _memory_rates(system: System, constants: Vectors, dt: Vec, stage: int) -> tuple[Vec, ...]:
     """Load what `_move_memories` needs, outside its loop. α and β go into the step."""
     short_dt, long_dt = load(constants, BETA) * dt, load(constants, ALPHA) * dt
@@ -116,7 +116,7 @@ def _memory_rates(system: System, constants: Vectors, dt: Vec, stage: int) -> tu
     )  # fmt: skip
 
 
-@_inlined
+@inlined
 def _move_memories(
     arrays: Any, m: int, clause: Vec, rates: Vec, first: bool, last: bool, kicks: Vec
 ) -> None:
@@ -141,7 +141,7 @@ def _move_memories(
         store(staged, 2 * m + 1, clip_positive(next_long, 1, cap))
 
 
-@_inlined
+@inlined
 def _group_pass(
     system: System, state: State, stage: int, mode: tuple[bool, ...], base: int, negated: int
 ) -> Vec:
@@ -156,7 +156,7 @@ def _group_pass(
     group = base + negated
     begin, end = np.int64(system.group_bounds[group]), np.int64(system.group_bounds[group + 1])
     # Reading one clause ahead overlaps its chain of dependent operations with this one's.
-    upcoming = _read_clause(wiring, nodes, begin, negated)
+    upcoming = read_clause(wiring, nodes, begin, negated)
     for m in range(begin, end):
         if system.prefetch_level == 1:
             ahead = m + L1_DISTANCE
@@ -176,7 +176,7 @@ def _group_pass(
                 prefetch_to_l2(state.staged_memories, 2 * ahead)
                 prefetch_to_l2(state.memory_sums, 2 * ahead)
         ci, cj, ck, clause, runner_up = upcoming
-        upcoming = _read_clause(wiring, nodes, m + 1, negated)
+        upcoming = read_clause(wiring, nodes, m + 1, negated)
 
         short, long = load(current, 2 * m), load(current, 2 * m + 1)
         if first:
@@ -190,9 +190,9 @@ def _group_pass(
         rigidity = (1 - short) + zeta * (long - gradient)  # (1 + ζ·l)·(1 - s)
         # min(c_j, c_k) is the runner-up for the clause's best literal, and C for the others.
         on_best, on_others = gradient * runner_up + rigidity * clause, gradient * clause
-        _push(wiring, nodes, 3 * m, negated > 0, if_same(ci, clause, on_best, on_others))
-        _push(wiring, nodes, 3 * m + 1, negated > 1, if_same(cj, clause, on_best, on_others))
-        _push(wiring, nodes, 3 * m + 2, negated > 2, if_same(ck, clause, on_best, on_others))
+        push(wiring, nodes, 3 * m, negated > 0, if_same(ci, clause, on_best, on_others))
+        push(wiring, nodes, 3 * m + 1, negated > 1, if_same(cj, clause, on_best, on_others))
+        push(wiring, nodes, 3 * m + 2, negated > 2, if_same(ck, clause, on_best, on_others))
     return worst
 
 
@@ -234,7 +234,7 @@ def push_pass(system: System, state: State, stage: int) -> Vec:
     return _all_groups(system, state, stage, no, no, no)
 
 
-@_inlined
+@inlined
 def _all_memories(state: State, rates: Vec, first: bool, last: bool, noisy: bool) -> None:
     arrays = state.memories, state.staged_memories, state.memory_sums
     size = load(state.constants, MEMORY_NOISE) * load(state.root_dt, 0)
@@ -271,11 +271,17 @@ def steepest_slope(state: State) -> Vec:
     return maximum(highest, 0 - lowest)
 
 
+@inlined
+def count_thrown(count: Vec, voltage: Vec, move: Vec) -> Vec:
+    """Add 1 where a voltage is thrown: its move Δt·dv/dt would carry it past the opposite rail."""
+    return count + if_less(voltage * move, -2, 1, 0)
+
+
 @internal
 def variable_pass(system: System, state: State, stage: int, keys: Any) -> Vec:
     """Move the voltages to the next stage, with noise unless its `keys` are None.
 
-    Stage 0 counts the thrown voltages: those that Δt·dv/dt would carry past the opposite rail.
+    Stage 0 counts the thrown voltages.
     """
     nodes, voltages, sums = state.nodes, state.voltages, state.voltage_sums
     dt, noise = load(state.dt, 0), load(state.constants, VOLTAGE_NOISE) * load(state.root_dt, 0)
@@ -286,7 +292,7 @@ def variable_pass(system: System, state: State, stage: int, keys: Any) -> Vec:
         slope = load(nodes, 2 * i + 3)
         total = weight * slope
         if stage == 0:
-            thrown = thrown + if_less(load(voltages, i) * (dt * slope), -2, 1, 0)
+            thrown = count_thrown(thrown, load(voltages, i), dt * slope)
         else:
             total = load(sums, i) + total
         moved = load(voltages, i) + (dt * total if last else lead_out * dt * slope)
@@ -311,6 +317,6 @@ def restart_lanes(
         store(nodes, 2 * i + 2, 0.5 - 0.5 * load(voltages, i))
     for group in range(len(system.group_bounds) - 1):
         for m in range(system.group_bounds[group], system.group_bounds[group + 1]):
-            clause = _read_clause(system.wiring, nodes, np.int64(m), group % 4)[3]
+            clause = read_clause(system.wiring, nodes, np.int64(m), group % 4)[3]
             store(memories, 2 * m, if_same(fresh, 1, clause, load(memories, 2 * m)))
             store(memories, 2 * m + 1, if_same(fresh, 1, 1, load(memories, 2 * m + 1)))

@@ -16,6 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+MOST_PRODUCTS = 8
 _INT32 = ir.IntType(32)
 
 
@@ -36,7 +37,7 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, ir.VectorType(ir.FloatType(), numba_type.width))
 
 
-def _item_type(array: Any) -> VectorType:
+def item_type(array: Any) -> VectorType:
     return VectorType(array.dtype.size // 4)
 
 
@@ -61,12 +62,11 @@ def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any, width: i
     return repeated(builder, context.cast(builder, value, numba_type, types.float32), width)
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    vectors = builder.bitcast(
-        data, context.get_value_type(_item_type(signature.args[0])).as_pointer()
-    )
-    index = context.cast(builder, args[1], signature.args[1], types.intp)
+def _address(context: Any, builder: Any, kinds: Any, args: Any) -> Any:
+    """Point to a vector, given an array and an index as the first arguments, and their types."""
+    data = context.make_array(kinds[0])(context, builder, args[0]).data
+    vectors = builder.bitcast(data, context.get_value_type(item_type(kinds[0])).as_pointer())
+    index = context.cast(builder, args[1], kinds[1], types.intp)
     return builder.gep(vectors, [index], inbounds=True)
 
 
@@ -75,16 +75,20 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """Load vector number `index` of an aligned array."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=array.dtype.size)
+        return builder.load(
+            _address(context, builder, signature.args, args), align=array.dtype.size
+        )
 
-    return _item_type(array)(array, index), generate
+    return item_type(array)(array, index), generate
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        vector = _as_vector(context, builder, args[2], value, _item_type(array).width)
-        builder.store(vector, _address(context, builder, signature, args), align=array.dtype.size)
+        vector = _as_vector(context, builder, args[2], value, item_type(array).width)
+        builder.store(
+            vector, _address(context, builder, signature.args, args), align=array.dtype.size
+        )
 
     return types.void(array, index, value), generate
 
@@ -96,18 +100,50 @@ def store_lane(_: Any, array: Any, index: Any, lane: Any, value: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
         first = builder.bitcast(
-            _address(context, builder, signature, args), args[3].type.as_pointer()
+            _address(context, builder, signature.args, args), args[3].type.as_pointer()
         )
         builder.store(args[3], builder.gep(first, [args[2]], inbounds=True))
 
     return types.void(array, index, types.int64, stored), generate
 
 
+@intrinsic
+def add_products(
+    _: Any, totals: Any, factors: Any, first_factor: Any, values: Any, first_value: Any,
+    stride: Any, count: Any,
+) -> Any:  # fmt: skip
+    """Add `count` products to a tuple of w totals: factor k times the w values at k·stride.
+
+    `count` is from 1 to MOST_PRODUCTS. A loop, which LLVM would prepare for thousands, costs more.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        factor, value = (_address(context, builder, signature.args[i:], args[i:]) for i in (1, 3))
+        result, done = cgutils.alloca_once_value(builder, args[0]), builder.append_basic_block()
+        sums = cgutils.unpack_tuple(builder, args[0])
+        for k in range(MOST_PRODUCTS):
+            scale = builder.load(cgutils.gep(builder, factor, k))
+            for i, total in enumerate(sums):
+                term = builder.load(cgutils.gep(builder, value, i))
+                sums[i] = builder.fadd(total, builder.fmul(scale, term))
+            builder.store(context.make_tuple(builder, totals, sums), result)
+            value = builder.gep(value, [args[5]], inbounds=True)
+            more = builder.append_basic_block()
+            builder.cbranch(builder.icmp_signed(">", args[6], args[6].type(k + 1)), more, done)
+            builder.position_at_end(more)
+        builder.branch(done)
+        builder.position_at_end(done)
+        return builder.load(result)
+
+    arguments = totals, factors, first_factor, values, first_value, types.int64, types.int64
+    return totals(*arguments), generate
+
+
 def _prefetcher(locality: int) -> Any:
     @intrinsic
     def fetch(_: Any, array: Any, index: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-            vector = _address(context, builder, signature, args)
+            vector = _address(context, builder, signature.args, args)
             address = builder.bitcast(vector, cgutils.voidptr_t)
             kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
             function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
@@ -128,7 +164,7 @@ def zeros(_: Any, array: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return context.get_value_type(signature.return_type)(None)
 
-    return _item_type(array)(array), generate
+    return item_type(array)(array), generate
 
 
 def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:

@@ -163,7 +163,7 @@ def test_a_trial_depends_on_neither_lane_nor_order_nor_slicing(order, integrator
 def test_sixteen_lanes_give_the_trials_of_eight(integrator, monkeypatch):
     equations, rule = Equations(planted_instance(60, 8, seed=5)), AbsorptionRule(16, True)
     starts, dts = np.random.default_rng(2).uniform(-1, 1, (37, 60)), np.linspace(0.2, 1.6, 37)
-    monkeypatch.setattr(width, "_WORTH_A_COMPILE", 0)
+    monkeypatch.setattr(width, "_worth_a_compile", 0)
     batches = []
     for room in (0, 1e9):
         monkeypatch.setattr(width, "_room_for_wide", lambda room=room: room)
@@ -175,11 +175,12 @@ def test_sixteen_lanes_give_the_trials_of_eight(integrator, monkeypatch):
 
 def test_a_second_width_is_compiled_only_once_it_would_have_paid(monkeypatch):
     monkeypatch.setattr(width, "_room_for_wide", lambda: 1e6)
+    monkeypatch.setattr(width, "_worth_a_compile", 20)
     monkeypatch.setattr(width, "_seconds_at_worse_width", Counter())
     monkeypatch.setattr(compiling, "is_at_hand", lambda function: function is kernels(8)[0])
 
     def chosen(n=100, trials=100):
-        return width.Width(n, 8 * n, 1, trials, changed=False)
+        return width.Width(n, 8 * n, 1, trials, False)
 
     assert chosen().lanes == 8
     chosen().count(25)
