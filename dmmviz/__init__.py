@@ -1,7 +1,9 @@
 """The solvable–unsolvable transition of digital memcomputing machines.
 
 `sweep` measures it, `trajectory` follows one trial, and `solve` solves a formula of yours.
-`load_study` reads stored trials, and `permeable_ratio` is the paper's percolation model.
+The first two also run your own equations as a `rule`, and all three your own `Tableau`.
+`planted` and `Equations` are the formulas and the equations behind them, in plain NumPy.
+`load_study` and `load_fits` read a study, and `permeable_ratio` is the paper's percolation model.
 `Explorer` is the page's first screen, as a component for Panel apps and notebooks.
 
 >>> import dmmviz
@@ -13,20 +15,37 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dmmviz.api.formulas import Equations, planted
     from dmmviz.api.solve import solve
     from dmmviz.api.sweep import sweep
     from dmmviz.api.trajectory import trajectory
-    from dmmviz.studies.results import load_study
+    from dmmviz.dynamics.integrators import Tableau
+    from dmmviz.studies.results import load_fits, load_study
     from dmmviz.theory.percolation import permeable_ratio
     from dmmviz.ui.component.explorer import Explorer
 
-__all__ = ["Explorer", "load_study", "permeable_ratio", "solve", "sweep", "trajectory"]
+__all__ = [
+    "Equations",
+    "Explorer",
+    "Tableau",
+    "load_fits",
+    "load_study",
+    "permeable_ratio",
+    "planted",
+    "solve",
+    "sweep",
+    "trajectory",
+]
 
 # Imported on first use, so that the command line starts without numba, SciPy or pandas.
 _HOMES = {
+    "Equations": "dmmviz.api.formulas",
     "Explorer": "dmmviz.ui.component.explorer",
+    "Tableau": "dmmviz.dynamics.integrators",
+    "load_fits": "dmmviz.studies.results",
     "load_study": "dmmviz.studies.results",
     "permeable_ratio": "dmmviz.theory.percolation",
+    "planted": "dmmviz.api.formulas",
     "solve": "dmmviz.api.solve",
     "sweep": "dmmviz.api.sweep",
     "trajectory": "dmmviz.api.trajectory",

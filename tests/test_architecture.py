@@ -74,6 +74,7 @@ def test_links_and_commands_in_the_docs_are_valid(root):
                 "serve",
                 "sweep",
                 "solve",
+                "generate",
                 "study",
                 "export",
                 "bench",

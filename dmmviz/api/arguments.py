@@ -1,54 +1,105 @@
 """Checks of a caller's arguments, shared by the public calls. Each error names the argument."""
 
+import contextlib
+import inspect
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dmmviz.clause_rules.tracing import as_rule
+from dmmviz.dynamics.integrators import Vector
 from dmmviz.sat.cnf import Cnf
+from dmmviz.sat.ensemble import Ensemble, read_formulas
+from dmmviz.sat.formula import Formula
+from dmmviz.sat.planted import PlantedFormula
 from dmmviz.sat.sources import CnfSource, as_cnf, path_of
 from dmmviz.sat.text_input import InputError
 from dmmviz.settings import SettingError, declared, python_value
+from dmmviz.trials.machine import own_settings
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import CONSTANTS, Setup
 
+CnfSources = CnfSource | Iterable[CnfSource]
+RuleFunction = Callable[..., Any]
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
-def setup_from(cnf: CnfSource | None, constants: Mapping[str, Any], **values: Any) -> Setup:
-    """Build the setup that a call's arguments describe.
 
-    Call it straight from a public function, so that warnings point at the user's line.
-    """
-    for name in constants.keys() - CONSTANTS:
-        guesses = get_close_matches(name, [*CONSTANTS, *values], n=1)
+def setup_from(
+    cnf: CnfSources | None, rule: RuleFunction | None, constants: Mapping[str, Any], **values: Any
+) -> Setup:
+    """Build the setup that a call's arguments describe."""
+    traced = None if rule is None else as_rule(rule)
+    known = CONSTANTS | own_settings(traced)
+    for name in constants.keys() - known:
+        guesses = get_close_matches(name, [*known, *values], n=1)
         hint = f"; did you mean {guesses[0]}?" if guesses else ""
         raise SettingError(name, f"is not a setting{hint}")
-    setup = Setup.of(None, **values, **constants)  # before a large file is read
+    setup = Setup.of(None, rule=traced, **values, **constants)  # before a large file is read
     if cnf is None:
         return setup
     for name, setting in declared(Planted).items():
         if values[name] != setting.default:
             raise SettingError(name, "is for planted formulas; leave it out when you give cnf")
+    return setup.on(read_given("cnf", cnf))
+
+
+def _warn(message: str) -> None:
+    """Warn at the caller's own line, however deep in our code this is."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_code.co_filename.startswith((_PACKAGE, contextlib.__file__)):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
+
+
+def read_given(argument: str, source: CnfSources) -> Formula | Ensemble:
+    """Read the formula or formulas given as `argument`, in the form that the machine runs."""
     try:
-        return Setup.of(read_cnf("cnf", cnf, 4).searchable_formula(), **values, **constants)
+        return read_formulas(source, _warn)
     except InputError as error:
-        raise ValueError(f"cnf: {error}") from None
+        raise ValueError(f"{argument}: {error}") from None
 
 
-def read_cnf(argument: str, source: CnfSource, stacklevel: int = 3) -> Cnf:
+def read_cnf(argument: str, source: CnfSource) -> Cnf:
     """Read the formula given as `argument`, and pass on the reader's warnings."""
     try:
         cnf = as_cnf(source)
     except InputError as error:
         raise ValueError(f"{argument}: {error}") from None
     for warning in cnf.warnings:
-        warnings.warn(f"{file_name(source) or argument}: {warning}", stacklevel=stacklevel)
+        _warn(f"{file_name(source) or argument}: {warning}")
     return cnf
 
 
-def file_name(cnf: CnfSource | None) -> str | None:
-    """Return the name of a formula's file without its folder, or None if it has none."""
+def file_name(cnf: CnfSources | None) -> str | None:
+    """Return what to call a formula: its file's name, the settings that planted it, or None."""
+    if isinstance(cnf, PlantedFormula):
+        return f"planted with {cnf.settings}"
     return os.path.basename(path) if (path := path_of(cnf)) else None
+
+
+def as_voltages(given: ArrayLike, n: int) -> Vector:
+    """Return a caller's first voltages as a new array, or raise a SettingError."""
+    try:
+        voltages = np.array(given)
+    except ValueError:  # ragged lists
+        voltages = np.array(None)
+    if voltages.dtype.kind == "b":
+        raise SettingError("voltages", "must be numbers; for truth values, pass 2.0 * values - 1")
+    if voltages.dtype.kind not in "iuf":
+        raise SettingError("voltages", f"must be numbers, not {given!r:.60}")
+    if voltages.shape != (n,):
+        wanted = f"{n:,} numbers, one for each variable that the machine runs"
+        raise SettingError("voltages", f"must be {wanted}, not of shape {voltages.shape}")
+    for index in np.flatnonzero(~((voltages >= -1) & (voltages <= 1)))[:1]:
+        raise SettingError(
+            "voltages", f"must be from -1 to 1, but entry {index} is {voltages[index]}"
+        )
+    return voltages.astype(np.float64)
 
 
 def listed(name: str, given: object) -> list[Any]:

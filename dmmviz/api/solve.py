@@ -40,9 +40,14 @@ def solve(
 ) -> Answer:
     """Search for a solution of a formula.
 
-    That is a DIMACS file, open or by its path; lists of integers; or a PySAT or CNFgen formula.
-    `timeout` is in seconds: 60 by default, or no limit with `max_steps`. `settings` are the
-    flags of `dmmviz solve`, such as `dt`, `zeta` and `seed`.
+    Args:
+        clauses_or_path: A DIMACS file, open or by its path; lists of integers; or a formula of
+            `planted`, PySAT or CNFgen.
+        timeout: The seconds to search: 60 by default, or no limit with `max_steps`.
+        simplify: False gives the machine the whole formula.
+        workers: The most threads to use. With 1, each call finds the same solution.
+        **settings: The flags of `dmmviz solve`: `dt`, `integrator` (a name or a `Tableau`),
+            `max_steps`, `seed`, and the constants of `sweep`, such as `zeta`.
 
     >>> solve([[1, -2], [2, 3], [-3]], timeout=10).model
     [1, 2, -3]

@@ -6,9 +6,9 @@ from html import escape
 from typing import TYPE_CHECKING, Literal
 
 from dmmviz.api import jupyter
-from dmmviz.api.arguments import check_plot, file_name, listed, setup_from
+from dmmviz.api.arguments import CnfSources, RuleFunction, check_plot, file_name, listed, setup_from
+from dmmviz.dynamics.integrators import Tableau
 from dmmviz.figures.labels import describe, equation, symbol
-from dmmviz.sat.sources import CnfSource
 from dmmviz.settings import SettingError
 from dmmviz.sweeps.axis import choose_axis
 from dmmviz.sweeps.blocking import run_sweep
@@ -48,10 +48,10 @@ class SweepResult(Sweep):
 
         if not trials:
             return pd.DataFrame(self.rows()).astype({"median_solved_steps": float})
-        tables = []
+        tables, keys = [], ("n", "alpha_r", *self.setup.machine.columns, "dt", self.over)
         for point, row in zip(self.points, self.rows(), strict=True):
-            columns = {key: row[key] for key in ("n", "alpha_r", "integrator", "dt", self.over)}
-            tables.append(pd.DataFrame(columns | point.trial_columns()))
+            columns = {key: row[key] for key in keys}
+            tables.append(pd.DataFrame(columns | self.trial_columns(point)))
         return pd.concat(tables, ignore_index=True)
 
     def plot(
@@ -115,35 +115,55 @@ class SweepResult(Sweep):
 def sweep(
     n: int = Planted.n,
     alpha_r: float = Planted.alpha_r,
-    integrator: str = Machine.integrator,
+    integrator: str | Tableau = Machine.integrator,
     *,
     dt: float | Iterable[float] | None = None,
     over: str = "dt",
     values: Iterable[float] | None = None,
-    cnf: CnfSource | None = None,
+    cnf: CnfSources | None = None,
+    rule: RuleFunction | None = None,
     instances: int = Sampling.instances,
     starts: int = Sampling.starts,
     max_steps: int | None = None,
     seed: int = Sampling.seed,
     workers: int | None = None,
-    early_stop: bool = True,
+    early_stop: bool | Literal["always"] = True,
     p0: float = Planted.p0,
     progress: Callable[[float], None] | None = None,
     **constants: float | None,
 ) -> SweepResult:
     """Measure the share of trials solved at each `dt`, or around the transition if none is given.
 
-    A point has `starts` trials on each of `instances` planted formulas, of `n` variables and
-    `alpha_r` clauses a variable. `integrator` is "euler", "trapezoid" or "rk4".
+    Args:
+        n: The variables of each planted formula, from 20 to 1,000,000.
+        alpha_r: Its clauses for each variable, from 3 to 10.
+        integrator: "euler", "trapezoid", "rk4", or a `Tableau`.
+        dt: One time step or several. With `over`, it must be one.
+        over: The setting that varies in place of Δt: `n`, `alpha_r`, `p0`, or any constant.
+        values: The values of that setting.
+        cnf: Your own formula, as `solve` takes it, which is then every instance. A folder, or a
+            list of files or of `planted` formulas, is an ensemble: each is one instance.
+        rule: Your own equations, as a NumPy function of one clause:
+            `rule(ci, cj, ck, short, long, *, constants)` returns the push toward making each of
+            the three literals true, and the rates of the short and the long memory. It may use
+            arithmetic, whole powers, comparisons, `np.minimum`, `np.maximum`, `np.where`, `np.abs`
+            and `np.sqrt`, and must treat the literals alike.
+        instances: The number of formulas. An ensemble has its own.
+        starts: The trials on each formula, from random first voltages.
+        max_steps: The step budget of a trial. By default it grows with N and with 1/Δt.
+        seed: The same seed gives the same formulas, starts and noise.
+        workers: The most threads to use, by default one for each core.
+        early_stop: True stops absorbed trials where that is known to be safe, and False never
+            does. "always" stops them on your files, rules and tableaux too. That is faster, but a
+            trial which would have recovered and solved is then counted as absorbed.
+        p0: The share of planted clauses that have three true literals.
+        progress: A function that gets the fraction done. Without it, a notebook shows a bar.
+        **constants: The paper's `alpha`, `beta`, `gamma`, `delta`, `epsilon` and `zeta`; those of
+            your rule; and our four changes to the machine: `reach` (an adaptive step, with `dt` as
+            its largest), `long_cap` (a limit on the long memory), `voltage_noise` and
+            `memory_noise`.
 
-    - With `over` and `values` another setting varies, and `dt` is one value.
-    - With `cnf`, a formula as `solve` takes it, every instance is that formula.
-    - `constants` are the paper's `alpha`, `beta`, `gamma`, `delta`, `epsilon` and `zeta`, and our
-      four changes to its machine: `reach` (an adaptive step, with `dt` as its largest),
-      `long_cap` (a limit on the long memory), `voltage_noise` and `memory_noise`.
-    - `progress` is called with the fraction done. Without it, a notebook shows a bar.
-
-    A bad value raises a ValueError that names the argument.
+    A bad value raises a ValueError that names the argument, and so does a rule that gives NaN.
 
     >>> result = dmmviz.sweep(100, dt=0.9, over="reach", values=[1, 50], instances=4)
     >>> [point.fraction > 0.5 for point in result.points]
@@ -155,7 +175,7 @@ def sweep(
     if progress and not callable(progress):
         raise SettingError("progress", f"must be a function, not {progress!r:.60}")
     setup = setup_from(
-        cnf, constants, integrator=integrator, early_stop=early_stop, **problem | sampling
+        cnf, rule, constants, integrator=integrator, early_stop=early_stop, **problem | sampling
     )
     axis, swept = choose_axis(setup, over, listed("dt", dt), listed("values", values))
     with jupyter.progress_bar() as bar:

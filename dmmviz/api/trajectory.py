@@ -3,11 +3,20 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from numpy.typing import ArrayLike
+
 from dmmviz.api import jupyter
-from dmmviz.api.arguments import check_plot, file_name, setup_from
+from dmmviz.api.arguments import (
+    CnfSources,
+    RuleFunction,
+    as_voltages,
+    check_plot,
+    file_name,
+    setup_from,
+)
+from dmmviz.dynamics.integrators import Tableau
 from dmmviz.figures.labels import describe, equation
 from dmmviz.recordings.trajectory import TrajectoryData, record
-from dmmviz.sat.sources import CnfSource
 from dmmviz.settings import Range, Setting, SettingError
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import DT, INDEX, Machine, Sampling
@@ -24,6 +33,7 @@ class Trajectory(TrajectoryData):
 
     `steps`, `times`, `voltages`, `unsatisfied` (the count of false clauses), `long_memory` (the
     mean over the clauses) and `overlap` have a row for each kept step, the start included.
+    `final_memories.short` and `final_memories.long` have each clause's memories at the last step.
 
     `overlap` compares the signs of the voltages with the planted solution, which the machine never
     sees: it is 0 for a guess, and 1 at that solution. For your own formula it uses the solution
@@ -35,6 +45,7 @@ class Trajectory(TrajectoryData):
     """
 
     file_name: str | None = None
+    has_given_start: bool = False
 
     def plot(
         self,
@@ -61,7 +72,11 @@ class Trajectory(TrajectoryData):
     @property
     def _settings(self) -> str:
         which = [equation(key, at) for key in ("instance", "start") if (at := getattr(self, key))]
-        machine = describe(self.setup, file_name=self.file_name)
+        which += ["given first voltages"] if self.has_given_start else []
+        setup = self.setup
+        if setup.ensemble:  # of which only one formula ran
+            setup = setup.on(setup.instance(self.instance))
+        machine = describe(setup, file_name=self.file_name)
         return ", ".join([equation("dt", self.dt), machine, *which])
 
     @property
@@ -79,27 +94,38 @@ class Trajectory(TrajectoryData):
 def trajectory(
     n: int = Planted.n,
     alpha_r: float = Planted.alpha_r,
-    integrator: str = Machine.integrator,
+    integrator: str | Tableau = Machine.integrator,
     *,
     dt: float = 0.1,
     seed: int = Sampling.seed,
     instance: int = 0,
     start: int = 0,
-    cnf: CnfSource | None = None,
+    cnf: CnfSources | None = None,
+    rule: RuleFunction | None = None,
+    voltages: ArrayLike | None = None,
     every: int = 1,
     max_steps: int | None = None,
-    early_stop: bool = True,
+    early_stop: bool | Literal["always"] = True,
     p0: float = Planted.p0,
     **constants: float | None,
 ) -> Trajectory:
     """Follow one trial: that of a `sweep` with the same settings, `instance` and `start`.
 
-    `constants` are as for `sweep`: the paper's, and our `reach`, `long_cap`, `voltage_noise` and
-    `memory_noise`. With `reach`, `times` are unevenly spaced. With `cnf`, the columns of `voltages`
-    are the variables in use, and then the helpers that split clauses of over three literals.
-
-    If the step budget could fill more than 1 GB, it refuses at once: `every=5` keeps each fifth
-    step. Choose an odd number, since absorbed voltages flip at every step.
+    Args:
+        n, alpha_r, p0: The size, the clause ratio and the planting of the formula.
+        integrator: "euler", "trapezoid", "rk4", or a `Tableau`.
+        dt: The time step. With `reach` it is the largest, and `times` are unevenly spaced.
+        seed, instance, start: Which formula, first voltages and noise the trial has.
+        cnf: Your own formula, or an ensemble of which `instance` picks one. The voltages are those
+            of the variables in use, and then of the helpers that split clauses of over three.
+        rule: Your own equations, as for `sweep`.
+        voltages: The first voltages, each from -1 to 1, in place of random ones.
+        every: Keeps every so many steps, and the last. If the step budget could fill more than
+            1 GB, the call refuses at once. Choose an odd number, since absorbed voltages flip at
+            every step.
+        max_steps, early_stop: As for `sweep`.
+        **constants: As for `sweep`: the paper's, your rule's, and our `reach`, `long_cap`,
+            `voltage_noise` and `memory_noise`.
 
     >>> [dmmviz.trajectory(100, dt=0.9, reach=reach).outcome for reach in (None, 1)]
     ['absorbed', 'solved']
@@ -111,7 +137,14 @@ def trajectory(
     )
     sampling = {"max_steps": max_steps, "seed": seed, "early_stop": early_stop}
     setup = setup_from(
-        cnf, constants, n=n, alpha_r=alpha_r, p0=p0, integrator=integrator, **sampling
+        cnf, rule, constants, n=n, alpha_r=alpha_r, p0=p0, integrator=integrator, **sampling
     )
-    data = record(setup, float(dt), instance, start, every)
-    return Trajectory(**vars(data), file_name=file_name(cnf))
+    name = file_name(cnf)
+    if ensemble := setup.ensemble:
+        if instance >= len(ensemble.members):
+            problem = f"must be below {len(ensemble.members):,}, the number of formulas"
+            raise SettingError("instance", f"{problem}, not {instance:,}")
+        name = ensemble.members[instance].name
+    first = None if voltages is None else as_voltages(voltages, setup.size_of(instance))
+    data = record(setup, float(dt), instance, start, every, first)
+    return Trajectory(**vars(data), file_name=name, has_given_start=first is not None)

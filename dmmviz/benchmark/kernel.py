@@ -18,7 +18,7 @@ from dmmviz.benchmark.baseline import ScalarSolver
 from dmmviz.dynamics.equations import Equations
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.dynamics.width import LANES, WIDE, expect_long_work, fits_wide
+from dmmviz.dynamics.width import LANES, WIDE, expect_long_work, fits_wide, memory_buffers
 from dmmviz.runtime.pool import shared_pool
 from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
@@ -160,7 +160,7 @@ def measure(*, quick: bool) -> Iterator[Row]:
     for n in sizes:
         for name in INTEGRATORS:
             setup = Setup.of(n=n, integrator=name)
-            is_wide = fits_wide(n, setup.problem.n_clauses, setup.machine.method.stages)
+            is_wide = fits_wide(n, setup.problem.n_clauses, memory_buffers(setup.machine.method))
             yield _step_row("kernel", setup, WIDE if is_wide else LANES, 12 if n < 100_000 else 8)
     yield from _sweep_rows(10 if quick else 100)
     for n in sizes:

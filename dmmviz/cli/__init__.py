@@ -5,11 +5,11 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from dmmviz.cli import bench, export, handout, serve, solve, study, sweep
+from dmmviz.cli import bench, export, generate, handout, serve, solve, study, sweep
 from dmmviz.cli.common import Parser, discard_output, fail
 from dmmviz.settings import SettingError, flag
 
-_COMMANDS = (serve, sweep, solve, study, export, handout, bench)
+_COMMANDS = (serve, sweep, solve, generate, study, export, handout, bench)
 
 
 def build_parser() -> Parser:
@@ -32,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # Greek letters must not crash a legacy console
             stream.reconfigure(errors="replace")
     options = build_parser().parse_args(arguments)
-    if "NUMBA_DISABLE_JIT" in os.environ and options.run is not export.run:
+    if "NUMBA_DISABLE_JIT" in os.environ and options.run not in (export.run, generate.run):
         from dmmviz.compiling import JitDisabledError, require_jit
 
         try:

@@ -33,7 +33,7 @@ class Parser(argparse.ArgumentParser):
         # An abbreviation that works today would break when a flag is added.
         super().__init__(allow_abbrev=False, **options)
         for name in (None, "store"):
-            self.register("action", name, _OneValue)  # type: ignore[arg-type]
+            self.register("action", name, _OneValue)
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         self.given: dict[str, Any] = {}
@@ -45,6 +45,10 @@ class Parser(argparse.ArgumentParser):
 
 def say(message: object) -> None:
     print("dmmviz:", *str(message).splitlines(), file=sys.stderr)
+
+
+def warn(message: str) -> None:
+    say(f"warning: {message}")
 
 
 def discard_output() -> None:

@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(group, *CHOICES.values())
 
 
-def read_file(name: str) -> Cnf:
+def _read_file(name: str) -> Cnf:
     try:
         if name == "-":
             return read_dimacs(sys.stdin.buffer)
@@ -53,7 +53,7 @@ def _progress_line() -> Iterator[Callable[[float, int | None], None]]:
 
 def _solve(options: argparse.Namespace) -> int:
     try:
-        cnf = read_file(options.file)
+        cnf = _read_file(options.file)
     except InputError as error:
         return fail(f"{options.file}: {error}", _BAD_FILE)
     for warning in cnf.warnings:

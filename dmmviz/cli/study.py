@@ -5,7 +5,7 @@ import contextlib
 import sys
 from pathlib import Path
 
-from dmmviz.cli.common import add_settings, fail, progress_bar, say
+from dmmviz.cli.common import add_settings, fail, progress_bar, say, warn
 from dmmviz.resources import ASSETS
 from dmmviz.trials.limits import WORKERS
 
@@ -14,6 +14,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     examples = str(ASSETS / "studies").replace("%", "%%")
     parser.add_argument("spec", type=Path, metavar="SPEC.toml", help=f"examples are in {examples}")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="an SQLite file")
+    parser.add_argument(
+        "--rule",
+        metavar="FILE.py:NAME",
+        help="run this function of one clause in place of the paper's equations; FILE is executed",
+    )
     where = parser.add_mutually_exclusive_group()
     add_settings(where, WORKERS)
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -28,13 +33,15 @@ def _tell(message: str) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from dmmviz.clause_rules.rule_file import read_rule
     from dmmviz.studies.cluster import connect
     from dmmviz.studies.runner import Runner, ThreadRunner, require_memory, run_study
     from dmmviz.studies.spec import StudyError, read_spec
     from dmmviz.studies.store import open_to_write
 
+    rule = None if options.rule is None else read_rule(options.rule)
     try:
-        cells = read_spec(options.spec)
+        cells = read_spec(options.spec, rule, warn)
     except StudyError as error:
         return fail(error, 2)
     try:
@@ -49,5 +56,8 @@ def run(options: argparse.Namespace) -> int:
         return fail(error, 1)
     except KeyboardInterrupt:
         return fail("interrupted; finished trials are stored, and the same command resumes", 130)
-    print(f"Done. To see it: dmmviz serve --results {options.out}")
+    if any(cell.setup.machine.is_users or cell.setup.ensemble for cell in cells):
+        print(f"Done. To see its fits: dmmviz export --fits {options.out}")
+    else:
+        print(f"Done. To see it: dmmviz serve --results {options.out}")
     return 0

@@ -2,15 +2,16 @@
 
 import argparse
 import json
-from pathlib import Path
+import sys
 from typing import TYPE_CHECKING
 
-from dmmviz.cli.common import add_settings, checked, chosen, fail, progress_bar, say
-from dmmviz.cli.solve import read_file
+from dmmviz.cli.common import add_settings, checked, chosen, fail, progress_bar, say, warn
+from dmmviz.sat.ensemble import Ensemble, read_formulas
+from dmmviz.sat.formula import Formula
 from dmmviz.sat.text_input import InputError
 from dmmviz.sweeps.axis import OVER, SWEEPABLE, choose_axis
 from dmmviz.trials.limits import WORKERS
-from dmmviz.trials.setup import DT, SETTINGS, Setup
+from dmmviz.trials.setup import ALWAYS, DT, SETTINGS, Setup
 
 if TYPE_CHECKING:
     from dmmviz.sweeps.sweep import Sweep
@@ -32,7 +33,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="of the setting named by --over, separated by commas",
     )
-    parser.add_argument("--cnf", metavar="FILE", help="use this formula, not planted instances")
+    parser.add_argument(
+        "--cnf",
+        action="extend",
+        nargs="+",
+        metavar="PATH",
+        help="a formula in place of planted ones; of a folder or several, each is an instance",
+    )
+    parser.add_argument(
+        "--always-stop-early",
+        action="store_true",
+        help="stop absorbed trials on files and changed machines too: faster, but one that would "
+        "have recovered and solved is counted as absorbed",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
 
 
@@ -40,10 +53,12 @@ def _table(sweep: "Sweep") -> str:
     setup, first = sweep.setup, sweep.rows()[0]
     held = {"n": f"N = {first['n']}", "alpha_r": f"alpha_r = {first['alpha_r']:.4g}"}
     held["dt"] = f"dt = {first['dt']:g}"
+    if setup.ensemble:
+        held["n"] = f"{setup.ensemble}, N up to {first['n']}"
     heading = [text for name, text in held.items() if name != sweep.over]
     columns = "{:>" + str(max(8, len(sweep.over))) + "} {:>8} {:>8} {:>9} {:>13} {:>16} {:>13}"
     lines = [
-        ", ".join([*heading, setup.machine.integrator, f"seed {setup.sampling.seed}"]),
+        ", ".join([*heading, first["integrator"], f"seed {setup.sampling.seed}"]),
         columns.format(
             sweep.over, "trials", "solved", "absorbed", "out of steps", "A", "median steps"
         ),
@@ -67,23 +82,39 @@ def _table(sweep: "Sweep") -> str:
     return "\n".join(lines)
 
 
-def run(options: argparse.Namespace) -> int:
-    try:
-        cnf = read_file(options.cnf) if options.cnf else None
-        formula = cnf.searchable_formula() if cnf else None
-    except InputError as error:
-        return fail(f"--cnf {Path(options.cnf).name}: {error}", 2)
-    setup = Setup.of(formula, **chosen(options))
-    parse = SWEEPABLE[options.over].required(name="values").parse
-    axis, values = choose_axis(setup, options.over, options.dt, list(map(parse, options.values)))
-    if cnf:
-        for warning in cnf.warnings:
-            say(f"warning: {Path(options.cnf).name}: {warning}")
-        sampling = setup.sampling
+def _read_given(paths: list[str]) -> Formula | Ensemble:
+    """Read one formula, or a folder or several files as an ensemble."""
+    if paths == ["-"]:
+        return read_formulas(sys.stdin.buffer, warn)
+    paths = list(dict.fromkeys(paths))
+    return read_formulas(paths if len(paths) > 1 else paths[0], warn)
+
+
+def _say_what_an_instance_is(setup: Setup) -> None:
+    sampling = setup.sampling
+    if setup.ensemble:
+        trials = f"{sampling.trials:,} trials for each point"
+        say(f"{setup.ensemble}, each with --starts {sampling.starts}: {trials}")
+    elif setup.formula:
         say(
             f"one formula, so --instances {sampling.instances} only multiplies --starts "
             f"{sampling.starts}: {sampling.trials:,} starts for each point"
         )
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.always_stop_early:
+        if not options.early_stop:
+            return fail("--always-stop-early and --no-early-stop say opposite things", 2)
+        options.early_stop = ALWAYS
+    setup = Setup.of(**chosen(options))
+    try:
+        setup = setup.on(_read_given(options.cnf)) if options.cnf else setup
+    except InputError as error:
+        return fail(f"--cnf {error}", 2)
+    parse = SWEEPABLE[options.over].required(name="values").parse
+    axis, values = choose_axis(setup, options.over, options.dt, list(map(parse, options.values)))
+    _say_what_an_instance_is(setup)
     from dmmviz.sweeps.blocking import run_sweep
     from dmmviz.sweeps.job import SweepRequest
 

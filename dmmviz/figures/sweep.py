@@ -8,7 +8,7 @@ import numpy as np
 from dmmviz.figures import layers, theme
 from dmmviz.figures.labels import equation
 from dmmviz.figures.layers import COLOURS, styled
-from dmmviz.sweeps.axis import SWEEPABLE
+from dmmviz.sweeps.axis import sweepable
 from dmmviz.sweeps.plateau import family_of
 from dmmviz.sweeps.sweep import Sweep
 
@@ -23,7 +23,7 @@ _LOG_SPAN = 30  # the ratio of the last value to the first, from which an axis i
 
 def share_solved(sweep: Sweep, label: str) -> hv.Overlay:
     """Draw the points, their errors and the fit. A point is hollow if the fit leaves it out."""
-    swept = hv.Dimension(sweep.over, label=SWEEPABLE[sweep.over].label)
+    swept = hv.Dimension(sweep.over, label=sweepable(sweep.setup)[sweep.over].label)
     values = np.array([point.value for point in sweep.points], dtype=np.float64)
     is_wide = bool(0 < _LOG_SPAN * values.min() <= values.max())
     x = (np.geomspace if is_wide else np.linspace)(values.min(), values.max(), 200)

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dmmviz.dynamics.integrators import Vector
 from dmmviz.dynamics.outcome import Outcome
-from dmmviz.recordings.overlap import hidden_solution, overlap
+from dmmviz.recordings.overlap import overlap
+from dmmviz.sat.planted import PlantedFormula
 from dmmviz.settings import SettingError
 from dmmviz.trials import rules
 from dmmviz.trials.setup import Condition, Setup
@@ -15,6 +18,13 @@ from dmmviz.trials.tasks import start_batch, start_voltages
 
 MEMORY_LIMIT = 10**9  # bytes, were the trial to use its whole budget
 _FRAME_BYTES = 200  # beside the voltages
+
+
+class Memories(NamedTuple):
+    """The two memories of each clause, in the formula's order."""
+
+    short: NDArray[np.float32]
+    long: NDArray[np.float32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +42,11 @@ class TrajectoryData:
     unsatisfied: NDArray[np.int64]
     long_memory: NDArray[np.float64]  # the mean over the clauses
     overlap: NDArray[np.float64] | None  # None for a user's formula that was not solved
+    final_memories: Memories
 
 
-def _frames_needed(setup: Setup, dt: float, every: int) -> int:
+def _frames_needed(n: int, budget: int, every: int) -> int:
     """Count the frames of a whole budget, and raise a SettingError if they pass the limit."""
-    budget, n = rules.budget(setup, dt), setup.problem.n
     frames, size = math.ceil(budget / every) + 1, 4 * n + _FRAME_BYTES
     if frames > (room := MEMORY_LIMIT // size):
         # Odd, or a period-2 cycle would look still.
@@ -50,19 +60,28 @@ def _frames_needed(setup: Setup, dt: float, every: int) -> int:
     return frames
 
 
-def record(setup: Setup, dt: float, instance: int, start: int, every: int) -> TrajectoryData:
-    """Run one trial, and keep its start, every `every`-th step, and the end."""
-    voltages = np.empty((_frames_needed(setup, dt, every), setup.problem.n), dtype=np.float32)
+def record(
+    setup: Setup, dt: float, instance: int, start: int, every: int, first: Vector | None = None
+) -> TrajectoryData:
+    """Run one trial, and keep its start, every `every`-th step, and the end.
+
+    `first` voltages take the place of those that the seed gives.
+    """
+    n = setup.size_of(instance)
+    voltages = np.empty((_frames_needed(n, rules.budget(setup, dt), every), n), dtype=np.float32)
     formula = setup.instance(instance)
-    first = start_voltages(setup, instance, range(start, start + 1))
-    batch = start_batch([Condition(setup, dt)], formula, first, instance=instance, first=start)
+    starts = (
+        start_voltages(setup, instance, range(start, start + 1))
+        if first is None
+        else first.astype(np.float32)[None]
+    )
+    batch = start_batch([Condition(setup, dt)], formula, starts, instance=instance, first=start)
     batch.advance(0)
     frames: list[tuple[int, float, int, float]] = []
     while True:
         step = int(batch.steps[0])
-        if step % every == 0 or batch.done:
-            if frames and frames[-1][0] == step:  # the end was noticed only at the next step
-                frames.pop()
+        is_new = not frames or frames[-1][0] < step  # an end is noticed only at the next step
+        if is_new and (step % every == 0 or batch.done):
             row = voltages[len(frames)]
             row[:] = batch.voltages(0)
             # `mean_long_memories` sums in float64, which would change a seed's last digits.
@@ -70,12 +89,12 @@ def record(setup: Setup, dt: float, instance: int, start: int, every: int) -> Tr
             frames.append((step, batch.times[0], false, float(long)))
         if batch.done:
             break
-        batch.advance(min(every - step % every, batch.slice_steps))
+        batch.follow(min(every - step % every, batch.slice_steps))
     del row
-    voltages.resize((len(frames), setup.problem.n), refcheck=False)  # a copy would double the peak
+    voltages.resize((len(frames), n), refcheck=False)  # a copy would double the peak
     outcome = Outcome(batch.outcomes[0]).name.lower()
     steps, times, unsatisfied, long_memory = map(np.array, zip(*frames, strict=True))
-    solution = batch.solution if setup.formula else hidden_solution(setup, instance)
+    solution = formula.solution if isinstance(formula, PlantedFormula) else batch.solution
     overlaps = None if solution is None else np.array([overlap(v > 0, solution) for v in voltages])
     return TrajectoryData(
         setup,
@@ -89,4 +108,5 @@ def record(setup: Setup, dt: float, instance: int, start: int, every: int) -> Tr
         unsatisfied,
         long_memory,
         overlaps,
+        Memories(*batch.memories(0)),
     )

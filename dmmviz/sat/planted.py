@@ -1,10 +1,14 @@
 """Planted 3-SAT instances after Barthel et al., Phys. Rev. Lett. 88, 188701 (2002)."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.sat.formula import Formula
 from dmmviz.sat.streams import Purpose, Stream
+from dmmviz.settings import as_text
 
 DEFAULT_P0 = 0.08
 
@@ -12,6 +16,33 @@ DEFAULT_P0 = 0.08
 _PATTERNS = np.array(
     [[1, 1, 1], [0, 1, 1], [1, 0, 1], [1, 1, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]], dtype=np.bool_
 )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PlantedFormula(Formula):
+    """A planted instance, with the settings that make it again and its hidden `solution`.
+
+    `clauses` has a row of three literals for each clause, numbered as in DIMACS, and iterating
+    gives them as lists. `solution[k]` is the truth of variable k + 1.
+    """
+
+    solution: NDArray[np.bool_]
+    alpha_r: float
+    p0: float
+    seed: int
+    instance: int
+
+    def __iter__(self) -> Iterator[list[int]]:
+        return (row.tolist() for row in self.clauses)
+
+    @property
+    def settings(self) -> str:
+        names = "alpha_r", "p0", "seed", "instance"
+        named = (f"{name}={as_text(getattr(self, name))}" for name in names)
+        return " ".join([f"n={self.n_variables}", *named])
+
+    def __repr__(self) -> str:
+        return f"<planted formula of {self.n_clauses:,} clauses: {self.settings}>"
 
 
 def clause_count(n: int, alpha_r: float) -> int:
@@ -30,7 +61,7 @@ def hidden_assignment(n: int, alpha_r: float, *, seed: int, index: int = 0) -> N
 
 def planted_instance(
     n: int, alpha_r: float, *, seed: int, index: int = 0, p0: float = DEFAULT_P0
-) -> Formula:
+) -> PlantedFormula:
     """Instance number `index` of a seed."""
     m = clause_count(n, alpha_r)
     stream, hidden = _begin(n, alpha_r, seed, index)
@@ -45,4 +76,7 @@ def planted_instance(
     edges = np.cumsum([p0] + [(1 - 4 * p0) / 6] * 3 + [(1 + 2 * p0) / 6] * 2)
     is_true = _PATTERNS.take(np.searchsorted(edges, stream.uniform(m), side="right"), axis=0)
     signs = 2 * (is_true == hidden.take(variables)).astype(np.int32) - 1
-    return Formula(n, signs * (variables + 1), is_planted=True)
+    return PlantedFormula(
+        n, signs * (variables + 1), is_planted=True,
+        solution=hidden, alpha_r=alpha_r, p0=p0, seed=seed, instance=index,
+    )  # fmt: skip

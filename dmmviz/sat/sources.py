@@ -14,6 +14,7 @@ import numpy as np
 from dmmviz.sat.cnf import Cnf
 from dmmviz.sat.dimacs import read_dimacs
 from dmmviz.sat.limits import FILE_LIMIT, SizeLimit
+from dmmviz.sat.planted import PlantedFormula
 from dmmviz.sat.text_input import DAMAGE, InputError
 from dmmviz.settings import python_value
 
@@ -111,6 +112,8 @@ def as_cnf(source: CnfSource, limit: SizeLimit = FILE_LIMIT) -> Cnf:
     Raises InputError, which names the file and its line, or the clause, counting from 1.
     """
     path = path_of(source)
+    if isinstance(source, PlantedFormula):
+        return Cnf(source.n_variables, source.clauses.ravel(), np.full(source.n_clauses, 3))
     if isinstance(source, str | os.PathLike):
         if {"\n", "\0"} & set(path or ""):
             raise InputError("a string must be the path of a file, not the text of a formula")

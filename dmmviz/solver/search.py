@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from dmmviz.dynamics.batch import Batch, Trial
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
-from dmmviz.dynamics.width import LANES, WIDE, fits_wide
+from dmmviz.dynamics.width import LANES, WIDE, fits_wide, memory_buffers
 from dmmviz.sat.streams import Purpose, Stream
 from dmmviz.solver.recipes import MIXED, PLAIN, Recipe
 from dmmviz.trials import costs
@@ -50,7 +50,7 @@ class Search:
     def _rounds(self) -> Iterator[tuple[int, Sequence[Recipe], int]]:
         """Yield the number, the recipes and the step budget of each round."""
         problem, budget = self.setup.problem, self.setup.sampling.max_steps
-        is_wide = fits_wide(problem.n, problem.n_clauses, self.setup.machine.method.stages)
+        is_wide = fits_wide(problem.n, problem.n_clauses, memory_buffers(self.setup.machine.method))
         first_budget = max(3000, math.ceil(30 * math.sqrt(problem.n)))
         for turn in itertools.count():
             number = turn * self.searches + self.number

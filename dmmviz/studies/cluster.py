@@ -32,7 +32,7 @@ class _CheckedRun:
     """
 
     def __init__(self, code: str, task: Task, topic: str, number: int) -> None:
-        self._arguments = code, pickle.dumps(task), topic, number
+        self._arguments = code, pickle.dumps(task.for_sending()), topic, number
 
     def __reduce__(self) -> tuple[Any, ...]:
         from dmmviz.studies.worker import run

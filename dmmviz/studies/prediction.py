@@ -19,7 +19,7 @@ def fitted_sweeps(results: Sequence[CellResult], setup: Setup) -> dict[float, li
         is_alike = cell.kind == "sweep" and cell.setup.machine == setup.machine
         if (
             is_alike
-            and not setup.formula
+            and setup.is_planted
             and cell.setup.curve_settings == setup.curve_settings
             and sweep.fit
         ):

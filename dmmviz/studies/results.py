@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import asdict, fields, replace
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from dmmviz.studies import compact
 from dmmviz.studies.spec import Cell, StudyError, read_spec
 from dmmviz.studies.store import MAGIC, open_to_read
 from dmmviz.sweeps.sweep import Sweep
+from dmmviz.theory.sigmoid import SigmoidFit
 from dmmviz.trials.setup import CONSTANTS
 
 if TYPE_CHECKING:
@@ -78,26 +79,54 @@ def read_results(path: Path) -> list[CellResult]:
     ]
 
 
+def _settings_columns(results: list[CellResult]) -> list[dict[str, Any]]:
+    """Return each cell's settings as columns. All get the same, with NaN for what is unset."""
+    in_use = {key for result in results for key in result.cell.settings}
+    shared = ["n", "alpha_r", "integrator", "seed", "early_stop", "p0"]
+    shared += [key for key in CONSTANTS if key in in_use]
+    rows = []
+    for cell, _, _ in results:
+        values, ensemble = cell.setup.values, cell.setup.ensemble
+        row = {"kind": cell.kind} | {key: values.get(key) for key in shared}
+        rows.append(row | cell.setup.machine.columns | ({"cnf": str(ensemble)} if ensemble else {}))
+    keys = dict.fromkeys(key for row in rows for key in row)
+    return [{key: np.nan if row.get(key) is None else row[key] for key in keys} for row in rows]
+
+
 def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
-    """Yield a table for each point, with a row for each trial."""
+    """Yield a table for each point, with a row for each trial. All have the same columns."""
     import pandas as pd
 
-    in_use = {key for result in results for key in result.cell.settings}
-    constants = [key for key in CONSTANTS if key in in_use]
-    for result in results:
-        settings = result.cell.settings | result.cell.setup.values
-        settings |= {key: np.nan for key in constants if settings[key] is None}
+    for result, settings in zip(results, _settings_columns(results), strict=True):
+        first = {key: settings[key] for key in ("kind", "n", "alpha_r", "integrator")}
         for point in result.sweep.points:
-            yield pd.DataFrame(
-                {key: settings[key] for key in ("kind", "n", "alpha_r", "integrator")}
-                | {"dt": point.dt}
-                | point.trial_columns()
-                | {key: settings[key] for key in ("seed", "early_stop", "p0", *constants)}
-            )
+            trials = result.sweep.trial_columns(point)
+            if "cnf" in settings:
+                trials.setdefault("file", np.nan)
+            yield pd.DataFrame(first | {"dt": point.dt} | trials | settings)
+
+
+def fit_table(results: list[CellResult]) -> "pd.DataFrame":
+    """Return a row for each cell: its settings, and its fit or the reason why it has none."""
+    import pandas as pd
+
+    no_fit = dict.fromkeys((part.name for part in fields(SigmoidFit)), np.nan)
+    rows = []
+    for (cell, sweep, _), settings in zip(results, _settings_columns(results), strict=True):
+        sampling = cell.setup.sampling
+        counts: dict[str, float] = {"instances": sampling.instances, "starts": sampling.starts}
+        counts |= {"max_steps": sampling.max_steps or np.nan}
+        counts |= {"points": len(sweep.points), "trials": sweep.trials}
+        doubts = {"why_no_fit": sweep.why_no_fit or np.nan, "warning": sweep.warning or np.nan}
+        rows.append(settings | counts | (asdict(sweep.fit) if sweep.fit else no_fit) | doubts)
+    return pd.DataFrame(rows)
 
 
 def load_study(path: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
-    """One row for each trial of a study's file, or without a path, of the shipped results.
+    """Return a table with a row for each trial of a study.
+
+    Args:
+        path: The study's file, as SQLite or compact text. Without it, the shipped results.
 
     >>> dmmviz.load_study().groupby("integrator").size().index.tolist()
     ['euler', 'rk4', 'trapezoid']
@@ -106,3 +135,20 @@ def load_study(path: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
 
     tables = list(trial_tables(read_results(Path(path or SHIPPED))))
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+
+
+def load_fits(path: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
+    """Return a table with a row for each cell of a study that has trials: its settings and its fit.
+
+    The fit is `dt_c`, `steepness` and `dt_95`, each with its `_error`. Where they are NaN,
+    `why_no_fit` says why. `warning` gives any reason to doubt the cell.
+
+    Args:
+        path: The study's file, as SQLite or compact text. Without it, the shipped results.
+
+    >>> fits = dmmviz.load_fits().query("kind == 'sweep' and alpha_r == 8")
+    >>> table = fits.pivot(index="n", columns="integrator", values="dt_c")
+    >>> print(table.loc[100, "euler"].round(2))
+    0.51
+    """
+    return fit_table(read_results(Path(path or SHIPPED)))

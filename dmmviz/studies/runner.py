@@ -197,6 +197,8 @@ def run_study(
                 continue
             try:
                 result = TaskResult(*future.result())
+            except SettingError as error:  # such as a rule that gives NaN, which no retry mends
+                raise StudyError(f"{error}. Finished trials are stored") from error
             except Exception as error:
                 raise TaskError(f"a task failed: {error!r}. The same command resumes") from error
             done = in_flight.pop(future)

@@ -3,27 +3,35 @@
 import difflib
 import itertools
 import json
+import os
 import re
+import warnings
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from dmmviz.clause_rules.rule import Rule
+from dmmviz.dynamics.integrators import Tableau
+from dmmviz.sat.ensemble import Ensemble, Warn, read_ensemble
 from dmmviz.sat.text_input import InputError
-from dmmviz.settings import Range, Setting, SettingError
+from dmmviz.settings import Range, Setting, SettingError, is_number
 from dmmviz.studies.spec_text import read_toml
 from dmmviz.sweeps.plans import DEFAULT_POINTS
-from dmmviz.trials.setup import CONSTANTS, DT, SETTINGS, Setup
+from dmmviz.trials.machine import own_settings
+from dmmviz.trials.setup import ALWAYS, CONSTANTS, DT, SETTINGS, Setup
 
 SPEC_VERSION = 1
-FORMAT_VERSION = 2  # of stored results
+FORMAT_VERSION = 3  # of stored results
 KINDS = ("sweep", "steps", "phase")
 _GRID_KEYS = ("alpha_r", "integrator", "n")
 _FORMAT_1_KEYS = (  # in the order in which they are written
     *(*_GRID_KEYS, "instances", "starts", "max_steps", "seed", "p0", "early_stop"),
     *("alpha", "beta", "gamma", "delta", "epsilon", "zeta"),
 )
-_PART_KEYS = ("kind", "dt", "points", *SETTINGS)
+_PART_KEYS = ("kind", "dt", "points", "cnf", *SETTINGS)
+_SET_BY_FILES = ("n", "alpha_r", "p0", "instances")
 _POINTS = Setting("Points", span=Range(4, 100, whole=True), name="points")
 MAX_CELLS = 10_000
 
@@ -47,17 +55,28 @@ class Cell:
     def settings(self) -> dict[str, Any]:
         """The cell's settings by a spec's keys. One that format 1 lacks is left out until used."""
         own = {"kind": self.kind, "dt": list(self.dts), "points": self.points}
-        values = self.setup.values
-        return own | {key: values[key] for key in _FORMAT_1_KEYS} | self.newer_settings
+        values, machine = self.setup.values, self.setup.machine
+        kept = {key: values[key] for key in _FORMAT_1_KEYS if key in values}
+        parts = {"integrator": machine.tableau, "rule": machine.rule, "cnf": self.setup.ensemble}
+        users = {key: part.to_data() for key, part in parts.items() if part}
+        return own | kept | self.newer_settings | users
 
     @property
     def newer_settings(self) -> dict[str, Any]:
-        """The settings in use that format 1 cannot hold."""
+        """Our changes to the machine that are in use, which format 1 cannot hold."""
         return {
             key: value
             for key, value in self.setup.values.items()
-            if key not in _FORMAT_1_KEYS and value != SETTINGS[key].default
+            if key in SETTINGS and key not in _FORMAT_1_KEYS and value != SETTINGS[key].default
         }
+
+    @property
+    def format_version(self) -> int:
+        """The lowest format that holds the cell."""
+        setup = self.setup
+        if setup.machine.is_users or setup.ensemble or setup.sampling.early_stop == ALWAYS:
+            return 3
+        return 2 if self.newer_settings else 1
 
     @property
     def follows_protocol(self) -> bool:
@@ -70,7 +89,7 @@ class Cell:
         changed = [
             f", {key} = {value:g}"
             for key, value in self.setup.curve_settings.items()
-            if value != SETTINGS[key].default
+            if is_number(value) and (key not in SETTINGS or value != SETTINGS[key].default)
         ]
         alpha_r, integrator = self.setup.problem.alpha_r, self.setup.machine.integrator
         return f"alpha_r = {alpha_r:g}{''.join(changed)} with {integrator}"
@@ -80,6 +99,16 @@ class Cell:
 
     @classmethod
     def from_settings(cls, settings: dict[str, Any]) -> "Cell":
+        """Make the cell whose `settings` were stored. It runs no code, and reads no formula."""
+        rule = Rule.from_data(settings["rule"]) if "rule" in settings else None
+        try:
+            ensemble = Ensemble.from_data(settings["cnf"]) if "cnf" in settings else None
+        except InputError as error:
+            raise SettingError("cnf", str(error)) from None
+        return cls.of(settings, rule, ensemble)
+
+    @classmethod
+    def of(cls, settings: dict[str, Any], rule: Rule | None, ensemble: Ensemble | None) -> "Cell":
         kind, dts = settings.get("kind", "sweep"), _as_list(settings.get("dt", []))
         if kind not in KINDS:
             raise SettingError("kind", f"must be one of {', '.join(KINDS)}, not {kind!r}")
@@ -90,7 +119,10 @@ class Cell:
         for dt in dts:
             DT.check(dt)
         _POINTS.check(points := settings.get("points", DEFAULT_POINTS))
-        setup = Setup.of(**{key: settings[key] for key in SETTINGS if key in settings})
+        values = {key: settings[key] for key in SETTINGS | own_settings(rule) if key in settings}
+        if isinstance(values.get("integrator"), dict):
+            values["integrator"] = Tableau.from_data(values["integrator"])
+        setup = Setup.of(ensemble, rule=rule, **values)
         return cls(kind, setup, tuple(sorted({float(dt) for dt in dts})), points)
 
     def informs(self, other: "Cell") -> bool:
@@ -106,7 +138,7 @@ class Cell:
 
 def format_version(cells: Iterable[Cell]) -> int:
     """The lowest format that holds these cells, so that an older dmmviz opens all that it can."""
-    return 2 if any(cell.newer_settings for cell in cells) else 1
+    return max((cell.format_version for cell in cells), default=1)
 
 
 def check_format_version(path: Path, version: Any) -> None:
@@ -127,7 +159,10 @@ def _reject_unknown(table: dict[str, Any], known: Collection[str], where: str) -
     for key in table:
         if key not in known:
             close = difflib.get_close_matches(key.lower(), known, n=1)
-            advice = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
+            listed = f"the keys are {', '.join(known)}, and the constants of a --rule"
+            advice = f"did you mean {close[0]!r}?" if close else listed
+            if key == "rule":
+                advice = "a spec never runs code, so pass --rule FILE.py:NAME to the command"
             raise StudyError(f"{where}: unknown key {key!r}; {advice}")
 
 
@@ -144,14 +179,35 @@ def _check_protocol(cell: Cell, earlier: list[Cell]) -> None:
         )
 
 
-def _expand(settings: dict[str, Any], earlier: list[Cell]) -> list[Cell]:
-    keys = (*(key for key in CONSTANTS if key in settings), *_GRID_KEYS)
+def _part_settings(defaults: dict[str, Any], part: dict[str, Any]) -> dict[str, Any]:
+    """Join a part to the defaults. Its files take the place of the defaults for planting."""
+    if "cnf" not in (settings := defaults | part):
+        return settings
+    beside = part if "cnf" in part else settings
+    for key in (key for key in _SET_BY_FILES if key in beside):
+        raise SettingError(key, "follows from the files; leave it out where cnf is given")
+    return {key: value for key, value in settings.items() if key not in _SET_BY_FILES}
+
+
+def _paths(cnf: Any, folder: Path) -> tuple[Path, ...]:
+    if not (names := _as_list(cnf)) or not all(isinstance(name, str) and name for name in names):
+        raise SettingError(
+            "cnf", f"must be the path of a folder, or a list of files, not {cnf!r:.60}"
+        )
+    return tuple(folder / os.path.expanduser(name) for name in names)
+
+
+def _expand(
+    settings: dict[str, Any], rule: Rule | None, ensemble: Ensemble | None, earlier: list[Cell]
+) -> list[Cell]:
+    constants = (key for key in CONSTANTS | own_settings(rule) if key in settings)
+    keys = (*constants, *(("integrator",) if ensemble else _GRID_KEYS))
     for key in keys:
         if not _as_list(settings.get(key, [])):
             raise SettingError(key, "is missing or empty")
     cells = []
     for values in itertools.product(*(_as_list(settings[key]) for key in keys)):
-        cell = Cell.from_settings(settings | dict(zip(keys, values, strict=True)))
+        cell = Cell.of(settings | dict(zip(keys, values, strict=True)), rule, ensemble)
         if cell.follows_protocol:
             _check_protocol(cell, earlier)
         cells.append(cell)
@@ -160,8 +216,12 @@ def _expand(settings: dict[str, Any], earlier: list[Cell]) -> list[Cell]:
     return cells
 
 
-def read_spec(path: Path) -> list[Cell]:
-    """Read a spec into cells. Keys at the top of the file are defaults for every [[part]]."""
+def read_spec(path: Path, rule: Rule | None = None, warn: Warn = warnings.warn) -> list[Cell]:
+    """Read a spec into cells, which all run the `rule`. `warn` hears of doubts about its formulas.
+
+    Keys at the top of the file are defaults for every [[part]]. Paths begin at the spec's folder.
+    """
+    known = (*_PART_KEYS, *own_settings(rule))
     try:
         with path.open("rb") as stream:
             spec = read_toml(stream)
@@ -175,16 +235,23 @@ def read_spec(path: Path) -> list[Cell]:
         raise StudyError(
             f"{path} has version {version!r}; this dmmviz reads specs of version {SPEC_VERSION}"
         )
-    _reject_unknown(spec, (*_PART_KEYS, "part", "version"), str(path))
+    _reject_unknown(spec, (*known, "part", "version"), str(path))
     parts = spec.pop("part", [{}])
     if not (isinstance(parts, list) and parts and all(isinstance(part, dict) for part in parts)):
         raise StudyError(f"{path}: begin each part with [[part]]")
 
     cells: list[Cell] = []
+    read_once = cache(partial(read_ensemble, warn=warn))
     for number, part in enumerate(parts, start=1):
-        _reject_unknown(part, _PART_KEYS, f"{path}, part {number}")
+        _reject_unknown(part, known, f"{path}, part {number}")
         try:
-            cells += _expand(spec | part, cells)
+            settings = _part_settings(spec, part)
+            ensemble = (
+                read_once(_paths(settings["cnf"], path.parent)) if "cnf" in settings else None
+            )
+            cells += _expand(settings, rule, ensemble, cells)
+        except InputError as error:
+            raise StudyError(f"{path}, part {number}: cnf {error}") from error
         except SettingError as error:
             raise StudyError(f"{path}, part {number}: {error}") from error
     return cells

@@ -7,6 +7,7 @@ from typing import IO, Any
 
 from dmmviz.sat.text_input import MEGABYTE, InputError, read_text
 
+_FREE_TEXT = ("name", "cnf")
 _MAX_BYTES = 10 * MEGABYTE
 # Both come along when a spec is copied from a web page.
 _FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)
@@ -14,9 +15,11 @@ _ODD_SPACE = re.compile(r"[^\S\n\t ]|[\u200b\ufeff]")
 
 
 def _as_meant(value: Any) -> Any:
-    """Normalise a value. A spec has no free text, so "RK4" can only be rk4, and "8" only 8."""
+    """Normalise a value. Outside names and paths, "RK4" can only be rk4, and "8" only 8."""
     if isinstance(value, dict):
-        return {key: _as_meant(entry) for key, entry in value.items()}
+        return {
+            key: entry if key in _FREE_TEXT else _as_meant(entry) for key, entry in value.items()
+        }
     if isinstance(value, list):
         return [_as_meant(entry) for entry in value]
     if isinstance(value, str):
@@ -32,6 +35,8 @@ def _explain(error: ValueError, text: str) -> str:
         return str(error)
     line = text.split("\n")[int(place[1]) - 1].strip()
     advice = '; use straight quotes, as in "euler"' if re.search("[“”„‘’]", line) else ""
+    if "\\" in line:
+        advice += "; write a path with / between its folders"
     return f"{error} in {line[:60]!r}{advice}"
 
 

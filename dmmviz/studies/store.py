@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from dmmviz.sat.ensemble import Ensemble
 from dmmviz.studies.lock import is_busy, require_locks, sole_writer
 from dmmviz.studies.spec import Cell, StudyError, check_format_version, format_version
 from dmmviz.sweeps.point import Point
@@ -38,10 +39,30 @@ COMMIT;
 """
 
 
+def _changed_files(old: Ensemble | None, new: Ensemble | None) -> str:
+    if not (old and new):
+        return f"it ran {old or 'planted formulas'}, and the spec has {new or 'planted formulas'}"
+    was, now = ({member.name: member for member in files.members} for files in (old, new))
+    for name in was | now:
+        if was.get(name) != now.get(name):
+            change = "is new" if name not in was else "has changed" if name in now else "is gone"
+            return f"the formula {name} {change} since the study began"
+    return "the spec lists the formulas in another way than when the study began"
+
+
 def _conflict(old: Cell, new: Cell) -> str:
-    was, now = (cell.settings | cell.setup.values for cell in (old, new))
-    key = next(key for key in was if was[key] != now[key])
-    shown = ["unset" if value in (None, []) else value for value in (was[key], now[key])]
+    if old.setup.ensemble != new.setup.ensemble:
+        return _changed_files(old.setup.ensemble, new.setup.ensemble)
+    stored, given = (cell.setup.machine.rule for cell in (old, new))
+    if str(stored) != str(given):
+        ran = f"the rule {stored}" if stored else "the paper's equations"
+        return f"it ran {ran}, and this command has {f'the rule {given}' if given else 'no --rule'}"
+    was, now = (
+        cell.settings | cell.setup.values | cell.setup.machine.columns for cell in (old, new)
+    )
+    if not (key := next((key for key in was if key != "cnf" and was[key] != now.get(key)), None)):
+        return f"the numbers of the tableau {was['integrator']} have changed"
+    shown = ["unset" if value in (None, []) else value for value in (was[key], now.get(key))]
     return f"{key} is {shown[0]} in the file, {shown[1]} in the spec"
 
 
@@ -88,7 +109,10 @@ class Store:
 
     def cells(self) -> list[Cell]:
         rows = self._rows("SELECT settings FROM cells ORDER BY id")
-        return [Cell.from_settings(json.loads(settings)) for (settings,) in rows]
+        try:
+            return [Cell.from_settings(json.loads(settings)) for (settings,) in rows]
+        except ValueError as error:
+            raise StudyError(f"{self._path} has a damaged cell: {error}") from error
 
     def _only_gains_dt(self, number: int, old: Cell, new: Cell) -> bool:
         """Whether the only change is a Δt for a cell that counts steps and has no trials yet.

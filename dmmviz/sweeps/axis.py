@@ -1,10 +1,11 @@
 """The setting that a sweep varies."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from dmmviz.settings import Setting, SettingError, declared
+from dmmviz.trials.machine import own_settings
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import CONSTANTS, DT, Condition, Setup
 
@@ -12,6 +13,11 @@ SWEEPABLE = {"dt": DT} | declared(Planted) | CONSTANTS
 OVER = Setting(
     "What to vary", options={name: name for name in SWEEPABLE}, name="over", default="dt"
 )
+
+
+def sweepable(setup: Setup) -> dict[str, Setting]:
+    """Return the settings that a sweep can vary, with the constants of the setup's rule."""
+    return SWEEPABLE | own_settings(setup.machine.rule)
 
 
 @dataclass(frozen=True)
@@ -35,13 +41,16 @@ def choose_axis(
     setup: Setup, over: str, dts: Sequence[Any], values: Sequence[Any]
 ) -> tuple[Axis, tuple[float, ...]]:
     """Check a user's arguments, and return the axis and its values."""
-    over, dts = OVER.accept(over), list(map(DT.accept, dts))
-    values = list(map(SWEEPABLE[over].required(name="values").accept, values))
+    settings = sweepable(setup)
+    over = replace(OVER, options={name: name for name in settings}).accept(over)
+    setup.machine.require_effect(over)
+    dts = list(map(DT.accept, dts))
+    values = list(map(settings[over].required(name="values").accept, values))
     if over == "dt":
         if dts and values:
             raise SettingError("values", "and dt both give the time steps; leave one out")
         return OVER_DT, tuple(map(float, dts or values))
-    if setup.formula and over in declared(Planted):
+    if not setup.is_planted and over in declared(Planted):
         raise SettingError("over", f"cannot be {over} for a given formula")
     if not values:
         raise SettingError("values", f"must be given for a sweep over {over}")

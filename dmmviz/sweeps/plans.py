@@ -25,6 +25,7 @@ _SCOUT_SPACING = 1.18
 _SCOUT_POINTS = 8
 _LOGIT_SPAN = 4.0  # points reach from A = 0.98 to 0.02
 _MAX_EXTENSIONS = 3
+_FURTHEST_BELOW_GUESS = 10  # for a machine that never solves, whose trials all take their budget
 
 
 def _tidy(dts: np.ndarray) -> list[float]:
@@ -39,10 +40,30 @@ def _survival(point: Point) -> float:
     return 1 - point.absorbed / point.trials
 
 
+def _shares(setup: Setup, points: list[Point]) -> list[float]:
+    """The shares, for ascending Δt, whose fall the points are to span.
+
+    A user's machine may fail without being absorbed. So from the Δt that solves most on, only
+    solved trials count. Below it, a short budget still cannot mimic a transition.
+    """
+    solved = [point.fraction for point in points]
+    best = int(np.argmax(solved)) if setup.machine.is_users else len(points)
+    return [*map(_survival, points[:best]), *solved[best:]]
+
+
 def _scout_tasks(setup: Setup, centre: float) -> list[Task]:
-    few = setup.changed(instances=4 if setup.problem.n <= 20_000 else 2, starts=2)
+    instances = 4 if setup.problem.n <= 20_000 else 2
+    few = setup.changed(instances=instances, starts=2)
+    few = few.changed(starts=2 * instances // few.sampling.instances)  # an ensemble may be smaller
     offsets = np.arange(_SCOUT_POINTS) - (_SCOUT_POINTS - 1) / 2
     return tasks_for(few, _tidy(centre * _SCOUT_SPACING**offsets), scouting=True)
+
+
+def _may_stall(setup: Setup, seen: dict[float, Point]) -> bool:
+    """Whether a user's machine solves little at any Δt so far, and a smaller one is worth a try."""
+    solves = any(point.fraction >= 0.7 for point in seen.values())
+    has_room = min(seen) > rules.typical_dt_c(setup) / _FURTHEST_BELOW_GUESS
+    return setup.machine.is_users and has_room and not solves
 
 
 def _scout(setup: Setup) -> Generator[list[Task], list[Point], list[Point]]:
@@ -56,7 +77,7 @@ def _scout(setup: Setup) -> Generator[list[Task], list[Point], list[Point]]:
         half_window = _SCOUT_SPACING ** ((_SCOUT_POINTS + 1) / 2)
         if _survival(seen[high]) > 0.3 and high < DT.bounds[1]:
             centre = high * half_window
-        elif _survival(seen[low]) < 0.7 and low > _SEARCH_FLOOR:
+        elif (_survival(seen[low]) < 0.7 or _may_stall(setup, seen)) and low > _SEARCH_FLOOR:
             centre = low / half_window
         else:
             return [seen[dt] for dt in sorted(seen)]
@@ -66,9 +87,9 @@ def _spread(centre: float, slope: float, count: int) -> list[float]:
     return _tidy(centre * np.exp(np.linspace(-_LOGIT_SPAN, _LOGIT_SPAN, count) / slope))
 
 
-def _place_points(scouted: list[Point], count: int) -> list[float]:
+def _place_points(setup: Setup, scouted: list[Point], count: int) -> list[float]:
     dts = np.array([point.dt for point in scouted])
-    survival = np.array([_survival(point) for point in scouted])
+    survival = np.array(_shares(setup, scouted))
     if survival.min() > 0.5 or survival.max() < 0.5:
         return _tidy(np.geomspace(dts[0], dts[-1], count))
     trials = np.array([[float(point.trials) for point in scouted]])
@@ -87,11 +108,14 @@ def fixed_plan(setup: Setup, values: Sequence[float], axis: Axis = OVER_DT) -> P
 def search_plan(setup: Setup, count: int = DEFAULT_POINTS) -> Plan:
     """Find the transition, put `count` points across it, and add more where an end falls short."""
     scouted = yield from _scout(setup)
-    points = yield tasks_for(setup, _place_points(scouted, count))
+    points = yield tasks_for(setup, _place_points(setup, scouted, count))
     spacing = (points[-1].dt / points[0].dt) ** (1.5 / (len(points) - 1))
     for _ in range(_MAX_EXTENSIONS):
-        wanted = [points[0].dt / spacing] if _survival(points[0]) < 0.93 else []
-        wanted += [points[-1].dt * spacing] if _survival(points[-1]) > 0.07 else []
+        shares = _shares(setup, points)
+        wanted = (
+            [points[0].dt / spacing] if 0 < shares[0] < 0.93 or _survival(points[0]) < 0.93 else []
+        )
+        wanted += [points[-1].dt * spacing] if shares[-1] > 0.07 else []
         new = set(_tidy(np.array(wanted))) - {point.dt for point in points}
         if not new:
             return

@@ -65,9 +65,18 @@ class Sweep:
                 raise NoFitError
             return fit
         except NoFitError as reason:
-            if len(self.fitted_points) < len(self.points):
-                return "No fit: too many trials ran out of steps to tell where the transition is."
-            return str(reason)
+            return self._why_censored if len(self.fitted_points) < len(self.points) else str(reason)
+
+    @property
+    def _why_censored(self) -> str:
+        text = "No fit: too many trials ran out of steps to tell where the transition is."
+        if self.over != "dt" or not self.setup.machine.is_users:
+            return text
+        if crossing := self.half_crossing:
+            text += f" Within this budget, half solve near Δt = {crossing:.2g}."
+        elif not any(point.solved for point in self.points):
+            text += " None solved at any Δt."
+        return f"{text} A larger max_steps may settle it."
 
     @cached_property
     def percolation_fit(self) -> "PercolationFit | None":
@@ -134,7 +143,7 @@ class Sweep:
             {
                 "n": setup.problem.n,
                 "alpha_r": setup.problem.alpha_r,
-                "integrator": setup.machine.integrator,
+                **setup.machine.columns,
                 "dt": point.dt,
                 self.over: point.value,
                 "trials": point.trials,
@@ -150,8 +159,16 @@ class Sweep:
             for point in self.points
         ]
 
+    def trial_columns(self, point: Point) -> dict[str, Any]:
+        """Return a point's columns of trials. Those of an ensemble name each trial's `file`."""
+        columns = point.trial_columns()
+        if ensemble := self.setup.ensemble:
+            columns["file"] = [ensemble.members[index].name for index in columns["instance"]]
+        return columns
+
     def to_dict(self) -> dict[str, Any]:
         """Return what `dmmviz sweep --json` prints."""
+        ensemble = self.setup.ensemble
         return {
             "points": self.rows(),
             "fit": asdict(self.fit) if self.fit else None,
@@ -159,4 +176,4 @@ class Sweep:
             "warning": self.warning,
             "over": self.over,
             "seed": self.setup.sampling.seed,
-        }
+        } | ({"files": [member.name for member in ensemble.members]} if ensemble else {})

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dmmviz.dynamics.width import LANES, WIDE
+from dmmviz.dynamics.width import LANES, WIDE, is_fused, memory_buffers
 from dmmviz.trials import rules
 from dmmviz.trials.setup import Setup
 
@@ -42,10 +42,16 @@ def batch_seconds(setup: Setup, dts: tuple[float, ...], starts: int) -> float:
 
 def task_bytes(setup: Setup, starts: int) -> int:
     """The peak memory of a task: its formula, the kernel's arrays, and its starts."""
-    memory_vectors = 2 * min(setup.machine.method.stages, 3)
+    method, rule = setup.machine.method, setup.machine.rule
+    buffers = memory_buffers(method, rule)
+    # A reach or noise needs more: C in the fused passes, and the last slopes in the general ones.
+    if is_fused(method, rule):
+        clause_vectors, variable_vectors = 2 * buffers + (not rules.is_papers_model(setup)), 4
+    else:
+        clause_vectors, variable_vectors = 2 * buffers + 2, 2 + buffers
     lanes = LANES if setup.problem.n > 10_000 else WIDE
-    per_clause = 4 * lanes * (memory_vectors + (not rules.is_papers_model(setup))) + 32
-    per_variable = 4 * lanes * 4 + 90 + 8 * starts
+    per_clause = 4 * lanes * clause_vectors + 32
+    per_variable = 4 * lanes * variable_vectors + 90 + 8 * starts
     return per_clause * setup.problem.n_clauses + per_variable * setup.problem.n
 
 

@@ -52,7 +52,7 @@ def require_memory(setup: Setup, free: int, where: str = "") -> None:
     if (needed := largest_task_bytes(setup)) > max(free, _RESERVE):
         size = f"{setup.problem.n:,} variables and {setup.problem.n_clauses:,} clauses"
         raise SettingError(
-            "cnf" if setup.formula else "n",
+            "n" if setup.is_planted else "cnf",
             f"is too large for the memory{where}: {size} need {needed / 1e9:.2f} GB under "
             f"{setup.machine.method.label}, and {free / 1e9:.2f} GB is free",
         )

@@ -1,10 +1,11 @@
-"""What is to be solved: planted instances, or one given formula."""
+"""What is to be solved: planted instances, one given formula, or an ensemble of them."""
 
 from dataclasses import dataclass
 from typing import Annotated
 
+from dmmviz.sat.ensemble import Ensemble
 from dmmviz.sat.formula import Formula
-from dmmviz.sat.planted import DEFAULT_P0, clause_count, planted_instance
+from dmmviz.sat.planted import DEFAULT_P0, PlantedFormula, clause_count, planted_instance
 from dmmviz.settings import Range, Setting, check_all
 
 
@@ -27,7 +28,7 @@ class Planted:
     def n_clauses(self) -> int:
         return clause_count(self.n, self.alpha_r)
 
-    def instance(self, seed: int, index: int) -> Formula:
+    def instance(self, seed: int, index: int) -> PlantedFormula:
         return planted_instance(self.n, self.alpha_r, seed=seed, index=index, p0=self.p0)
 
 
@@ -53,4 +54,4 @@ class Given:
         return self.formula
 
 
-Problem = Planted | Given
+Problem = Planted | Given | Ensemble

@@ -1,12 +1,16 @@
 """The frozen description of a set of trials: a problem, a machine and a sampling."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Annotated, Any, NamedTuple
 
-from dmmviz.dynamics.equations import Constants
-from dmmviz.dynamics.integrators import INTEGRATORS, Integrator
+from dmmviz.clause_rules.rule import Rule
+from dmmviz.clause_rules.tracing import as_rule
+from dmmviz.sat.ensemble import Ensemble
 from dmmviz.sat.formula import Formula
-from dmmviz.settings import Range, Setting, SettingError, check_all, declared, values_of
+from dmmviz.settings import Also, Range, Setting, SettingError, check_all, declared, values_of
+from dmmviz.trials.machine import CONSTANTS, Machine, own_settings
 from dmmviz.trials.problem import Given, Planted, Problem
 
 MAX_TRIALS_PER_POINT = 1_000_000
@@ -14,22 +18,12 @@ DT = Setting("Time step Δt", "Larger is faster, until it fails.", Range(0.001, 
 _COUNT = Range(1, 100_000, whole=True)
 INDEX = Range(0, _COUNT.high - 1, whole=True)  # of an instance, or of a start
 _SEED = Range(0, 2**53 - 1, whole=True)  # what a browser's numbers hold exactly
-_LABELS = {name: integrator.label for name, integrator in INTEGRATORS.items()}
-
-
-@dataclass(frozen=True)
-class Machine:
-    integrator: Annotated[
-        str, Setting("Integrator", "1, 2 or 4 evaluations for each step.", options=_LABELS)
-    ] = "euler"
-    constants: Constants = Constants()
-
-    def __post_init__(self) -> None:
-        check_all(self)
-
-    @property
-    def method(self) -> Integrator:
-        return INTEGRATORS[self.integrator]
+ALWAYS = "always"  # a value of `early_stop`: also where nobody has shown that it is safe
+_EARLY_STOP = Setting(
+    "Stop absorbed trials early",
+    "Off: they run to the budget, slowly.",
+    also=Also(f'"{ALWAYS}"', lambda value: isinstance(value, str) and value == ALWAYS),
+)
 
 
 @dataclass(frozen=True)
@@ -41,9 +35,7 @@ class Sampling:
         Setting("Step budget", "Unset, it grows with N and 1/Δt.", Range(1, 10**9, whole=True)),
     ] = None
     seed: Annotated[int, Setting("Seed", "The same seed gives the same trials.", _SEED)] = 0
-    early_stop: Annotated[
-        bool, Setting("Stop absorbed trials early", "Off: they run to the budget, slowly.")
-    ] = True
+    early_stop: Annotated[bool | str, _EARLY_STOP] = True
 
     def __post_init__(self) -> None:
         check_all(self)
@@ -56,8 +48,8 @@ class Sampling:
         return self.instances * self.starts
 
 
-CONSTANTS = declared(Constants)
 SETTINGS = declared(Planted) | declared(Machine) | declared(Sampling) | CONSTANTS
+_VARY_ALONG_A_CURVE = SETTINGS.keys() - {"p0", *CONSTANTS}
 
 
 @dataclass(frozen=True)
@@ -69,37 +61,85 @@ class Setup:
     sampling: Sampling
 
     @classmethod
-    def of(cls, formula: Formula | None = None, **values: Any) -> "Setup":
-        """Make a setup from settings by name. With a `formula`, those of planting play no part."""
-        for name in values.keys() - SETTINGS:
-            raise SettingError(name, "is not a setting")
+    def of(
+        cls,
+        formula: Formula | Ensemble | None = None,
+        *,
+        rule: Rule | Callable[..., Any] | None = None,
+        **values: Any,
+    ) -> "Setup":
+        """Make a setup from settings by name. With a `formula`, those of planting play no part.
+
+        A `rule` adds its constants to the settings. An ensemble's instances are its first members:
+        by default all.
+        """
+        rule = None if rule is None else as_rule(rule)
+        known = SETTINGS | own_settings(rule)
+        for name in values.keys() - known:
+            guesses = get_close_matches(name, known, n=1)
+            hint = f"; did you mean {guesses[0]}?" if guesses else ""
+            raise SettingError(name, f"is not a setting{hint}")
 
         def own(holder: type) -> dict[str, Any]:
             return {name: values[name] for name in declared(holder) if name in values}
 
-        problem = Given(formula) if formula else Planted(**own(Planted))
-        machine = Machine(**own(Machine), constants=Constants(**own(Constants)))
-        return cls(problem, machine, Sampling(**own(Sampling)))
+        if isinstance(formula, Ensemble):
+            problem: Problem = formula
+            count = len(formula.members)
+            values["instances"] = min(
+                SETTINGS["instances"].accept(values.get("instances", count)), count
+            )
+        else:
+            problem = Given(formula) if formula else Planted(**own(Planted))
+        return cls(problem, Machine.of(values, rule), Sampling(**own(Sampling)))
 
     @property
     def formula(self) -> Formula | None:
-        """The formula that the user gave, or None for planted instances."""
+        """The one formula that the user gave, or None for planted instances and for an ensemble."""
         return self.problem.formula if isinstance(self.problem, Given) else None
 
     @property
+    def ensemble(self) -> Ensemble | None:
+        return self.problem if isinstance(self.problem, Ensemble) else None
+
+    @property
+    def is_planted(self) -> bool:
+        """Whether its instances are drawn from the seed, and not given by the user."""
+        return isinstance(self.problem, Planted)
+
+    @property
     def values(self) -> dict[str, Any]:
+        """Each setting by name, as `of` takes it. A rule adds `rule` and its own constants."""
         values = {"n": self.problem.n, "alpha_r": self.problem.alpha_r}
         for part in (self.problem, self.machine, self.sampling, self.machine.constants):
             values |= values_of(part)
-        return values
+        rule = self.machine.rule
+        return values | ({"rule": rule, **self.machine.own_constants} if rule else {})
 
     @property
     def curve_settings(self) -> dict[str, Any]:
-        """The numbers that must be equal for results to belong on one curve."""
-        return {k: value for k, value in self.values.items() if k == "p0" or k in CONSTANTS}
+        """What must be equal for results to belong on one curve.
+
+        Users' formulas have no `p0`, and a user's machine adds `rule` or `tableau`.
+        """
+        tableau = {"tableau": self.machine.tableau} if self.machine.tableau else {}
+        return {k: x for k, x in self.values.items() if k not in _VARY_ALONG_A_CURVE} | tableau
 
     def changed(self, **values: Any) -> "Setup":
-        return Setup.of(self.formula, **self.values | values)
+        """Return this setup with other values. A new `rule` brings its own constants."""
+        dropped = self.machine.own_constants if "rule" in values else {}
+        kept = {name: value for name, value in self.values.items() if name not in dropped}
+        return Setup.of(self.formula or self.ensemble, **kept | values)
+
+    def on(self, given: Formula | Ensemble) -> "Setup":
+        """Return this setup for a user's formulas. Each of an ensemble is one instance."""
+        values = self.values
+        if isinstance(given, Ensemble):
+            instances, count = values.pop("instances"), len(given.members)
+            if instances not in (Sampling.instances, count):
+                problem = f"is the number of formulas, here {count:,}; leave it out"
+                raise SettingError("instances", f"{problem}, and set starts for more trials")
+        return Setup.of(given, **values)
 
     def without_changes(self) -> "Setup":
         """Return this setup with our changes to the machine off, and its other constants kept."""
@@ -108,10 +148,14 @@ class Setup:
     def instance(self, index: int) -> Formula:
         return self.problem.instance(self.sampling.seed, index)
 
+    def size_of(self, index: int) -> int:
+        """Count the variables of an instance, without making it."""
+        return self.ensemble.members[index].n if self.ensemble else self.problem.n
+
     def columns(self, file_name: str | None = None) -> dict[str, Any]:
         """The columns that all rows of a download share. The budget is not one: it follows Δt."""
         columns = {name: value for name, value in self.values.items() if name != "max_steps"}
-        return columns | ({"file": file_name} if self.formula else {})
+        return columns | self.machine.columns | ({} if self.is_planted else {"file": file_name})
 
 
 class Condition(NamedTuple):

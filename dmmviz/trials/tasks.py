@@ -1,7 +1,7 @@
 """The unit of work, some starts of one instance under some conditions, and its results."""
 
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -38,15 +38,18 @@ def trials_of(
     budget, rule = rules.budget(setup, dt), rule or rules.absorption_rule(setup)
     constants, keys = setup.machine.constants, [0] * starts
     if constants.is_noisy:
-        stream = Stream(Purpose.NOISE, setup.sampling.seed, setup.problem.n, instance)
+        stream = Stream(Purpose.NOISE, setup.sampling.seed, setup.size_of(instance), instance)
         stream.skip(first)
         keys = stream.keys(starts)
-    return [Trial(start, dt, budget, constants, rule, key) for start, key in enumerate(keys)]
+    return [
+        Trial(start, dt, budget, constants, rule, key, setup.machine.rule)
+        for start, key in enumerate(keys)
+    ]
 
 
 def start_voltages(setup: Setup, instance: int, starts: range) -> NDArray[np.float32]:
     """Draw voltages uniformly from [-1, 1]. A start is the same for every Δt and integrator."""
-    n = setup.problem.n
+    n = setup.size_of(instance)
     stream = Stream(Purpose.STARTS, setup.sampling.seed, n, instance)
     stream.skip(starts.start * n)
     voltages = np.empty((len(starts), n), dtype=np.float32)
@@ -86,7 +89,7 @@ class TaskResult(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """Some starts of one instance. It holds only settings and seeds, so it is cheap to send."""
+    """Some starts of one instance. Of a planted one it holds only settings and seeds."""
 
     conditions: tuple[Condition, ...]  # of one problem, integrator and sampling
     instance: int
@@ -108,6 +111,14 @@ class Task:
     @property
     def seconds(self) -> float:
         return costs.batch_seconds(self.setup, self.dts, len(self.starts))
+
+    def for_sending(self) -> "Task":
+        """Return this task without the formulas of an ensemble's other instances."""
+        if not (ensemble := self.setup.ensemble):
+            return self
+        own = ensemble.carrying_only(self.instance)
+        conditions = (c._replace(setup=replace(c.setup, problem=own)) for c in self.conditions)
+        return replace(self, conditions=tuple(conditions))
 
     @cached_property
     def _typical_steps(self) -> NDArray[np.float64]:

@@ -83,8 +83,22 @@ def test_the_python_trajectory(call):
     assert run.outcome == old["outcome"]
     for key in ("steps", "voltages", "unsatisfied"):
         np.testing.assert_array_equal(getattr(run, key), old[key])
-    for key in ("times", "long_memory"):
-        np.testing.assert_allclose(getattr(run, key), old[key], rtol=1e-6)
+    np.testing.assert_allclose(run.times, old["times"], rtol=1e-6)
+    as_released = [*run.long_memory[:-1], last_long_memory_as_released(run, **call["arguments"])]
+    np.testing.assert_allclose(as_released, old["long_memory"], rtol=1e-6)
+
+
+def last_long_memory_as_released(run, dt, integrator="euler", reach=None, long_cap=None, **others):
+    """Releases read it late: after the next step's first slope had been added, with its weight.
+
+    With a reach they read it in time.
+    """
+    weight = 0 if reach else {"euler": 1, "trapezoid": 1 / 2, "rk4": 1 / 6}[integrator]
+    planting = {key: others[key] for key in others.keys() & {"n", "alpha_r", "seed", "instance"}}
+    machine = package.Equations(others.get("cnf") or package.planted(**planting), long_cap=long_cap)
+    state = np.concatenate([run.voltages[-1], *run.final_memories])
+    assert run.long_memory[-1] == run.final_memories.long.mean()
+    return machine.split(machine.clip(state + weight * dt * machine.flow(state)))[2].mean()
 
 
 @pytest.mark.parametrize("call", PYTHON["solve"])

@@ -1,0 +1,115 @@
+"""`dmmviz.planted` and `dmmviz.Equations`: the formulas and the equations behind a sweep."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dmmviz.api.arguments import RuleFunction, as_voltages, read_given, setup_from
+from dmmviz.dynamics import equations
+from dmmviz.dynamics.integrators import Vector
+from dmmviz.sat.ensemble import Ensemble
+from dmmviz.sat.planted import PlantedFormula
+from dmmviz.sat.sources import CnfSource
+from dmmviz.settings import Setting, SettingError
+from dmmviz.trials.problem import Planted
+from dmmviz.trials.setup import INDEX, SETTINGS, Sampling
+
+_INSTANCE = Setting("Instance", span=INDEX, name="instance")
+_ACT_ON_THE_STEP = ("reach", "voltage_noise", "memory_noise")
+
+
+def planted(
+    n: int = Planted.n,
+    alpha_r: float = Planted.alpha_r,
+    seed: int = Sampling.seed,
+    instance: int = 0,
+    *,
+    p0: float = Planted.p0,
+) -> PlantedFormula:
+    """Make the formula that a sweep with these settings uses as its `instance`.
+
+    Every call takes it as a formula. It has `n_variables`; `clauses`, an array with a row of three
+    DIMACS literals for each; and the hidden `solution`, with the truth of variable k + 1 at k.
+
+    Args:
+        n: The number of variables, from 20 to 1,000,000.
+        alpha_r: The clauses for each variable, from 3 to 10.
+        seed: The sweep's seed.
+        instance: Which of its formulas, counted from 0.
+        p0: The share of clauses that have three true literals.
+
+    >>> formula = dmmviz.planted(100, 8)
+    >>> formula.clauses.shape, formula.count_unsatisfied(formula.solution)
+    ((800, 3), 0)
+    """
+    problem = Planted(n, alpha_r, p0)
+    formula = problem.instance(SETTINGS["seed"].accept(seed), _INSTANCE.accept(instance))
+    # An edit would leave the solution and the settings saying what is no longer so.
+    formula.clauses.flags.writeable = formula.solution.flags.writeable = False
+    return formula
+
+
+class Equations:
+    """The machine on one formula, in plain NumPy and float64, for an integrator of your own.
+
+    A state is one array: `n_variables` voltages, and then a short and a long memory for each of
+    `n_clauses` clauses. No method changes the state that it is given.
+
+    Args:
+        formula: A formula as `solve` takes it. Its voltages are those of the variables in use, and
+            then of the helpers that split clauses of over three literals.
+        rule: Your own equations, as for `sweep`.
+        **constants: The paper's, your rule's, and `long_cap`.
+
+    >>> import numpy as np
+    >>> machine = dmmviz.Equations(dmmviz.planted(100, 8))
+    >>> state = machine.start(np.random.default_rng(0).uniform(-1, 1, 100))
+    >>> while not machine.is_solved(state):
+    ...     state = machine.clip(state + 0.1 * machine.flow(state))
+    >>> voltages, short, long = machine.split(state)
+    """
+
+    def __init__(
+        self, formula: CnfSource, *, rule: RuleFunction | None = None, **constants: Any
+    ) -> None:
+        for name in constants.keys() & _ACT_ON_THE_STEP:
+            raise SettingError(name, "changes the step and not the flow; put it in your integrator")
+        machine = setup_from(None, rule, constants).machine
+        if isinstance(given := read_given("formula", formula), Ensemble):
+            raise SettingError("formula", "must be one formula, not a folder or a list of them")
+        self._equations = equations.Equations(given, machine.constants, machine.rule)
+        self.n_variables, self.n_clauses = given.n_variables, given.n_clauses
+
+    def __repr__(self) -> str:
+        rule = f", rule {self._equations.rule}" if self._equations.rule else ""
+        return f"<Equations of {self.n_variables:,} variables and {self.n_clauses:,} clauses{rule}>"
+
+    def _checked(self, state: ArrayLike) -> Vector:
+        state, size = np.asarray(state, dtype=np.float64), self.n_variables + 2 * self.n_clauses
+        if state.shape != (size,):
+            wanted = f"{size:,} numbers, as `start` gives them"
+            raise SettingError("state", f"must be {wanted}, not of shape {state.shape}")
+        if np.isnan(state).any():
+            raise SettingError("state", f"has NaN at entry {np.isnan(state).argmax():,}")
+        return state
+
+    def start(self, voltages: ArrayLike) -> Vector:
+        """Return the first state for `voltages` from -1 to 1: each clause has s = C and l = 1."""
+        return self._equations.start(as_voltages(voltages, self.n_variables))
+
+    def flow(self, state: ArrayLike) -> Vector:
+        """Return the rate of change of each entry of a `state`, bounds ignored."""
+        return self._equations.flow(self._checked(state))
+
+    def clip(self, state: ArrayLike) -> Vector:
+        """Return a `state` within its bounds. Our integrators clip every stage and every step."""
+        return self._equations.clip(self._checked(state))
+
+    def is_solved(self, state: ArrayLike) -> bool:
+        """Tell whether the signs of a `state`'s voltages satisfy every clause."""
+        return self._equations.is_solved(self._checked(state))
+
+    def split(self, state: ArrayLike) -> list[Vector]:
+        """Return the voltages, the short memories and the long memories of a `state` or a flow."""
+        return self._equations.split(self._checked(state))

@@ -1,0 +1,73 @@
+"""Write the planted formulas of a sweep as DIMACS files."""
+
+import argparse
+import contextlib
+import filecmp
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from dmmviz.cli.common import add_settings, discard_output, fail, say
+from dmmviz.sat.dimacs import write_dimacs, write_solution
+from dmmviz.sat.planted import PlantedFormula
+from dmmviz.settings import Setting, SettingError, as_text, declared
+from dmmviz.trials.problem import Planted
+from dmmviz.trials.setup import INDEX, SETTINGS
+
+_FIRST = Setting("Instance", "The first one to write.", INDEX, name="instance", default=0)
+_COUNT = replace(SETTINGS["instances"], hint="More than one needs --out.", default=1)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_settings(parser, *declared(Planted).values(), SETTINGS["seed"], _FIRST, _COUNT)
+    parser.add_argument(
+        "--out", type=Path, metavar="FOLDER", help="write a file for each here (default: print one)"
+    )
+
+
+def _text(formula: PlantedFormula) -> Iterator[str]:
+    solution = write_solution(formula.solution).partition("\n")[2]
+    comment = f"planted 3-SAT from dmmviz: {formula.settings}\nits hidden solution:\n{solution}"
+    return write_dimacs(formula, comment)
+
+
+def _write(formula: PlantedFormula, folder: Path) -> None:
+    """Write a file whole or not at all, and never over another formula."""
+    ratio, seed = as_text(formula.alpha_r), formula.seed
+    path = folder / f"n{formula.n_variables}-r{ratio}-seed{seed}-{formula.instance:03}.cnf"
+    with tempfile.TemporaryDirectory(prefix=".dmmviz-", dir=folder) as private:
+        with (draft := Path(private, path.name)).open("w", newline="\n") as stream:
+            stream.writelines(_text(formula))
+        if not path.exists():
+            draft.replace(path)
+        elif not filecmp.cmp(draft, path, shallow=False):
+            raise OSError(0, f"it has another {path.name}, which is left as it is")
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.instances > 1 and not options.out:
+        raise SettingError("instances", "needs --out FOLDER, since each formula is a file")
+    if options.out and options.out.suffix.lower() == ".cnf" and not options.out.is_dir():
+        raise SettingError("out", f"is a folder; for one file, end the command in > {options.out}")
+    problem = Planted(options.n, options.alpha_r, options.p0)
+    indices = range(options.instance, options.instance + options.instances)
+    formulas = (problem.instance(options.seed, index) for index in indices)
+    try:
+        if not options.out:
+            sys.stdout.writelines(_text(next(formulas)))
+            sys.stdout.flush()
+            return 0
+        with contextlib.suppress(FileExistsError):  # if it is a file, the first write says so
+            options.out.mkdir(parents=True)
+        for formula in formulas:
+            _write(formula, options.out)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        if not options.out:
+            discard_output()
+        return fail(f"cannot write to {options.out or 'the output'}: {error.strerror}", 1)
+    say(f"wrote {len(indices):,} formula{'s' * (len(indices) > 1)} to {options.out}")
+    return 0

@@ -1,0 +1,101 @@
+"""The machine that a trial runs: its integrator, its constants, and perhaps a user's rule."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from dmmviz.clause_rules.rule import Rule
+from dmmviz.dynamics.equations import Constants
+from dmmviz.dynamics.integrators import INTEGRATORS, Tableau
+from dmmviz.settings import Also, Range, Setting, SettingError, check_all, declared
+
+CONSTANTS = declared(Constants)
+_INTEGRATOR = Setting(
+    "Integrator",
+    "1, 2 or 4 evaluations for each step.",
+    options={name: integrator.label for name, integrator in INTEGRATORS.items()},
+    also=Also("a Tableau", lambda value: isinstance(value, Tableau)),
+)
+_ANY_SIZE = Range(-(10**9), 10**9)
+# Settings, arguments, keys of specs and columns, with which a rule's constant would be confused.
+TAKEN_NAMES = frozenset(
+    """n alpha_r p0 integrator dt instances starts max_steps seed early_stop rule tableau cnf over
+    values workers progress instance start every voltages formula kind points part version file
+    outcome steps trials solved absorbed out_of_steps median_solved_steps solved_fraction
+    solved_fraction_low solved_fraction_high dt_c dt_c_error steepness steepness_error dt_95
+    dt_95_error why_no_fit warning""".split()  # noqa: SIM905
+)
+
+
+def own_settings(rule: Rule | None) -> dict[str, Setting]:
+    """Return a setting for each of a rule's constants that is not one of ours."""
+    names = [name for name in rule.constants if name not in CONSTANTS] if rule else []
+    for name in TAKEN_NAMES.intersection(names):
+        problem = f"cannot have a constant {name}, since that name has another meaning here"
+        raise SettingError("rule", f"{rule and rule.name} {problem}; rename it")
+    return {name: Setting(name, span=_ANY_SIZE, name=name) for name in names}
+
+
+@dataclass(frozen=True)
+class Machine:
+    integrator: Annotated[str | Tableau, _INTEGRATOR] = "euler"
+    constants: Constants = Constants()
+    rule: Rule | None = None  # in place of the paper's equations
+
+    def __post_init__(self) -> None:
+        check_all(self)
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], rule: Rule | None) -> "Machine":
+        """Make a machine from settings by name. A rule's defaults come before ours."""
+        defaults = {k: x for k, x in rule.constants.items() if x is not None} if rule else {}
+        values = {"integrator": cls.integrator, **defaults, **values}
+        ours = {name: s.accept(values.get(name, s.default)) for name, s in CONSTANTS.items()}
+        machine = cls(values["integrator"], Constants(**ours), rule)
+        if not rule:
+            return machine
+        for name in (name for name, s in CONSTANTS.items() if ours[name] != s.default):
+            machine.require_effect(name)
+        own = {}
+        for name, setting in own_settings(rule).items():
+            if name not in values:
+                raise SettingError(
+                    name, f"needs a value, since the rule {rule.name} has no default"
+                )
+            own[name] = setting.accept(values[name])
+        return cls(machine.integrator, machine.constants, rule.with_values(ours | own))
+
+    def require_effect(self, name: str) -> None:
+        """Raise a SettingError for a constant of the paper's that the rule never sees."""
+        is_papers = name in CONSTANTS and not CONSTANTS[name].ours
+        if self.rule and is_papers and name not in self.rule.constants:
+            advice = f"give the rule a keyword-only argument {name}"
+            raise SettingError(name, f"would not reach the rule {self.rule.name}; {advice}")
+
+    @property
+    def method(self) -> Tableau:
+        return self.tableau or INTEGRATORS[str(self.integrator)]
+
+    @property
+    def tableau(self) -> Tableau | None:
+        """The user's tableau, or None for one of our integrators."""
+        return self.integrator if isinstance(self.integrator, Tableau) else None
+
+    @property
+    def is_users(self) -> bool:
+        """Whether it has a user's rule or tableau, of whose ways of failing we know nothing."""
+        return bool(self.rule or self.tableau)
+
+    @property
+    def own_constants(self) -> dict[str, float]:
+        """The values of the rule's constants that are not ours."""
+        constants = self.rule.constants if self.rule else {}
+        return {name: value for name, value in constants.items() if name not in CONSTANTS}
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """What a table says of the integrator and the rule."""
+        name = str(self.integrator)
+        name += " (tableau)" if self.tableau and name in INTEGRATORS else ""
+        rule = {"rule": str(self.rule), **self.own_constants} if self.rule else {}
+        return {"integrator": name, **rule}
