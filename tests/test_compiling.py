@@ -73,3 +73,32 @@ def test_a_disabled_jit_is_named_in_one_line(dmmviz, monkeypatch):
     assert status == 2 and errors.count("\n") == 1 and "unset NUMBA_DISABLE_JIT" in errors
     with pytest.raises(JitDisabledError):
         cached(lambda x: x)(1)
+
+
+IMPORTS_IN_THREADS = """
+import sys, threading
+
+class Watch:
+    def find_spec(self, name, *_):
+        if threading.current_thread() is not threading.main_thread():
+            print(name)
+
+sys.meta_path.insert(0, Watch())
+import dmmviz
+from dmmviz.compiling import cached
+from dmmviz.races.live import RaceRequest
+from dmmviz.sweeps.blocking import run_job
+from dmmviz.trials.limits import Limits
+
+(compiling := threading.Thread(target=cached(lambda x: 2 * x), args=[1])).start()
+compiling.join()
+dmmviz.sweep(40, instances=2), dmmviz.solve([[1, 2, 3, 4], [-1, 2]]), dmmviz.solve(dmmviz.planted(50))
+run_job(RaceRequest(20, 8, 0).job(Limits()))
+print("done")
+"""
+
+
+def test_no_thread_that_compiles_or_solves_imports_anything(run, tmp_path):
+    """Two threads that import one package can deadlock, and do from Python 3.14 on."""
+    (tmp_path / "module.py").write_text(IMPORTS_IN_THREADS)
+    assert run() == ["done"]
