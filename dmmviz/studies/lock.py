@@ -23,6 +23,8 @@ def _take(lock: Path, stack: contextlib.ExitStack) -> bool:
     connection = stack.enter_context(contextlib.closing(sqlite3.connect(lock, timeout=0)))
     try:
         opened = lock.stat()
+        if not os.access(lock, os.W_OK):  # SQLite would open it to read, and lock nothing
+            raise sqlite3.OperationalError("it is read-only")
         connection.execute("PRAGMA journal_mode = OFF")
         connection.execute("BEGIN IMMEDIATE")
         return lock.stat().st_ino == opened.st_ino  # else its holder removed it meanwhile
@@ -71,8 +73,7 @@ def sole_writer(path: Path) -> Iterator[None]:
     require_locks(path)
     lock = Path(f"{path.resolve()}-lock")
     with contextlib.ExitStack() as stack:
-        # A folder that takes no lock file takes no journal either, and the first write will say so.
-        with contextlib.suppress(sqlite3.Error):
+        try:
             if not _take(lock, stack):
                 raise StudyError(
                     f"{path} is in use by another `dmmviz study`; "
@@ -80,6 +81,13 @@ def sole_writer(path: Path) -> Iterator[None]:
                 )
             # While still held, so that nobody locks a doomed file; Windows needs it closed.
             stack.callback(_remove, lock)
+        except sqlite3.Error as error:
+            # A folder that takes no lock file takes no journal either, as the first write will say.
+            if os.path.lexists(lock):
+                raise StudyError(
+                    f"cannot take the lock {lock} ({error}), so another user's `dmmviz study` may "
+                    "be running. Wait for it to end, or delete that file if none is"
+                ) from error
         yield
     if os.name == "nt":
         _remove(lock)

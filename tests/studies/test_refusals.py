@@ -3,8 +3,12 @@
 import sqlite3
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import pytest
+
+from dmmviz.studies.lock import sole_writer
 
 
 @pytest.fixture
@@ -52,3 +56,29 @@ def test_an_address_that_dask_cannot_use_leaves_no_traceback_at_exit(command):
     ended = subprocess.run(arguments, capture_output=True, text=True)
     assert ended.returncode == 1 and ended.stderr.count("\n") == 1
     assert "Dask cannot use typo://127.0.0.1:1" in ended.stderr
+
+
+AS_ANOTHER_USER = """
+import os, sys
+import dmmviz.cli, dmmviz.clause_rules.rule_file, dmmviz.studies.cluster
+parser = dmmviz.cli.build_parser()
+dmmviz.cli.build_parser = lambda: parser  # that user may not be able to read our code
+if os.getuid() == 0:  # whom no mode stops
+    os.setuid(65534)
+sys.exit(dmmviz.cli.main())
+"""
+
+
+@pytest.mark.parametrize("mode", [0o444, 0o000])
+def test_a_lock_that_cannot_be_written_is_a_refusal_and_stays(mode):
+    with tempfile.TemporaryDirectory() as name:
+        (shared := Path(name)).chmod(0o777)
+        (shared / "s.toml").write_text('n = 20\nalpha_r = 8\nintegrator = "euler"')
+        (shared / "s.toml").chmod(0o444)
+        with sole_writer(shared / "out"):
+            (shared / "out-lock").chmod(mode)
+            command = sys.executable, "-c", AS_ANOTHER_USER, "study", "s.toml", "--out", "out"
+            ended = subprocess.run(command, capture_output=True, text=True, cwd=shared)
+            assert sorted(path.name for path in shared.iterdir()) == ["out-lock", "s.toml"]
+    assert ended.returncode == 1 and ended.stderr.count("\n") == 1
+    assert "cannot take the lock" in ended.stderr
