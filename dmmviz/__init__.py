@@ -55,6 +55,9 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'dmmviz' has no attribute {name!r}")
+    if name not in ("Tableau", "permeable_ratio"):  # which need no solver
+        import_module("numpy")
+        import_module("dmmviz.trials.shortage").require_room_to_load()
     return getattr(import_module(_HOMES[name]), name)
 
 

@@ -14,11 +14,13 @@ from dmmviz.sat.sources import CnfSource
 from dmmviz.settings import Setting, SettingError
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import INDEX, SETTINGS, Sampling
+from dmmviz.trials.shortage import refusing_without_memory
 
 _INSTANCE = Setting("Instance", span=INDEX, name="instance")
 _ACT_ON_THE_STEP = ("reach", "voltage_noise", "memory_noise")
 
 
+@refusing_without_memory
 def planted(
     n: int = Planted.n,
     alpha_r: float = Planted.alpha_r,
@@ -70,6 +72,7 @@ class Equations:
     >>> voltages, short, long = machine.split(state)
     """
 
+    @refusing_without_memory
     def __init__(
         self, formula: CnfSource, *, rule: RuleFunction | None = None, **constants: Any
     ) -> None:

@@ -11,6 +11,7 @@ from dmmviz.settings import SettingError
 from dmmviz.solver.attempt import Attempt
 from dmmviz.solver.options import CHOICES, SIMPLIFY, TIMEOUT
 from dmmviz.trials.limits import WORKERS
+from dmmviz.trials.shortage import refusing_without_memory
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +31,7 @@ class Answer:
         return f"<{'UNKNOWN' if self.model is None else 'SATISFIABLE'}: {self.message}>"
 
 
+@refusing_without_memory
 def solve(
     clauses_or_path: CnfSource,
     timeout: float | None = None,

@@ -18,6 +18,7 @@ from dmmviz.theory.errors import Estimate
 from dmmviz.trials.limits import WORKERS
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import Machine, Sampling
+from dmmviz.trials.shortage import refusing_without_memory
 
 if TYPE_CHECKING:
     import holoviews as hv
@@ -112,6 +113,7 @@ class SweepResult(Sweep):
         )
 
 
+@refusing_without_memory
 def sweep(
     n: int = Planted.n,
     alpha_r: float = Planted.alpha_r,

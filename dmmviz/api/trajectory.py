@@ -20,6 +20,7 @@ from dmmviz.recordings.trajectory import TrajectoryData, record
 from dmmviz.settings import Range, Setting, SettingError
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import DT, INDEX, Machine, Sampling
+from dmmviz.trials.shortage import refusing_without_memory
 
 if TYPE_CHECKING:
     import holoviews as hv
@@ -91,6 +92,7 @@ class Trajectory(TrajectoryData):
         )
 
 
+@refusing_without_memory
 def trajectory(
     n: int = Planted.n,
     alpha_r: float = Planted.alpha_r,

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from dmmviz.cli import bench, export, generate, handout, serve, solve, study, sweep
 from dmmviz.cli.common import Parser, discard_output, fail
 from dmmviz.settings import SettingError, flag
+from dmmviz.trials.shortage import OutOfMemoryError, refusing_without_memory, require_room_to_load
 
 _COMMANDS = (serve, sweep, solve, generate, study, export, handout, bench)
 
@@ -40,11 +41,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except JitDisabledError as error:
             return fail(error, 2)
     try:
-        status = options.run(options)
+        if options.run is not generate.run:
+            require_room_to_load()
+        status = refusing_without_memory(options.run)(options)
         sys.stdout.flush()
         return status
     except SettingError as error:
         return fail(f"{flag(error.setting)} {error.problem}", 2)
+    except OutOfMemoryError as error:
+        return fail(error, 2)
     except KeyboardInterrupt:
         return fail("interrupted", 130)
     except BrokenPipeError:

@@ -12,7 +12,7 @@ from dmmviz.dynamics.outcome import Outcome
 from dmmviz.recordings.overlap import overlap
 from dmmviz.sat.planted import PlantedFormula
 from dmmviz.settings import SettingError
-from dmmviz.trials import rules
+from dmmviz.trials import costs, memory, rules
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 
@@ -68,7 +68,10 @@ def record(
     `first` voltages take the place of those that the seed gives.
     """
     n = setup.size_of(instance)
-    voltages = np.empty((_frames_needed(n, rules.budget(setup, dt), every), n), dtype=np.float32)
+    rows = _frames_needed(n, rules.budget(setup, dt), every)
+    needed = costs.batch_bytes(setup, 1)
+    memory.require_memory(setup, memory.free_bytes(), needed=needed)
+    voltages = np.empty((rows, n), dtype=np.float32)
     formula = setup.instance(instance)
     starts = (
         start_voltages(setup, instance, range(start, start + 1))

@@ -10,13 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.compiling import is_compiling
+from dmmviz.dynamics.width import LANES
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import Work, shared_pool
 from dmmviz.sat.cnf import Cnf
 from dmmviz.solver.options import DEFAULT_SECONDS
 from dmmviz.solver.search import STARTS, Best, Search
 from dmmviz.solver.simplify import Simplifier, is_worth_simplifying
+from dmmviz.trials import costs
+from dmmviz.trials.memory import free_bytes, shortfall
 from dmmviz.trials.setup import CONSTANTS, Setup
+from dmmviz.trials.shortage import OutOfMemoryError
 
 _POLL_SECONDS = 0.01
 _ALONE_SECONDS = 0.2  # what the first search solves by then needs no second kernel
@@ -75,7 +79,9 @@ class Attempt:
 
     def _search(self, cnf: Cnf) -> Best | None:
         setup = Setup.of(cnf.formula, **self._values)
-        affordable = _MEMORY // Search(setup, self._given, 0, 1).memory
+        if figures := shortfall(setup, costs.task_bytes(setup, LANES), free := free_bytes()):
+            raise OutOfMemoryError(f"the formula is too large for the memory: {figures}")
+        affordable = min(_MEMORY, free) // Search(setup, self._given, 0, 1).memory
         count = int(max(1, min(self._workers, affordable)))
         waiting = [Search(setup, self._given, number, count) for number in range(count)]
         jobs, began = [self._start(waiting.pop(0))], self._used

@@ -110,12 +110,12 @@ class ClusterRunner:
 
     def require_memory(self, setup: Setup) -> None:
         """Raise SettingError unless a task fits on every worker, since any may get it."""
-        from dmmviz.studies.worker import memory_for_tasks
+        from dmmviz.studies.worker import MEMORY_ADVICE, memory_for_tasks
 
         replies = self._ask(self._client.run, memory_for_tasks, on_error="return")
         for address, free in sorted(replies.items()):
             if isinstance(free, int):  # or that one has just left
-                require_memory(setup, free, f" of the Dask worker {address}")
+                require_memory(setup, free, f" of the Dask worker {address}", MEMORY_ADVICE)
 
     def has_room(self, tasks: Sequence[Task]) -> bool:
         """Say yes: each worker holds tasks back until they fit in its own memory."""

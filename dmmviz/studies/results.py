@@ -17,6 +17,7 @@ from dmmviz.studies.store import MAGIC, open_to_read
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.sigmoid import SigmoidFit
 from dmmviz.trials.setup import CONSTANTS
+from dmmviz.trials.shortage import refusing_without_memory
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -122,6 +123,7 @@ def fit_table(results: list[CellResult]) -> "pd.DataFrame":
     return pd.DataFrame(rows)
 
 
+@refusing_without_memory
 def load_study(path: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
     """Return a table with a row for each trial of a study.
 
@@ -137,6 +139,7 @@ def load_study(path: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
+@refusing_without_memory
 def load_fits(path: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
     """Return a table with a row for each cell of a study that has trials: its settings and its fit.
 

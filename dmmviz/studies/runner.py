@@ -20,6 +20,7 @@ from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.sigmoid import NoFitError
 from dmmviz.trials import memory, rules
 from dmmviz.trials.setup import Setup
+from dmmviz.trials.shortage import is_shortage, refusal_for
 from dmmviz.trials.tasks import Task, TaskResult, largest_task_bytes
 
 _REPORT_SECONDS = 1
@@ -200,7 +201,8 @@ def run_study(
             except SettingError as error:  # such as a rule that gives NaN, which no retry mends
                 raise StudyError(f"{error}. Finished trials are stored") from error
             except Exception as error:
-                raise TaskError(f"a task failed: {error!r}. The same command resumes") from error
+                cause = str(refusal_for(error)) if is_shortage(error) else repr(error)
+                raise TaskError(f"a task failed: {cause}. The same command resumes") from error
             done = in_flight.pop(future)
             study.finish(done.cell, done.index, result)
     finally:

@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 
 _REPORT_SECONDS = 2
 _DASK_PAUSES_AT = 0.8  # of a worker's memory limit
+MEMORY_ADVICE = (
+    ". Start it with a larger --memory-limit: by default Dask gives a worker only its threads' "
+    "share of the machine's memory"
+)
 
 
 def _code_in_memory() -> str | None:
@@ -60,7 +64,8 @@ def _memory_held(worker: Any, task: "Task") -> Iterator[None]:
 
     global _bytes_in_use
     with _memory_changed:
-        require_memory(task.setup, room := memory_for_tasks(worker), " of a Dask worker")
+        room = memory_for_tasks(worker)
+        require_memory(task.setup, room, " of a Dask worker", MEMORY_ADVICE)
         _memory_changed.wait_for(lambda: not _bytes_in_use or _bytes_in_use + task.memory <= room)
         _bytes_in_use += task.memory
     try:

@@ -8,6 +8,7 @@ import psutil
 
 from dmmviz.settings import SettingError
 from dmmviz.trials.setup import Setup
+from dmmviz.trials.shortage import rooms_under_ulimit
 from dmmviz.trials.tasks import largest_task_bytes
 
 # Left for the compiler, the threads' stacks and the results.
@@ -39,23 +40,27 @@ def _free_in_control_groups() -> Iterator[int]:
 def free_bytes() -> int:
     """The memory that tasks may take: the least that the machine, cgroups and ulimit leave."""
     rooms = [psutil.virtual_memory().available, *_free_in_control_groups()]
-    if hasattr(psutil, "RLIMIT_AS"):
-        process = psutil.Process()
-        if (limit := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
-            rooms.append(limit - process.memory_info().vms - _RESERVE)  # it counts unused pages too
+    rooms += [room - _RESERVE for _, room in rooms_under_ulimit()]
     return max(0, min(rooms) - _RESERVE)
 
 
-def require_memory(setup: Setup, free: int, where: str = "") -> None:
-    """Raise SettingError, with both figures, unless one thread's task fits in `free` bytes."""
-    # A small task is tried anyway, since the reserve is only a guess.
-    if (needed := largest_task_bytes(setup)) > max(free, _RESERVE):
-        size = f"{setup.problem.n:,} variables and {setup.problem.n_clauses:,} clauses"
-        raise SettingError(
-            "n" if setup.is_planted else "cnf",
-            f"is too large for the memory{where}: {size} need {needed / 1e9:.2f} GB under "
-            f"{setup.machine.method.label}, and {free / 1e9:.2f} GB is free",
-        )
+def shortfall(setup: Setup, needed: int, free: int) -> str | None:
+    """Say with both figures that a setup's work needs more memory than is free, if it does."""
+    if needed <= max(free, _RESERVE):  # a small task is tried anyway: the reserve is only a guess
+        return None
+    return (
+        f"{setup.problem.n:,} variables and {setup.problem.n_clauses:,} clauses need "
+        f"{needed / 1e9:.2f} GB under {setup.machine.method.label}, and {free / 1e9:.2f} GB is free"
+    )
+
+
+def require_memory(
+    setup: Setup, free: int, where: str = "", advice: str = "", *, needed: int | None = None
+) -> None:
+    """Raise SettingError unless `needed` bytes, by default those of one task, fit in `free`."""
+    if figures := shortfall(setup, needed or largest_task_bytes(setup), free):
+        problem = f"is too large for the memory{where}: {figures}{advice}"
+        raise SettingError("n" if setup.is_planted else "cnf", problem)
 
 
 def threads_that_fit(setup: Setup) -> int:

@@ -344,3 +344,4 @@ def test_a_worker_with_too_little_memory_is_refused_at_once(cluster, command, ou
     error = study.communicate(timeout=120)[1]
     assert study.returncode == 1 and not out.exists()
     assert "memory of the Dask worker tcp://127.0.0.1" in error and "GB under RK4" in error
+    assert "--memory-limit" in error

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -89,3 +91,50 @@ def test_the_limit_of_an_enclosing_control_group_counts(monkeypatch, tmp_path, l
     monkeypatch.setattr(memory, "_OWN_GROUPS", tmp_path / "own")
     monkeypatch.setattr(memory, "_GROUPS", tmp_path)
     assert memory.free_bytes() == 300_000_000 - memory._RESERVE
+
+
+def test_one_trial_or_one_search_that_cannot_fit_is_refused_at_once(free):
+    free(0.1e9)
+    with pytest.raises(ValueError, match=r"^n is too large for the memory.* 0\.10 GB is free"):
+        api.trajectory(10**6, max_steps=3)
+    with pytest.raises(ValueError, match=r"^the formula is too large for the memory.* 0\.10 GB"):
+        api.solve(api.planted(250_000), simplify=False)
+
+
+UNDER_A_LIMIT = """
+import resource, sys, psutil, dmmviz, dmmviz.cli
+
+def leave(room):
+    used = getattr(psutil.Process().memory_info(), sys.argv[2])
+    resource.setrlimit(getattr(resource, sys.argv[1]), (used + room, resource.RLIM_INFINITY))
+
+def tell(call):
+    try:
+        call()
+    except ValueError as error:
+        print(error, file=sys.stderr)
+
+leave(50_000_000)
+dmmviz.cli.main(["sweep"]), tell(lambda: dmmviz.sweep)
+leave(10**12)
+dmmviz.solve, dmmviz.Equations, dmmviz.trajectory(20, max_steps=1)
+leave(20_000_000)
+for command in ("solve f.cnf", "sweep --cnf f.cnf", "sweep --n 1e6", "generate --n 1e6", "study s.toml --out o"):
+    dmmviz.cli.main(command.split())
+tell(lambda: dmmviz.solve("f.cnf")), tell(lambda: dmmviz.sweep(cnf="f.cnf"))
+tell(lambda: dmmviz.Equations("f.cnf")), tell(lambda: dmmviz.trajectory(10**6, max_steps=1))
+tell(lambda: dmmviz.planted(10**6))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
+@pytest.mark.parametrize("limit", [("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")])
+def test_under_ulimit_every_entry_point_refuses_in_one_line(tmp_path, limit):
+    (tmp_path / "f.cnf").write_text("1 -2 3 0\n" * 3_000_000)
+    (tmp_path / "s.toml").write_text('cnf = "f.cnf"\nintegrator = "euler"')
+    command = sys.executable, "-c", UNDER_A_LIMIT, *limit
+    lines = subprocess.run(
+        command, capture_output=True, text=True, cwd=tmp_path
+    ).stderr.splitlines()
+    assert len(lines) == 12 and all("memory" in line for line in lines), lines
+    assert sum("GB is free" in line for line in lines) == 2  # these were never tried
