@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.benchmark import kernel, million, play
+    from dmmviz.benchmark import kernel, million, own_machine, play
 
     print(kernel.describe_machine(), end="\n\n")
     if options.solvers:
@@ -23,7 +23,7 @@ def run(options: argparse.Namespace) -> int:
         return 0
     print(f"| {'Work':<42} | {'Measured':>9} | {'Target':>8} | {'Met':<3} | Detail")
     print(f"|{'-' * 44}|{'-' * 10}:|{'-' * 9}:|-----|-------")
-    rows = chain(kernel.measure(quick=options.quick), play.measure(quick=options.quick))
+    rows = chain(*(part.measure(quick=options.quick) for part in (kernel, own_machine, play)))
     for row in rows if options.quick else chain(rows, million.measure()):
         met = "yes" if row.met else "no"
         print(

@@ -1,0 +1,82 @@
+"""What a user's rule or tableau costs, against the built-in machine in the same run."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+
+from dmmviz.benchmark.kernel import Row, at_most
+from dmmviz.dynamics.equations import papers_rule
+from dmmviz.dynamics.integrators import INTEGRATORS, Tableau
+from dmmviz.dynamics.width import LANES
+from dmmviz.trials.setup import Condition, Setup
+from dmmviz.trials.tasks import start_batch, start_voltages
+
+_MOST = 1.5
+_REPEATS = 15
+_CLAUSE_STAGES = 1_600_000  # in one timed run
+# Neither has a 0 below its diagonal, which is the most work for its number of stages.
+_TABLEAUX = (
+    Tableau([[0, 0, 0], [1, 0, 0], [1 / 4, 1 / 4, 0]], [1 / 6, 1 / 6, 2 / 3], "SSPRK3"),
+    Tableau(
+        [[0, 0, 0, 0], [1 / 3, 0, 0, 0], [-1 / 3, 1, 0, 0], [1, -1, 1, 0]],
+        [1 / 8, 3 / 8, 3 / 8, 1 / 8],
+        "3/8 rule",
+    ),
+)
+_COMPILE_SCRIPT = """
+import time, dmmviz
+from dmmviz.dynamics.equations import papers_rule
+call, began = dmmviz.trajectory, time.process_time()
+call(20, max_steps=1, rule={rule})
+print(time.process_time() - began)
+"""
+
+
+def _stage_nanoseconds(setup: Setup) -> float:
+    """Time a clause, stage and trial, with a step so small that no trial ends."""
+    starts = start_voltages(setup, 0, range(LANES))
+    batch = start_batch([Condition(setup, 0.02)], setup.instance(0), starts)
+    work = setup.problem.n_clauses * setup.machine.method.stages
+    batch.advance(2)
+    began = time.thread_time()
+    batch.advance(steps := _CLAUSE_STAGES // work)
+    return 1e9 * (time.thread_time() - began) / (steps * work * LANES)
+
+
+def _stage_row(work: str, own: Setup, ours: Setup) -> Row:
+    runs = [(_stage_nanoseconds(own), _stage_nanoseconds(ours)) for _ in range(_REPEATS)]
+    slow, fast = map(statistics.median, zip(*runs, strict=True))
+    detail = f"{slow:.2f} ns a clause and stage, against {ours.machine.method.label}'s {fast:.2f}"
+    ratio = statistics.median(a / b for a, b in runs)
+    return at_most(f"{work}, N = {own.problem.n:,}", ratio, _MOST, "×", detail)
+
+
+def _compile_seconds(rule: str) -> float:
+    """Time a first call, in a new process with an empty cache."""
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-c", _COMPILE_SCRIPT.format(rule=rule)]
+        return float(subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}))
+
+
+def _compile_row() -> Row:
+    runs = [(_compile_seconds("papers_rule"), _compile_seconds("None")) for _ in range(3)]
+    own, ours = map(min, zip(*runs, strict=True))
+    detail = f"{own:.1f} s against {ours:.1f} s"
+    return at_most("compiling the paper's rule", own / ours, _MOST, "×", detail)
+
+
+def measure(*, quick: bool) -> Iterator[Row]:
+    for n in (1000,) if quick else (1000, 10_000):
+        for name, method in INTEGRATORS.items():
+            ours = Setup.of(n=n, integrator=name)
+            work = f"the paper's rule, {method.label}"
+            yield _stage_row(work, ours.changed(rule=papers_rule), ours)
+        rk4 = Setup.of(n=n, integrator="rk4")
+        for tableau in _TABLEAUX:
+            yield _stage_row(f"a stage of {tableau}", rk4.changed(integrator=tableau), rk4)
+    if not quick:
+        yield _compile_row()
