@@ -7,13 +7,17 @@ import argparse
 import contextlib
 import itertools
 from collections import Counter
+from typing import Any
 
-from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.benchmark.formulas import factoring, sudoku
+from dmmviz.dynamics.equations import papers_rule
+from dmmviz.dynamics.integrators import INTEGRATORS, Tableau
 from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
+from dmmviz.sat.sources import as_cnf
 from dmmviz.sweeps.blocking import run_sweep
 from dmmviz.sweeps.job import SweepRequest
 from dmmviz.trials import rules
-from dmmviz.trials.setup import Condition, Setup
+from dmmviz.trials.setup import ALWAYS, CONSTANTS, Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 
 INSTANCES_BY_SIZE = {20: 25, 40: 200, 60: 100, 100: 100, 300: 25, 1000: 8, 3000: 2, 10_000: 1}
@@ -28,14 +32,19 @@ CHANGES = {
     "long_cap": (5, 20, 50),
 }
 CHANGED_INSTANCES_BY_SIZE = {40: 24, 100: 8, 300: 2, 1000: 1}
+PAPERS_CONSTANTS = {name: s.default for name, s in CONSTANTS.items() if not s.ours}
+TABLEAUX = (
+    Tableau([[0, 0], [1 / 2, 0]], [0, 1]),
+    Tableau([[0, 0, 0], [1, 0, 0], [1 / 4, 1 / 4, 0]], [1 / 6, 1 / 6, 2 / 3]),
+)
 COLUMNS = ("trials", "stopped early", "would have solved")
 
 
-def compare(setup: Setup) -> Counter[str]:
+def compare(setup: Setup, early_stop: bool | str = True) -> Counter[str]:
     dts = tuple(multiple * rules.typical_dt_c(setup) for multiple in MULTIPLES_OF_CRITICAL_DT)
     on, off = (
         run_sweep(SweepRequest(setup.changed(early_stop=flag), dts)).snapshot().sweep.points
-        for flag in (True, False)
+        for flag in (early_stop, False)
     )
     tally: Counter[str] = Counter()
     for stopped, full in zip(on, off, strict=True):
@@ -81,13 +90,43 @@ def check_changes() -> None:
         print(f"| `{name}` = {', '.join(map(str, values))} | {counts} |", flush=True)
 
 
+def leaky(ci: Any, cj: Any, ck: Any, short: Any, long: Any, *, leak: float) -> tuple[Any, ...]:
+    *others, long_rate = papers_rule(ci, cj, ck, short, long, **PAPERS_CONSTANTS)
+    return *others, long_rate - leak * long
+
+
+def check_own() -> None:
+    """Try `early_stop="always"` on some rules, tableaux and formulas such as users bring."""
+    planted = [
+        Setup.of(n=n, alpha_r=ratio, instances=instances)
+        for ratio, (n, instances) in itertools.product(
+            (4.3, 6, 8), CHANGED_INSTANCES_BY_SIZE.items()
+        )
+    ]
+    structured = [*map(factoring, (143, 323, 1189)), *(sudoku(40, seed) for seed in range(2))]
+    kinds = {
+        "a rule with `leak` = 0.01, 0.03, 0.1": [
+            setup.changed(rule=leaky, leak=leak) for setup in planted for leak in (0.01, 0.03, 0.1)
+        ],
+        "the midpoint rule and SSPRK3": [
+            setup.changed(integrator=tableau) for setup in planted for tableau in TABLEAUX
+        ],
+        "factoring and Sudoku": [Setup.of(as_cnf(c).formula, instances=12) for c in structured],
+    }
+    for kind, setups in kinds.items():
+        shared = {"starts": 2, "seed": SEED, "max_steps": BUDGET}
+        tally = sum((compare(setup.changed(**shared), ALWAYS) for setup in setups), Counter[str]())
+        print(f"| {kind} |", " | ".join(f"{tally[key]:,}" for key in COLUMNS), "|", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=list(INSTANCES_BY_SIZE))
-    parser.add_argument("--changes", action="store_true", help="check our changes to the machine")
+    parser.add_argument("--changes", action="store_true", help="check changed machines, and files")
     options = parser.parse_args()
     if options.changes:
         check_changes()
+        check_own()
         return
     print("| N |", " | ".join(COLUMNS), "|\n|--:|--:|--:|--:|")
     total: Counter[str] = Counter()
