@@ -57,15 +57,22 @@ class Sweep:
     @cached_property
     def _fit_or_reason(self) -> SigmoidFit | MidpointFit | str:
         try:
-            if self.over == "dt":
-                return fit_sigmoid(*self._fitted_counts())
-            fit = fit_midpoint(*self._fitted_counts())
-            # Across points that it leaves out, it may not fall below what solved there.
-            if any(fit(p.value) < p.interval[0] - _SLACK for p in self.points if p.is_censored):
+            fit = (fit_sigmoid if self.over == "dt" else fit_midpoint)(*self._fitted_counts())
+            if self._stalls_throughout or (self.over != "dt" and self._is_too_low(fit)):
                 raise NoFitError
             return fit
         except NoFitError as reason:
             return self._why_censored if len(self.fitted_points) < len(self.points) else str(reason)
+
+    def _is_too_low(self, fit: SigmoidFit | MidpointFit) -> bool:
+        """Whether a fit falls below what solved at a point that it leaves out."""
+        return any(fit(p.value) < p.interval[0] - _SLACK for p in self.points if p.is_censored)
+
+    @property
+    def _stalls_throughout(self) -> bool:
+        """Whether a user's machine ran out of steps all through its transition."""
+        inside = [point for point in self.points if _SLACK < point.fraction < 1 - _SLACK]
+        return self.setup.machine.is_users and bool(inside) and all(p.is_censored for p in inside)
 
     @property
     def _why_censored(self) -> str:
@@ -104,7 +111,8 @@ class Sweep:
             return False
         values, solved, trials = self._fitted_counts()
         counts = trials.sum(axis=1)
-        return misses(self.fit(values), solved.sum(axis=1) / counts, counts)
+        fractions = solved.sum(axis=1) / counts
+        return misses(self.fit(values), fractions, counts) or self._is_too_low(self.fit)
 
     @property
     def half_crossing(self) -> float | None:
