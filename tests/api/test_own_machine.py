@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import holoviews as hv
 import numpy as np
@@ -71,6 +73,13 @@ def test_the_search_finds_where_a_rule_stalls_long_before_it_is_absorbed():
     assert swept.fit is None and f"near Δt = {swept.half_crossing:.2g}" in swept.why_no_fit
 
 
+def test_no_curve_is_drawn_through_a_transition_in_which_the_trials_stall():
+    swept = dmmviz.sweep(100, 8, MIDPOINT, rule=leaky, leak=0.1, instances=20)
+    kept = [point.fraction for point in swept.fitted_points]
+    assert sum(0.9 < share < 1 for share in kept) >= 2 and kept[-1] == 0  # enough for a sigmoid
+    assert swept.fit is None and "Within this budget" in swept.why_no_fit
+
+
 def test_the_search_ends_for_a_rule_that_never_solves_and_for_one_that_never_fails():
     idle = dmmviz.sweep(40, rule=leaky, top=0, instances=2, starts=4)
     assert idle.points[0].dt < 0.05 and idle.points[-1].dt == 10
@@ -124,3 +133,21 @@ def test_an_edited_rule_never_meets_stale_code_in_memory_or_on_disk(tmp_path):
 
     assert run([1]) == ["3.0", "False"]
     assert run([2, 1]) == ["5.0", "False", "3.0", "True"]
+
+
+def test_the_examples_in_the_docs_run(root, tmp_path, monkeypatch, dmmviz):
+    def blocks(page, language):
+        return re.findall(
+            rf"```{language}\n(.*?)```", (root / "docs" / page).read_text(), re.DOTALL
+        )
+
+    monkeypatch.chdir(tmp_path)
+    exec("".join(python := blocks("own-machine.md", "python")), names := {})
+    assert names["run"].final_memories.long == pytest.approx(names["long"], abs=0.01)
+    Path("rules.py").write_text(python[1].partition("figure =")[0])
+    Path("leak.toml").write_text(blocks("studies.md", "toml")[1])
+    for line in (blocks("own-machine.md", "sh")[0] + blocks("studies.md", "sh")[1]).splitlines():
+        assert dmmviz(*line.split()[1:])[0] == 0
+    first, last = blocks("studies.md", "python")[0].splitlines()
+    exec(first, names)
+    assert eval(last, names).notna().sum().sum() == 9
