@@ -124,7 +124,7 @@ def check_name(setting: str, name: object) -> None:
     """Raise a SettingError unless a user's name for something can stand in a legend and a CSV."""
     is_text = isinstance(name, str) and name.isprintable() and len(name) <= LONGEST_NAME
     if not (is_text and re.match(r"\w", str(name))):  # spreadsheets run what begins with = or -
-        wanted = f"up to {LONGEST_NAME} characters that begins with a letter or a digit"
+        wanted = f"up to {LONGEST_NAME} plain characters that begins with a letter or a digit"
         raise SettingError(setting, f"needs a name of {wanted}, not {name!r:.80}")
 
 

@@ -87,9 +87,10 @@ def _settings_columns(results: list[CellResult]) -> list[dict[str, Any]]:
     shared += [key for key in CONSTANTS if key in in_use]
     rows = []
     for cell, _, _ in results:
-        values, ensemble = cell.setup.values, cell.setup.ensemble
+        machine, ensemble = cell.setup.machine, cell.setup.ensemble
+        values = {key: x for key, x in cell.setup.values.items() if not machine.ignores(key)}
         row = {"kind": cell.kind} | {key: values.get(key) for key in shared}
-        rows.append(row | cell.setup.machine.columns | ({"cnf": str(ensemble)} if ensemble else {}))
+        rows.append(row | machine.columns | ({"cnf": str(ensemble)} if ensemble else {}))
     keys = dict.fromkeys(key for row in rows for key in row)
     return [{key: np.nan if row.get(key) is None else row[key] for key in keys} for row in rows]
 

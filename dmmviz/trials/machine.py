@@ -65,10 +65,13 @@ class Machine:
             own[name] = setting.accept(values[name])
         return cls(machine.integrator, machine.constants, rule.with_values(ours | own))
 
-    def require_effect(self, name: str) -> None:
-        """Raise a SettingError for a constant of the paper's that the rule never sees."""
+    def ignores(self, name: str) -> bool:
+        """Whether this is a constant of the paper's that the machine's rule never sees."""
         is_papers = name in CONSTANTS and not CONSTANTS[name].ours
-        if self.rule and is_papers and name not in self.rule.constants:
+        return bool(self.rule and is_papers and name not in self.rule.constants)
+
+    def require_effect(self, name: str) -> None:
+        if self.rule and self.ignores(name):
             advice = f"give the rule a keyword-only argument {name}"
             raise SettingError(name, f"would not reach the rule {self.rule.name}; {advice}")
 

@@ -26,6 +26,6 @@ def test_the_example_is_stored_bare_and_runs(root, tmp_path):
 def test_the_notebook_on_a_rule_finds_what_its_text_says(root, tmp_path):
     results = results_of(root / "docs" / "own-machine.ipynb", tmp_path)
     first, dt_c = results[0]["text/html"], ast.literal_eval(results[1]["text/plain"])
-    assert "Euler: absorbed" in first and "0.02: solved" in first
+    assert "Euler, start = 1: absorbed" in first and "0.02, start = 1: solved" in first
     assert abs(dt_c["no leak"] - dt_c["paper"]) < 0.01 and dt_c["leak"] > dt_c["paper"] + 0.05
     assert sum("Bokeh" in result.get("text/html", "") for result in results) == 4

@@ -98,6 +98,7 @@ def test_the_fits_make_a_map_in_one_line(dmmviz):
     fit = api.sweep(50, rule=leaky, leak=0.02, instances=8, starts=4, early_stop="always").fit
     assert len(fits) == 5 and table.loc[0.02, 0.1] == fit.dt_c > table.loc[0, 0.1]
     assert fits.query("leak == 0.02 and zeta == 0.1").dt_c_error.item() == fit.dt_c_error
+    assert fits.alpha.isna().all()  # which this rule does not take
     assert fits.dt_c.isna().equals(fits.why_no_fit.notna()) and fits.dt_c.isna().any()
     printed = pd.read_csv(io.StringIO(dmmviz("export", "out.db", "--fits")[1]))
     pd.testing.assert_frame_equal(printed, fits, check_dtype=False)
