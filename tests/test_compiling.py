@@ -92,7 +92,8 @@ from dmmviz.trials.limits import Limits
 
 (compiling := threading.Thread(target=cached(lambda x: 2 * x), args=[1])).start()
 compiling.join()
-dmmviz.sweep(40, instances=2), dmmviz.solve([[1, 2, 3, 4], [-1, 2]]), dmmviz.solve(dmmviz.planted(50))
+dmmviz.sweep(40, instances=2), dmmviz.solve([[1, 2, 3, 4], [-1, 2]])
+dmmviz.solve(dmmviz.planted(50))
 run_job(RaceRequest(20, 8, 0).job(Limits()))
 print("done")
 """

@@ -144,7 +144,7 @@ def sweep(
         over: The setting that varies in place of Δt: `n`, `alpha_r`, `p0`, or any constant.
         values: The values of that setting.
         cnf: Your own formula, as `solve` takes it, which is then every instance. A folder, or a
-            list of files or of `planted` formulas, is an ensemble: each is one instance.
+            list of files or of formulas, is an ensemble: each is one instance.
         rule: Your own equations, as a NumPy function of one clause:
             `rule(ci, cj, ck, short, long, *, constants)` returns the push toward making each of
             the three literals true, and the rates of the short and the long memory. It may use

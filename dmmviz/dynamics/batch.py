@@ -54,6 +54,7 @@ class Batch:
         if len({rule and rule.program for rule in set(own)}) > 1:
             raise ValueError("the trials of a batch must share their rule")
         self._trials = trials
+        # The general kernel always runs a rule: the paper's, if only the tableau is the user's.
         self._rule = None if is_fused(integrator, own[0]) else own[0] or traced_papers_rule()
         self._allocate(integrator)
         width, machines = self.width, list(zip(constants, own, strict=True))
@@ -107,9 +108,8 @@ class Batch:
     def _numbers(self, constants: Constants, own: Rule | None) -> tuple[float, ...]:
         """Return a trial's row of `kernel.Queue.constants`."""
         m, rule = self._formula.n_clauses, own or self._rule
-        return *constants.as_numbers(m), *(
-            rule_numbers(rule, constants, m).values() if rule else ()
-        )
+        numbers = rule_numbers(rule, constants, m) if rule else {}
+        return *constants.as_numbers(m), *numbers.values()
 
     @property
     def done(self) -> bool:

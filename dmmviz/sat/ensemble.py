@@ -3,7 +3,7 @@
 import itertools
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Any
 
 from dmmviz.sat.formula import Formula
 from dmmviz.sat.planted import PlantedFormula
-from dmmviz.sat.sources import CnfSource, as_cnf, path_of
+from dmmviz.sat.sources import CnfSource, as_cnf, is_collection, path_of
 from dmmviz.sat.text_input import InputError
 
 MAX_FORMULAS = 100_000
@@ -75,7 +75,7 @@ class Ensemble:
     def __str__(self) -> str:
         if len(self.members) == 1:
             return f"Formula {self.members[0].name}"
-        where = f"in {self.name}" if self.name else f"from {self.members[0].name} on"
+        where = f"in {self.name}" if self.name else f"(first: {self.members[0].name})"
         return f"{len(self.members):,} formulas {where}"
 
     def to_data(self) -> dict[str, Any]:
@@ -100,6 +100,15 @@ def _is_stored(file: Any) -> bool:
 
 def _is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
+
+
+def _is_whole_formula(entry: Any) -> bool:
+    """Tell a file or a collection of clauses from a clause, which holds integers."""
+    if _is_path(entry) or hasattr(entry, "read"):
+        return True
+    if not is_collection(entry) or isinstance(entry, Iterator):  # a look would use that up
+        return False
+    return is_collection(next(iter(entry), None))
 
 
 def _is_folder(source: Any) -> bool:
@@ -151,7 +160,7 @@ def read_formula(source: CnfSource, warn: Warn) -> Formula:
 
 
 def read_ensemble(sources: Sequence[Any], warn: Warn) -> Ensemble:
-    """Read files and planted formulas in the order given, and a folder's files by their names."""
+    """Read files and formulas in the order given, and a folder's files by their names."""
     listed = [
         file
         for source in sources
@@ -163,7 +172,10 @@ def read_ensemble(sources: Sequence[Any], warn: Warn) -> Ensemble:
     first_with: dict[str, Member] = {}
     for number, source in enumerate(listed):
         name = _name_of(source, number)
-        members.append(member := Member.of(name, read_formula(source, warn)))
+        try:
+            members.append(member := Member.of(name, read_formula(source, warn)))
+        except InputError as error:
+            raise InputError(error if path_of(source) else f"formula {name}: {error}") from None
         if (first := first_with.setdefault(member.sha256, member)) is not member:
             warn(f"{name} has the same clauses as {first.name}, so the errors will be too small")
     is_one_folder = len(sources) == 1 and _is_folder(sources[0])
@@ -173,16 +185,18 @@ def read_ensemble(sources: Sequence[Any], warn: Warn) -> Ensemble:
 
 
 def read_formulas(source: Any, warn: Warn) -> Formula | Ensemble:
-    """Read one formula; or a folder, or a list of files or planted formulas, as an ensemble."""
+    """Read one formula; or a folder, or a list of files or formulas, as an ensemble."""
     if _is_path(source):
         return read_ensemble([source], warn) if _is_folder(source) else read_formula(source, warn)
-    is_table = isinstance(source, Mapping) or getattr(source, "ndim", 1) != 1
-    if is_table or hasattr(source, "read") or not isinstance(source, Iterable):
+    is_table = getattr(source, "ndim", 1) == 2
+    if is_table or hasattr(source, "read") or not is_collection(source):
         return read_formula(source, warn)
     entries = iter(source)
     firsts = list(itertools.islice(entries, 1))
     whole = itertools.chain(firsts, entries)
-    if not any(_is_path(x) or hasattr(x, "read") or isinstance(x, PlantedFormula) for x in firsts):
+    if not firsts:
+        raise InputError("it is empty, with neither clauses nor files")
+    if not _is_whole_formula(firsts[0]):
         return read_formula(whole if isinstance(source, Iterator) else source, warn)
     several = list(itertools.islice(whole, MAX_FORMULAS + 1))
     # What `glob` or a set yields has no order that a second run would repeat.

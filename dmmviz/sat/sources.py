@@ -21,7 +21,7 @@ from dmmviz.settings import python_value
 CnfSource = str | os.PathLike[str] | IO[str] | IO[bytes] | Iterable[Iterable[int]]
 
 
-def _is_collection(value: object) -> bool:
+def is_collection(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
@@ -54,7 +54,7 @@ def _from_clauses(clauses: Iterable[Any], limit: SizeLimit) -> Cnf:
     declared = _declared_variables(clauses, limit)
     for number, clause in enumerate(clauses, 1):
         if type(clause) is not list:
-            if not _is_collection(clause):
+            if not is_collection(clause):
                 raise InputError(f"clause {number}: {reprlib.repr(clause)} is no list of integers")
             is_array = isinstance(clause, np.ndarray)
             clause = clause.tolist() if is_array else [*itertools.islice(clause, limit.clauses + 3)]
@@ -120,7 +120,7 @@ def as_cnf(source: CnfSource, limit: SizeLimit = FILE_LIMIT) -> Cnf:
     elif hasattr(source, "to_numpy"):  # iterating a DataFrame would give its columns' names
         return as_cnf(source.to_numpy(), limit)
     elif not hasattr(source, "read"):
-        if not _is_collection(source):
+        if not is_collection(source):
             raise InputError(
                 f"a formula must be a file, a path or a list of clauses, not {reprlib.repr(source)}"
             )

@@ -33,8 +33,8 @@ def require_room_to_load() -> None:
     for flag, room in () if "numba" in sys.modules else rooms_under_ulimit():
         if room < (needed := _ULIMITS[flag][2]):
             raise OutOfMemoryError(
-                f"there is not enough memory: loading the solver takes about {needed / 1e9:.2f} GB, "
-                f"and ulimit {flag} leaves {max(room, 0) / 1e9:.2f} GB"
+                f"there is not enough memory: loading the solver takes about {needed / 1e9:.2f} "
+                f"GB, and ulimit {flag} leaves {max(room, 0) / 1e9:.2f} GB"
             )
 
 

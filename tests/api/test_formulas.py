@@ -112,11 +112,13 @@ def test_the_last_memories_are_those_of_the_last_step(integrator, ours, ending):
         (lambda: api.Equations([[1, 2]]).clip([0, np.nan, 0, 1]), "NaN at entry 1"),
         (lambda: api.Equations([[1, 2]], reach=1), "reach changes the step"),
         (lambda: api.Equations([api.planted(20)]), "must be one formula"),
+        (lambda: api.sweep(cnf=iter([])), "neither clauses nor files"),
+        (lambda: api.sweep(cnf=[[[1, 2]], [[1, 0]]]), "formula number 1: clause 1"),
         (lambda: api.planted(20, instance=-1), "instance must be"),
         (lambda: api.sweep(early_stop="yes"), 'true or false, or "always"'),
         (lambda: api.sweep(integrator="heun"), "rk4, or a Tableau"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_bad_value_is_named(call, message):
     with pytest.raises(ValueError, match=message):
@@ -130,7 +132,8 @@ def test_a_folder_of_generated_files_gives_the_planted_sweep(dmmviz, folder):
     (folder / "old.cnf").mkdir()
     planted = api.sweep(60, instances=12, **TRIALS)
     forms = [folder, str(folder), files, folder.glob("n*.cnf"), set(files)]
-    forms += [[api.planted(60, instance=index) for index in range(12)]]
+    formulas = [api.planted(60, instance=index) for index in range(12)]
+    forms += [formulas, list(map(list, formulas))]
     for cnf in forms:
         given = api.sweep(cnf=cnf, early_stop="always", **TRIALS)
         assert steps_of(given) == steps_of(planted) and given.fit == planted.fit

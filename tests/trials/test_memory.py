@@ -119,7 +119,8 @@ dmmviz.cli.main(["sweep"]), tell(lambda: dmmviz.sweep)
 leave(10**12)
 dmmviz.solve, dmmviz.Equations, dmmviz.trajectory(20, max_steps=1)
 leave(20_000_000)
-for command in ("solve f.cnf", "sweep --cnf f.cnf", "sweep --n 1e6", "generate --n 1e6", "study s.toml --out o"):
+commands = "solve f.cnf", "sweep --cnf f.cnf", "sweep --n 1e6", "generate --n 1e6"
+for command in (*commands, "study s.toml --out o"):
     dmmviz.cli.main(command.split())
 tell(lambda: dmmviz.solve("f.cnf")), tell(lambda: dmmviz.sweep(cnf="f.cnf"))
 tell(lambda: dmmviz.Equations("f.cnf")), tell(lambda: dmmviz.trajectory(10**6, max_steps=1))
