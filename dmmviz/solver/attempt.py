@@ -17,8 +17,7 @@ from dmmviz.sat.cnf import Cnf
 from dmmviz.solver.options import DEFAULT_SECONDS
 from dmmviz.solver.search import STARTS, Best, Search
 from dmmviz.solver.simplify import Simplifier, is_worth_simplifying
-from dmmviz.trials import costs
-from dmmviz.trials.memory import free_bytes, shortfall
+from dmmviz.trials import costs, memory
 from dmmviz.trials.setup import CONSTANTS, Setup
 from dmmviz.trials.shortage import OutOfMemoryError
 
@@ -79,7 +78,8 @@ class Attempt:
 
     def _search(self, cnf: Cnf) -> Best | None:
         setup = Setup.of(cnf.formula, **self._values)
-        if figures := shortfall(setup, costs.task_bytes(setup, LANES), free := free_bytes()):
+        free = memory.free_bytes()
+        if figures := memory.shortfall(setup, costs.task_bytes(setup, LANES), free):
             raise OutOfMemoryError(f"the formula is too large for the memory: {figures}")
         affordable = min(_MEMORY, free) // Search(setup, self._given, 0, 1).memory
         count = int(max(1, min(self._workers, affordable)))
