@@ -7,11 +7,10 @@ from collections import Counter
 
 # From the bottom up. A module may import only from its own layer and from those before it.
 LAYERS = [
-    "resources", "settings", "compiling", "sat", "dynamics", "theory", "runtime", "trials",
-    "percolation", "sweeps", "recordings", "solver", "races", "studies", "benchmark", "figures",
-    "api",
-    "ui.state", "ui.text", "ui.widgets", "ui.screens", "ui.component", "ui.shell", "ui.handout",
-    "ui.server", "cli",
+    "resources", "settings", "compiling", "sat", "clause_rules", "dynamics", "theory", "runtime",
+    "trials", "percolation", "sweeps", "recordings", "solver", "races", "studies", "benchmark",
+    "figures", "api", "ui.state", "ui.text", "ui.widgets", "ui.screens", "ui.component", "ui.shell",
+    "ui.handout", "ui.server", "cli",
 ]  # fmt: skip
 LOWEST_USER = {"holoviews": "figures", "bokeh": "figures", "panel": "ui.state", "param": "ui.state"}
 
@@ -76,6 +75,7 @@ def test_links_and_commands_in_the_docs_are_valid(root):
                 "serve",
                 "sweep",
                 "solve",
+                "generate",
                 "study",
                 "export",
                 "bench",

@@ -5,11 +5,12 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from dmmviz.cli import bench, export, handout, serve, solve, study, sweep
+from dmmviz.cli import bench, export, generate, handout, serve, solve, study, sweep
 from dmmviz.cli.common import Parser, discard_output, fail
 from dmmviz.settings import SettingError, flag
+from dmmviz.trials.shortage import OutOfMemoryError, refusing_without_memory, require_room_to_load
 
-_COMMANDS = (serve, sweep, solve, study, export, handout, bench)
+_COMMANDS = (serve, sweep, solve, generate, study, export, handout, bench)
 
 
 def build_parser() -> Parser:
@@ -32,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # Greek letters must not crash a legacy console
             stream.reconfigure(errors="replace")
     options = build_parser().parse_args(arguments)
-    if "NUMBA_DISABLE_JIT" in os.environ and options.run is not export.run:
+    if "NUMBA_DISABLE_JIT" in os.environ and options.run not in (export.run, generate.run):
         from dmmviz.compiling import JitDisabledError, require_jit
 
         try:
@@ -40,11 +41,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except JitDisabledError as error:
             return fail(error, 2)
     try:
-        status = options.run(options)
+        if options.run is not generate.run:
+            require_room_to_load()
+        status = refusing_without_memory(options.run)(options)
         sys.stdout.flush()
         return status
     except SettingError as error:
         return fail(f"{flag(error.setting)} {error.problem}", 2)
+    except OutOfMemoryError as error:
+        return fail(error, 2)
     except KeyboardInterrupt:
         return fail("interrupted", 130)
     except BrokenPipeError:

@@ -14,13 +14,14 @@ import numpy as np
 from dmmviz.sat.cnf import Cnf
 from dmmviz.sat.dimacs import read_dimacs
 from dmmviz.sat.limits import FILE_LIMIT, SizeLimit
+from dmmviz.sat.planted import PlantedFormula
 from dmmviz.sat.text_input import DAMAGE, InputError
 from dmmviz.settings import python_value
 
 CnfSource = str | os.PathLike[str] | IO[str] | IO[bytes] | Iterable[Iterable[int]]
 
 
-def _is_collection(value: object) -> bool:
+def is_collection(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim > 0
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
@@ -53,7 +54,7 @@ def _from_clauses(clauses: Iterable[Any], limit: SizeLimit) -> Cnf:
     declared = _declared_variables(clauses, limit)
     for number, clause in enumerate(clauses, 1):
         if type(clause) is not list:
-            if not _is_collection(clause):
+            if not is_collection(clause):
                 raise InputError(f"clause {number}: {reprlib.repr(clause)} is no list of integers")
             is_array = isinstance(clause, np.ndarray)
             clause = clause.tolist() if is_array else [*itertools.islice(clause, limit.clauses + 3)]
@@ -111,13 +112,15 @@ def as_cnf(source: CnfSource, limit: SizeLimit = FILE_LIMIT) -> Cnf:
     Raises InputError, which names the file and its line, or the clause, counting from 1.
     """
     path = path_of(source)
+    if isinstance(source, PlantedFormula):
+        return Cnf(source.n_variables, source.clauses.ravel(), np.full(source.n_clauses, 3))
     if isinstance(source, str | os.PathLike):
         if {"\n", "\0"} & set(path or ""):
             raise InputError("a string must be the path of a file, not the text of a formula")
     elif hasattr(source, "to_numpy"):  # iterating a DataFrame would give its columns' names
         return as_cnf(source.to_numpy(), limit)
     elif not hasattr(source, "read"):
-        if not _is_collection(source):
+        if not is_collection(source):
             raise InputError(
                 f"a formula must be a file, a path or a list of clauses, not {reprlib.repr(source)}"
             )

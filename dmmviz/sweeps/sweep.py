@@ -1,5 +1,6 @@
 """A sweep's points together with their fit."""
 
+import itertools
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from dmmviz.theory.sigmoid import (
     SigmoidFit,
     fit_midpoint,
     fit_sigmoid,
+    misses,
 )
 from dmmviz.trials.setup import Setup
 
@@ -55,17 +57,33 @@ class Sweep:
     @cached_property
     def _fit_or_reason(self) -> SigmoidFit | MidpointFit | str:
         try:
-            if self.over == "dt":
-                return fit_sigmoid(*self._fitted_counts())
-            fit = fit_midpoint(*self._fitted_counts())
-            # Across points that it leaves out, it may not fall below what solved there.
-            if any(fit(p.value) < p.interval[0] - _SLACK for p in self.points if p.is_censored):
+            fit = (fit_sigmoid if self.over == "dt" else fit_midpoint)(*self._fitted_counts())
+            if self._stalls_throughout or (self.over != "dt" and self._is_too_low(fit)):
                 raise NoFitError
             return fit
         except NoFitError as reason:
-            if len(self.fitted_points) < len(self.points):
-                return "No fit: too many trials ran out of steps to tell where the transition is."
-            return str(reason)
+            return self._why_censored if len(self.fitted_points) < len(self.points) else str(reason)
+
+    def _is_too_low(self, fit: SigmoidFit | MidpointFit) -> bool:
+        """Whether a fit falls below what solved at a point that it leaves out."""
+        return any(fit(p.value) < p.interval[0] - _SLACK for p in self.points if p.is_censored)
+
+    @property
+    def _stalls_throughout(self) -> bool:
+        """Whether a user's machine ran out of steps all through its transition."""
+        inside = [point for point in self.points if _SLACK < point.fraction < 1 - _SLACK]
+        return self.setup.machine.is_users and bool(inside) and all(p.is_censored for p in inside)
+
+    @property
+    def _why_censored(self) -> str:
+        text = "No fit: too many trials ran out of steps to tell where the transition is."
+        if self.over != "dt" or not self.setup.machine.is_users:
+            return text
+        if crossing := self.half_crossing:
+            text += f" Within this budget, half solve near Δt = {crossing:.2g}."
+        elif not any(point.solved for point in self.points):
+            text += " None solved at any Δt."
+        return f"{text} A larger max_steps may settle it."
 
     @cached_property
     def percolation_fit(self) -> "PercolationFit | None":
@@ -87,8 +105,37 @@ class Sweep:
         return self._fit_or_reason if isinstance(self._fit_or_reason, str) else None
 
     @property
+    def misses_points(self) -> bool:
+        """Whether there is a fit, and the points stray so far from it that it may mislead."""
+        if not self.fit:
+            return False
+        values, solved, trials = self._fitted_counts()
+        counts = trials.sum(axis=1)
+        fractions = solved.sum(axis=1) / counts
+        return misses(self.fit(values), fractions, counts) or self._is_too_low(self.fit)
+
+    @property
+    def half_crossing(self) -> float | None:
+        """Where lines between the points first fall through A = 1/2, whatever the fit says."""
+        for left, right in itertools.pairwise(self.points):
+            if left.fraction >= 0.5 > right.fraction:
+                share = (left.fraction - 0.5) / (left.fraction - right.fraction)
+                return left.value + share * (right.value - left.value)
+        return None
+
+    @property
     def warning(self) -> str | None:
-        """A sentence if trials that ran out of steps could change the picture, or else None."""
+        """A sentence for each reason to doubt the picture, or None if there is none."""
+        return " ".join(filter(None, (self.misfit_warning, self.budget_warning))) or None
+
+    @property
+    def misfit_warning(self) -> str | None:
+        if not self.misses_points:
+            return None
+        return f"The curve misses its points, which cross one half near {self.half_crossing:.3g}."
+
+    @property
+    def budget_warning(self) -> str | None:
         if not any(point.is_doubtful for point in self.points):
             return None
         count = sum(point.out_of_steps for point in self.points)
@@ -104,7 +151,7 @@ class Sweep:
             {
                 "n": setup.problem.n,
                 "alpha_r": setup.problem.alpha_r,
-                "integrator": setup.machine.integrator,
+                **setup.machine.columns,
                 "dt": point.dt,
                 self.over: point.value,
                 "trials": point.trials,
@@ -120,8 +167,16 @@ class Sweep:
             for point in self.points
         ]
 
+    def trial_columns(self, point: Point) -> dict[str, Any]:
+        """Return a point's columns of trials. Those of an ensemble name each trial's `file`."""
+        columns = point.trial_columns()
+        if ensemble := self.setup.ensemble:
+            columns["file"] = [ensemble.members[index].name for index in columns["instance"]]
+        return columns
+
     def to_dict(self) -> dict[str, Any]:
         """Return what `dmmviz sweep --json` prints."""
+        ensemble = self.setup.ensemble
         return {
             "points": self.rows(),
             "fit": asdict(self.fit) if self.fit else None,
@@ -129,4 +184,4 @@ class Sweep:
             "warning": self.warning,
             "over": self.over,
             "seed": self.setup.sampling.seed,
-        }
+        } | ({"files": [member.name for member in ensemble.members]} if ensemble else {})

@@ -150,7 +150,7 @@ def test_a_bad_spec_is_named_and_overwrites_nothing(dmmviz, command, out, unbrok
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [("user_version = 3", "from a newer dmmviz"), ("application_id = 0", "not a dmmviz study")],
+    [("user_version = 4", "from a newer dmmviz"), ("application_id = 0", "not a dmmviz study")],
 )
 def test_a_newer_or_foreign_database_is_left_alone(dmmviz, command, out, unbroken, change, message):
     out.write_bytes(unbroken.read_bytes())
@@ -344,3 +344,4 @@ def test_a_worker_with_too_little_memory_is_refused_at_once(cluster, command, ou
     error = study.communicate(timeout=120)[1]
     assert study.returncode == 1 and not out.exists()
     assert "memory of the Dask worker tcp://127.0.0.1" in error and "GB under RK4" in error
+    assert "--memory-limit" in error
