@@ -2,6 +2,7 @@
 
 `sweep` measures it, `trajectory` follows one trial, and `solve` solves a formula of yours.
 The first two also run your own equations as a `rule`, and all three your own `Tableau`.
+`collapse` puts the sweeps of several sizes on one curve.
 `planted` and `Equations` are the formulas and the equations behind them, in plain NumPy.
 `load_study` and `load_fits` read a study, and `permeable_ratio` is the paper's percolation model.
 `Explorer` is the page's first screen, as a component for Panel apps and notebooks.
@@ -15,6 +16,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dmmviz.api.collapse import collapse
     from dmmviz.api.formulas import Equations, planted
     from dmmviz.api.solve import solve
     from dmmviz.api.sweep import sweep
@@ -28,6 +30,7 @@ __all__ = [
     "Equations",
     "Explorer",
     "Tableau",
+    "collapse",
     "load_fits",
     "load_study",
     "permeable_ratio",
@@ -42,6 +45,7 @@ _HOMES = {
     "Equations": "dmmviz.api.formulas",
     "Explorer": "dmmviz.ui.component.explorer",
     "Tableau": "dmmviz.dynamics.integrators",
+    "collapse": "dmmviz.api.collapse",
     "load_fits": "dmmviz.studies.results",
     "load_study": "dmmviz.studies.results",
     "permeable_ratio": "dmmviz.theory.percolation",

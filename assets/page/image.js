@@ -25,7 +25,8 @@
   const captionOf = (cards) => {
     const notes = ["note", "caption"].flatMap((kind) => cards.map((card) => textOf(card, kind)))
     const sentences = new Set(notes.flatMap((note) => note.replace(/\. (?=[^a-z\d])/g, ".\n").split("\n")))
-    return [...sentences].join(" ").trim()
+    const isPartOfAnother = (sentence) => [...sentences].some((other) => other.startsWith(sentence.replace(/\.$/, ",")) && other != sentence)
+    return [...sentences].filter((sentence) => sentence && !isPartOfAnother(sentence)).join(" ")
   }
 
   class Slide {

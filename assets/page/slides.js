@@ -35,8 +35,9 @@
 
   dmmviz.saveFigure = () => {
     const { figure, figure_label, figure_name } = solo()
+    const heading = figure_label && `${figure_label}${figure_label.endsWith(",") ? "" : ":"} ${figure_name}`
     const plots = dmmviz.soloCards().filter(dmmviz.hasPicture).map((card) => card.el.dataset.plot)
-    dmmviz.saveImage(plots, figure ? `figure-${figure}` : "figure", `${figure_label} ${figure_name}`.trim())
+    dmmviz.saveImage(plots, figure ? `figure-${figure}` : "figure", heading)
   }
 
   const usesArrows = (target) => target.matches?.("input:not([type=checkbox], [type=file]), textarea, select, [role=slider]")

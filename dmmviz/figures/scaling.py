@@ -24,7 +24,7 @@ from dmmviz.theory.sigmoid import NoFitError
 
 _SHARE = "Share of trials solved"
 _SHARE_AXIS = {"ylim": (-0.04, 1.05)}
-_POWERS = "On these log axes, a slope of 0.5 is √N."
+_POWERS = "A slope of 0.5 means √N."
 _CLEAR_EXCESS = 3  # errors by which a point must lie above a line for us to say so
 _LOG_LOG = {"logx": True, "logy": True}
 

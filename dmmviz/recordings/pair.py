@@ -1,7 +1,7 @@
 """The trajectories of one start at two time steps, thinned for the page."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -125,16 +125,21 @@ class _Recorder:
             self._frames[index] = frame._replace(overlap=overlap(signs, solution))
 
     def advance(self) -> Generator[None, None, None]:
-        yield from _advance_to(self.batch, (self.step // self._stride + 1) * self._stride)
+        step = (self.step // self._stride + 1) * self._stride
+        # With a stride of 1, the last frame is taken before the pass that finds the trial ended.
+        move = self.batch.follow if self._stride > 1 else self.batch.advance
+        yield from _advance_to(self.batch, step, move)
 
     def trajectory(self) -> ThinnedTrajectory:
         outcome = Outcome(self.batch.outcomes[0])
         return ThinnedTrajectory(self._dt, tuple(self._frames), outcome, self.batch.solution)
 
 
-def _advance_to(batch: Batch, step: int) -> Generator[None, None, None]:
+def _advance_to(
+    batch: Batch, step: int, move: Callable[[int], None]
+) -> Generator[None, None, None]:
     while not batch.done and (missing := step - int(batch.steps[0])) > 0:
-        batch.advance(min(missing, batch.slice_steps))
+        move(min(missing, batch.slice_steps))
         if missing > batch.slice_steps // 4:
             yield
 
@@ -225,7 +230,9 @@ class PairRequest:
             # The reference cannot go back, so the run that is behind in time goes first.
             recorder = min(unfinished, key=lambda r: r.time)
             if reference:
-                yield from _advance_to(reference, round(recorder.time / reference_dt))
+                yield from _advance_to(
+                    reference, round(recorder.time / reference_dt), reference.advance
+                )
             recorder.capture(reference)
             if recorder.batch.done:
                 unfinished.remove(recorder)

@@ -179,7 +179,7 @@ _DAMAGE = {
     "picture basin is out of sight": (f"{_CARD}.shadow_el", ":host { min-height: 900px }"),
     "control n is out of sight": ("document.head", "aside { padding-top: 900px !important }"),
     "runs off the screen": ("document.head", "#solo-buttons, aside { margin-left: -90px }"),
-    "is squeezed": (f"{_CARD}.shadow_el", ".caption { max-width: 90px }"),
+    "is squeezed": (f"{_CARD}.shadow_el", ".caption { max-width: 90px !important }"),
     "marker's": (f"{_PLOT}.shadow_el", "* { --bk-text-font-size: 190px }"),
     "scrolls sideways": ("document.head", "#page { min-width: 1100px }"),
     "data fill too little": (f"{_PLOT}.parent.shadow_el", ":host > * { max-height: 170px }"),

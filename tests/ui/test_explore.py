@@ -132,3 +132,10 @@ def test_the_models_csv_keeps_the_digits_that_its_plot_drops(open_view):
     text = open_view(f"{SMALL}&dimension=100000").table("percolation")
     rows = pd.read_csv(io.StringIO(text))
     assert list(rows.r) == pytest.approx(dmmviz.permeable_ratio(rows.p, 100_000), rel=1e-12)
+
+
+def test_a_curve_that_misses_its_points_does_not_head_the_plot(open_view):
+    view = open_view("n=20&alpha_r=3")
+    text = view.text(view.card("basin"))
+    assert "Half solve near Δt = 1.56" in text and "misses its points" in text
+    assert "1.89" not in text + " ".join(legend(view.set(n=30)))

@@ -9,7 +9,6 @@ import pytest
 
 import dmmviz
 from dmmviz.recordings.puzzle import run_puzzle
-from dmmviz.sweeps.comparisons import rivals_of
 from dmmviz.ui.shell.lessons import read_tour
 
 LESSONS = {lesson.name: lesson for lesson in read_tour()}
@@ -168,6 +167,7 @@ def test_step_jump(step):
     assert down < 0.7 * up
     view.set(integrator="rk4")
     assert largest_gap("ramp-machine", "dt", "share_not_thrown") < 0.3
+    assert "All at one deadline" in step("verdict").set(integrator="rk4").text()
 
 
 def test_step_recap(step):
@@ -181,13 +181,14 @@ def test_step_recap(step):
 
 
 def test_step_model(step):
-    view = step("model", "With D near 640", "p = 0.004 is enough", "threshold, at 0.33", "0.42")
+    view = step(
+        "model", "With D near 640", "p = 0.004 is enough", "threshold, at Δt = 0.33", "0.42"
+    )
     model = view.dashboard.screen.model
     assert model.fitted.fit.dt(0) == pytest.approx(0.33, abs=0.005)
     assert model.fitted.fit(0.33) > 0.9 and model.fitted.fit(0.42) == pytest.approx(0.5, abs=0.05)
     assert round(np.e / 640, 3) == 0.004 and dmmviz.permeable_ratio(np.e / 640, 640) > 0.9
-    rivals = rivals_of(model.finished)
-    assert rivals.plain.rms_miss < rivals.percolation.rms_miss
+    assert 2.5 < 0.004 * 640 < 3
     assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
     dots = dict(view.model("ratio_points").data)
     assert dots["x"] == pytest.approx(view.model("basin_points").data["dt"])

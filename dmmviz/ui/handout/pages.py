@@ -88,6 +88,8 @@ class ShippedExplore(Page):
         return in_order(name, (sweep.setup.values[name] for sweep in sweeps))
 
     def own_value(self, name: str, chosen: Chosen) -> Any:
+        if name not in self.work_controls:
+            return super().own_value(name, chosen)
         own, shipped = CONTROLS[name].default, self._shipped(name, chosen)
         if name == "dt":  # so that each sweep opens on its plateau
             return min(self._matching(chosen)[0].points, key=lambda p: abs(p.fraction - 0.5)).dt

@@ -7,6 +7,7 @@ from typing import Any
 
 from dmmviz.dynamics.integrators import INTEGRATORS
 from dmmviz.studies.results import SHIPPED, CellResult, read_results
+from dmmviz.studies.spec import StudyError
 
 SHIPPED_ORIGIN = "From the results shipped with dmmviz."
 
@@ -15,10 +16,18 @@ SHIPPED_ORIGIN = "From the results shipped with dmmviz."
 class Stored:
     results: list[CellResult]
     study_name: str | None = None
+    left_out: int = 0  # cells of a user's rule, tableau or files, which no setting can select
 
     @classmethod
     def read(cls, study: Path | None = None) -> "Stored":
-        return cls(read_results(study or SHIPPED), study.name if study else None)
+        every = read_results(study or SHIPPED)
+        ours = [r for r in every if r.cell.setup.is_planted and not r.cell.setup.machine.is_users]
+        if every and not ours:
+            raise StudyError(
+                f"{study} holds only results of your own rule, tableau or files, which the page "
+                "does not draw; read them with dmmviz.load_fits"
+            )
+        return cls(ours, study.name if study else None, len(every) - len(ours))
 
     @cached_property
     def choices(self) -> list[dict[str, Any]]:

@@ -59,3 +59,11 @@ def test_a_figure_shows_the_study_and_says_how_it_differs_from_the_papers(open_s
 def test_the_tour_and_the_race_keep_the_shipped_results_and_say_so(open_study, query, card):
     view = open_study(query)
     assert "shipped with dmmviz" in caption(view, card) and view.frame(card).n.max() >= 10_000
+
+
+def test_a_study_of_a_tableau_alone_is_refused_by_name(dmmviz, tmp_path):
+    own = 'integrator = { a = [[0]], b = [1], name = "mine" }\nmax_steps = 20\ndt = [0.5]'
+    (tmp_path / "spec.toml").write_text(SPEC.replace('integrator = "rk4"', own))
+    assert dmmviz("study", tmp_path / "spec.toml", "--out", tmp_path / "own.db")[0] == 0
+    status, _, message = dmmviz("serve", "--results", tmp_path / "own.db")
+    assert status == 2 and "does not draw" in message

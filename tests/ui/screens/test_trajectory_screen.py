@@ -63,3 +63,11 @@ def test_a_card_of_another_section_is_computed_when_named(open_view, card, colum
     view = open_view(f"screen=trajectory&n=24&max_steps=40&show={card}")
     values = pd.read_csv(io.StringIO(view.table(card)))[column]
     assert len(values) > 20 and values.notna().all()
+
+
+@pytest.mark.parametrize("steps", [5, 700])
+def test_the_last_memory_belongs_to_the_last_step(open_view, steps):
+    view = open_view(f"screen=trajectory&n=100&dt_left=0.001&max_steps={steps}&show=long_memory")
+    expected = dmmviz.trajectory(100, dt=0.001, max_steps=steps).long_memory[-1]
+    drawn = view.frame("long_memory").query("dt == 0.001").long_memory.iloc[-1]
+    assert drawn == pytest.approx(expected, rel=1e-6)

@@ -44,7 +44,7 @@ def _span(points: Sequence[Point]) -> np.ndarray:
 
 def _legend_label(curve: Curve, name: str, *, is_compared: bool) -> str:
     """Name a curve in the legend, with its critical step if it is one of several."""
-    fit = None if curve.summary.is_rough else curve.sweep.fit
+    fit = None if curve.summary.is_rough or curve.sweep.misses_points else curve.sweep.fit
     return f"{name}: critical Δt {fit.critical}" if fit and is_compared else name
 
 

@@ -44,6 +44,10 @@ def summarize(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Summary:
     is_trusted = done or instances >= _TRUSTED_INSTANCES
     points = sweep.points or sorted(early, key=lambda point: point.dt)
     warning = _shares(points) if any(point.is_doubtful for point in points) else None
+    if is_trusted and sweep.misses_points and (crossing := sweep.half_crossing):
+        misfit = "The fitted curve misses its points, so the heading comes from the points alone."
+        finding = f"Half solve near Δt = {crossing:.3g}"
+        return Summary(points, "", finding, f"{misfit} {warning or ''}".strip(), sweep.fit)
     if is_trusted and (fit := sweep.fit):
         note = "Half of the trials solve at Δt_c. Bars: one standard error."
         note = "The fit leaves out hollow points." if warning else note

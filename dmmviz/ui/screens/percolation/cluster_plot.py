@@ -47,9 +47,9 @@ class ClusterPlot:
         self._pixels = ColumnDataSource(name="cluster_pixels")
         self._edges = ColumnDataSource()
         self.show(None, 10)
+        plot.patch("x", "level", source=self._edges, color=theme.GREY, fill_alpha=0.1, line_alpha=0)
         shades = LinearColorMapper(palette=_PALETTE, low=-0.5, high=_SHADES + 0.5)
         plot.image(source=self._pixels, x="x", y=-0.5, dw="dw", dh="dh", color_mapper=shades)
-        plot.line("x", "level", source=self._edges, color=theme.GREY, line_dash="dashed")
         plot.scatter([0], [0], marker="star", size=18, color=theme.ORANGE)
         words = {"text_color": theme.GREY, "text_font_size": "13px", "text_baseline": "middle"}
         plot.text([0], [0], ["the tip"], x_offset=20, **words)

@@ -15,7 +15,7 @@ from dmmviz.percolation.survival import Survival, SurvivalRequest
 from dmmviz.percolation.threshold import Trend, measure_critical, trend_at
 from dmmviz.runtime.jobs import Job
 from dmmviz.ui.screens.percolation.cluster_plot import ClusterPlot
-from dmmviz.ui.screens.percolation.survival_plot import SurvivalPlot, survival_columns
+from dmmviz.ui.screens.percolation.survival_plot import OTHER_PS, SurvivalPlot, survival_columns
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.state.settings import CONTROLS
 from dmmviz.ui.widgets.card_spec import CardSpec
@@ -31,7 +31,7 @@ _CLUSTER_TITLE, _SURVIVAL_TITLE = (
     "How far does it grow?",
     f"And {SurvivalRequest.clusters:,} others?",
 )
-_CLUSTER_NOTE = "Blue: the sites that connect to the tip. Dashed: the edges of the cone."
+_CLUSTER_NOTE = "Blue: the sites that connect to the tip. Grey: the whole cone."
 _P_SPAN, _P_STEP = (0.55, 0.75), 0.001
 _TRENDS = {
     Trend.FALLS_OFF: ("They die out", "The curve bends down, so p is below the threshold."),
@@ -113,6 +113,7 @@ class ClusterScreen(Screen):
             self._draw_cluster()
         else:
             self._survival = result
+            self._curve.show_others(result)
             self._draw_survival()
 
     def _connected(self) -> NDArray[np.bool_] | None:
@@ -153,4 +154,5 @@ class ClusterScreen(Screen):
         if not (survival := self._survival):
             return ()
         columns = survival_columns(survival, self.settings.p, with_known=self.settings.known)
+        columns |= {f"share_alive_at_{p}": survival.share_alive(p) for p in OTHER_PS}
         return columns_to_rows({"clusters": survival.clusters}, **columns)

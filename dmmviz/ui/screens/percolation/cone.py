@@ -69,8 +69,9 @@ class ConePlot:
         look = {"marker": "x", "size": 19, "color": theme.ABSORBED}
         plot.scatter("x", "level", source=self._dead_ends, line_width=3, **look)
         plot.scatter(*nowhere, legend_label="dead end", line_width=1.5, **look)
-        look = {"size": 15, "color": theme.SOLVED, "legend_label": "start that gets through"}
+        look = {"size": 15, "color": theme.SOLVED}
         plot.scatter("x", "level", source=self._starts, **look)
+        plot.scatter(*nowhere, legend_label="start that gets through", **look)
         plot.scatter([0], [0], marker="star", size=26, color=theme.SOLVED)
         for renderer in plot.renderers:
             renderer.update(x_range_name="cone", y_range_name="cone")

@@ -2,14 +2,17 @@
 
 import numpy as np
 from bokeh.models import ColumnDataSource, LegendItem, Range1d
+from numpy.typing import NDArray
 
 from dmmviz.figures import theme
 from dmmviz.percolation import known
 from dmmviz.percolation.cluster import DEPTH
 from dmmviz.percolation.survival import LEVELS, Survival
 from dmmviz.theory.sigmoid import Floats
+from dmmviz.ui.widgets.tables import rows_to_columns
 
 _LOWEST = 0.14
+OTHER_PS = (0.6, 0.62, 0.635, 0.66, 0.68, 0.72)  # drawn faintly, on both sides of the threshold
 _AT_10, _AT_100 = np.searchsorted(LEVELS, [10, 100])
 
 
@@ -26,6 +29,11 @@ def survival_columns(survival: Survival, p: float, *, with_known: bool) -> dict[
     return {"level": LEVELS, "share_alive": alive, "straight_line": ruler, "known_law": law}
 
 
+def _for_log_axis(shares: Floats) -> NDArray[np.float32]:
+    """A share of 0 has no place on that axis, so a curve leaves through the bottom instead."""
+    return np.maximum(shares, 1e-6).astype(np.float32)
+
+
 class SurvivalPlot:
     def __init__(self) -> None:
         plot = theme.new_figure(
@@ -39,7 +47,11 @@ class SurvivalPlot:
         )
         self._source = ColumnDataSource(name="survival_curve")
         self._known_entry = LegendItem(label=f"the law at the threshold, by {known.SOURCE}")
+        self._others = ColumnDataSource(name="survival_others")
         self.show(None)
+        self.show_others(None)
+        others = plot.multi_line("xs", "ys", source=self._others, color=theme.SKY, alpha=0.6)
+        theme.add_hover(plot, [others], {"p": "@p"})
         lines = {"x": "level", "source": self._source}
         law = plot.line(y="known_law", color=theme.GREEN, line_width=7, alpha=0.45, **lines)
         ruler = plot.line(
@@ -47,18 +59,22 @@ class SurvivalPlot:
         )
         curve = plot.line(y="share_alive", color=theme.BLUE, line_width=3, **lines)
         self._known_entry.renderers = [law]
-        entries = {"at your p": curve, "a straight line, to compare": ruler}
+        entries = {"your p": curve, "other p": others, "a straight line": ruler}
         items = [LegendItem(label=label, renderers=[line]) for label, line in entries.items()]
         theme.add_legend_below(plot, items=[*items, self._known_entry])
         theme.add_hover(plot, [curve], {"level": "@level", "share": "@share_alive{0.000}"})
         plot.xaxis.ticker, plot.yaxis.ticker = [1, 10, 100, 1000], [0.2, 0.3, 0.5, 0.7, 1]
         self.figure = theme.style(plot)
 
+    def show_others(self, survival: Survival | None) -> None:
+        curves = (
+            [(LEVELS, _for_log_axis(survival.share_alive(p)), p) for p in OTHER_PS]
+            if survival
+            else []
+        )
+        self._others.data = rows_to_columns(curves, "xs", "ys", "p")
+
     def show(self, columns: dict[str, Floats] | None) -> None:
         keys = "level", "share_alive", "straight_line", "known_law"
-        # A share of 0 has no place on a log axis, so the curve leaves through the bottom instead.
-        self._source.data = {
-            key: np.maximum(columns[key], 1e-6).astype(np.float32) if columns else []
-            for key in keys
-        }
+        self._source.data = {key: _for_log_axis(columns[key]) if columns else [] for key in keys}
         self._known_entry.visible = bool(columns and np.isfinite(columns["known_law"]).any())

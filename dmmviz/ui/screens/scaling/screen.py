@@ -260,7 +260,10 @@ class ScalingScreen(Screen):
 def _introduction(stored: Stored) -> str:
     name, trials = stored.study_name, sum(result.sweep.trials for result in stored.results)
     origin = f"in <b>{escape(name)}</b>" if name else "with this program's own solver"
-    return (
+    text = (
         "How does the transition move as problems grow? "
         f"From {trials:,} trials <b>precomputed</b> {origin}."
     )
+    if stored.left_out:
+        text += " Its results for your own rule, tableau or files are not drawn."
+    return text
