@@ -31,18 +31,18 @@ let readyAt
 const timer = setInterval(() => {
   if (!document.body?.classList.contains("ready")) return
   readyAt ??= performance.getEntriesByName("dmmviz-ready")[0].startTime
-  const has = (name) => Bokeh.documents[0].get_model_by_name(name).data.ys.length > 0
+  const has = (name) => Bokeh.documents[0].get_model_by_name(name)?.data.ys.length > 0
   const now = (performance.now() - readyAt) / 1000
-  if (has("plateau_curves") || has("plateau_family")) seen.first ??= now
+  if (["plateau_curves", "plateau_family", "survival_others"].some(has)) seen.first ??= now
   if (has("basin_fits")) seen.fit ??= now
   if (seen.first && seen.fit) clearInterval(timer)
 }, 20)"""
-_SLIDE = """(position) => new Promise((resolve) => {
+_SLIDE = """([setting, source, position]) => new Promise((resolve) => {
   const [model, began] = [(name) => Bokeh.documents[0].get_model_by_name(name), performance.now()]
-  const { change } = model("ratio_curve").properties.data
+  const { change } = model(source).properties.data
   const answer = () => (change.disconnect(answer), resolve((performance.now() - began) / 1000))
   change.connect(answer)
-  model("slider_dimension").value = position
+  model(`slider_${setting}`).value = position
 })"""
 
 
@@ -107,7 +107,8 @@ class Classroom:
 
     async def answer(self, tab: LightClient | Page, position: float) -> float:
         if isinstance(tab, Page):
-            return await asyncio.wait_for(tab.evaluate(_SLIDE, position), PATIENCE_SECONDS)
+            slide = tab.evaluate(_SLIDE, ["dimension", "ratio_curve", position])
+            return await asyncio.wait_for(slide, PATIENCE_SECONDS)
         began = time.monotonic()
         tab.slide("dimension", position)
         return await tab.data_after("ratio_curve", began)
@@ -137,6 +138,19 @@ class Classroom:
         await page.close()
         page = await self.page(self.fresh("n=2000"))
         report("One tab: the D slider while solves run", spread(await self.drags(page, 30, 0.3)))
+        await page.close()
+        await self.clusters()
+
+    async def clusters(self) -> None:
+        page = await self.page("screen=percolation&topic=cluster")
+        first = await seconds_until(page, "first")
+        report("One tab: the first survival curves, once it is ready", f"{first:.2f} s")
+        await page.wait_for_selector("[data-state=done]")
+        times = []
+        for p in np.linspace(0.56, 0.74, 30).round(3).tolist():
+            await asyncio.sleep(0.3)
+            times.append(await page.evaluate(_SLIDE, ["p", "cluster_pixels", p]))
+        report("One tab: the p slider of the cluster", spread(times))
         await page.close()
 
     async def shared(self) -> None:

@@ -136,8 +136,8 @@ def test_step_cluster(step):
 
 def test_step_cone(step):
     view = step("cone", "all nine starts reach the solution", "At 0.5 none gets through")
-    assert number(view.set(p=1), "# of") == number(view, r"\d of #") == 9
-    assert number(view.set(p=0.5), "# of") == 0
+    assert "9 of 9 starts" in view.set(p=1).text(view.card("cone"))
+    assert "0 of 9 starts" in view.set(p=0.5).text(view.card("cone"))
 
 
 def test_step_verdict(step):

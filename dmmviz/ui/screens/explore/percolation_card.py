@@ -73,7 +73,7 @@ class PercolationCard:
         note = (
             "Green: the model."
             if settings.tour
-            else "Green: the formula, whose erfc makes a step near p = e/D."
+            else "Green: the equation, whose erfc makes a step near p = e/D."
         )
         if model.fitted:
             note += " Dots: the measured share of trials solved."

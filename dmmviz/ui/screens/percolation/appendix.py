@@ -16,8 +16,9 @@ _CARDS = "counts", "chain", "poisson"
 _CONES = 2000
 _REAL_CONE = (
     "The paper's r(p, D) counts sites to leading order and leaves out the cone's boundary, where "
-    "a site has fewer bonds. Counted exactly, a real cone's share of paths that get through rises "
-    "smoothly with p, and for large D tends to exp(−(1 − p)/p) with no sharp step."
+    "a site has fewer bonds. Counted exactly, the mean share of paths that get through rises "
+    "smoothly with p, and for large D tends to exp(−(1 − p)/p) with no sharp step. Whether any "
+    "path gets through a deep cone is another question, and that does have a threshold."
 )
 
 

@@ -31,7 +31,7 @@ _CLUSTER_TITLE, _SURVIVAL_TITLE = (
     "How far does it grow?",
     f"And {SurvivalRequest.clusters:,} others?",
 )
-_CLUSTER_NOTE = "Blue: the sites that connect to the tip. Grey: the whole cone."
+_CLUSTER_NOTE = "Blue: the sites that connect to the tip. Grey: the cone, with its sides cut off."
 _P_SPAN, _P_STEP = (0.55, 0.75), 0.001
 _TRENDS = {
     Trend.FALLS_OFF: ("They die out", "The curve bends down, so p is below the threshold."),
