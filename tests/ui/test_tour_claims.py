@@ -144,8 +144,10 @@ def test_step_verdict(step):
     view = step("verdict", "Clusters die bit by bit", "trials fail all at once", "have solved by")
     alive = view.frame("failures-lattice").set_index("level").share_alive
     assert (np.diff(alive[[1, 10, 100, 1000]]) < -0.1).all()
-    for n in (300, 1000):
-        trials = view.set(n=n).frame("failures-machine").groupby("outcome").time
+    for n, integrator in [(300, "euler"), (1000, "euler"), (300, "trapezoid"), (300, "rk4")]:
+        trials = (
+            view.set(n=n, integrator=integrator).frame("failures-machine").groupby("outcome").time
+        )
         assert set(trials.groups) == {"solved", "absorbed"}
         assert trials.max()["absorbed"] < 1.25 * trials.min()["absorbed"]
         assert trials.max()["solved"] < trials.max()["absorbed"]
@@ -181,13 +183,13 @@ def test_step_recap(step):
 
 
 def test_step_model(step):
-    view = step(
-        "model", "With D near 640", "p = 0.004 is enough", "threshold, at Δt = 0.33", "0.42"
-    )
+    view = step("model", "With D near 640", "Δt = 0.33, p is only 0.004", "92% of paths", "0.42")
     model = view.dashboard.screen.model
     assert model.fitted.fit.dt(0) == pytest.approx(0.33, abs=0.005)
     assert model.fitted.fit(0.33) > 0.9 and model.fitted.fit(0.42) == pytest.approx(0.5, abs=0.05)
-    assert round(np.e / 640, 3) == 0.004 and dmmviz.permeable_ratio(np.e / 640, 640) > 0.9
+    assert (
+        round(np.e / 640, 3) == 0.004 and round(dmmviz.permeable_ratio(np.e / 640, 640), 2) == 0.92
+    )
     assert 2.5 < 0.004 * 640 < 3
     assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
     dots = dict(view.model("ratio_points").data)

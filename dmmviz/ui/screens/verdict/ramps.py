@@ -19,10 +19,13 @@ from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 _LATTICE, _MACHINE = "ramp-lattice", "ramp-machine"
 _TITLES = {_LATTICE: "Does the lattice fail smoothly?", _MACHINE: "Does the machine?"}
 _NOTES = {
-    _LATTICE: "One lattice, without restarting. A weak source of new sites lets it refill.",
+    _LATTICE: (
+        "The share of sites that are connected, in one lattice that never restarts. Now and then "
+        "a random site is switched on, so that an empty lattice can refill."
+    ),
     _MACHINE: (
-        "The median of eight runs that never restart. So that they can go on for ever, their "
-        "formula has no solution and their memory is capped."
+        "A voltage is thrown when a step carries it past its far end. This is the median of eight "
+        "runs. Their formula has no solution, and their memory is capped so that they can recover."
     ),
 }
 _VERDICTS = {
