@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, Protocol
 
 from dmmviz.runtime.jobs import Job
-from dmmviz.runtime.pool import Pool
+from dmmviz.runtime.pool import LimitedPool, Pool
 
 MAX_KEPT_JOBS = 200
 
@@ -26,10 +26,9 @@ class JobCache:
 
         `make_job` turns a request into a job that has not started, or raises to refuse it.
         """
-        self.pool = pool
+        self.pool: Pool = LimitedPool(pool, memory)
         self._make_job = make_job
         self._kept_bytes = memory // 40
-        pool.memory_limit = memory
         self._jobs: OrderedDict[Request, Job] = OrderedDict()
         self._followers: Counter[Request] = Counter()
         self._lock = threading.Lock()  # from Bokeh 3.10 on, tabs call from several threads

@@ -52,12 +52,21 @@ class _Item:
     number: int = field(default_factory=itertools.count().__next__)
 
 
+@dataclass
+class _Memory:
+    """The bytes that the started work of some queues may hold together, and does hold."""
+
+    limit: int = sys.maxsize
+    used: int = 0
+
+
 class WorkQueue:
     """One client's work, started in the order given, `width` pieces at a time."""
 
     def __init__(self, pool: "Pool", width: int) -> None:
         self._pool = pool
         self.width = width
+        self.memory = _Memory()
         self.waiting: deque[_Item] = deque()
         self.paused: list[_Item] = []
         self.running = 0
@@ -68,6 +77,14 @@ class WorkQueue:
     @property
     def is_held_up(self) -> bool:
         return not self.running and time.monotonic() - self.last_served > _HELD_UP_SECONDS
+
+    @property
+    def can_start(self) -> bool:
+        if not self.waiting or self.running >= self.width:
+            return False
+        # A second piece of one queue may not take the memory that another's first would need.
+        allowed = self.memory.limit // 2 if self.running else self.memory.limit
+        return not self.memory.used or self.memory.used + self.waiting[0].memory <= allowed
 
     def submit(self, work: Work, report: Callable[[Any], None] | None = None) -> Future[Any]:
         """Queue a piece of work. Whatever goes wrong with it ends up in the future."""
@@ -89,9 +106,7 @@ class Pool:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self.memory_limit = sys.maxsize
         self.spares_a_core: Callable[[], bool] = lambda: False  # for the thread that serves pages
-        self._memory_used = 0
         self._queues: list[WorkQueue] = []
         # The seconds that each queue has been due. It never falls, or newcomers would outbid
         # each other, and a rush of them would shut out the first.
@@ -125,7 +140,7 @@ class Pool:
 
     def _drop_queued(self, queue: WorkQueue) -> None:
         queue.waiting.clear()
-        self._memory_used -= sum(item.memory for item in queue.paused)
+        queue.memory.used -= sum(item.memory for item in queue.paused)
         queue.paused.clear()
         self._retire_if_empty(queue)
         self._changed.notify_all()
@@ -145,18 +160,11 @@ class Pool:
         if queue in self._queues and not (queue.waiting or queue.paused or queue.running):
             self._queues.remove(queue)
 
-    def _can_start(self, queue: WorkQueue) -> bool:
-        if not queue.waiting or queue.running >= queue.width:
-            return False
-        # A second piece of one queue may not take the memory that another's first would need.
-        allowed = self.memory_limit // 2 if queue.running else self.memory_limit
-        return not self._memory_used or self._memory_used + queue.waiting[0].memory <= allowed
-
     def _take(self) -> tuple[WorkQueue, _Item] | None:
         with self._changed:
             while not self._closed:
                 running = sum(queue.running for queue in self._queues)
-                ready = [q for q in self._queues if q.paused or self._can_start(q)]
+                ready = [q for q in self._queues if q.paused or q.can_start]
                 if not ready:
                     self._changed.wait()
                 elif 0 < running == self.size - 1 and self.spares_a_core():
@@ -171,7 +179,7 @@ class Pool:
                         item = queue.paused.pop(0)
                     else:
                         item = queue.waiting.popleft()
-                        self._memory_used += item.memory
+                        queue.memory.used += item.memory
                     queue.running += 1
                     return queue, item
             return None
@@ -195,7 +203,7 @@ class Pool:
             queue.seconds_used += time.thread_time() - began
             if ended or queue.cancelled:
                 item.slices = None
-                self._memory_used -= item.memory
+                queue.memory.used -= item.memory
                 self._retire_if_empty(queue)
                 self._changed.notify_all()
             else:
@@ -223,6 +231,22 @@ class Pool:
             if taken:
                 self._run_slice(*taken)
             del taken
+
+
+class LimitedPool(Pool):
+    """Another pool's threads, for queues that share a limit on memory. Others do not feel it.
+
+    It has no threads of its own, so `close` and `spares_a_core` are the other pool's business.
+    """
+
+    def __init__(self, pool: Pool, memory_limit: int) -> None:
+        super().__init__(pool.size)
+        self._owner, self._memory = pool, _Memory(memory_limit)
+
+    def queue(self, width: int | None = None) -> WorkQueue:
+        queue = self._owner.queue(width)
+        queue.memory = self._memory
+        return queue
 
 
 def usable_cores() -> int:

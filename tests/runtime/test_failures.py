@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pytest
 
 from dmmviz.runtime.jobs import Job
-from dmmviz.runtime.pool import Pool
+from dmmviz.runtime.pool import LimitedPool, Pool
 
 PLACES = ["memory", "begin", "slice", "report", "accept", "done", "next round"]
 
@@ -54,15 +54,19 @@ class FaultyJob(Job):
 
 
 @pytest.fixture
-def pool():
-    pool = Pool(2)
-    pool.memory_limit = 10  # so that memory which is not given back blocks the next job
+def owner():
+    return Pool(2)
+
+
+@pytest.fixture
+def pool(owner):
+    pool = LimitedPool(owner, 10)  # so that memory which is not given back blocks the next job
     yield pool
     job = Job([Faulty(), Faulty()])
     job.start(pool)
     assert job.ended.wait(30) and job.results == {0: "result", 1: "result"}
-    assert all(thread.is_alive() for thread in pool._threads)
-    pool.close()
+    assert all(thread.is_alive() for thread in owner._threads)
+    owner.close()
 
 
 @pytest.mark.parametrize("kind", [OverflowError, SystemExit])
@@ -77,7 +81,7 @@ def test_an_error_reaches_the_job(pool, place, kind):
         assert job.ended.wait(30) and job.error is error
 
 
-def test_an_error_in_choosing_the_next_slice_reaches_those_who_wait(pool):
+def test_an_error_in_choosing_the_next_slice_reaches_those_who_wait(pool, owner):
     began, gate = threading.Event(), threading.Event()
 
     class Holder:
@@ -90,10 +94,10 @@ def test_an_error_in_choosing_the_next_slice_reaches_those_who_wait(pool):
 
     Job([Holder()]).start(pool)
     assert began.wait(30)
-    pool.spares_a_core = lambda: 1 / 0
+    owner.spares_a_core = lambda: 1 / 0
     (job := Job([Faulty()])).start(pool)
     assert job.ended.wait(30) and isinstance(job.error, ZeroDivisionError)
-    pool.spares_a_core = lambda: False
+    owner.spares_a_core = lambda: False
     gate.set()
 
 

@@ -7,7 +7,7 @@ import pytest
 from dmmviz.runtime import job_cache
 from dmmviz.runtime.job_cache import JobCache
 from dmmviz.runtime.jobs import Job
-from dmmviz.runtime.pool import Pool
+from dmmviz.runtime.pool import LimitedPool, Pool
 from dmmviz.sweeps.job import SweepRequest
 from dmmviz.trials.limits import LimitError, Limits
 from dmmviz.trials.setup import Setup
@@ -90,7 +90,7 @@ def test_an_error_ends_its_job_and_no_other(pool):
 
 
 def test_work_waits_for_memory(pool):
-    pool.memory_limit = 100
+    pool = LimitedPool(pool, 100)
     first, second = Spinner(memory=70), quick(memory=70)
     holder = started(pool, first)
     assert first.started.wait(30)
@@ -115,6 +115,19 @@ def test_a_stopped_job_goes_on_without_its_finished_pieces(pool):
 def cache_on(pool, **changes):
     limits = Limits(**changes)
     return JobCache(pool, limits.memory, lambda request: request.job(limits))
+
+
+def test_a_caches_memory_limit_holds_back_no_other_work_on_its_pool(pool):
+    cache, too_much = cache_on(pool, max_memory_mb=1), 2_000_000
+    limited, free = (
+        [Spinner(memory=too_much) for _ in "ab"],
+        [Spinner(memory=too_much) for _ in "ab"],
+    )
+    jobs = [started(cache.pool, work) for work in limited] + [started(pool, work) for work in free]
+    assert all(work.started.wait(30) for work in (limited[0], *free))
+    assert not limited[1].started.is_set()
+    jobs[0].stop()
+    assert limited[1].started.wait(30)
 
 
 def request(seed=0, dts=(0.5,), **settings):

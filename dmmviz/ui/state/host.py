@@ -42,7 +42,7 @@ class Host:
         self.busy_tabs: set[int] = set()
         self.turn_to_build = asyncio.Lock()
         self._has_changed_kernel = False
-        self.jobs.pool.spares_a_core = lambda: len(self.busy_tabs) >= _CROWD
+        shared_pool().spares_a_core = lambda: len(self.busy_tabs) >= _CROWD
         # Loads or compiles the kernel while the first browser is still fetching the page.
         self.jobs.pool.queue().submit(_tiny_task())
 
