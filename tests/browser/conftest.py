@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -17,6 +18,8 @@ from ..gate import Gate
 PATIENCE_MS = 90_000
 # The headless build comes first, since it needs about a third less CPU time.
 _BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser"
+_LOOPBACK = ", ".join(f"EXCLUDE {name}" for name in ("127.0.0.1", "localhost", "*.localhost"))
+_ONLY_LOOPBACK = f"--host-resolver-rules=MAP * ~NOTFOUND, {_LOOPBACK}"
 _COLUMN = """([name, column]) => {
   const values = Bokeh.documents[0].get_model_by_name(name)?.data[column] ?? []
   return Array.from(values, (v) => (typeof v == "object" ? Array.from(v) : v))
@@ -49,6 +52,14 @@ class Server:
                 return
             time.sleep(0.1)
         raise AssertionError(self.log.read_text())
+
+    def kill(self):
+        is_running = self.process.poll() is None
+        children = psutil.Process(self.process.pid).children() if is_running else []
+        self.process.kill()  # first, or it would replace its children
+        self.process.wait()
+        for child in children:
+            child.kill()
 
 
 class Tab:
@@ -151,7 +162,7 @@ def browser():
         if not (path or Path(playwright.chromium.executable_path).exists()):
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("no Chromium: install one, or run `playwright install chromium`")
-        browser = playwright.chromium.launch(executable_path=path)
+        browser = playwright.chromium.launch(executable_path=path, args=[_ONLY_LOOPBACK])
         yield browser
         browser.close()
 
@@ -167,8 +178,7 @@ def start_server(tmp_path_factory):
 
     yield start
     for server in servers:
-        server.process.kill()
-        server.process.wait()
+        server.kill()
 
 
 @pytest.fixture(scope="module")

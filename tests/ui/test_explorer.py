@@ -62,7 +62,7 @@ def test_the_whole_component_draws_its_result_and_takes_a_click():
     basin = root.select_one({"name": "basin"})
     basin._trigger_event(Tap(basin, x=0.77, y=0.5))
     assert explorer.dt == 0.77
-    assert root.select_one({"title": CONTROLS["dt"].label}).value == 0.77
+    assert root.select_one({"title": CONTROLS["dt"].label}).value == "0.77"
 
 
 def test_a_pane_draws_in_each_document_until_it_is_removed():
@@ -106,6 +106,42 @@ def test_its_work_stops_when_its_tab_closes(connect, gate, has_loaded):
     assert not default_host().jobs._followers and explorer.status.startswith("Stopped")
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "value", "notice"),
+    [
+        ("dt", "0,2", 0.2, ""),
+        ("dt", "5", 5, ""),
+        ("dt", "", 0.42, "Time step Δt must be a number from"),
+        ("dt", "5000", 0.42, "not 5000."),
+        ("dt", "<b>", 0.42, "&lt;b&gt;"),
+        ("n", "50.5", 50, "Variables N must be a whole number"),
+        ("n", "3,000", 3000, ""),
+        ("dimension", "20,000", 30, "could be 20000 or 20"),
+        ("dimension", "", 30, ""),
+    ],
+)
+def test_a_box_reads_numbers_as_the_page_does(name, text, value, notice):
+    explorer = dmmviz.Explorer(**SMALL, fit=False)
+    root = pn.panel(explorer).get_root(Document())
+    box = root.select_one({"title": CONTROLS[name].label})
+    box.value = text
+    explorer.stop()
+    said = root.select_one({"name": "notice"}).text
+    assert (getattr(explorer, name), box.value) == (value, str(value))
+    assert notice in said and bool(said) == bool(notice)
+
+
+def test_each_plot_names_the_settings_behind_it():
+    explorer = dmmviz.Explorer(**SMALL, fit=False, p0=0.1)
+    roots = {name: getattr(explorer, name).get_root() for name in ("plateau", "basin", "ratio")}
+    result_of(explorer)
+    explorer.param.update(dt=0.3, dimension=77)
+    explorer.stop()
+    said = {name: root.select_one({"name": f"{name}_caption"}).text for name, root in roots.items()}
+    assert said["basin"] == "N = 50, αᵣ = 8, p₀ = 0.1, Euler, 8 formulas, 4 starts each, seed 0."
+    assert (said["plateau"], said["ratio"]) == (f"Δt = 0.3, {said['basin']}", "D = 77.")
+
+
 def test_work_past_a_limit_is_refused_in_the_status():
     explorer = dmmviz.Explorer(instances=5000, starts=8)
     assert "allows 10,000 trials" in explorer.status and explorer.result is None
@@ -134,10 +170,11 @@ import gc, logging, sys
 import panel as pn
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.settings import settings
+from dmmviz.runtime.pool import shared_pool
 def state():
     return (dict(vars(PropertyDescriptor)), sys.getswitchinterval(), gc.get_freeze_count(),
         settings.perform_document_validation(), list(logging.getLogger("asyncio").filters),
-        type(pn.panel(None)), pn.config.sizing_mode)
+        type(pn.panel(None)), pn.config.sizing_mode, shared_pool().queue().memory.limit)
 before = state()
 import dmmviz
 pn.panel(dmmviz.Explorer(n=30)).get_root()
