@@ -14,10 +14,10 @@ STEP = (TOUR / "04-plateau.md").read_text()
 def test_folded_sections_get_tabs_after_more_or_while_in_view(open_view):
     view = open_view("screen=scaling", settle=False)
     tabs = view.model("sections")
-    assert tabs.labels == ["Transition", "Cost", "Race", "More…"]
+    assert tabs.labels == ["Transition", "One curve?", "Cost", "Race", "More…"]
     view.settings.section = "phase"
     assert tabs.labels[tabs.active] == "Phase diagram" and "More…" not in tabs.labels
-    tabs.active = 1
+    tabs.active = 2
     assert view.settings.section == "cost" and tabs.labels[-1] == "More…"
 
 
@@ -52,6 +52,18 @@ def test_the_tour_and_the_history_give_back_an_uploaded_formula(open_view):
     view.ask("visit", query)
     assert (view.settings.upload, view.settings.seed, view.tab.solo.plots) == (upload, 5, [])
     assert (view.settings.tour, view.tab.notices.text) == ("", "")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le"])
+def test_a_lesson_is_read_as_it_was_saved(tmp_path, encoding):
+    text = "# Café “two”\r\n\r\n## Try it\r\n## What you should see\r\n## Link\r\nshow=basin\r\n"
+    (tmp_path / "mine.md").write_bytes(text.encode(encoding))
+    assert read_lesson(tmp_path / "mine.md").title == "Café “two”"
+
+
+def test_an_unknown_figure_is_named(open_view):
+    view = open_view("figure=77&n=50", settle=False)
+    assert "no figure 77" in view.text(view.tab.notices) and view.tab.solo.plots == []
 
 
 def test_a_tenth_step_comes_after_the_ninth(tmp_path):

@@ -23,7 +23,7 @@ from dmmviz.ui.screens.explore.plateau import PlateauPlot
 from dmmviz.ui.screens.explore.ratio import RatioPlot
 from dmmviz.ui.state.host import default_host, load_kernel
 from dmmviz.ui.state.parameters import Watch, add_parameters
-from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, Settings
+from dmmviz.ui.state.settings import CONTROLS, Settings
 
 _NAMES = [*SETTINGS, "dt", "dimension", "fit", "compare"]
 _PLOTS: dict[str, Any] = {"plateau": PlateauPlot, "basin": BasinPlot, "ratio": RatioPlot}
@@ -47,7 +47,7 @@ class Explorer(pn.viewable.Viewer):
     status = param.String(constant=True, doc="What it is doing, or why it cannot.")
 
     def __init__(self, **params: Any) -> None:
-        super().__init__(**FIRST_VISIT | params)
+        super().__init__(**{"fit": True} | params)
         jupyter.prepare_for_plots()
         if is_trial_run():
             load_kernel()
