@@ -4,6 +4,7 @@ import contextlib
 import os
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 from numba import config, njit
@@ -100,6 +101,20 @@ def target_cpu() -> tuple[str, str]:
     """Return the name and the features of the CPU that numba compiles for, in LLVM's words."""
     return cpu_target.target_context.codegen().magic_tuple()[1:]
 
+
+def _import_what_numba_would_import_late() -> None:
+    """Import some 200 modules, SciPy's among them, that numba wants at its first compile or load.
+
+    That happens in a pool thread, and two threads that import one package can deadlock.
+    """
+    with global_compiler_lock:
+        cpu_target.typing_context.refresh()
+        cpu_target.target_context.refresh()
+    for name in ("numba.core.boxing", "numba.core.runtime.context", "numpy.ma", "numpy.random"):
+        import_module(name)
+
+
+_import_what_numba_would_import_late()
 
 # A fork waits for a running compile, or the child would inherit a lock that nobody releases.
 if hasattr(os, "register_at_fork"):
