@@ -3,8 +3,10 @@
 import argparse
 import contextlib
 import os
+import signal
+import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from dmmviz.cli.common import fail, progress_bar, say
@@ -29,27 +31,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 @contextlib.contextmanager
-def _replacing(path: Path) -> Iterator[Callable[[str], None]]:
-    """Give a function that replaces the file in one step. A bad place fails on entry."""
-    target = path.resolve()  # through a symbolic link, not over it
+def _draft_of(target: Path) -> Iterator[Path]:
+    """Give an empty file in a hidden folder beside the target. The folder goes even at SIGTERM."""
     if target.exists() and not target.is_file():
         raise OSError(0, "it is a folder" if target.is_dir() else "it is not a regular file")
     if target.exists() and not os.access(target, os.W_OK):
         raise OSError(0, "it is read-only")
-    with tempfile.TemporaryDirectory(prefix=".dmmviz-", dir=target.parent) as folder:
-        draft = Path(folder, target.name)
-        draft.touch()
+    old_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        with tempfile.TemporaryDirectory(prefix=".dmmviz-", dir=target.parent) as folder:
+            (draft := Path(folder, target.name)).touch()
+            yield draft
+    finally:
+        signal.signal(signal.SIGTERM, old_handler)
 
-        def write(text: str) -> None:
-            with draft.open("wb") as stream:
-                stream.write(text.encode())
-                stream.flush()
-                os.fsync(stream.fileno())
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
 
-        yield write
+def _replace(target: Path, text: str) -> None:
+    """Replace the file in one step."""
+    with _draft_of(target) as draft:
+        with draft.open("wb") as stream:
+            stream.write(text.encode())
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
 
 
 def _record(options: argparse.Namespace) -> str:
@@ -81,8 +87,10 @@ def run(options: argparse.Namespace) -> int:
         return fail("--values needs --link. A tour step lists its values under '## Handout'", 2)
     name = repr(str(options.out))
     try:
-        with _replacing(options.out) as write:
-            write(html := _record(options))
+        target = options.out.resolve()  # through a symbolic link, not over it
+        with _draft_of(target):
+            pass  # a bad place fails before the work, and nothing lies there while it runs
+        _replace(target, html := _record(options))
     except SettingError as error:
         return fail(f"--values: {error}", 2)
     except (HandoutError, LessonError, LimitError) as error:

@@ -1,4 +1,6 @@
 import os
+import signal
+import subprocess
 
 import pytest
 
@@ -45,6 +47,23 @@ def test_a_failed_write_leaves_the_older_file(dmmviz, older, monkeypatch):
     monkeypatch.setattr(os, "fsync", fail)
     status, _, message = dmmviz("handout", "--out", older, "--link", CONE, "--values", "p=0.5")
     assert status == 1 and "No space left on device" in message
+    assert older.read_text() == "older" and list(older.parent.iterdir()) == [older]
+
+
+def test_one_that_is_ended_while_it_computes_leaves_nothing(spawn, gate, root, older):
+    command = "tests.gate", "handout", "--out", older, "--link", "n=50&seed=7&show=basin"
+    with gate.holding(seed=7):
+        process = spawn(*command, cwd=root, env=gate.environment, stderr=subprocess.PIPE)
+        assert b"handout" in process.stderr.read(20)  # its progress bar
+        process.terminate()
+        assert process.wait() == -signal.SIGTERM
+    assert older.read_text() == "older" and list(older.parent.iterdir()) == [older]
+
+
+def test_one_that_is_ended_while_it_writes_leaves_nothing(dmmviz, older, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(signal.SIGTERM))
+    status, *_ = dmmviz("handout", "--out", older, "--link", CONE, "--values", "p=0.5")
+    assert status == 128 + signal.SIGTERM and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
     assert older.read_text() == "older" and list(older.parent.iterdir()) == [older]
 
 
