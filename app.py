@@ -7,10 +7,10 @@ from dmmviz.ui.server.panel_serve import adapt_panel_serve
 from dmmviz.ui.state.host import default_host, load_kernel
 from dmmviz.ui.state.tuning import tune_process
 
-adapt_panel_serve()
-tune_process()
 document = curdoc()
-if document.session_context.server_context:
-    open_page(default_host(), document)
-else:  # the trial run of --warm, which may start no thread, since --num-procs forks after it
-    load_kernel()
+if adapt_panel_serve(document):
+    tune_process()
+    if document.session_context.server_context:
+        open_page(default_host(), document)
+    else:  # the trial run of --warm, which may start no thread, since --num-procs forks after it
+        load_kernel()

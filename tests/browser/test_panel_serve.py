@@ -8,14 +8,10 @@ import psutil
 import pytest
 from bokeh.util.token import check_token_signature, get_token_payload
 
+from ..ui.server.test_server import UPGRADE
+
 PANEL_SERVE = "-m", "panel", "serve", "app.py", "--allow-websocket-origin", "hall.test:{port}"
 PRIVATE = {"Cookie": "login=secret", "Authorization": "Basic c2VjcmV0", "User-Agent": "Mobi"}
-UPGRADE = {
-    "Connection": "Upgrade",
-    "Upgrade": "websocket",
-    "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==",
-    "Sec-WebSocket-Version": "13",
-}
 
 
 def get(server, path, headers):
@@ -32,25 +28,27 @@ def test_it_guards_and_compresses_from_its_first_visitor_on(start_server, root, 
     assert (payload["headers"], payload["cookies"]) == ({"User-Agent": "Mobi"}, {})
     assert payload["arguments"] == {"n": [b"50"]} and check_token_signature(token, key, True)
 
-    for name, status in {"hall.test": 101, "localhost": 101, "other.test": 403}.items():
-        host = f"{name}:{server.port}"
+    admitted = [
+        f"{name}:{server.port}" for name in ("hall.test", "localhost", "127.0.0.1", "[::1]")
+    ]
+    refused = [f"other.test:{server.port}", "hall.test:8888", "localhost:8888", "[::1]:8888"]
+    for host in (*admitted, *refused):
+        status = 101 if host in admitted else 403
         headers = UPGRADE | {"Host": host, "Origin": f"http://{host}"}
         assert get(server, "/app/ws", headers).status == status
     assert "--allow-websocket-origin would admit that name" in server.log.read_text()
 
     for path in ("/app", "/static/js/bokeh.min.js"):
         assert get(server, path, {"Accept-Encoding": "gzip"}).headers["Content-Encoding"] == "gzip"
+    assert "deflate" in get(server, "/app/ws", UPGRADE).headers["Sec-WebSocket-Extensions"]
 
 
 @pytest.fixture
 def forked(start_server, root, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))  # so that a compile precedes the fork
     server = start_server(*PANEL_SERVE, "--num-procs", "2", "--warm", cwd=root)
-    parent = psutil.Process(server.process.pid)
-    yield server, parent
-    children = parent.children()
-    for process in (parent, *children):  # the parent first, or it would replace them
-        process.kill()
+    yield server, psutil.Process(server.process.pid)
+    server.kill()
 
 
 def test_each_of_several_warmed_processes_solves(forked, open_tab):

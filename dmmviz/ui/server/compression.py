@@ -5,10 +5,10 @@ import re
 from functools import cache
 
 from bokeh.server.tornado import BokehTornado
-from bokeh.server.views.ws import WSHandler
 from bokeh.settings import settings
 from tornado.web import GZipContentEncoding, RequestHandler
 
+WEBSOCKET_LEVEL, WEBSOCKET_MEM_LEVEL = 6, 7
 _YEAR_SECONDS = 365 * 24 * 3600
 
 
@@ -32,8 +32,7 @@ class _Script(RequestHandler):
 
 
 def compress(application: BokehTornado) -> None:
-    """Turn compression on for this server's pages, WebSocket messages and scripts."""
-    WSHandler.get_compression_options = lambda _: {"compression_level": 6, "mem_level": 7}
+    """Turn compression on for this server's pages and scripts."""
     application.add_transform(GZipContentEncoding)
     route = re.escape(application.prefix) + r"/static/js/(bokeh(?:-widgets)?\.min\.js)"
     application.add_handlers(".*", [(route, _Script)])

@@ -14,7 +14,7 @@ from tornado.web import ErrorHandler
 
 from dmmviz.settings import SettingError
 
-LOOPBACK = ("localhost", "127.0.0.1", "[::1]")
+_LOOPBACK = ("localhost", "127.0.0.1", "[::1]")
 _EVERY_INTERFACE = ("", "0.0.0.0", "::")
 _DEFAULT_PORTS = {"http": "80", "https": "443"}
 _HOST = re.compile(
@@ -52,7 +52,7 @@ def _own_hosts(address: str) -> list[str]:
     """Return the names of a server that listens on `address`, the most useful first."""
     own = [] if address in (*_EVERY_INTERFACE, "127.0.0.1") else [address]
     bracketed = [f"[{name}]" if ":" in name else name.lower() for name in own]
-    return [*bracketed, *LOOPBACK]
+    return [*bracketed, *_LOOPBACK]
 
 
 def public_url(address: str, port: int, allowed: Collection[str]) -> str:
@@ -100,12 +100,18 @@ def refuse_other_pages(application: BokehTornado, flag: str) -> None:
     application.add_handlers(".*", [Rule(foreign, ErrorHandler, {"status_code": 403})])
 
 
+def admit_loopback(application: BokehTornado, port: int) -> None:
+    """Admit pages under this machine's own names."""
+    application.websocket_origins.update(_with_port(name, port) for name in _LOOPBACK)
+
+
 def admit_only(application: BokehTornado, address: str, port: int, more: Collection[str]) -> None:
     """Admit pages under the server's own names and those of --allow-host, and no others."""
     hosts = [host_of(text) for text in more]
     allowed = {_with_port(host, port) for host in (*_own_hosts(address), *hosts)}
     # A name without a port also stands for a proxy on the standard ports, which Bokeh calls 80.
-    allowed |= {form for host in hosts for form in (host, _with_port(host, 80))}
+    # It adds that to all but an IPv6 address, and lets any other bare name match every port.
+    allowed |= {host if host.endswith("]") else _with_port(host, 80) for host in hosts}
     # Added here, since Bokeh's option cannot parse an IPv6 address.
     application.websocket_origins.update(allowed)
     refuse_other_pages(application, "--allow-host")

@@ -1,20 +1,33 @@
-"""Makes `panel serve app.py` behave like `dmmviz serve`.
+"""Makes `panel serve app.py` behave like `dmmviz serve`."""
 
-That command hands its server to no app, so this wraps two of Bokeh's classes instead.
-"""
-
+import logging
 import time
 from functools import cache
-from typing import Any
 
-from bokeh.server.session import ServerSession
+from bokeh.document import Document
+from bokeh.models import Div
 from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
 from bokeh.util.token import generate_jwt_token, get_session_id, get_token_payload
+from tornado.httputil import HTTPServerRequest
 
-from dmmviz.ui.server.compression import compress
-from dmmviz.ui.server.origins import LOOPBACK, refuse_other_pages
+from dmmviz.ui.server.compression import WEBSOCKET_LEVEL, WEBSOCKET_MEM_LEVEL, compress
+from dmmviz.ui.server.origins import admit_loopback, refuse_other_pages
 from dmmviz.ui.server.server import USED_HEADERS
+from dmmviz.ui.state.bokeh_patches import (
+    UntriedVersionError,
+    compress_websockets,
+    guard_every_server,
+)
+
+_REFUSAL = (
+    "dmmviz was not tried with {}, so under panel serve it cannot promise to keep cookies out of "
+    "the page and other sites away from the server. Use dmmviz serve, or install dmmviz again, "
+    "which brings back versions that it was tried with."
+)
+
+log = logging.getLogger("dmmviz")
+_adapted: set[BokehTornado] = set()
 
 
 def _without_private_data(token: str) -> str:
@@ -31,22 +44,32 @@ def _without_private_data(token: str) -> str:
     )
 
 
-@cache
-def _adapt(application: BokehTornado) -> None:
-    compress(application)
-    application.websocket_origins.update(LOOPBACK)
+def _adapt(application: BokehTornado, request: HTTPServerRequest) -> None:
+    if application in _adapted:
+        return
+    address = request.connection.stream.socket.getsockname()  # type: ignore[union-attr]
+    if isinstance(address, tuple):  # and not the path of a Unix socket
+        admit_loopback(application, port=address[1])
     refuse_other_pages(application, "--allow-websocket-origin")
+    compress(application)
+    _adapted.add(application)
 
 
 @cache
-def adapt_panel_serve() -> None:
-    """Compress, refuse unlisted host names, and keep cookies and credentials out of the page."""
-    find_handler, token = BokehTornado.find_handler, ServerSession.token.fget
+def _patch() -> None:
+    guard_every_server(_adapt, _without_private_data)
+    compress_websockets(WEBSOCKET_LEVEL, WEBSOCKET_MEM_LEVEL)
 
-    def adapt_and_find_handler(application: BokehTornado, *arguments: Any, **options: Any) -> Any:
-        _adapt(application)
-        return find_handler(application, *arguments, **options)
 
-    BokehTornado.find_handler = adapt_and_find_handler
-    # Not by the server's options: the first visitor's token is made before app.py first runs.
-    ServerSession.token = property(lambda session: _without_private_data(token(session)))
+def adapt_panel_serve(document: Document) -> bool:
+    """Compress, refuse unlisted host names, and keep cookies and credentials out of the page.
+
+    Return whether that could be done. If not, the document and the log say why.
+    """
+    try:
+        _patch()
+    except UntriedVersionError as error:
+        log.error(refusal := _REFUSAL.format(error))
+        document.add_root(Div(text=refusal, render_as_text=True))
+        return False
+    return True

@@ -10,9 +10,10 @@ from bokeh.application.handlers import FunctionHandler
 from panel.io.application import Application
 
 from dmmviz.sat.text_input import MEGABYTE
-from dmmviz.ui.server.compression import compress
+from dmmviz.ui.server.compression import WEBSOCKET_LEVEL, WEBSOCKET_MEM_LEVEL, compress
 from dmmviz.ui.server.origins import admit_only, public_url
 from dmmviz.ui.server.page import open_page
+from dmmviz.ui.state.bokeh_patches import application_of
 from dmmviz.ui.state.host import Host
 from dmmviz.ui.state.tuning import tune_process
 
@@ -45,14 +46,17 @@ def serve(host: Host, address: str, port: int, more_hosts: Sequence[str]) -> Non
             port=port,
             # An upload travels as base64.
             websocket_max_message_size=(2 * host.limits.max_upload_mb + 5) * MEGABYTE,
+            websocket_compression_level=WEBSOCKET_LEVEL,
+            websocket_compression_mem_level=WEBSOCKET_MEM_LEVEL,
             include_headers=USED_HEADERS,
             include_cookies=[],
             start=False,
             show=False,
             verbose=False,
         )
-        admit_only(server._tornado, address, port, more_hosts)
-        compress(server._tornado)
+        application = application_of(server)
+        admit_only(application, address, port, more_hosts)
+        compress(application)
         server.start()
         stop = _interrupted()
         print(f"dmmviz is at {public_url(address, port, more_hosts)}", flush=True)

@@ -20,6 +20,13 @@ with patch.object(asyncio.SelectorEventLoop, "add_signal_handler", side_effect=N
     sys.exit(main(["serve", *sys.argv[1:]]))
 """
 ALLOWED = ["Teacher-Laptop.test", "https://course.test/dmm/", "2001:DB8:0::1", "proxy.test:8080"]
+UPGRADE = {
+    "Connection": "Upgrade",
+    "Upgrade": "websocket",
+    "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==",
+    "Sec-WebSocket-Version": "13",
+    "Sec-WebSocket-Extensions": "permessage-deflate",
+}
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +66,9 @@ def get(port, path, headers):
         ("http://[2001:db8::1]", 101),
         ("http://proxy.test:8080", 101),
         ("http://proxy.test:{port}", 403),
+        ("http://teacher-laptop.test:8888", 403),
+        ("https://course.test:8443", 403),
+        ("http://[2001:db8::1]:8888", 403),
         ("http://other.test:{port}", 403),
         ("http://[2001:db8::2]:{port}", 403),
         ("http://localhost", 403),
@@ -66,14 +76,8 @@ def get(port, path, headers):
 )
 def test_only_pages_under_allowed_names_connect(server, port, origin, status, behind_a_proxy):
     origin = origin.format(port=port)
-    headers = {
-        "Host": "upstream.test" if behind_a_proxy else origin.partition("//")[2],
-        "Origin": origin,
-        "Connection": "Upgrade",
-        "Upgrade": "websocket",
-        "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==",
-        "Sec-WebSocket-Version": "13",
-    }
+    host = "upstream.test" if behind_a_proxy else origin.partition("//")[2]
+    headers = UPGRADE | {"Host": host, "Origin": origin}
     assert [get(port, path, headers).status for path in ("/ws", "/app/ws")] == [status, status]
 
 
@@ -83,6 +87,10 @@ def test_the_page_holds_no_cookie_and_no_credential(server, port):
     payload = get_token_payload(re.search(r'"token": ?"([^"]+)"', page)[1])
     assert (payload["headers"], payload["cookies"]) == ({"User-Agent": "Mobi"}, {})
     assert payload["arguments"] == {"n": [b"50"]}
+
+
+def test_messages_are_compressed(server, port):
+    assert "deflate" in get(port, "/ws", UPGRADE).headers["Sec-WebSocket-Extensions"]
 
 
 def test_a_client_that_cannot_unpack_gets_plain_scripts(server, port):

@@ -5,9 +5,10 @@ SERIALISE_EACH_SCREEN_TWICE = """
 import hashlib, pkgutil, sys
 from bokeh.core.json_encoder import serialize_json
 from bokeh.document import Document
-from dmmviz.ui.state import host, tab, tuning, views
+from dmmviz.ui.state import bokeh_patches, host, tab, tuning, views
 from dmmviz.ui.widgets.factory import WidgetFactory
-tuning._KNOWN_BOKEH = tuple(sys.argv[1:])
+if "plain" in sys.argv:
+    bokeh_patches.TRIED_VERSIONS["bokeh"] = ()
 tuning.tune_process()
 names = [s.screen_class for screen in views.SCREENS.values() for s in screen.sections.values()]
 for kind in 2 * [pkgutil.resolve_name(f"dmmviz.ui.screens.{n}") for n in dict.fromkeys(names)]:
@@ -22,8 +23,8 @@ for kind in 2 * [pkgutil.resolve_name(f"dmmviz.ui.screens.{n}") for n in dict.fr
 
 def test_remembered_defaults_change_no_page():
     plain, tuned = (
-        subprocess.check_output([sys.executable, "-c", SERIALISE_EACH_SCREEN_TWICE, *versions])
-        for versions in ([], ["3."])
+        subprocess.check_output([sys.executable, "-c", SERIALISE_EACH_SCREEN_TWICE, mode])
+        for mode in ("plain", "tuned")
     )
     assert len(plain.split()) >= 10 and plain == tuned
 
