@@ -5,6 +5,7 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+import pandas  # noqa: F401 (HoloViews would import it later, in a thread, which can deadlock)
 from bokeh.document import Document
 from bokeh.models import Plot
 
