@@ -1,19 +1,41 @@
 PYTHON ?= python3
 PORT ?= 5006
 BIN := .venv/bin
+# The newest Python that numba supports. Only it gets the top of our version ranges from pip.
+NEWEST ?= 3.15
+NEWEST_ENV := .venv-$(NEWEST)
 # Runs under any Python, and fails with its second argument as advice if that one is too old.
 need_python = @$(1) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 	"dmmviz needs Python 3.11 or newer, and $(1) is %d.%d. $(2)" % sys.version_info[:2])'
 CHOOSE := name a newer one: make $(MAKECMDGOALS) PYTHON=python3.12
+need_micromamba = @command -v micromamba >/dev/null || { \
+	echo "make $(MAKECMDGOALS) needs micromamba on the PATH, to fetch $(1) from conda-forge." >&2; exit 1; }
+CREATE := micromamba create --quiet --yes --channel conda-forge --prefix
+# In file order, so that the slow browser tests start first.
+ON_TWO_CORES := -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test lint results race pictures
+.PHONY: run test quick test-newest test-wheel geckodriver lint results race pictures
 
 run: .venv/installed
 	$(BIN)/dmmviz serve --port $(PORT)
 
-# In file order, so that the slow browser tests start first.
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest $(ON_TWO_CORES)
+
+# tests/conftest.py says which tests are slow.
+quick: .venv/installed-dev
+	$(BIN)/pytest $(ON_TWO_CORES) -m "not slow"
+
+test-newest: $(NEWEST_ENV)/installed-dev
+	PATH="$(abspath $(NEWEST_ENV))/bin:$$PATH" pytest $(ON_TWO_CORES)
+
+# The page, the component, a handout, a sweep and a study, from the wheel, under the newest Python.
+test-wheel:
+	$(call need_micromamba,Python $(NEWEST))
+	.ci/test-wheel $(NEWEST)
+
+# For the tests in Firefox.
+geckodriver: | $(BIN)/geckodriver
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -48,3 +70,16 @@ $(BIN)/pip:
 	$(call need_python,$(BIN)/python,Remove .venv and $(CHOOSE))
 	$(BIN)/pip install -e ".[dev]"
 	touch $@ .venv/installed
+
+$(BIN)/geckodriver: | $(BIN)/pip
+	$(call need_micromamba,geckodriver)
+	$(CREATE) $(abspath .venv/geckodriver) geckodriver
+	ln -s ../geckodriver/bin/geckodriver $@
+
+$(NEWEST_ENV)/bin/pip:
+	$(call need_micromamba,Python $(NEWEST))
+	$(CREATE) $(abspath $(NEWEST_ENV)) python=$(NEWEST) pip geckodriver
+
+$(NEWEST_ENV)/installed-dev: pyproject.toml | $(NEWEST_ENV)/bin/pip
+	$(NEWEST_ENV)/bin/pip install -e ".[dev]"
+	touch $@

@@ -16,6 +16,9 @@ from playwright.sync_api import expect, sync_playwright
 from ..gate import Gate
 
 PATIENCE_MS = 90_000
+WATCHING_IMPORTS = {"PYTHONPATH": str(Path(__file__).parents[1] / "import_watch")}
+RACING_IMPORT = "Racing import"
+_SETUP_SCRIPT = "tests/browser/shared_server.py"
 # The headless build comes first, since it needs about a third less CPU time.
 _BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser"
 _LOOPBACK = ", ".join(f"EXCLUDE {name}" for name in ("127.0.0.1", "localhost", "*.localhost"))
@@ -42,7 +45,7 @@ class Server:
             self.process = subprocess.Popen(
                 [*command, "--port", str(self.port), "--address", "127.0.0.1"],
                 cwd=cwd,
-                env=self.gate.environment,
+                env=self.gate.environment | WATCHING_IMPORTS,
                 stdout=log,
                 stderr=log,
                 preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
@@ -155,12 +158,16 @@ class Tab:
         chooser.set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 
-@pytest.fixture(scope="module")
+def give_up(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+# Not for the session: while Playwright runs, no other test can start an event loop.
+@pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
         path = next(filter(None, map(shutil.which, _BROWSERS)), None)
         if not (path or Path(playwright.chromium.executable_path).exists()):
-            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("no Chromium: install one, or run `playwright install chromium`")
         browser = playwright.chromium.launch(executable_path=path, args=[_ONLY_LOOPBACK])
         yield browser
@@ -181,14 +188,23 @@ def start_server(tmp_path_factory):
         server.kill()
 
 
-@pytest.fixture(scope="module")
-def server(start_server, root):
-    """The page under `panel serve app.py`."""
-    origins = ("--allow-websocket-origin", "127.0.0.1:{port}")
-    gate = ("--setup", "tests/gate.py")
-    server = start_server("-m", "panel", "serve", "app.py", *origins, *gate, cwd=root)
+@pytest.fixture(scope="package")
+def _shared_server(tmp_path_factory, root):
+    origins = "--allow-websocket-origin", "127.0.0.1:{port}"
+    arguments = "-m", "panel", "serve", "app.py", *origins, "--setup", _SETUP_SCRIPT
+    server = Server(arguments, tmp_path_factory.mktemp("server"), root)
     yield server
-    assert "Traceback" not in server.log.read_text()
+    server.kill()
+
+
+@pytest.fixture(scope="module")
+def server(_shared_server):
+    """The page under `panel serve app.py`. It remembers no result of an earlier module."""
+    _shared_server.process.send_signal(signal.SIGUSR1)
+    earlier = len(_shared_server.log.read_text())
+    yield _shared_server
+    log = _shared_server.log.read_text()[earlier:]
+    assert "Traceback" not in log and RACING_IMPORT not in log, log
 
 
 def _open_tabs(browser):
