@@ -11,6 +11,7 @@ from dmmviz.settings import SettingError
 from dmmviz.solver.attempt import Attempt
 from dmmviz.solver.options import CHOICES, SIMPLIFY, TIMEOUT
 from dmmviz.trials.limits import WORKERS
+from dmmviz.trials.shortage import refusing_without_memory
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +31,7 @@ class Answer:
         return f"<{'UNKNOWN' if self.model is None else 'SATISFIABLE'}: {self.message}>"
 
 
+@refusing_without_memory
 def solve(
     clauses_or_path: CnfSource,
     timeout: float | None = None,
@@ -40,9 +42,14 @@ def solve(
 ) -> Answer:
     """Search for a solution of a formula.
 
-    That is a DIMACS file, open or by its path; lists of integers; or a PySAT or CNFgen formula.
-    `timeout` is in seconds: 60 by default, or no limit with `max_steps`. `settings` are the
-    flags of `dmmviz solve`, such as `dt`, `zeta` and `seed`.
+    Args:
+        clauses_or_path: A DIMACS file, open or by its path; lists of integers; or a formula of
+            `planted`, PySAT or CNFgen.
+        timeout: The seconds to search: 60 by default, or no limit with `max_steps`.
+        simplify: False gives the machine the whole formula.
+        workers: The most threads to use. With 1, each call finds the same solution.
+        **settings: The flags of `dmmviz solve`: `dt`, `integrator` (a name or a `Tableau`),
+            `max_steps`, `seed`, and the constants of `sweep`, such as `zeta`.
 
     >>> solve([[1, -2], [2, 3], [-3]], timeout=10).model
     [1, 2, -3]
