@@ -7,7 +7,8 @@ from typing import Any
 import param
 from bokeh.models import Div, InputWidget, LayoutDOM, Row, Select, TextInput
 
-from dmmviz.settings import SettingError, as_text
+from dmmviz.settings import Setting, SettingError, as_text
+from dmmviz.trials.machine import own_settings
 from dmmviz.ui.state.job_tracker import JobTracker
 from dmmviz.ui.state.parameters import Watch
 from dmmviz.ui.state.settings import CONTROLS
@@ -30,41 +31,58 @@ class _Notice(param.Parameterized):
 class Controls:
     """One document's controls for the parameters of `explorer`. `choose` sets one of them."""
 
-    def __init__(
-        self, explorer: param.Parameterized, choose: Callable[[str, Any], None], watch: Watch
-    ) -> None:
-        self._explorer, self._choose, self._watch = explorer, choose, watch
+    def __init__(self, explorer: Any, choose: Callable[[str, Any], None], watch: Watch) -> None:
+        self._explorer, self._choose = explorer, choose
         self._notice = _Notice()
-        integrators = list((CONTROLS["integrator"].options or {}).items())
-        boxes = [
-            self._bind("integrator", Select(options=integrators)),
-            *(self._bind(name, TextInput()) for name in _TYPED),
+        self._fixed = [
+            self._box(CONTROLS["integrator"], Select()),
+            *(self._box(CONTROLS[name], TextInput()) for name in _TYPED),
         ]
-        self.row = Row(children=boxes, css_classes=["controls"], sizing_mode="stretch_width")
+        self._of_rule: dict[str, InputWidget] = {}
+        self.row = Row(css_classes=["controls"], sizing_mode="stretch_width")
         self.alert = text_block("notice", name="notice", html_attributes={"role": "alert"})
         watch(self._notice, ["text"], lambda: self.alert.update(text=escape(self._notice.text)))
+        watch(explorer, ["integrator", *_TYPED, "rule", "constants"], self._show)
+        watch(self._notice, ["entries_read"], self._show)
 
-    def _bind(self, name: str, box: InputWidget) -> InputWidget:
-        setting, notice = CONTROLS[name], self._notice
+    @property
+    def _integrators(self) -> dict[str, Any]:
+        """Each integrator on offer, by its label. A user's tableaux are among them."""
+        return dict(self._explorer.param["integrator"].get_range())
 
-        def show() -> None:
+    def _show(self) -> None:
+        explorer, select = self._explorer, self._fixed[0]
+        if list(self._of_rule) != list(settings := own_settings(explorer.rule)):
+            look = {"stylesheets": list(select.stylesheets)}
+            self._of_rule = {k: self._box(s, TextInput(**look)) for k, s in settings.items()}
+        if self.row.children != (boxes := [*self._fixed, *self._of_rule.values()]):
+            self.row.children = boxes
+        keys = {x: x if isinstance(x, str) else label for label, x in self._integrators.items()}
+        select.options = list(zip(keys.values(), self._integrators, strict=True))
+        values = [
+            keys[explorer.integrator],
+            *(getattr(explorer, name) for name in _TYPED),
+            *map(explorer.constants.get, self._of_rule),
+        ]
+        for box, text in zip(boxes, map(as_text, values), strict=True):
             # Notebooks that use ipywidgets send both back, so the tags tell an echo from an entry.
-            text = as_text(getattr(self._explorer, name))
             box.update(tags=[text], value=text)
+
+    def _box(self, setting: Setting, box: InputWidget) -> InputWidget:
+        notice = self._notice
 
         def read(attr: str, old: str, text: str) -> None:
             if text in box.tags:
                 return
             problem = ""
             try:
-                self._choose(name, parse_typed(setting, text))
+                tableau = self._integrators.get(text) if isinstance(box, Select) else None
+                self._choose(setting.name, tableau or parse_typed(setting, text))
             except SettingError as error:
                 problem = f"{setting.label} {error.problem}."
             notice.param.update(text=problem, entries_read=notice.entries_read + 1)
 
         box.update(title=setting.label, width=_WIDTH, margin=(0, 10, 5, 0))
-        self._watch(self._explorer, [name], show)
-        self._watch(notice, ["entries_read"], show)
         box.on_change("value", read)
         return box
 

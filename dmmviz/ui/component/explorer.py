@@ -1,5 +1,6 @@
 """`dmmviz.Explorer`: its parameters and its layout."""
 
+import contextlib
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,10 +12,15 @@ from bokeh.models import LayoutDOM
 
 from dmmviz.api import jupyter
 from dmmviz.api.sweep import SweepResult
-from dmmviz.settings import python_value
+from dmmviz.clause_rules.rule import Rule
+from dmmviz.clause_rules.tracing import as_rule
+from dmmviz.dynamics.integrators import Tableau
+from dmmviz.settings import SettingError, python_value
+from dmmviz.trials.machine import own_settings
 from dmmviz.trials.setup import SETTINGS
 from dmmviz.ui.component.controls import Controls, status_line
 from dmmviz.ui.component.live_pane import LivePane
+from dmmviz.ui.component.own_machine import MachineSettings, implied_by, machine_of, settings_for
 from dmmviz.ui.component.runner import Runner, is_trial_run
 from dmmviz.ui.component.texts import caption, heading
 from dmmviz.ui.screens.explore.basin import BasinPlot
@@ -23,35 +29,53 @@ from dmmviz.ui.screens.explore.plateau import PlateauPlot
 from dmmviz.ui.screens.explore.ratio import RatioPlot
 from dmmviz.ui.state.host import default_host, load_kernel
 from dmmviz.ui.state.parameters import Watch, add_parameters
-from dmmviz.ui.state.settings import CONTROLS, Settings
+from dmmviz.ui.state.settings import CONTROLS
 
 _NAMES = [*SETTINGS, "dt", "dimension", "fit", "compare"]
 _PLOTS: dict[str, Any] = {"plateau": PlateauPlot, "basin": BasinPlot, "ratio": RatioPlot}
 _STOPPED = "Stopped. It starts again when a change of the settings calls for new trials."
 
 
+def _traced(rule: Any) -> Rule | None:
+    return None if rule is None else as_rule(rule)
+
+
 class Explorer(pn.viewable.Viewer):
     """The Explore screen as a Panel component. Setting a parameter solves anew, in the background.
 
-    Its parameters are the settings of `dmmviz.sweep`, with `dt`, `dimension`, `fit` and `compare`.
     `plateau`, `basin` and `ratio` are panes that you can lay out yourself. The work ends when
     you call `stop`, or when nothing refers to the Explorer or its panes any more.
+
+    Args:
+        **params: The settings of `dmmviz.sweep`, with its `rule`, the rule's constants, and a
+            `Tableau` as the integrator. Also `dt`, the chosen time step; `dimension`, the model's
+            D; `fit`, whether to fit the model; and `compare`, further curves such as "n:1000".
 
     >>> explorer = dmmviz.Explorer(n=100, integrator="rk4")
     >>> explorer.dt = 1.2
     """
 
+    rule = param.Parameter(doc="The equations of one clause, or None for the paper's.")
+    constants = param.Dict({}, doc="The rule's own constants. Assign a new dict to change them.")
     result = param.ClassSelector(
         class_=SweepResult, constant=True, doc="The finished sweep, or None while it runs."
     )
     status = param.String(constant=True, doc="What it is doing, or why it cannot.")
 
     def __init__(self, **params: Any) -> None:
-        super().__init__(**{"fit": True} | params)
+        rule = _traced(params.pop("rule", None))
+        own_names = [name for name in own_settings(rule) if name not in self.param]
+        constants = {name: params.pop(name) for name in own_names if name in params}
+        integrator = params.pop("integrator", CONTROLS["integrator"].default)
+        super().__init__(**{"fit": True, "rule": rule} | implied_by(rule, None) | params)
+        self.param.update(constants=self.constants | constants, integrator=integrator)
         jupyter.prepare_for_plots()
         if is_trial_run():
             load_kernel()
-        self._settings = Settings(**{name: getattr(self, name) for name in _NAMES})
+        self._settings = MachineSettings(
+            **{name: getattr(self, name) for name in _NAMES}
+            | settings_for(machine_of(self.param.values()))
+        )
         if self._settings.dimension == DIMENSION_WITHOUT_FIT:
             self._settings.dimension = None  # so that it follows the fit
         self._model = ExploreModel(self._settings, default_host())
@@ -60,7 +84,7 @@ class Explorer(pn.viewable.Viewer):
             LivePane(partial(self._build_plot, plot), self._runner, height=340, min_width=340)
             for plot in _PLOTS
         )
-        self.param.watch(self._take_parameters, _NAMES)
+        self.param.watch(self._take_parameters, [*_NAMES, "rule", "constants"])
         self._settings.param.watch(self._report_settings, ["dt", "compare"])
         self._model.param.watch(self._report_settings, ["dimension"])
         self._model.param.watch(self._report_result, ["finished"])
@@ -71,7 +95,27 @@ class Explorer(pn.viewable.Viewer):
         """Take NumPy's values and whole floats, as `dmmviz.sweep` does and param does not."""
         if name in _NAMES:
             value = python_value(value, whole=isinstance(self.param[name], param.Integer))
-        super().__setattr__(name, value)
+        if name == "rule":
+            value = _traced(value)
+        elif name == "integrator" and isinstance(value, Tableau):
+            self._offer(value)
+        elif name not in self.param and not name.startswith("_") and name in self.constants:
+            name, value = "constants", self.constants | {name: value}
+        # Under the lock, so that no result that arrives meets a value that is yet to be checked.
+        with self._runner.lock if "_runner" in vars(self) else contextlib.nullcontext():
+            super().__setattr__(name, value)
+
+    def __getattr__(self, name: str) -> Any:
+        """Give a rule's constant as an attribute, as our own constants are."""
+        if not name.startswith("_") and name in self.constants:
+            return self.constants[name]
+        raise AttributeError(f"'{type(self).__name__}' object has no attribute {name!r}")
+
+    def _offer(self, tableau: Tableau) -> None:
+        """Add a tableau to this Explorer's choice of integrators, in place of one of its name."""
+        choice = self.param["integrator"]
+        if tableau not in choice.objects:
+            choice.objects = {**choice.names, f"{tableau.name} (tableau)": tableau}
 
     def stop(self) -> None:
         """Stop solving, and keep what is drawn, until a change calls for new trials."""
@@ -79,13 +123,24 @@ class Explorer(pn.viewable.Viewer):
 
     def _take_parameters(self, *events: param.parameterized.Event) -> None:
         with self._runner.lock:
-            values = {event.name: getattr(self, event.name) for event in events}
+            before = {event.name: event.old for event in events}
+            implied = implied_by(self.rule, before["rule"]) if "rule" in before else {}
+            values = implied | {name: getattr(self, name) for name in before}
+            try:
+                machine = machine_of(self.param.values() | values)
+            except SettingError:
+                with param.discard_events(self):
+                    self.param.update(before)
+                raise
+            own = {name: values[name] for name in implied} | {"constants": machine.own_constants}
+            values = {k: x for k, x in values.items() if k in _NAMES} | settings_for(machine)
             if values.get("dimension") == self._model.dimension:  # the model's own report
                 del values["dimension"]
             self._settings.param.update(values)
             self._model.keep_finished_curve()
             self._runner.follow()
             self._model.refresh()
+            self.param.update({k: x for k, x in own.items() if getattr(self, k) != x})
 
     def _report_settings(self, *events: param.parameterized.Event) -> None:
         """Pass on what the model itself has set, such as a fitted D."""

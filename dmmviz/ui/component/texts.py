@@ -13,7 +13,7 @@ from dmmviz.ui.screens.explore import summary
 from dmmviz.ui.screens.explore.curves import shared_values
 from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.state.parameters import Watch
-from dmmviz.ui.text.wording import word_settings
+from dmmviz.ui.text.wording import own_machine_of, word_settings
 from dmmviz.ui.widgets.card_spec import SWEEP, counts_of
 from dmmviz.ui.widgets.glossary import subscripts
 
@@ -21,7 +21,8 @@ Values = dict[str, Any]
 
 
 def _values(model: ExploreModel, names: Sequence[str]) -> Values:
-    return {name: getattr(model.settings, name) for name in names}
+    values = {name: getattr(model.settings, name) for name in names}
+    return values | own_machine_of(model.settings.single_trial_setup())
 
 
 def _sweep_values(model: ExploreModel) -> Values:
@@ -71,5 +72,5 @@ def caption(plot: str, model: ExploreModel, watch: Watch) -> Div:
         block.text = escape(words and f"{words}.")
 
     watch(model, ["present", "compared", "fitted", "dimension"], show)
-    watch(model.settings, ["dt", "fit", *SWEEP], show)
+    watch(model.settings, ["dt", "fit", "own", *SWEEP], show)
     return block

@@ -227,9 +227,10 @@ class Settings(param.Parameterized):
         """The present sweep, as an entry of `compare`."""
         return _curve_text(self.values | {"upload": self.upload_number})
 
-    def curve_of(self, text: str) -> tuple[Setup, str | None]:
+    def curve_of(self, text: str, **changes: Any) -> tuple[Setup, str | None]:
         """Return the setup of an entry of `compare`, and the name of its formula's file."""
         values = {name: CONTROLS[name].default for name in SETTINGS} | curve_values(text)
+        values |= changes
         number = values.pop("upload", None)
         if number and number not in self.uploads:
             raise SettingError("compare", f"names upload {number}, which is not here")

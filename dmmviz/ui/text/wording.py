@@ -3,7 +3,8 @@
 from collections.abc import Container, Mapping
 from typing import Any
 
-from dmmviz.trials.setup import CONSTANTS
+from dmmviz.figures.labels import machine_words
+from dmmviz.trials.setup import CONSTANTS, Setup
 from dmmviz.ui.state.settings import CONTROLS
 
 # A reader may take these to be at their defaults, so a caption names them only if they are not.
@@ -65,6 +66,11 @@ def _lower_first(label: str) -> str:
 def _phrase(name: str, value: Any) -> str:
     template = _PHRASES.get(name) or _lower_first(CONTROLS[name].label) + " = {}"
     return template.format(_text(name, value))
+
+
+def own_machine_of(setup: Setup) -> dict[str, str]:
+    """The value for "integrator" that also names a user's tableau or rule, if there is one."""
+    return {"integrator": ", ".join(machine_words(setup))} if setup.machine.is_users else {}
 
 
 def word_settings(values: Mapping[str, Any], *, also: Container[str] = ()) -> str:

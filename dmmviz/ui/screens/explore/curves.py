@@ -7,7 +7,7 @@ from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials.setup import CONSTANTS
 from dmmviz.ui.screens.explore.summary import Summary
 from dmmviz.ui.state.settings import CONTROLS, PLANTING
-from dmmviz.ui.text.wording import word_settings
+from dmmviz.ui.text.wording import own_machine_of, word_settings
 from dmmviz.ui.widgets.card_spec import SWEEP
 
 _COUNTS = ("instances", "starts")
@@ -24,7 +24,7 @@ class Curve(NamedTuple):
     @property
     def values(self) -> dict[str, Any]:
         """Its settings. A rough curve mixes several sets of trials, and so names none."""
-        values = self.sweep.setup.values
+        values = self.sweep.setup.values | own_machine_of(self.sweep.setup)
         left_out = [*PLANTING] if self.file_name else []
         left_out += [*_COUNTS, "seed", "max_steps"] if self.summary.is_rough else []
         return {"upload": self.file_name} | {k: values[k] for k in SWEEP if k not in left_out}

@@ -1,0 +1,88 @@
+"""An Explorer runs a user's rule or tableau as `dmmviz.sweep` does, and names it."""
+
+import numpy as np
+import pytest
+from bokeh.document import Document
+
+import dmmviz
+from tests.machines import MIDPOINT, SSPRK3, leaky
+from tests.ui.test_explorer import SMALL, result_of
+
+
+def legend(root):
+    items = root.select_one({"name": "basin"}).legend[0].items
+    return [item.label.value for item in items if item.visible]
+
+
+def test_a_rule_and_a_tableau_give_the_trials_of_a_sweep():
+    machine = {"rule": leaky, "leak": np.float32(0.015625), "integrator": MIDPOINT}
+    explorer = dmmviz.Explorer(**SMALL, **machine)
+    assert result_of(explorer).to_dict() == dmmviz.sweep(**SMALL, **machine).to_dict()
+    assert (explorer.leak, explorer.integrator) == (0.015625, MIDPOINT)
+    assert MIDPOINT not in dmmviz.Explorer.param.integrator.objects
+
+
+def test_each_curve_keeps_its_machine_and_is_named_by_it():
+    explorer = dmmviz.Explorer(**SMALL, fit=False)
+    root = explorer.basin.get_root(Document())
+    steps = [result_of(explorer).fit.dt_c]
+    for change in ({"rule": leaky}, {"constants": {"leak": 0.01}}, {"integrator": SSPRK3}):
+        explorer.param.update(change)
+        steps.append(result_of(explorer).fit.dt_c)
+    with explorer._runner.lock:
+        names = legend(root)
+    assert len(set(steps)) == 4 == len(names)
+    assert ["leaky" in name for name in names] == [False, True, True, True]
+    assert "leak = 0.03" in names[1] and "leak = 0.01" in names[2] and "SSPRK3" in names[3]
+    shown = [float(name.split("critical Δt ")[1].split()[0]) for name in names]
+    assert shown == pytest.approx(steps, abs=0.006)
+
+
+def test_a_rule_brings_its_defaults_and_takes_them_away_again():
+    def stiffer(ci, cj, ck, short, long, *, zeta=0.3, leak=0.02):
+        return leaky(ci, cj, ck, short, long, zeta=zeta, leak=leak)
+
+    explorer, seen = dmmviz.Explorer(**SMALL), []
+    papers = explorer.zeta
+    explorer.param.watch(lambda event: seen.append(event.new), "zeta")
+    explorer.rule = stiffer
+    assert (explorer.zeta, explorer.constants) == (0.3, {"leak": 0.02})
+    explorer.rule = None
+    explorer.stop()
+    assert seen == [0.3, papers] and explorer.constants == {} and not hasattr(explorer, "leak")
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cause"),
+    [
+        ("rule", lambda ci, cj, ck, short, long: (np.sin(ci),) * 5, "sin"),
+        ("leak", "much", "leak"),
+        ("constants", {"leek": 1}, "leek"),
+        ("beta", 3, "would not reach the rule leaky"),
+    ],
+)
+def test_a_refused_change_names_its_cause_and_changes_nothing(name, value, cause):
+    explorer = dmmviz.Explorer(**SMALL, rule=leaky, leak=0.01)
+    result_of(explorer)
+    with explorer._runner.lock:
+        before = explorer.param.values()
+        with pytest.raises(ValueError, match=cause):
+            setattr(explorer, name, value)
+        assert explorer.param.values() == before
+
+
+def test_its_controls_offer_the_tableau_and_the_constants():
+    explorer = dmmviz.Explorer(**SMALL, integrator=SSPRK3)
+    root = explorer.__panel__().get_root(Document())
+    select = root.select_one({"title": "Integrator"})
+    own = select.value
+    select.value = "rk4"
+    assert explorer.integrator == "rk4"
+    select.value = own
+    assert explorer.integrator == SSPRK3 and not root.select_one({"title": "leak"})
+    explorer.rule = leaky
+    root.select_one({"title": "leak"}).value = "0,01"
+    assert explorer.leak == 0.01
+    caption = root.select_one({"name": "plateau_caption"}).text
+    assert "SSPRK3, rule leaky" in caption and "leak = 0.01" in caption
+    explorer.stop()
