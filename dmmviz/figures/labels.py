@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.dynamics.integrators import INTEGRATORS, Tableau
 from dmmviz.settings import is_number
 from dmmviz.trials.setup import SETTINGS, Setup
 
@@ -25,12 +25,15 @@ def equation(name: str, value: Any) -> str:
     return f"{symbol(name)} = {value:{'g' if isinstance(value, float) else ','}}"
 
 
+def tableau_name(tableau: Tableau) -> str:
+    """The name of a user's tableau, marked if it could pass for one of our integrators."""
+    return tableau.name + (" (tableau)" if tableau.name.lower() in INTEGRATORS else "")
+
+
 def machine_words(setup: Setup, without: tuple[str, ...] = ()) -> list[str]:
     """The integrator's name, and that of any rule with each of its own constants."""
     machine = setup.machine
-    name = machine.method.label
-    if machine.tableau and name.lower() in INTEGRATORS:
-        name += " (tableau)"
+    name = tableau_name(machine.tableau) if machine.tableau else machine.method.label
     own = [equation(k, float(x)) for k, x in machine.own_constants.items() if k not in without]
     return [name, *([f"rule {machine.rule}"] if machine.rule else []), *own]
 

@@ -15,6 +15,7 @@ from dmmviz.api.sweep import SweepResult
 from dmmviz.clause_rules.rule import Rule
 from dmmviz.clause_rules.tracing import as_rule
 from dmmviz.dynamics.integrators import Tableau
+from dmmviz.figures.labels import tableau_name
 from dmmviz.settings import SettingError, python_value
 from dmmviz.trials.machine import own_settings
 from dmmviz.trials.setup import SETTINGS
@@ -115,7 +116,7 @@ class Explorer(pn.viewable.Viewer):
         """Add a tableau to this Explorer's choice of integrators, in place of one of its name."""
         choice = self.param["integrator"]
         if tableau not in choice.objects:
-            choice.objects = {**choice.names, f"{tableau.name} (tableau)": tableau}
+            choice.objects = {**choice.names, tableau_name(tableau): tableau}
 
     def stop(self) -> None:
         """Stop solving, and keep what is drawn, until a change calls for new trials."""
