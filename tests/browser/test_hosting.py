@@ -14,9 +14,9 @@ SERVE_WITH_A_FAULT = """
 import sys
 from dmmviz.cli import main
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.screens.percolation import screen
-attempts = iter([lambda widgets: [][0], screen.PercolationScreen])
-screen.PercolationScreen = lambda widgets: next(attempts)(widgets)
+from dmmviz.ui.screens.percolation import cone_screen
+attempts = iter([lambda widgets: [][0], cone_screen.ConeScreen])
+cone_screen.ConeScreen = lambda widgets: next(attempts)(widgets)
 real = Setup.instance
 Setup.instance = lambda self, index: 1 / 0 if self.sampling.seed == 13 else real(self, index)
 sys.exit(main(["serve", "--max-n", "20000", "--max-upload-mb", "1", *sys.argv[1:]]))
@@ -66,7 +66,7 @@ def test_a_screen_that_fails_to_open_says_so_and_spares_the_others(host, open_ta
     tab.until(lambda: tab.column("basin_points", "a"))
     expect(tab.button("Stop")).to_be_visible()
     tab.button("Percolation").click()
-    tab.sees("Which paths get through?")
+    tab.sees("Which starts get through?")
     expect(tab.button("Run").or_(tab.button("Stop"))).to_have_count(0)
     assert tab.table("family").startswith(codecs.BOM_UTF8 + b"D,")
 
