@@ -79,7 +79,7 @@ def test_the_controls_that_a_card_declares_are_in_sight(built):
         assert settings_with_controls(sidebar) == set(card.controls)
 
 
-@pytest.mark.parametrize("name", CONTROLS.keys() - {"tour", "compare", "fit"})
+@pytest.mark.parametrize("name", sorted(CONTROLS.keys() - {"tour", "compare", "fit"}))
 def test_every_setting_can_be_worded(name):
     words = word_settings({name: another_value(CONTROLS[name])}, also=[name])
     assert words and "{" not in words and "_" not in words

@@ -79,7 +79,7 @@ def read_lesson(path: Path) -> Lesson:
         values = parse_values(sections.get("Handout", "").splitlines())
     except SettingError as error:
         raise LessonError(f"{path.name}, under '## Handout': {error}.") from error
-    texts = (_MARKDOWN.renderInline(title[2:]), *map(_MARKDOWN.render, (story, task, outcome)))
+    texts = (_MARKDOWN.renderInline(title[2:].strip()), *map(_MARKDOWN.render, (story, task, outcome)))
     title, story, task, outcome = map(subscripts, texts)
     name = re.sub(r"^\d+[-_ ]", "", path.stem)
     return Lesson(name, title, story, task, outcome, link, values, path.parent.name == _MORE)
