@@ -2,6 +2,7 @@
 
 import io
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,17 @@ def number(view, pattern):
 
 def test_every_step_has_a_test():
     assert {f"test_step_{name.replace('-', '_')}" for name in LESSONS} <= set(globals())
+
+
+def test_the_tour_asks_for_the_kernel_of_its_cure_as_it_opens(host, open_view, monkeypatch):
+    submitted = []
+    queue = SimpleNamespace(submit=submitted.append)
+    monkeypatch.setattr(host, "_has_changed_kernel", False)
+    view = open_view("screen=trajectory&detail=puzzle")
+    monkeypatch.setattr(host.jobs.pool, "queue", lambda: queue)
+    assert not host._has_changed_kernel
+    view.ask("visit", "tour=puzzle").settle().ask("visit", "tour=machine").settle()
+    assert [task.setup.columns()["reach"] for task in submitted] == [1]
 
 
 def test_step_puzzle(step):
@@ -190,7 +202,7 @@ def test_step_model(step):
     assert (
         round(np.e / 640, 3) == 0.004 and round(dmmviz.permeable_ratio(np.e / 640, 640), 2) == 0.92
     )
-    assert 2.5 < 0.004 * 640 < 3
+    assert 2.5 < 0.004 * 640 < 3 and (1 - np.e / 640) ** 640 < 0.1  # few sites lack a route
     assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
     dots = dict(view.model("ratio_points").data)
     assert dots["x"] == pytest.approx(view.model("basin_points").data["dt"])

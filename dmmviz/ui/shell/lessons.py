@@ -30,6 +30,7 @@ NUMBERED_STEPS = {
 }
 _MORE = "more"
 _SECTIONS = ("Try it", "What you should see", "Link")
+_EQUALS = '<span class="unbroken"> = </span>'  # so that no line ends between a name and its value
 _MARKDOWN = MarkdownIt("commonmark", {"html": False})
 
 
@@ -79,8 +80,11 @@ def read_lesson(path: Path) -> Lesson:
         values = parse_values(sections.get("Handout", "").splitlines())
     except SettingError as error:
         raise LessonError(f"{path.name}, under '## Handout': {error}.") from error
-    texts = (_MARKDOWN.renderInline(title[2:].strip()), *map(_MARKDOWN.render, (story, task, outcome)))
-    title, story, task, outcome = map(subscripts, texts)
+    texts = (
+        _MARKDOWN.renderInline(title[2:].strip()),
+        *map(_MARKDOWN.render, (story, task, outcome)),
+    )
+    title, story, task, outcome = (subscripts(text).replace(" = ", _EQUALS) for text in texts)
     name = re.sub(r"^\d+[-_ ]", "", path.stem)
     return Lesson(name, title, story, task, outcome, link, values, path.parent.name == _MORE)
 

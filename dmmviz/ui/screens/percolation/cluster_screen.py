@@ -36,7 +36,7 @@ _P_SPAN, _P_STEP = (0.55, 0.75), 0.001
 _TRENDS = {
     Trend.FALLS_OFF: ("They die out", "The curve bends down, so p is below the threshold."),
     Trend.STRAIGHT: (
-        "They die at every depth",
+        "Some die at every depth",
         "The curve runs straight, so p is at the threshold, or very near it.",
     ),
     Trend.LEVELS_OUT: ("Some grow for ever", "The curve levels out, so p is above the threshold."),

@@ -23,8 +23,8 @@ _ONLY_A_MODEL = (
 )
 _CONE_TITLE = "Which starts get through?"
 _CONE_NOTE = (
-    "A start gets through if any path leads from it to the solution. The paper counts the paths: "
-    "here {} of {} get through."
+    "A start gets through if any path leads from it to the solution. The paper's model counts "
+    "whole paths instead, as its share of trials solved: here {} of {} get through."
 )
 _FAMILY_NOTE = (
     "r(p, D) is the paper's estimate of the share of paths that get through. It steps up near "
