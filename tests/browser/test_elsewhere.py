@@ -131,6 +131,17 @@ def test_a_frame_that_forbids_downloads_is_named(site, page, frame, is_forbidden
         expect(inside.get_by_role("alert")).to_have_count(0)
 
 
+def test_a_handout_that_loads_in_a_hidden_frame_fills_it_once_shown(site, page):
+    page.goto(site('hidden src="/handout"'))
+    inside = page.frame_locator("iframe")
+    inside.locator(".bk-Figure").first.wait_for(state="attached")
+    page.locator("iframe").evaluate("(frame) => (frame.hidden = false)")
+    inside.locator("body.ready").wait_for()
+    page.frames[1].wait_for_function(
+        "[...dmmviz.views()].some((view) => view.canvas_view && view.frame.bbox.width > 500)"
+    )
+
+
 def test_a_screen_reader_hears_values_findings_and_what_a_picture_is(server, open_tab):
     tab = open_tab(server, SMALL)
     slider = tab.page.get_by_role("slider", name="Variables N")
