@@ -33,6 +33,8 @@ def setup_from(
     cnf: CnfSources | None, rule: RuleFunction | None, constants: Mapping[str, Any], **values: Any
 ) -> Setup:
     """Build the setup that a call's arguments describe."""
+    if isinstance(values.get("n"), Formula | os.PathLike):
+        raise SettingError("n", "is a number of variables; pass a formula as cnf=")
     traced = None if rule is None else as_rule(rule)
     known = CONSTANTS | own_settings(traced)
     for name in constants.keys() - known:

@@ -31,7 +31,8 @@ def planted(
 ) -> PlantedFormula:
     """Make the formula that a sweep with these settings uses as its `instance`.
 
-    Every call takes it as a formula. It has `n_variables`; `clauses`, an array with a row of three
+    Every call takes it as a formula, and `sweep` and `trajectory` do so as `cnf`.
+    It has `n_variables`; `clauses`, an array with a row of three
     DIMACS literals for each; and the hidden `solution`, with the truth of variable k + 1 at k.
 
     Args:
@@ -42,8 +43,8 @@ def planted(
         p0: The share of clauses that have three true literals.
 
     >>> formula = dmmviz.planted(100, 8)
-    >>> formula.clauses.shape, formula.count_unsatisfied(formula.solution)
-    ((800, 3), 0)
+    >>> formula.clauses.shape, formula.solution.shape
+    ((800, 3), (100,))
     """
     problem = Planted(n, alpha_r, p0)
     formula = problem.instance(SETTINGS["seed"].accept(seed), _INSTANCE.accept(instance))

@@ -17,7 +17,7 @@ from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.errors import Estimate
 from dmmviz.trials.limits import WORKERS
 from dmmviz.trials.problem import Planted
-from dmmviz.trials.setup import Machine, Sampling
+from dmmviz.trials.setup import CONSTANTS, SETTINGS, Machine, Sampling
 from dmmviz.trials.shortage import refusing_without_memory
 
 if TYPE_CHECKING:
@@ -41,19 +41,28 @@ class SweepResult(Sweep):
     def to_frame(self, *, trials: bool = False) -> "pd.DataFrame":
         """Return a row for each point, as in `to_dict()["points"]`; or one for each trial.
 
+        Each constant that is not at its default has a column too, and so has `p0`.
+
         >>> result = dmmviz.sweep(50, dt=[0.2, 0.9], instances=4, starts=5)
         >>> len(result.to_frame()), len(result.to_frame(trials=True))
         (2, 40)
         """
         import pandas as pd
 
+        changed = {
+            name: value
+            for name, value in self.setup.values.items()
+            if name in ("p0", *CONSTANTS) and name != self.over and value != SETTINGS[name].default
+        }
         if not trials:
-            return pd.DataFrame(self.rows()).astype({"median_solved_steps": float})
+            return (
+                pd.DataFrame(self.rows()).astype({"median_solved_steps": float}).assign(**changed)
+            )
         tables, keys = [], ("n", "alpha_r", *self.setup.machine.columns, "dt", self.over)
         for point, row in zip(self.points, self.rows(), strict=True):
             columns = {key: row[key] for key in keys}
             tables.append(pd.DataFrame(columns | self.trial_columns(point)))
-        return pd.concat(tables, ignore_index=True)
+        return pd.concat(tables, ignore_index=True).assign(**changed)
 
     def plot(
         self, kind: Literal["basin", "plateau"] = "basin", *, label: str | None = None

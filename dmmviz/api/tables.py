@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,12 +10,13 @@ import pandas as pd
 
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.settings import SettingError, declared, python_value
-from dmmviz.sweeps.axis import OVER, SWEEPABLE
+from dmmviz.sweeps.axis import OVER, SWEEPABLE, sweepable
 from dmmviz.sweeps.comparisons import family_of_sweeps, point_settings, size_curve
 from dmmviz.sweeps.point import CENSORED_SHARE
 from dmmviz.sweeps.sweep import Sweep
 from dmmviz.theory.collapse import CurveFamily
 from dmmviz.theory.sigmoid import NoFitError
+from dmmviz.trials.machine import TAKEN_NAMES
 from dmmviz.trials.setup import SETTINGS, Sampling
 
 Table: TypeAlias = pd.DataFrame | Iterable[Sweep] | Mapping[str, Any]
@@ -36,6 +38,8 @@ def read_table(table: Table, over: str) -> Curves:
     """Check a table and gather its points by size. Each error says what to change."""
     if not isinstance(over, str) or over in ("n", *_COUNTS):
         raise SettingError("over", f"must name what varies at each size, not {over!r:.60}")
+    if isinstance(table, Mapping) and any(isinstance(item, Sweep) for item in table.values()):
+        table = list(table.values())
     if isinstance(table, Mapping):
         try:
             table = pd.DataFrame(table)
@@ -66,8 +70,11 @@ def _shared_settings(settings: pd.DataFrame, over: str, *, is_frame: bool) -> di
         firsts = [(name, found[name][0]) for name in mixed]
         tests = [f"{name}.isna()" if pd.isna(v) else f"{name} == {v!r}" for name, v in firsts]
         advice = f'Keep the rows of one, as with table.query("{" and ".join(tests)}").'
-    if len(mixed) == 1 and mixed[0] in SWEEPABLE:
+    own = [name for name in mixed if name not in _MACHINE_COLUMNS]
+    if len(mixed) == 1 and (own or mixed[0] in SWEEPABLE):
         advice += f" If {mixed[0]} is what you swept, pass over={mixed[0]!r}."
+    if is_frame and own:
+        advice += f" If {own[0]} is no constant of the rule, drop that column."
     raise SettingError("table", f"mixes machines or problems: {varied}. {advice}")
 
 
@@ -77,11 +84,14 @@ def _explained(error: NoFitError, censored: int) -> NoFitError:
 
 
 def _read_sweeps(sweeps: list[Sweep], over: str) -> Curves:
-    OVER.check(over)
+    known = SWEEPABLE | {k: x for sweep in sweeps for k, x in sweepable(sweep.setup).items()}
+    replace(OVER, options={name: name for name in known}).check(over)
     points = [(sweep, point) for sweep in sweeps for point in sweep.points]
     settings = pd.DataFrame([point_settings(*pair) for pair in points])
     if points and (over not in settings or settings[over].isna().any()):
         raise SettingError("over", f"is {over}, which some of these sweeps do not set")
+    if "rule" in settings:  # its constants have columns of their own
+        settings["rule"] = [rule and str(rule) for rule in settings["rule"]]
     shared = _shared_settings(settings, over, is_frame=False)
     censored = sum(point.is_censored for _, point in points)
     try:
@@ -124,6 +134,13 @@ def _given_counts(frame: pd.DataFrame) -> dict[str, Any]:
     return {"out_of_steps": 0.0} | counts
 
 
+def _setting_columns(frame: pd.DataFrame) -> list[str]:
+    """Name the columns that say which machine ran. Beside a rule, any unknown number may do so."""
+    numbers = frame.select_dtypes("number") if "rule" in frame else ()
+    constants = [name for name in numbers if name not in TAKEN_NAMES]
+    return [name for name in frame if name in _MACHINE_COLUMNS or name in constants]
+
+
 def _read_frame(frame: pd.DataFrame, over: str) -> Curves:
     if levels := [name for name in frame.index.names if name is not None and name not in frame]:
         frame = frame.reset_index(levels)  # as a groupby leaves them
@@ -140,8 +157,7 @@ def _read_frame(frame: pd.DataFrame, over: str) -> Curves:
         )
     if frame.empty:
         raise SettingError("table", "has no rows")
-    settings = frame[[name for name in frame if name in _MACHINE_COLUMNS]]
-    shared = _shared_settings(settings, over, is_frame=True)
+    shared = _shared_settings(frame[_setting_columns(frame)], over, is_frame=True)
 
     rows = pd.DataFrame(
         {"n": _numbers(frame, "n"), "x": _numbers(frame, over), "instance": 0}

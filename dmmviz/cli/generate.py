@@ -69,5 +69,6 @@ def run(options: argparse.Namespace) -> int:
         if not options.out:
             discard_output()
         return fail(f"cannot write to {options.out or 'the output'}: {error.strerror}", 1)
-    say(f"wrote {len(indices):,} formula{'s' * (len(indices) > 1)} to {options.out}")
+    written = f"{len(indices):,} formulas are" if len(indices) > 1 else "formula is"
+    say(f"the {written} in {options.out}")
     return 0

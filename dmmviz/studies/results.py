@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 SHIPPED = ASSETS / "results" / "shipped.jsonl"
 _LARGEST_FITTED_SWEEP = 10_000
 _MAX_UNPACKED_BYTES = 200 * MEGABYTE
+_UNFINISHED = "The study has not finished this cell."
 
 
 class CellResult(NamedTuple):
@@ -119,7 +120,9 @@ def fit_table(results: list[CellResult]) -> "pd.DataFrame":
         counts: dict[str, float] = {"instances": sampling.instances, "starts": sampling.starts}
         counts |= {"max_steps": sampling.max_steps or np.nan}
         counts |= {"points": len(sweep.points), "trials": sweep.trials}
-        doubts = {"why_no_fit": sweep.why_no_fit or np.nan, "warning": sweep.warning or np.nan}
+        lacks_trials = any(point.trials < sampling.trials for point in sweep.points)
+        warning = " ".join(filter(None, (lacks_trials and _UNFINISHED, sweep.warning)))
+        doubts = {"why_no_fit": sweep.why_no_fit or np.nan, "warning": warning or np.nan}
         rows.append(settings | counts | (asdict(sweep.fit) if sweep.fit else no_fit) | doubts)
     return pd.DataFrame(rows)
 

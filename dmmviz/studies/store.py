@@ -37,6 +37,7 @@ CREATE TABLE trials (
 ) WITHOUT ROWID;
 COMMIT;
 """
+_MOVED = "its cells come in another order, as they do when a list gains a value"
 
 
 def _changed_files(old: Ensemble | None, new: Ensemble | None) -> str:
@@ -130,7 +131,7 @@ class Store:
             if number >= len(cells):
                 difference = f"the file has {len(stored)} cells and the spec only {len(cells)}"
             elif old != cells[number] and not self._only_gains_dt(number, old, cells[number]):
-                difference = _conflict(old, cells[number])
+                difference = _MOVED if old in cells else _conflict(old, cells[number])
             else:
                 continue
             raise StudyError(

@@ -21,7 +21,7 @@ class Estimate(NamedTuple):
         if not (math.isfinite(self.error) and self.error > 0):
             return f"{self.value:.3g}"
         decimals = max(0, -math.floor(math.log10(self.error / 1.95)))
-        return f"{self.value:.{decimals}f} ± {self.error:.{decimals}f}".replace("-", "−")
+        return f"{self.value:z.{decimals}f} ± {self.error:.{decimals}f}".replace("-", "−")
 
 
 @lru_cache(maxsize=4)

@@ -15,6 +15,8 @@ from dmmviz.percolation.ring import least_surviving_p
 from dmmviz.studies.results import SHIPPED, read_results
 from dmmviz.sweeps.comparisons import family_of_sweeps
 
+from ..machines import leaky
+
 
 @pytest.fixture(scope="module")
 def study():
@@ -158,6 +160,29 @@ def test_sweeps_of_two_machines_are_refused(sweeps, change):
     other = replace(sweeps[0], setup=sweeps[0].setup.changed(**change))
     with pytest.raises(ValueError, match=f"mixes machines or problems: {next(iter(change))} takes"):
         collapse([other, *sweeps[1:]])
+    for trials in (False, True):
+        with pytest.raises(ValueError, match=f"mixes .*: {next(iter(change))} takes"):
+            collapse(pd.concat(sweep.to_frame(trials=trials) for sweep in [other, *sweeps[1:]]))
+
+
+def test_a_rules_constant_is_part_of_the_machine(sweeps):
+    def with_leak(sweep, leak):
+        return replace(sweep, setup=sweep.setup.changed(rule=leaky, leak=leak))
+
+    same = [with_leak(sweep, 0.01) for sweep in sweeps]
+    mixed = [with_leak(sweeps[0], 0.02), *same[1:]]
+    frames = [pd.concat(sweep.to_frame() for sweep in each) for each in (same, mixed)]
+    for table in (mixed, frames[1]):
+        with pytest.raises(ValueError, match=r"problems: leak takes \[0.02, 0.01\]\. "):
+            collapse(table)
+    for table in (same, frames[0], dict(enumerate(same))):
+        assert "leak = 0.01" in repr(collapse(table))
+
+    def over_leak(sweep):
+        points = tuple(replace(point, dt=0.3, swept=point.dt) for point in sweep.points)
+        return replace(sweep, points=points, over="leak")
+
+    assert collapse(map(over_leak, same), over="leak").threshold == collapse(sweeps).threshold
 
 
 def test_sweeps_over_another_setting_collapse_over_it(sweeps):

@@ -108,10 +108,12 @@ def test_it_resumes_after_edits_that_change_no_trial(dmmviz, finished):
     with contextlib.closing(sqlite3.connect("out.db")) as database, database:
         assert database.execute("PRAGMA user_version").fetchone() == (3,)
         database.execute("DELETE FROM trials WHERE instance > 0")
+    assert api.load_fits("out.db").warning.str.contains("has not finished this cell").all()
     edit("rules.py", "    short_rate =", "    # A comment.\n    unused = 2 * ci\n    short_rate =")
     edit("My Set/=first.cnf", "c planted", "c Planted")
     assert dmmviz(*COMMAND)[0] == 0
     assert api.load_study("out.db").equals(api.load_study(finished / "out.db"))
+    assert "has not finished" not in api.load_fits("out.db").to_csv()
 
 
 @pytest.mark.parametrize(
@@ -124,13 +126,14 @@ def test_it_resumes_after_edits_that_change_no_trial(dmmviz, finished):
         (lambda: Path("My Set/=first.cnf").unlink(), "the formula =first.cnf is gone"),
         (lambda: Path("My Set/z.cnf").write_text("p cnf 2 1\n1 2 0\n"), "z.cnf is new"),
         (lambda: Path("My Set/z.cnf").write_text("p cnf 2 1\n1 x 0\n"), "z.cnf: line 2"),
+        (lambda: edit("spec.toml", "0.1, 0.2]", "0.1, 0.2, 0.3]"), "a list gains a value"),
         (lambda: edit("spec.toml", "My Set", "Lost"), "Lost: No such file"),
         (lambda: edit("spec.toml", "dt = [", "n = 40\ndt = ["), "n follows from the files"),
         (lambda: edit("spec.toml", '"2/3"', "0.6"), "bad tableau: b must sum to 1"),
         (lambda: edit("spec.toml", "name =", "label ="), "a tableau has a, b and perhaps name"),
         (lambda: edit("spec.toml", "n = 50", 'rule = "rules.py:leaky"'), "a spec never runs code"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_another_machine_or_formula_stops_a_resume(dmmviz, finished, change, message):
     change()

@@ -21,7 +21,13 @@ from dmmviz.trials.machine import own_settings
 from dmmviz.trials.setup import SETTINGS
 from dmmviz.ui.component.controls import Controls, status_line
 from dmmviz.ui.component.live_pane import LivePane
-from dmmviz.ui.component.own_machine import MachineSettings, implied_by, machine_of, settings_for
+from dmmviz.ui.component.own_machine import (
+    EarlyStop,
+    MachineSettings,
+    implied_by,
+    machine_of,
+    settings_for,
+)
 from dmmviz.ui.component.runner import Runner, is_trial_run
 from dmmviz.ui.component.texts import caption, heading
 from dmmviz.ui.screens.explore.basin import BasinPlot
@@ -58,6 +64,7 @@ class Explorer(pn.viewable.Viewer):
 
     rule = param.Parameter(doc="The equations of one clause, or None for the paper's.")
     constants = param.Dict({}, doc="The rule's own constants. Assign a new dict to change them.")
+    early_stop = EarlyStop(True, label=SETTINGS["early_stop"].label)
     result = param.ClassSelector(
         class_=SweepResult, constant=True, doc="The finished sweep, or None while it runs."
     )
@@ -75,7 +82,7 @@ class Explorer(pn.viewable.Viewer):
             load_kernel()
         self._settings = MachineSettings(
             **{name: getattr(self, name) for name in _NAMES}
-            | settings_for(machine_of(self.param.values()))
+            | settings_for(machine_of(self.param.values()), self.early_stop)
         )
         if self._settings.dimension == DIMENSION_WITHOUT_FIT:
             self._settings.dimension = None  # so that it follows the fit
@@ -134,14 +141,17 @@ class Explorer(pn.viewable.Viewer):
                     self.param.update(before)
                 raise
             own = {name: values[name] for name in implied} | {"constants": machine.own_constants}
-            values = {k: x for k, x in values.items() if k in _NAMES} | settings_for(machine)
+            values = {k: x for k, x in values.items() if k in _NAMES}
+            values |= settings_for(machine, self.early_stop)
             if values.get("dimension") == self._model.dimension:  # the model's own report
                 del values["dimension"]
-            self._settings.param.update(values)
-            self._model.keep_finished_curve()
-            self._runner.follow()
-            self._model.refresh()
-            self.param.update({k: x for k, x in own.items() if getattr(self, k) != x})
+            # The model reports back meanwhile, and that must not meet the old rule's constants.
+            with param.parameterized.batch_call_watchers(self):
+                self.param.update({k: x for k, x in own.items() if getattr(self, k) != x})
+                self._settings.param.update(values)
+                self._model.keep_finished_curve()
+                self._runner.follow()
+                self._model.refresh()
 
     def _report_settings(self, *events: param.parameterized.Event) -> None:
         """Pass on what the model itself has set, such as a fitted D."""
@@ -193,6 +203,6 @@ class Explorer(pn.viewable.Viewer):
         )
 
 
-add_parameters(Explorer, (CONTROLS[name] for name in _NAMES))
+add_parameters(Explorer, (CONTROLS[name] for name in _NAMES if name not in Explorer.param))
 # Unlike a link's, it is never unset: it reports the D that is drawn.
 add_parameters(Explorer, [replace(CONTROLS["dimension"], default=DIMENSION_WITHOUT_FIT)])

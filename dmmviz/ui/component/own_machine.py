@@ -10,7 +10,7 @@ from dmmviz.clause_rules.rule import Rule
 from dmmviz.dynamics.integrators import Tableau
 from dmmviz.settings import SettingError
 from dmmviz.trials.machine import CONSTANTS, Machine, own_settings
-from dmmviz.trials.setup import Setup
+from dmmviz.trials.setup import ALWAYS, Setup
 from dmmviz.ui.state.settings import Settings
 
 _NUMBERED = re.compile(r"\s*machine:(\d{1,9})(?: |$)")
@@ -21,10 +21,20 @@ class OwnMachine(NamedTuple):
 
     rule: Rule | None = None
     tableau: Tableau | None = None
+    always_stops_early: bool = False
 
     @property
     def values(self) -> dict[str, Any]:
-        return {"rule": self.rule} | ({"integrator": self.tableau} if self.tableau else {})
+        values = {"integrator": self.tableau, "early_stop": self.always_stops_early and ALWAYS}
+        return {"rule": self.rule} | {name: value for name, value in values.items() if value}
+
+
+class EarlyStop(param.Boolean):
+    """A switch that also takes "always", as `dmmviz.sweep` does."""
+
+    def _validate_value(self, value: Any, allow_none: bool) -> None:
+        if not (isinstance(value, str) and value == ALWAYS):
+            super()._validate_value(value, allow_none)
 
 
 def implied_by(rule: Rule | None, old_rule: Rule | None) -> dict[str, Any]:
@@ -43,10 +53,11 @@ def machine_of(values: Mapping[str, Any]) -> Machine:
     return Machine.of({k: values[k] for k in ("integrator", *CONSTANTS)} | constants, rule)
 
 
-def settings_for(machine: Machine) -> dict[str, Any]:
-    """The values of `MachineSettings` that stand for a machine's rule and integrator."""
-    own = OwnMachine(machine.rule, machine.tableau)
-    return {"own": own, "integrator": "euler" if own.tableau else machine.integrator}
+def settings_for(machine: Machine, early_stop: bool | str) -> dict[str, Any]:
+    """The values of `MachineSettings` that stand for a rule, an integrator and an early stop."""
+    own = OwnMachine(machine.rule, machine.tableau, early_stop == ALWAYS)
+    integrator = "euler" if own.tableau else machine.integrator
+    return {"own": own, "integrator": integrator, "early_stop": bool(early_stop)}
 
 
 class MachineSettings(Settings):

@@ -22,7 +22,8 @@ Values = dict[str, Any]
 
 def _values(model: ExploreModel, names: Sequence[str]) -> Values:
     values = {name: getattr(model.settings, name) for name in names}
-    return values | own_machine_of(model.settings.single_trial_setup())
+    setup = model.settings.single_trial_setup()
+    return values | own_machine_of(setup) | {"early_stop": setup.sampling.early_stop}
 
 
 def _sweep_values(model: ExploreModel) -> Values:

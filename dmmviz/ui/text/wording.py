@@ -4,7 +4,7 @@ from collections.abc import Container, Mapping
 from typing import Any
 
 from dmmviz.figures.labels import machine_words
-from dmmviz.trials.setup import CONSTANTS, Setup
+from dmmviz.trials.setup import ALWAYS, CONSTANTS, Setup
 from dmmviz.ui.state.settings import CONTROLS
 
 # A reader may take these to be at their defaults, so a caption names them only if they are not.
@@ -64,6 +64,8 @@ def _lower_first(label: str) -> str:
 
 
 def _phrase(name: str, value: Any) -> str:
+    if (name, value) == ("early_stop", ALWAYS):
+        return "a forced early stop"
     template = _PHRASES.get(name) or _lower_first(CONTROLS[name].label) + " = {}"
     return template.format(_text(name, value))
 

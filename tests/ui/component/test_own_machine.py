@@ -52,6 +52,27 @@ def test_a_rule_brings_its_defaults_and_takes_them_away_again():
     assert seen == [0.3, papers] and explorer.constants == {} and not hasattr(explorer, "leak")
 
 
+def test_a_rule_can_go_once_its_sweep_has_a_fit():
+    explorer = dmmviz.Explorer(**SMALL, rule=leaky, leak=0.01)
+    assert result_of(explorer).fit
+    explorer.rule = None
+    assert explorer.constants == {}
+    assert result_of(explorer).to_dict() == dmmviz.sweep(**SMALL).to_dict()
+
+
+def test_it_can_force_the_early_stop_and_says_so():
+    machine = {"rule": leaky, "leak": 0, "early_stop": "always"}
+    explorer = dmmviz.Explorer(**SMALL, **machine)
+    assert result_of(explorer).setup == dmmviz.sweep(**SMALL, **machine).setup
+    for plot in ("plateau", "basin"):
+        root = getattr(explorer, plot).get_root(Document())
+        assert "a forced early stop" in root.select_one({"name": f"{plot}_caption"}).text
+    explorer.early_stop = False
+    assert result_of(explorer).setup.sampling.early_stop is False
+    with pytest.raises(ValueError, match="early_stop"):
+        explorer.early_stop = "never"
+
+
 @pytest.mark.parametrize(
     ("name", "value", "cause"),
     [
