@@ -22,9 +22,8 @@ run: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest $(ON_TWO_CORES)
 
-# tests/conftest.py says which tests are slow.
 quick: .venv/installed-dev
-	$(BIN)/pytest $(ON_TWO_CORES) -m "not slow"
+	$(BIN)/pytest $(ON_TWO_CORES) --ignore tests/browser -m "not slow"
 
 test-newest: $(NEWEST_ENV)/installed-dev
 	PATH="$(abspath $(NEWEST_ENV))/bin:$$PATH" pytest $(ON_TWO_CORES)

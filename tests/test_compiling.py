@@ -21,6 +21,7 @@ def run(tmp_path):
 
 
 @pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 100)])
+@pytest.mark.slow
 def test_a_torn_cache_is_compiled_again_and_mended(run, tmp_path, pattern, kept):
     assert run() == ["42", "0"]
     (torn,) = tmp_path.rglob(pattern)
@@ -32,6 +33,7 @@ def test_a_cache_that_cannot_be_written_stops_nothing(run):
     assert run(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10)))[0] == "42"
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_after_the_index_never_revives_old_code(run, tmp_path):
     assert run() == ["42", "0"]
     (index,), (code,) = (list(tmp_path.rglob(pattern)) for pattern in ("*.nbi", "*.nbc"))

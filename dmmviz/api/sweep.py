@@ -55,9 +55,8 @@ class SweepResult(Sweep):
             if name in ("p0", *CONSTANTS) and name != self.over and value != SETTINGS[name].default
         }
         if not trials:
-            return (
-                pd.DataFrame(self.rows()).astype({"median_solved_steps": float}).assign(**changed)
-            )
+            rows = [row | changed for row in self.rows()]
+            return pd.DataFrame(rows).astype({"median_solved_steps": float})
         tables, keys = [], ("n", "alpha_r", *self.setup.machine.columns, "dt", self.over)
         for point, row in zip(self.points, self.rows(), strict=True):
             columns = {key: row[key] for key in keys}

@@ -121,7 +121,7 @@ def fit_table(results: list[CellResult]) -> "pd.DataFrame":
         counts |= {"max_steps": sampling.max_steps or np.nan}
         counts |= {"points": len(sweep.points), "trials": sweep.trials}
         lacks_trials = any(point.trials < sampling.trials for point in sweep.points)
-        warning = " ".join(filter(None, (lacks_trials and _UNFINISHED, sweep.warning)))
+        warning = f"{_UNFINISHED if lacks_trials else ''} {sweep.warning or ''}".strip()
         doubts = {"why_no_fit": sweep.why_no_fit or np.nan, "warning": warning or np.nan}
         rows.append(settings | counts | (asdict(sweep.fit) if sweep.fit else no_fit) | doubts)
     return pd.DataFrame(rows)

@@ -16,6 +16,7 @@ def result():
 
 
 @pytest.mark.parametrize("name", dmmviz.__all__)
+@pytest.mark.slow
 def test_the_examples_in_docstrings(name):
     module = importlib.import_module(getattr(dmmviz, name).__module__)
     failed, tried = doctest.testmod(module, extraglobs={"dmmviz": dmmviz})

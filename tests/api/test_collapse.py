@@ -10,6 +10,7 @@ import pytest
 import dmmviz
 from dmmviz.api import collapse as module
 from dmmviz.api.collapse import collapse
+from dmmviz.api.sweep import SweepResult
 from dmmviz.percolation import known
 from dmmviz.percolation.ring import least_surviving_p
 from dmmviz.studies.results import SHIPPED, read_results
@@ -141,6 +142,12 @@ def test_points_whose_trials_ran_out_of_steps_are_left_out(counts):
         collapse(short)
 
 
+def joined(sweeps, trials=False):
+    return pd.concat(
+        SweepResult(each.setup, each.points).to_frame(trials=trials) for each in sweeps
+    )
+
+
 def test_a_poor_collapse_says_so(counts):
     shifted = counts.assign(dt=counts.dt + 0.1 * (counts.n == 1000))
     assert "miss one curve" in repr(result := collapse(shifted)) and result.misfit > 20
@@ -162,7 +169,7 @@ def test_sweeps_of_two_machines_are_refused(sweeps, change):
         collapse([other, *sweeps[1:]])
     for trials in (False, True):
         with pytest.raises(ValueError, match=f"mixes .*: {next(iter(change))} takes"):
-            collapse(pd.concat(sweep.to_frame(trials=trials) for sweep in [other, *sweeps[1:]]))
+            collapse(joined([other, *sweeps[1:]], trials=trials))
 
 
 def test_a_rules_constant_is_part_of_the_machine(sweeps):
@@ -171,7 +178,7 @@ def test_a_rules_constant_is_part_of_the_machine(sweeps):
 
     same = [with_leak(sweep, 0.01) for sweep in sweeps]
     mixed = [with_leak(sweeps[0], 0.02), *same[1:]]
-    frames = [pd.concat(sweep.to_frame() for sweep in each) for each in (same, mixed)]
+    frames = [joined(same), joined(mixed)]
     for table in (mixed, frames[1]):
         with pytest.raises(ValueError, match=r"problems: leak takes \[0.02, 0.01\]\. "):
             collapse(table)

@@ -26,6 +26,12 @@ def folder(dmmviz, tmp_path):
     return tmp_path / "set"
 
 
+@pytest.mark.parametrize("call", [api.sweep, api.trajectory])
+def test_a_formula_in_place_of_n_is_pointed_to_cnf(call):
+    with pytest.raises(ValueError, match="pass a formula as cnf="):
+        call(api.planted(20))
+
+
 def steps_of(sweep):
     return [point.steps.tolist() for point in sweep.points]
 

@@ -1,6 +1,7 @@
 import ast
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 
@@ -17,12 +18,14 @@ def results_of(path, folder):
     return results
 
 
+@pytest.mark.slow
 def test_the_example_is_stored_bare_and_runs(root, tmp_path):
     results = results_of(root / "docs" / "transition.ipynb", tmp_path)
     assert "Half solve at" in results[0]["text/html"]
     assert sum("Bokeh" in result["text/html"] for result in results) == 5
 
 
+@pytest.mark.slow
 def test_the_notebook_on_a_rule_finds_what_its_text_says(root, tmp_path):
     results = results_of(root / "docs" / "own-machine.ipynb", tmp_path)
     first, dt_c = results[0]["text/html"], ast.literal_eval(results[1]["text/plain"])

@@ -124,6 +124,7 @@ for RATE in {}:
 """
 
 
+@pytest.mark.slow
 def test_an_edited_rule_never_meets_stale_code_in_memory_or_on_disk(tmp_path):
     def run(rates):
         (tmp_path / "script.py").write_text(SCRIPT.format(rates))

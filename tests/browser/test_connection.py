@@ -14,8 +14,17 @@ CANNOT_CONNECT = "This page cannot connect to its server."
 
 
 @pytest.fixture(scope="module")
-def host(start_server):
-    return start_server("-m", "dmmviz", "serve", "--allow-host", "127.0.0.1")
+def listener():
+    """The proxy's socket. It comes first, since the host must allow its port."""
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), None) as listener:
+        listener.daemon_threads = True
+        yield listener
+
+
+@pytest.fixture(scope="module")
+def host(start_server, listener):
+    name = f"127.0.0.1:{listener.server_address[1]}"
+    return start_server("-m", "dmmviz", "serve", "--allow-host", name)
 
 
 @pytest.fixture
@@ -25,7 +34,7 @@ def page(browser):
 
 
 @pytest.fixture
-def proxy(host):
+def proxy(host, listener):
     """Forwards to the host. `intercept` sees each request first, and may delay or answer it."""
     proxy = SimpleNamespace(intercept=lambda request: None, released=threading.Event())
 
@@ -41,14 +50,12 @@ def proxy(host):
                     (server if source is browser else browser).sendall(data)
             return None
 
-    listener = socketserver.ThreadingTCPServer(("127.0.0.1", 0), Forwarder)
-    listener.daemon_threads = True
+    listener.RequestHandlerClass = Forwarder
     threading.Thread(target=listener.serve_forever, args=[0.05]).start()
     proxy.url = f"http://127.0.0.1:{listener.server_address[1]}/"
     yield proxy
     proxy.released.set()
     listener.shutdown()
-    listener.server_close()
 
 
 def is_upgrade(request):

@@ -1,3 +1,7 @@
+import pytest
+
+
+@pytest.mark.slow
 def test_the_benchmark_prints_ratios(dmmviz, monkeypatch):
     from dmmviz.benchmark import kernel as benchmark
 

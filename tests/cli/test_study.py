@@ -295,6 +295,7 @@ def cluster(spawn, tmp_path):
     return Cluster(spawn, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(
     dmmviz, cluster, gate, command, out, unbroken, tmp_path
 ):
@@ -312,6 +313,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_threaded_results(
     assert load_study(out).equals(load_study(threaded))
 
 
+@pytest.mark.slow
 def test_a_killed_scheduler_loses_nothing(dmmviz, cluster, gate, command, out, unbroken):
     with gate.holding(STEPS_SEED):
         cluster.add_gated_worker(gate)

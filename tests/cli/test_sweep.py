@@ -45,8 +45,8 @@ dmmviz.sweep(20, dt=0.3, instances=1), dmmviz.permeable_ratio(0.3, 10)
 print(sorted({"panel", "bokeh", "holoviews", "param"} & set(sys.modules)), dmmviz.__all__)
 """
     out = subprocess.check_output([sys.executable, "-c", script], text=True)
-    names = ["Equations", "Explorer", "Tableau", "load_fits", "load_study", "permeable_ratio"]
-    names += ["planted", "solve", "sweep", "trajectory"]
+    names = ["Equations", "Explorer", "Tableau", "collapse", "load_fits", "load_study"]
+    names += ["permeable_ratio", "planted", "solve", "sweep", "trajectory"]
     assert out == f"[] {names}\n"
 
 

@@ -131,6 +131,7 @@ def test_xi_is_independent_across_entries_steps_and_trials(power):
         assert sums.var() / xi.shape[axis] == pytest.approx(1, abs=4 * np.sqrt(2 / sums.size))
 
 
+@pytest.mark.slow
 def test_the_reference_rows_within_sampling_error(reference):
     """Each row within 3.5 errors, and all together without a bias."""
     trials, deviations = 40, []

@@ -187,6 +187,7 @@ def test_a_second_width_is_compiled_only_once_it_would_have_paid(monkeypatch):
     assert [chosen().lanes, chosen(trials=8).lanes, chosen(n=10_000).lanes] == [16, 8, 8]
 
 
+@pytest.mark.slow
 def test_a_generic_cpu_with_another_width_gives_the_same_trials(tmp_path):
     script = """
 import dmmviz

@@ -17,6 +17,7 @@ from dmmviz.trials.setup import Setup
 
 
 @pytest.mark.parametrize(("name", "n"), list(itertools.product(INTEGRATORS, (100, 1000))))
+@pytest.mark.slow
 def test_reference_basin_within_sampling_error(reference, name, n):
     rows = [
         row for row in reference("basin.csv") if (row["integrator"], int(row["n"])) == (name, n)

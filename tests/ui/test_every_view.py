@@ -151,6 +151,7 @@ def check(view):
     suppress_health_check=list(HealthCheck),
 )
 @given(values=SETTINGS, clauses=FORMULAS)
+@pytest.mark.slow
 def test_any_settings(open_view, chosen, values, clauses):
     view = open_view(encode_query(values | chosen), settle=False)
     assert view.tab.notices.text == ""

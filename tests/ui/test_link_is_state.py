@@ -6,6 +6,7 @@ DMMVIZ_EXAMPLES sets the number of walks, for a long round.
 import os
 
 import numpy as np
+import pytest
 from bokeh.models import Button, ColumnDataSource, Div, Label, LegendItem, Pane, Plot, Range1d
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
@@ -182,6 +183,7 @@ def machine_for(open_view):
     return User
 
 
+@pytest.mark.slow
 def test_a_tab_equals_its_link(open_view):
     walks = settings(
         max_examples=int(os.environ.get("DMMVIZ_EXAMPLES", 8)),

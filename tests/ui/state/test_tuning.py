@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 SERIALISE_EACH_SCREEN_TWICE = """
 import hashlib, pkgutil, sys
 from bokeh.core.json_encoder import serialize_json
@@ -21,6 +23,7 @@ for kind in 2 * [pkgutil.resolve_name(f"dmmviz.ui.screens.{n}") for n in dict.fr
 """
 
 
+@pytest.mark.slow
 def test_remembered_defaults_change_no_page():
     plain, tuned = (
         subprocess.check_output([sys.executable, "-c", SERIALISE_EACH_SCREEN_TWICE, mode])

@@ -118,5 +118,5 @@ class RatioPlot:
             "high": [point.interval[1] for point in points],
         }
         self.figure.xaxis.axis_label = _AXES[axis]
-        label = {"p": "p = e/D", "delta": "D·p = e", "dt": "paper's threshold"}[axis]
+        label = {"p": "p = e/D", "delta": "D·p = e", "dt": "paper's\nthreshold"}[axis]
         theme.move_marker(self._marker, float(on_axis(0.0)), 0.1, label, on_left=axis == "dt")
