@@ -46,6 +46,7 @@ def test_dropped_ones_stop_and_one_whose_pane_is_kept_goes_on(gate):
     wait_until(lambda: list(points.data["dt"]) == expected)
 
 
+@pytest.mark.slow
 def test_one_that_an_app_has_replaced_stops(gate, open_session):
     document, _ = open_session()
     with gate.holding(seed=23), set_curdoc(document):
