@@ -212,7 +212,7 @@ class JobTracker(param.Parameterized):
         if self._screen is None:
             return "running", "Opening this screen."
         if running and is_compiling():
-            return "running", "Preparing the solver. The first time, compiling takes about 10 s."
+            return "running", "Preparing the solver. The first time, compiling takes some seconds."
         if running and all(job.is_waiting for job in running):
             return "running", "Waiting for the server, which is busy with other work."
         if running:
