@@ -28,7 +28,7 @@ quick: .venv/installed-dev
 test-newest: $(NEWEST_ENV)/installed-dev
 	PATH="$(abspath $(NEWEST_ENV))/bin:$$PATH" pytest $(ON_TWO_CORES)
 
-# The page, the component, a handout, a sweep and a study, from the wheel, under the newest Python.
+# The page, the component, a handout, a sweep, a study and a rule, from the wheel, under the newest Python.
 test-wheel:
 	$(call need_micromamba,Python $(NEWEST))
 	.ci/test-wheel $(NEWEST)

@@ -3,6 +3,7 @@
 `.ci/run` also runs this against the installed wheel, under the newest Python.
 """
 
+import inspect
 import json
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
+from ..machines import leaky
 from .conftest import PATIENCE_MS, RACING_IMPORT, WATCHING_IMPORTS
 
 SMALL = "n=50&instances=4&starts=4"
@@ -88,6 +90,19 @@ def test_a_study_holds_the_trials_of_the_same_sweep(python, tmp_path):
     python("-m", "dmmviz", "study", "study.toml", "--out", "study.sqlite")
     count = "import dmmviz; print((dmmviz.load_study('study.sqlite').outcome == 'solved').sum())"
     assert int(python("-c", count)) == sum(point["solved"] for point in points) > 0
+
+
+def test_a_rule_from_a_file_gives_the_same_trials_in_a_study_and_a_sweep(python, tmp_path):
+    (tmp_path / "rules.py").write_text(f"import numpy as np\n{inspect.getsource(leaky)}")
+    (tmp_path / "study.toml").write_text(f"{STUDY}dt = [0.3, 0.6]")
+    python("-m", "dmmviz", "study", "study.toml", "--out", "out.db", "--rule", "rules.py:leaky")
+    script = """
+import dmmviz, rules
+sweep = dmmviz.sweep(50, rule=rules.leaky, dt=[0.3, 0.6], instances=4, starts=4)
+print(sweep.to_frame(trials=True).steps.sum(), dmmviz.load_study("out.db").steps.sum())
+"""
+    from_sweep, from_study = map(int, python("-c", script).split())
+    assert from_sweep == from_study > 0
 
 
 def test_the_watch_reports_an_import_in_one_of_our_threads(python):
