@@ -116,9 +116,15 @@ def log_ticks(values: Sequence[float], most: int = 6) -> list[float]:
     powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 1)
     for mantissas in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
         ticks = [float(f"{mantissa}e{power}") for power in powers for mantissa in mantissas]
-        if sum(low <= tick <= high for tick in ticks) <= most:
+        if (shown := sum(low <= tick <= high for tick in ticks)) <= most:
             break
-    return ticks
+    if shown >= 2 or not low < high < 2.5 * low:
+        return ticks
+    # One tick gives no scale, and over so short a span even steps look even.
+    power, fraction = divmod(math.log10((high - low) / 2), 1)
+    step = 10**power * max(factor for factor in (1, 2, 5) if factor <= 10**fraction)
+    multiples = range(max(1, math.floor(low / step) - 2), math.ceil(high / step) + 3)
+    return [float(f"{multiple * step:.10g}") for multiple in multiples]
 
 
 def style_axes(plot: Plot) -> None:
