@@ -79,14 +79,14 @@
     extend(Bokeh.require("models/axes/axis").AxisView, "_draw_axis_label", function (draw, ...values) {
       const label = this._axis_label_view?.graphics()
       if (!label) return
-      const text = (label.visuals = this.visuals.axis_label_text.values())
-      const { bbox, plot_view: plot } = this
+      const { bbox, plot_view: plot, visuals: { axis_label_text: visual } } = this
+      const text = (label.visuals = visual.values())
       const [centre, whole] = this.dimension == 0 ? [bbox.hcenter, plot.bbox.width] : [bbox.vcenter, plot.bbox.height]
       const scale = (2 * Math.min(centre, whole - centre) - 4) / label._size().width
-      const property = "--bk-axis-label-text-font-size"
-      if (scale < 1) this.el.style.setProperty(property, `${Math.floor(parseFloat(text.font_size) * Math.max(scale, LEAST_LABEL_SCALE))}px`)
+      // Not through CSS, whose values Bokeh 3.10 caches while it paints.
+      if (scale < 1) visual.get_text_font_size = () => `${Math.floor(parseFloat(text.font_size) * Math.max(scale, LEAST_LABEL_SCALE))}px`
       draw(...values)
-      this.el.style.removeProperty(property)
+      delete visual.get_text_font_size
     })
   }
 

@@ -71,7 +71,7 @@ def connect():
 
     def attach(document):
         context = SimpleNamespace(
-            session=SimpleNamespace(connection_count=1),
+            session=SimpleNamespace(connection_count=1, _subscribed_connections=set()),
             request=SimpleNamespace(arguments={}),
             id="",
         )
