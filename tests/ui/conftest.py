@@ -13,6 +13,8 @@ from dmmviz.ui.state.host import Host
 
 from .offline import open_offline, run_until_idle
 
+_READ_BY_PANEL = {"_subscribed_connections": (), "_pending_writes": None}  # of a server's session
+
 
 class View:
     """The page on a bare Document, with no server and no browser."""
@@ -71,7 +73,7 @@ def connect():
 
     def attach(document):
         context = SimpleNamespace(
-            session=SimpleNamespace(connection_count=1, _subscribed_connections=set()),
+            session=SimpleNamespace(connection_count=1, **_READ_BY_PANEL),
             request=SimpleNamespace(arguments={}),
             id="",
         )
