@@ -31,9 +31,9 @@ def planted(
 ) -> PlantedFormula:
     """Make the formula that a sweep with these settings uses as its `instance`.
 
-    Every call takes it as a formula, and `sweep` and `trajectory` do so as `cnf`.
-    It has `n_variables`; `clauses`, an array with a row of three
-    DIMACS literals for each; and the hidden `solution`, with the truth of variable k + 1 at k.
+    Every call takes it as a formula, and `sweep` and `trajectory` do so as `cnf`. It has
+    `n_variables`; `clauses`, an array with a row of three DIMACS literals for each; and the hidden
+    `solution`, with the truth of variable k + 1 at k.
 
     Args:
         n: The number of variables, from 20 to 1,000,000.

@@ -41,7 +41,7 @@ class SweepResult(Sweep):
     def to_frame(self, *, trials: bool = False) -> "pd.DataFrame":
         """Return a row for each point, as in `to_dict()["points"]`; or one for each trial.
 
-        Each constant that is not at its default has a column too, and so has `p0`.
+        `p0` and the constants get a column each where they are not at their defaults.
 
         >>> result = dmmviz.sweep(50, dt=[0.2, 0.9], instances=4, starts=5)
         >>> len(result.to_frame()), len(result.to_frame(trials=True))

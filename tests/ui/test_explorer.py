@@ -93,17 +93,22 @@ def test_a_result_that_is_ready_early_waits_until_the_browser_has_loaded(connect
 
 @pytest.mark.parametrize("has_loaded", [True, False])
 def test_its_work_stops_when_its_tab_closes(connect, gate, has_loaded):
+    def its_work():  # the Explorers of earlier tests may still be solving, at other sizes
+        return [
+            each for each in list(default_host().jobs._followers) if each.setup.problem.n == 301
+        ]
+
     session = connect(document := Document())
     with gate.holding(seed=13):
         with set_curdoc(document):
-            explorer = dmmviz.Explorer(n=300, instances=300, starts=8, seed=13)
+            explorer = dmmviz.Explorer(n=301, instances=300, starts=8, seed=13)
         if has_loaded:
             pn.state._on_load(document)
         run_callbacks(document)
-        assert default_host().jobs._followers
+        assert its_work()
         session.connection_count = 0
         run_until_idle(document)
-    assert not default_host().jobs._followers and explorer.status.startswith("Stopped")
+    assert not its_work() and explorer.status.startswith("Stopped")
 
 
 @pytest.mark.parametrize(
