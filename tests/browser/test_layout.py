@@ -90,6 +90,7 @@ _SETTINGS = {
     "largest n": "n=100000&instances=1&starts=1&max_steps=20&fit=1",
     "smallest dt": f"{_FEW}&n=50&dt=0.02&max_steps=150",
     "largest dt": f"{_FEW}&n=50&dt=3&integrator=rk4",
+    "threshold at the left": "fit=1&n=100&alpha_r=4.3&zeta=0.05&axis=dt&instances=50&starts=8",
     "smallest D": f"{_FEW}&n=50&dimension=10",
     "largest D": f"{_FEW}&n=50&dimension=100000",
     "five curves, and a warning": f"{_FEW}&n=100&alpha_r=4.3&integrator=trapezoid&seed=2&compare="

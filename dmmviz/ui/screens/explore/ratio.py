@@ -12,6 +12,7 @@ from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.state.parameters import Watch, watch
 
 _AXES = {"p": "Chance p that a bond is open", "delta": "δ = D·p − e", "dt": "Time step Δt"}
+_LEFT_LABEL_ROOM = 0.27  # the share of the Δt axis that the label needs on a phone
 _LABEL_ROOM = 0.55  # right of the threshold, as a share of what lies left of it
 
 
@@ -100,10 +101,12 @@ class RatioPlot:
             return (math.e + delta) / D if axis == "p" else delta
 
         columns, ends = model_columns(self._model), _frame(D, measured)
-        deltas = columns["delta"]
+        deltas, threshold, is_label_left = columns["delta"], float(on_axis(0.0)), False
         if axis == "dt":
             ends = np.array([measured.min(), measured.max()])
-            self._ends.data = {"x": on_axis(ends) * np.array([1.1, 0.8]), "y": [0, 0]}
+            right, left = on_axis(ends) * np.array([1.1, 0.8])
+            is_label_left = threshold - left > _LEFT_LABEL_ROOM * (right - left)
+            self._ends.data = {"x": [right, left], "y": [0, 0]}
             self._invalid.update(right=0, visible=False)
         else:
             self._ends.data = {"x": on_axis(ends), "y": [0, 0]}
@@ -119,4 +122,4 @@ class RatioPlot:
         }
         self.figure.xaxis.axis_label = _AXES[axis]
         label = {"p": "p = e/D", "delta": "D·p = e", "dt": "paper's\nthreshold"}[axis]
-        theme.move_marker(self._marker, float(on_axis(0.0)), 0.1, label, on_left=axis == "dt")
+        theme.move_marker(self._marker, threshold, 0.1, label, on_left=is_label_left)
