@@ -2,7 +2,6 @@
 
 import reprlib
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 
 from dmmviz.dynamics.outcome import Outcome
 from dmmviz.settings import SettingError, declared, python_value
-from dmmviz.sweeps.axis import OVER, SWEEPABLE, sweepable
+from dmmviz.sweeps.axis import SWEEPABLE, choice_of_over, sweepable
 from dmmviz.sweeps.comparisons import family_of_sweeps, point_settings, size_curve
 from dmmviz.sweeps.point import CENSORED_SHARE
 from dmmviz.sweeps.sweep import Sweep
@@ -85,7 +84,7 @@ def _explained(error: NoFitError, censored: int) -> NoFitError:
 
 def _read_sweeps(sweeps: list[Sweep], over: str) -> Curves:
     known = SWEEPABLE | {k: x for sweep in sweeps for k, x in sweepable(sweep.setup).items()}
-    replace(OVER, options={name: name for name in known}).check(over)
+    choice_of_over(known).check(over)
     points = [(sweep, point) for sweep in sweeps for point in sweep.points]
     settings = pd.DataFrame([point_settings(*pair) for pair in points])
     if points and (over not in settings or settings[over].isna().any()):

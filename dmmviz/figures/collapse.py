@@ -6,6 +6,7 @@ import numpy as np
 from dmmviz.figures import layers, theme
 from dmmviz.figures.labels import symbol
 from dmmviz.figures.layers import styled
+from dmmviz.figures.sizes import size_look
 from dmmviz.theory.collapse import Collapse, scaled
 
 _SHARE = hv.Dimension("solved_fraction", label="Share solved, A")
@@ -33,7 +34,7 @@ def collapsed(fit: Collapse, over: str, label: str) -> hv.Overlay:
     master = hv.Curve((line, fit.master(line)), axis, _SHARE)
     parts, short = [styled(master, look | {"color": theme.GREY}, {"line_width": 2})], {}
     for index, (curve, x) in enumerate(zip(curves, positions, strict=True)):
-        colour, shape = theme.ramp(index / (len(curves) - 1)), index % len(theme.MARKERS)
+        colour, marker = size_look(index, len(curves))
         low, high = curve.intervals
         bars = x, curve.shares, curve.shares - low, high - curve.shares
         size = f"N = {curve.n:,.10g}"
@@ -50,8 +51,8 @@ def collapsed(fit: Collapse, over: str, label: str) -> hv.Overlay:
             styled(
                 hv.Scatter(columns, axis, hovered, label=full),
                 look | {"color": colour},
-                {"marker": theme.MARKERS[shape], "size": 8, "tools": ["hover"]},
-                {"marker": _PAPER_MARKERS[shape], "s": 22},
+                {"marker": marker, "size": 8, "tools": ["hover"]},
+                {"marker": _PAPER_MARKERS[theme.MARKERS.index(marker)], "s": 22},
             ),
         ]
     return layers.figure(parts, label, short)

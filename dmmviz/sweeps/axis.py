@@ -1,6 +1,6 @@
 """The setting that a sweep varies."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,11 @@ SWEEPABLE = {"dt": DT} | declared(Planted) | CONSTANTS
 OVER = Setting(
     "What to vary", options={name: name for name in SWEEPABLE}, name="over", default="dt"
 )
+
+
+def choice_of_over(names: Iterable[str]) -> Setting:
+    """Return the setting `over`, with these names as its options."""
+    return replace(OVER, options={name: name for name in names})
 
 
 def sweepable(setup: Setup) -> dict[str, Setting]:
@@ -42,7 +47,7 @@ def choose_axis(
 ) -> tuple[Axis, tuple[float, ...]]:
     """Check a user's arguments, and return the axis and its values."""
     settings = sweepable(setup)
-    over = replace(OVER, options={name: name for name in settings}).accept(over)
+    over = choice_of_over(settings).accept(over)
     setup.machine.require_effect(over)
     dts = list(map(DT.accept, dts))
     values = list(map(settings[over].required(name="values").accept, values))
