@@ -2,10 +2,10 @@
 
 from bokeh.io import curdoc
 
+from dmmviz.ui.framework.state.host import default_host, load_kernel
+from dmmviz.ui.framework.state.tuning import tune_process
 from dmmviz.ui.server.page import open_page
 from dmmviz.ui.server.panel_serve import adapt_panel_serve
-from dmmviz.ui.state.host import default_host, load_kernel
-from dmmviz.ui.state.tuning import tune_process
 
 document = curdoc()
 if adapt_panel_serve(document):

@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from dmmviz.api.solve import solve
     from dmmviz.api.sweep import sweep
     from dmmviz.api.trajectory import trajectory
-    from dmmviz.dynamics.integrators import Tableau
-    from dmmviz.studies.results import load_fits, load_study
-    from dmmviz.theory.percolation import permeable_ratio
+    from dmmviz.experiments.studies.results import load_fits, load_study
+    from dmmviz.machine.integrators import Tableau
+    from dmmviz.percolation.permeability import permeable_ratio
     from dmmviz.ui.component.explorer import Explorer
 
 __all__ = [
@@ -44,11 +44,11 @@ __all__ = [
 _HOMES = {
     "Equations": "dmmviz.api.formulas",
     "Explorer": "dmmviz.ui.component.explorer",
-    "Tableau": "dmmviz.dynamics.integrators",
+    "Tableau": "dmmviz.machine.integrators",
     "collapse": "dmmviz.api.collapse",
-    "load_fits": "dmmviz.studies.results",
-    "load_study": "dmmviz.studies.results",
-    "permeable_ratio": "dmmviz.theory.percolation",
+    "load_fits": "dmmviz.experiments.studies.results",
+    "load_study": "dmmviz.experiments.studies.results",
+    "permeable_ratio": "dmmviz.percolation.permeability",
     "planted": "dmmviz.api.formulas",
     "solve": "dmmviz.api.solve",
     "sweep": "dmmviz.api.sweep",
@@ -61,7 +61,7 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'dmmviz' has no attribute {name!r}")
     if name not in ("Tableau", "permeable_ratio"):  # which need no solver
         import_module("numpy")
-        import_module("dmmviz.trials.shortage").require_room_to_load()
+        import_module("dmmviz.runtime.shortage").require_room_to_load()
     return getattr(import_module(_HOMES[name]), name)
 
 

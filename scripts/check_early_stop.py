@@ -10,13 +10,13 @@ from collections import Counter
 from typing import Any
 
 from dmmviz.benchmark.formulas import factoring, sudoku
-from dmmviz.dynamics.equations import papers_rule
-from dmmviz.dynamics.integrators import INTEGRATORS, Tableau
-from dmmviz.dynamics.outcome import AbsorptionRule, Outcome
-from dmmviz.sat.sources import as_cnf
-from dmmviz.sweeps.blocking import run_sweep
-from dmmviz.sweeps.job import SweepRequest
-from dmmviz.trials import rules
+from dmmviz.experiments.sweeps.blocking import run_sweep
+from dmmviz.experiments.sweeps.job import SweepRequest
+from dmmviz.formulas.sources import as_cnf
+from dmmviz.machine.equations import papers_rule
+from dmmviz.machine.integrators import INTEGRATORS, Tableau
+from dmmviz.machine.outcome import AbsorptionRule, Outcome
+from dmmviz.trials import heuristics
 from dmmviz.trials.setup import ALWAYS, CONSTANTS, Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 
@@ -41,7 +41,7 @@ COLUMNS = ("trials", "stopped early", "would have solved")
 
 
 def compare(setup: Setup, early_stop: bool | str = True) -> Counter[str]:
-    dts = tuple(multiple * rules.typical_dt_c(setup) for multiple in MULTIPLES_OF_CRITICAL_DT)
+    dts = tuple(multiple * heuristics.typical_dt_c(setup) for multiple in MULTIPLES_OF_CRITICAL_DT)
     on, off = (
         run_sweep(SweepRequest(setup.changed(early_stop=flag), dts)).snapshot().sweep.points
         for flag in (early_stop, False)
@@ -60,7 +60,7 @@ def compare_changed(setup: Setup, instance: int) -> Counter[str]:
 
     It uses the plain machine's rule, whether or not sweeps use that under this change.
     """
-    critical = rules.typical_dt_c(setup)
+    critical = heuristics.typical_dt_c(setup)
     conditions = [Condition(setup, m * critical) for m in MULTIPLES_OF_CRITICAL_DT]
     formula, starts = setup.instance(instance), start_voltages(setup, instance, range(2))
     stopped, full = batches = [

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.recordings.deadline import level_of, onset_of
-from dmmviz.recordings.stuck import StuckRequest
-from dmmviz.recordings.traces import Trace, TraceRequest, traces_of
-from dmmviz.recordings.watching import STARTS
+from dmmviz.experiments.recordings.deadline import level_of, onset_of
+from dmmviz.experiments.recordings.stuck import StuckRequest
+from dmmviz.experiments.recordings.traces import Trace, TraceRequest, traces_of
+from dmmviz.experiments.recordings.watching import STARTS
+from dmmviz.experiments.sweeps.blocking import run_job
+from dmmviz.fits.errors import Estimate, percentile
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.machine.outcome import Outcome
 from dmmviz.runtime.pool import run_to_end
-from dmmviz.sweeps.blocking import run_job
-from dmmviz.theory.errors import Estimate, percentile
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
 

@@ -8,22 +8,22 @@ from typing import get_args
 import numpy as np
 from findings import row, run_traces
 
-from dmmviz.dynamics.integrators import INTEGRATORS
+from dmmviz.experiments.recordings.accuracy import OrderRequest, PathRequest
+from dmmviz.experiments.recordings.deadline import onset_of
+from dmmviz.experiments.recordings.ramp import RampRequest, unplanted_instance
+from dmmviz.experiments.studies.results import SHIPPED, read_results
+from dmmviz.experiments.sweeps.comparisons import family_of_sweeps, rivals_of, size_curve
+from dmmviz.experiments.sweeps.sweep import Sweep
+from dmmviz.fits.collapse import CurveFamily
+from dmmviz.fits.hysteresis import Ramp, classify
+from dmmviz.fits.power_law import fit_power_law
+from dmmviz.fits.rivals import Method
+from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.percolation import known
 from dmmviz.percolation.ring import LatticeRampRequest, least_surviving_p
 from dmmviz.percolation.survival import SurvivalRequest
 from dmmviz.percolation.threshold import Trend, measure_critical, trend_at
-from dmmviz.recordings.accuracy import OrderRequest, PathRequest
-from dmmviz.recordings.deadline import onset_of
-from dmmviz.recordings.ramp import RampRequest, unplanted_instance
 from dmmviz.runtime.pool import run_to_end
-from dmmviz.studies.results import SHIPPED, read_results
-from dmmviz.sweeps.comparisons import family_of_sweeps, rivals_of, size_curve
-from dmmviz.sweeps.sweep import Sweep
-from dmmviz.theory.collapse import CurveFamily
-from dmmviz.theory.hysteresis import Ramp, classify
-from dmmviz.theory.power_law import fit_power_law
-from dmmviz.theory.rivals import Method
 from dmmviz.trials.setup import Setup
 
 LARGEST_FITTED = 10_000

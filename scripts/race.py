@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dmmviz.races.propagation import VISITS_PER_UPDATE, PropagationSettings
-from dmmviz.races.results import (
+from dmmviz.experiments.races.propagation import VISITS_PER_UPDATE, PropagationSettings
+from dmmviz.experiments.races.results import (
     SHIPPED,
     RaceResult,
     crossover,
@@ -22,7 +22,7 @@ from dmmviz.races.results import (
     step_law,
     write_results,
 )
-from dmmviz.races.runs import (
+from dmmviz.experiments.races.runs import (
     MACHINE,
     PROPAGATION,
     PUBLISHED,
@@ -33,9 +33,9 @@ from dmmviz.races.runs import (
     machine_budget,
     race_setup,
 )
-from dmmviz.races.walksat import WalkSettings
+from dmmviz.experiments.races.walksat import WalkSettings
+from dmmviz.experiments.sweeps.blocking import run_job
 from dmmviz.runtime.jobs import Job
-from dmmviz.sweeps.blocking import run_job
 
 # By α_r and N. WalkSAT drops out after the first size at which its median passes its budget.
 INSTANCES = {

@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from dmmviz.resources import ASSETS
-from dmmviz.ui.shell.picture import PICTURES
+from dmmviz.ui.framework.shell.picture import PICTURES
 
 _CARDS = "[...dmmviz.views()].find((view) => view.model.css_classes?.includes('explore')).el"
 

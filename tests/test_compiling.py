@@ -88,8 +88,8 @@ class Watch:
 sys.meta_path.insert(0, Watch())
 import dmmviz
 from dmmviz.compiling import cached
-from dmmviz.races.live import RaceRequest
-from dmmviz.sweeps.blocking import run_job
+from dmmviz.experiments.races.live import RaceRequest
+from dmmviz.experiments.sweeps.blocking import run_job
 from dmmviz.trials.limits import Limits
 
 (compiling := threading.Thread(target=cached(lambda x: 2 * x), args=[1])).start()

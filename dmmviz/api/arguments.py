@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dmmviz.clause_rules.tracing import as_rule
-from dmmviz.dynamics.integrators import Vector
-from dmmviz.sat.cnf import Cnf
-from dmmviz.sat.ensemble import Ensemble, read_formulas
-from dmmviz.sat.formula import Formula
-from dmmviz.sat.planted import PlantedFormula
-from dmmviz.sat.sources import CnfSource, as_cnf, path_of
-from dmmviz.sat.text_input import InputError
+from dmmviz.formulas.cnf import Cnf
+from dmmviz.formulas.ensemble import Ensemble, read_formulas
+from dmmviz.formulas.formula import Formula
+from dmmviz.formulas.planted import PlantedFormula
+from dmmviz.formulas.sources import CnfSource, as_cnf, path_of
+from dmmviz.formulas.text_input import InputError
+from dmmviz.machine.integrators import Vector
+from dmmviz.machine.rules.tracing import as_rule
 from dmmviz.settings import SettingError, declared, python_value
 from dmmviz.trials.machine import own_settings
 from dmmviz.trials.problem import Planted

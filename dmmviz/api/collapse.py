@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from dmmviz.api import jupyter
 from dmmviz.api.arguments import check_plot
 from dmmviz.api.tables import Curves, Table, read_table
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.figures.labels import equation, symbol
-from dmmviz.theory.collapse import GOOD_MISFIT, Collapse, list_sizes
+from dmmviz.fits.collapse import GOOD_MISFIT, Collapse, list_sizes
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.plots.labels import equation, symbol
 from dmmviz.trials.setup import SETTINGS
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class CollapseResult:
 
         The title names the settings, or gives the `label`.
         """
-        from dmmviz.figures.collapse import collapsed
+        from dmmviz.plots.collapse import collapsed
 
         check_plot("collapse", ["collapse"], label)
         jupyter.prepare_for_plots()

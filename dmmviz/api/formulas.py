@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dmmviz.api.arguments import RuleFunction, as_voltages, read_given, setup_from
-from dmmviz.dynamics import equations
-from dmmviz.dynamics.integrators import Vector
-from dmmviz.sat.ensemble import Ensemble
-from dmmviz.sat.planted import PlantedFormula
-from dmmviz.sat.sources import CnfSource
+from dmmviz.formulas.ensemble import Ensemble
+from dmmviz.formulas.planted import PlantedFormula
+from dmmviz.formulas.sources import CnfSource
+from dmmviz.machine import equations
+from dmmviz.machine.integrators import Vector
+from dmmviz.runtime.shortage import refusing_without_memory
 from dmmviz.settings import Setting, SettingError
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import INDEX, SETTINGS, Sampling
-from dmmviz.trials.shortage import refusing_without_memory
 
 _INSTANCE = Setting("Instance", span=INDEX, name="instance")
 _ACT_ON_THE_STEP = ("reach", "voltage_noise", "memory_noise")

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from dmmviz.api.arguments import read_cnf
-from dmmviz.sat.sources import CnfSource
+from dmmviz.formulas.sources import CnfSource
+from dmmviz.runtime.shortage import refusing_without_memory
 from dmmviz.settings import SettingError
-from dmmviz.solver.attempt import Attempt
-from dmmviz.solver.options import CHOICES, SIMPLIFY, TIMEOUT
+from dmmviz.solving.attempt import Attempt
+from dmmviz.solving.options import CHOICES, SIMPLIFY, TIMEOUT
 from dmmviz.trials.limits import WORKERS
-from dmmviz.trials.shortage import refusing_without_memory
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Literal
 
 from dmmviz.api import jupyter
 from dmmviz.api.arguments import CnfSources, RuleFunction, check_plot, file_name, listed, setup_from
-from dmmviz.dynamics.integrators import Tableau
-from dmmviz.figures.labels import describe, equation, symbol
+from dmmviz.experiments.sweeps.axis import choose_axis
+from dmmviz.experiments.sweeps.blocking import run_sweep
+from dmmviz.experiments.sweeps.job import SweepRequest
+from dmmviz.experiments.sweeps.sweep import Sweep
+from dmmviz.fits.errors import Estimate
+from dmmviz.machine.integrators import Tableau
+from dmmviz.plots.labels import describe, equation, symbol
+from dmmviz.runtime.shortage import refusing_without_memory
 from dmmviz.settings import SettingError
-from dmmviz.sweeps.axis import choose_axis
-from dmmviz.sweeps.blocking import run_sweep
-from dmmviz.sweeps.job import SweepRequest
-from dmmviz.sweeps.sweep import Sweep
-from dmmviz.theory.errors import Estimate
 from dmmviz.trials.limits import WORKERS
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import CONSTANTS, SETTINGS, Machine, Sampling
-from dmmviz.trials.shortage import refusing_without_memory
 
 if TYPE_CHECKING:
     import holoviews as hv
@@ -75,7 +75,7 @@ class SweepResult(Sweep):
         >>> cured = dmmviz.sweep(50, dt=[0.3, 0.6, 0.9], instances=4, long_cap=10)
         >>> figure = plain.plot() * cured.plot()
         """
-        from dmmviz.figures.sweep import plateaus, share_solved
+        from dmmviz.plots.sweep import plateaus, share_solved
 
         kinds = {"basin": share_solved, "plateau": plateaus}
         check_plot(kind, kinds, label)

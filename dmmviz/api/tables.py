@@ -7,14 +7,14 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from dmmviz.dynamics.outcome import Outcome
+from dmmviz.experiments.sweeps.axis import SWEEPABLE, choice_of_over, sweepable
+from dmmviz.experiments.sweeps.comparisons import family_of_sweeps, point_settings, size_curve
+from dmmviz.experiments.sweeps.point import CENSORED_SHARE
+from dmmviz.experiments.sweeps.sweep import Sweep
+from dmmviz.fits.collapse import CurveFamily
+from dmmviz.fits.sigmoid import NoFitError
+from dmmviz.machine.outcome import Outcome
 from dmmviz.settings import SettingError, declared, python_value
-from dmmviz.sweeps.axis import SWEEPABLE, choice_of_over, sweepable
-from dmmviz.sweeps.comparisons import family_of_sweeps, point_settings, size_curve
-from dmmviz.sweeps.point import CENSORED_SHARE
-from dmmviz.sweeps.sweep import Sweep
-from dmmviz.theory.collapse import CurveFamily
-from dmmviz.theory.sigmoid import NoFitError
 from dmmviz.trials.machine import TAKEN_NAMES
 from dmmviz.trials.setup import SETTINGS, Sampling
 

@@ -14,13 +14,13 @@ from dmmviz.api.arguments import (
     file_name,
     setup_from,
 )
-from dmmviz.dynamics.integrators import Tableau
-from dmmviz.figures.labels import describe, equation
-from dmmviz.recordings.trajectory import TrajectoryData, record
+from dmmviz.experiments.recordings.trajectory import TrajectoryData, record
+from dmmviz.machine.integrators import Tableau
+from dmmviz.plots.labels import describe, equation
+from dmmviz.runtime.shortage import refusing_without_memory
 from dmmviz.settings import Range, Setting, SettingError
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import DT, INDEX, Machine, Sampling
-from dmmviz.trials.shortage import refusing_without_memory
 
 if TYPE_CHECKING:
     import holoviews as hv
@@ -61,7 +61,7 @@ class Trajectory(TrajectoryData):
 
         >>> figure = dmmviz.trajectory(100, dt=0.2).plot() * dmmviz.trajectory(100, dt=0.9).plot()
         """
-        from dmmviz.figures.trajectory import FIGURES
+        from dmmviz.plots.trajectory import FIGURES
 
         check_plot(kind, FIGURES, label)
         if kind == "overlap" and self.overlap is None:

@@ -7,8 +7,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from dmmviz.dynamics.equations import LONG_MEMORY_CAP_PER_CLAUSE, Equations
-from dmmviz.dynamics.integrators import Integrator, Vector
+from dmmviz.machine.equations import LONG_MEMORY_CAP_PER_CLAUSE, Equations
+from dmmviz.machine.integrators import Integrator, Vector
 
 
 @njit

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from dmmviz.sat.streams import Purpose, Stream
+from dmmviz.formulas.streams import Purpose, Stream
 
 Clauses = list[list[int]]
 

@@ -15,13 +15,13 @@ import numba
 import numpy as np
 
 from dmmviz.benchmark.baseline import ScalarSolver
-from dmmviz.dynamics.equations import Equations
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.dynamics.width import LANES, WIDE, expect_long_work, fits_wide, memory_buffers
+from dmmviz.experiments.sweeps.blocking import run_sweep
+from dmmviz.experiments.sweeps.job import SweepRequest
+from dmmviz.machine.equations import Equations
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.machine.kernel.width import LANES, WIDE, expect_long_work, fits_wide, memory_buffers
+from dmmviz.machine.outcome import AbsorptionRule
 from dmmviz.runtime.pool import shared_pool
-from dmmviz.sweeps.blocking import run_sweep
-from dmmviz.sweeps.job import SweepRequest
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 

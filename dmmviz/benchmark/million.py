@@ -6,9 +6,9 @@ import time
 from collections.abc import Iterator
 
 from dmmviz.benchmark.kernel import Row, at_most, peak_gigabytes
-from dmmviz.dynamics.batch import Batch
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.dynamics.width import LANES
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.machine.kernel.batch import Batch
+from dmmviz.machine.kernel.width import LANES
 from dmmviz.trials.memory import free_bytes
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import largest_task_bytes, start_batch, start_voltages

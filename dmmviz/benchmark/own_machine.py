@@ -9,9 +9,9 @@ import time
 from collections.abc import Iterator
 
 from dmmviz.benchmark.kernel import Row, at_most
-from dmmviz.dynamics.equations import papers_rule
-from dmmviz.dynamics.integrators import INTEGRATORS, Tableau
-from dmmviz.dynamics.width import LANES
+from dmmviz.machine.equations import papers_rule
+from dmmviz.machine.integrators import INTEGRATORS, Tableau
+from dmmviz.machine.kernel.width import LANES
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 
@@ -29,7 +29,7 @@ _TABLEAUX = (
 )
 _COMPILE_SCRIPT = """
 import time, dmmviz
-from dmmviz.dynamics.equations import papers_rule
+from dmmviz.machine.equations import papers_rule
 call, began = dmmviz.trajectory, time.process_time()
 call(20, max_steps=1, rule={rule})
 print(time.process_time() - began)

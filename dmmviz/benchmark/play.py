@@ -8,14 +8,14 @@ import time
 from collections.abc import Iterator
 
 from dmmviz.benchmark.kernel import Row, at_most, seconds_of
-from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.dynamics.width import LANES
+from dmmviz.experiments.studies.prediction import guess_transition
+from dmmviz.experiments.studies.results import SHIPPED, read_results
+from dmmviz.experiments.sweeps.blocking import run_sweep
+from dmmviz.experiments.sweeps.job import SweepRequest
+from dmmviz.experiments.sweeps.preview import PreviewRequest, absorption_edge
+from dmmviz.machine.kernel.width import LANES
+from dmmviz.machine.outcome import AbsorptionRule
 from dmmviz.runtime.pool import shared_pool
-from dmmviz.studies.prediction import guess_transition
-from dmmviz.studies.results import SHIPPED, read_results
-from dmmviz.sweeps.blocking import run_sweep
-from dmmviz.sweeps.job import SweepRequest
-from dmmviz.sweeps.preview import PreviewRequest, absorption_edge
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from dmmviz.benchmark.formulas import Clauses, factoring, sudoku
-from dmmviz.sat.planted import planted_instance
+from dmmviz.formulas.planted import planted_instance
 
 SECONDS = 20
 _SATISFIABLE = 10

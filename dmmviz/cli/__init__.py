@@ -7,8 +7,8 @@ from importlib.metadata import version
 
 from dmmviz.cli import bench, export, generate, handout, serve, solve, study, sweep
 from dmmviz.cli.common import Parser, discard_output, fail
+from dmmviz.runtime.shortage import OutOfMemoryError, refusing_without_memory, require_room_to_load
 from dmmviz.settings import SettingError, flag
-from dmmviz.trials.shortage import OutOfMemoryError, refusing_without_memory, require_room_to_load
 
 _COMMANDS = (serve, sweep, solve, generate, study, export, handout, bench)
 

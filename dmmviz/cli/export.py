@@ -31,8 +31,14 @@ def _print_table(table: "pd.DataFrame", *, header: bool) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.studies.results import SHIPPED, fit_table, read_results, to_text, trial_tables
-    from dmmviz.studies.spec import StudyError
+    from dmmviz.experiments.studies.results import (
+        SHIPPED,
+        fit_table,
+        read_results,
+        to_text,
+        trial_tables,
+    )
+    from dmmviz.experiments.studies.spec import StudyError
 
     try:
         results = read_results(options.file or SHIPPED)

@@ -10,8 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from dmmviz.cli.common import add_settings, discard_output, fail, say
-from dmmviz.sat.dimacs import write_dimacs, write_solution
-from dmmviz.sat.planted import PlantedFormula
+from dmmviz.formulas.dimacs import write_dimacs, write_solution
+from dmmviz.formulas.planted import PlantedFormula
 from dmmviz.settings import Setting, SettingError, as_text, declared
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import INDEX, SETTINGS

@@ -60,11 +60,11 @@ def _replace(target: Path, text: str) -> None:
 
 def _record(options: argparse.Namespace) -> str:
     from dmmviz.trials.limits import Limits
+    from dmmviz.ui.framework.state.host import Host
+    from dmmviz.ui.framework.state.tuning import tune_process
+    from dmmviz.ui.framework.text.links import parse_link, parse_values
     from dmmviz.ui.handout.making import make_handout
     from dmmviz.ui.handout.pages import page_of_link, whole_handout
-    from dmmviz.ui.state.host import Host
-    from dmmviz.ui.state.tuning import tune_process
-    from dmmviz.ui.text.links import parse_link, parse_values
 
     pages = []
     if options.link is not None:
@@ -80,8 +80,8 @@ def _record(options: argparse.Namespace) -> str:
 def run(options: argparse.Namespace) -> int:
     from dmmviz.settings import SettingError
     from dmmviz.trials.limits import LimitError
+    from dmmviz.ui.framework.shell.lessons import LessonError
     from dmmviz.ui.handout.pages import HandoutError
-    from dmmviz.ui.shell.lessons import LessonError
 
     if options.values and options.link is None:
         return fail("--values needs --link. A tour step lists its values under '## Handout'", 2)

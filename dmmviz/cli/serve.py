@@ -33,10 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.studies.spec import StudyError
+    from dmmviz.experiments.studies.spec import StudyError
+    from dmmviz.ui.framework.state.host import Host
     from dmmviz.ui.server.origins import host_of
     from dmmviz.ui.server.server import serve
-    from dmmviz.ui.state.host import Host
 
     for text in options.allow_host:
         host_of(text)  # refuses a bad one before anything starts

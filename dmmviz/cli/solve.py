@@ -7,10 +7,10 @@ import time
 from collections.abc import Callable, Iterator
 
 from dmmviz.cli.common import add_settings, fail
-from dmmviz.sat.cnf import Cnf
-from dmmviz.sat.dimacs import read_dimacs, write_solution
-from dmmviz.sat.text_input import InputError
-from dmmviz.solver.options import CHOICES, SIMPLIFY, TIMEOUT
+from dmmviz.formulas.cnf import Cnf
+from dmmviz.formulas.dimacs import read_dimacs, write_solution
+from dmmviz.formulas.text_input import InputError
+from dmmviz.solving.options import CHOICES, SIMPLIFY, TIMEOUT
 from dmmviz.trials.limits import WORKERS
 
 # Exit statuses of the SAT competition.
@@ -61,7 +61,7 @@ def _solve(options: argparse.Namespace) -> int:
     if cnf.empty_clause_line:
         print(f"c line {cnf.empty_clause_line} has an empty clause\ns UNSATISFIABLE")
         return _UNSATISFIABLE
-    from dmmviz.solver.attempt import Attempt
+    from dmmviz.solving.attempt import Attempt
 
     given = {name: value for name in CHOICES if (value := getattr(options, name)) is not None}
     with _progress_line() as progress:

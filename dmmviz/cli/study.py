@@ -33,11 +33,11 @@ def _tell(message: str) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.clause_rules.rule_file import read_rule
-    from dmmviz.studies.cluster import connect
-    from dmmviz.studies.runner import Runner, ThreadRunner, require_memory, run_study
-    from dmmviz.studies.spec import StudyError, read_spec
-    from dmmviz.studies.store import open_to_write
+    from dmmviz.experiments.studies.dask_runner import connect
+    from dmmviz.experiments.studies.runner import Runner, ThreadRunner, require_memory, run_study
+    from dmmviz.experiments.studies.spec import StudyError, read_spec
+    from dmmviz.experiments.studies.store import open_to_write
+    from dmmviz.machine.rules.rule_file import read_rule
 
     rule = None if options.rule is None else read_rule(options.rule)
     try:

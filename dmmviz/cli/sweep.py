@@ -6,15 +6,15 @@ import sys
 from typing import TYPE_CHECKING
 
 from dmmviz.cli.common import add_settings, checked, chosen, fail, progress_bar, say, warn
-from dmmviz.sat.ensemble import Ensemble, read_formulas
-from dmmviz.sat.formula import Formula
-from dmmviz.sat.text_input import InputError
-from dmmviz.sweeps.axis import OVER, SWEEPABLE, choose_axis
+from dmmviz.experiments.sweeps.axis import OVER, SWEEPABLE, choose_axis
+from dmmviz.formulas.ensemble import Ensemble, read_formulas
+from dmmviz.formulas.formula import Formula
+from dmmviz.formulas.text_input import InputError
 from dmmviz.trials.limits import WORKERS
 from dmmviz.trials.setup import ALWAYS, DT, SETTINGS, Setup
 
 if TYPE_CHECKING:
-    from dmmviz.sweeps.sweep import Sweep
+    from dmmviz.experiments.sweeps.sweep import Sweep
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -115,8 +115,8 @@ def run(options: argparse.Namespace) -> int:
     parse = SWEEPABLE[options.over].required(name="values").parse
     axis, values = choose_axis(setup, options.over, options.dt, list(map(parse, options.values)))
     _say_what_an_instance_is(setup)
-    from dmmviz.sweeps.blocking import run_sweep
-    from dmmviz.sweeps.job import SweepRequest
+    from dmmviz.experiments.sweeps.blocking import run_sweep
+    from dmmviz.experiments.sweeps.job import SweepRequest
 
     with progress_bar("sweep") as progress:
         job = run_sweep(SweepRequest(setup, values, axis), options.workers, progress)

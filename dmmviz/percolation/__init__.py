@@ -1,1 +1,1 @@
-"""Directed bond percolation in 1+1 dimensions, simulated at sizes that show its threshold."""
+"""Directed percolation: the model of the paper, and the lattice itself, simulated and counted."""

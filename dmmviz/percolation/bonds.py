@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.compiling import cached
-from dmmviz.dynamics.noise import step_key
-from dmmviz.dynamics.passes import internal
-from dmmviz.sat.streams import Purpose, Stream
+from dmmviz.formulas.streams import Purpose, Stream
+from dmmviz.machine.kernel.noise import step_key
+from dmmviz.machine.kernel.passes import internal
 
 LeastP = NDArray[np.float32]
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dmmviz.fits.hysteresis import Ramp
+from dmmviz.formulas.streams import Purpose, Stream
 from dmmviz.percolation.bonds import LeastP, Use, connect, lattice_keys
 from dmmviz.runtime.jobs import Job
-from dmmviz.sat.streams import Purpose, Stream
-from dmmviz.theory.hysteresis import Ramp
 from dmmviz.trials.limits import Limits
 
 _RAMP_PS = tuple(np.linspace(0.72, 0.57, 26).round(3).tolist())

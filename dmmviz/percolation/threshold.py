@@ -11,9 +11,9 @@ import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import NDArray
 
+from dmmviz.fits.errors import Estimate, central_spread, resample_weights
+from dmmviz.fits.sigmoid import Floats, NoFitError
 from dmmviz.percolation.survival import LEVELS, Survival
-from dmmviz.theory.errors import Estimate, central_spread, resample_weights
-from dmmviz.theory.sigmoid import Floats, NoFitError
 
 _DECADES = np.searchsorted(LEVELS, [10, 100, 1000])
 _BEND = 1.3  # the ratio of the two slopes, either way, up to which a curve is straight

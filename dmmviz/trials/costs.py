@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dmmviz.dynamics.width import LANES, WIDE, is_fused, memory_buffers
-from dmmviz.trials import rules
+from dmmviz.machine.kernel.width import LANES, WIDE, is_fused, memory_buffers
+from dmmviz.trials import heuristics
 from dmmviz.trials.setup import Setup
 
 _TASK_OVERHEAD_SECONDS = 1e-3
@@ -15,15 +15,15 @@ def typical_steps(setup: Setup, dt: float) -> float:
     ratios = [3, 3.6, 4.3, 5, 6, 8, 10]
     at_100 = np.interp(ratio, ratios, [15, 40, 200, 110, 55, 27, 20])
     exponent = np.interp(ratio, ratios, [0.25, 0.5, 1.2, 0.8, 0.5, 0.3, 0.25])
-    to_solve = at_100 * (setup.problem.n / 100) ** exponent / rules.budgeted_step(setup, dt)
+    to_solve = at_100 * (setup.problem.n / 100) ** exponent / heuristics.budgeted_step(setup, dt)
     onset = (
         np.interp(ratio, ratios, [200, 150, 120, 70, 45, 32, 25]) * setup.machine.method.stages**0.7
     )
-    stops_early = rules.absorption_rule(setup).stops_early
-    if dt > rules.typical_dt_c(setup) and not (stops_early or setup.machine.constants.reach):
-        return rules.budget(setup, dt)
+    stops_early = heuristics.absorption_rule(setup).stops_early
+    if dt > heuristics.typical_dt_c(setup) and not (stops_early or setup.machine.constants.reach):
+        return heuristics.budget(setup, dt)
     return float(
-        min(to_solve, onset / dt**2 + 20 if stops_early else np.inf, rules.budget(setup, dt))
+        min(to_solve, onset / dt**2 + 20 if stops_early else np.inf, heuristics.budget(setup, dt))
     )
 
 
@@ -46,7 +46,7 @@ def task_bytes(setup: Setup, starts: int) -> int:
     buffers = memory_buffers(method, rule)
     # A reach or noise needs more: C in the fused passes, and the last slopes in the general ones.
     if is_fused(method, rule):
-        clause_vectors, variable_vectors = 2 * buffers + (not rules.is_papers_model(setup)), 4
+        clause_vectors, variable_vectors = 2 * buffers + (not heuristics.is_papers_model(setup)), 4
     else:
         clause_vectors, variable_vectors = 2 * buffers + 2, 2 + buffers
     lanes = LANES if setup.problem.n > 10_000 else WIDE

@@ -3,10 +3,10 @@
 import os
 from dataclasses import dataclass, field, fields
 
-from dmmviz.sat.dimacs import FILE_LIMIT, SizeLimit
-from dmmviz.sat.text_input import MEGABYTE
+from dmmviz.formulas.dimacs import FILE_LIMIT, SizeLimit
+from dmmviz.formulas.text_input import MEGABYTE
 from dmmviz.settings import Range, Setting
-from dmmviz.trials import rules
+from dmmviz.trials import heuristics
 from dmmviz.trials.setup import Setup
 
 WORKERS = Setting(
@@ -63,5 +63,5 @@ class Limits:
         """Raise LimitError unless a piece of work, whose smallest step is `dt`, is allowed."""
         self.require("max_n", setup.problem.n)
         self.require("max_trials", trials)
-        self.require("max_steps", rules.budget(setup, dt))
+        self.require("max_steps", heuristics.budget(setup, dt))
         self.require("max_memory_mb", -(-memory // MEGABYTE))

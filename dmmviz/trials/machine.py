@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from dmmviz.clause_rules.rule import Rule
-from dmmviz.dynamics.equations import Constants
-from dmmviz.dynamics.integrators import INTEGRATORS, Tableau
+from dmmviz.machine.equations import Constants
+from dmmviz.machine.integrators import INTEGRATORS, Tableau
+from dmmviz.machine.rules.rule import Rule
 from dmmviz.settings import Also, Range, Setting, SettingError, check_all, declared
 
 CONSTANTS = declared(Constants)

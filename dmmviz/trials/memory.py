@@ -6,9 +6,9 @@ from pathlib import Path
 
 import psutil
 
+from dmmviz.runtime.shortage import rooms_under_ulimit
 from dmmviz.settings import SettingError
 from dmmviz.trials.setup import Setup
-from dmmviz.trials.shortage import rooms_under_ulimit
 from dmmviz.trials.tasks import largest_task_bytes
 
 # Left for the compiler, the threads' stacks and the results.

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from dmmviz.sat.ensemble import Ensemble
-from dmmviz.sat.formula import Formula
-from dmmviz.sat.planted import DEFAULT_P0, PlantedFormula, clause_count, planted_instance
+from dmmviz.formulas.ensemble import Ensemble
+from dmmviz.formulas.formula import Formula
+from dmmviz.formulas.planted import DEFAULT_P0, PlantedFormula, clause_count, planted_instance
 from dmmviz.settings import Range, Setting, check_all
 
 

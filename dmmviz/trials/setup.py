@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Annotated, Any, NamedTuple
 
-from dmmviz.clause_rules.rule import Rule
-from dmmviz.clause_rules.tracing import as_rule
-from dmmviz.sat.ensemble import Ensemble
-from dmmviz.sat.formula import Formula
+from dmmviz.formulas.ensemble import Ensemble
+from dmmviz.formulas.formula import Formula
+from dmmviz.machine.rules.rule import Rule
+from dmmviz.machine.rules.tracing import as_rule
 from dmmviz.settings import Also, Range, Setting, SettingError, check_all, declared, values_of
 from dmmviz.trials.machine import CONSTANTS, Machine, own_settings
 from dmmviz.trials.problem import Given, Planted, Problem

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.dynamics.batch import Batch, Trial
-from dmmviz.dynamics.outcome import AbsorptionRule
-from dmmviz.sat.formula import Formula
-from dmmviz.sat.streams import Purpose, Stream
-from dmmviz.trials import costs, rules
+from dmmviz.formulas.formula import Formula
+from dmmviz.formulas.streams import Purpose, Stream
+from dmmviz.machine.kernel.batch import Batch, Trial
+from dmmviz.machine.outcome import AbsorptionRule
+from dmmviz.trials import costs, heuristics
 from dmmviz.trials.setup import Condition, Setup
 
 # More starts than this are split over several tasks, which bounds a task's memory.
@@ -35,7 +35,7 @@ def trials_of(
 ) -> list[Trial]:
     """Make a trial for each start. `instance` and the `first` start's number fix their noise."""
     setup, dt, _ = condition
-    budget, rule = rules.budget(setup, dt), rule or rules.absorption_rule(setup)
+    budget, rule = heuristics.budget(setup, dt), rule or heuristics.absorption_rule(setup)
     constants, keys = setup.machine.constants, [0] * starts
     if constants.is_noisy:
         stream = Stream(Purpose.NOISE, setup.sampling.seed, setup.size_of(instance), instance)

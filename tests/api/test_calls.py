@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import dmmviz
+from dmmviz.formulas.planted import planted_instance
 from dmmviz.runtime.pool import shared_pool
-from dmmviz.sat.planted import planted_instance
 
 
 @pytest.fixture(scope="module")

@@ -11,10 +11,10 @@ import dmmviz
 from dmmviz.api import collapse as module
 from dmmviz.api.collapse import collapse
 from dmmviz.api.sweep import SweepResult
+from dmmviz.experiments.studies.results import SHIPPED, read_results
+from dmmviz.experiments.sweeps.comparisons import family_of_sweeps
 from dmmviz.percolation import known
 from dmmviz.percolation.ring import least_surviving_p
-from dmmviz.studies.results import SHIPPED, read_results
-from dmmviz.sweeps.comparisons import family_of_sweeps
 
 from ..machines import leaky
 

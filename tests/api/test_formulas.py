@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import dmmviz as api
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.sat.ensemble import read_formulas
-from dmmviz.sweeps.rounds import tasks_for
+from dmmviz.experiments.sweeps.rounds import tasks_for
+from dmmviz.formulas.ensemble import read_formulas
+from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import dmmviz
-from dmmviz.dynamics.equations import papers_rule
+from dmmviz.machine.equations import papers_rule
 
 from ..machines import MIDPOINT, SSPRK3, leaky
 
@@ -111,8 +111,8 @@ def test_the_early_stop_is_there_for_the_asking(machine):
 
 SCRIPT = """
 import dmmviz
-from dmmviz.clause_rules.tracing import as_rule
-from dmmviz.dynamics.kernel import general_kernel
+from dmmviz.machine.rules.tracing import as_rule
+from dmmviz.machine.kernel.loop import general_kernel
 
 def growing(ci, cj, ck, short, long):
     return 0, 0, 0, 0, RATE

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import dmmviz
-from dmmviz.sat.planted import planted_instance
+from dmmviz.formulas.planted import planted_instance
 from dmmviz.trials.setup import SETTINGS, Setup
 
 MACHINE = {"integrator": "rk4", "alpha": 4, "zeta": 0.125, "reach": 2, "voltage_noise": 0.25}

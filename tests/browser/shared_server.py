@@ -3,7 +3,7 @@
 import runpy
 import signal
 
-from dmmviz.ui.state.host import default_host
+from dmmviz.ui.framework.state.host import default_host
 
 runpy.run_path("tests/gate.py")
 signal.signal(signal.SIGUSR1, lambda *_, forget=default_host.cache_clear: forget())

@@ -7,11 +7,11 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from dmmviz.sat.planted import planted_instance
-from dmmviz.studies import scaling
-from dmmviz.studies.results import SHIPPED, read_results
-from dmmviz.ui.shell.lessons import read_tour
-from dmmviz.ui.shell.presets import read_presets
+from dmmviz.experiments.studies import scaling
+from dmmviz.experiments.studies.results import SHIPPED, read_results
+from dmmviz.formulas.planted import planted_instance
+from dmmviz.ui.framework.shell.lessons import read_tour
+from dmmviz.ui.framework.shell.presets import read_presets
 
 _SMALL = "n=50&instances=4&starts=4"
 _RECORD_CANVAS_TEXT = """() => {

@@ -5,8 +5,8 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from dmmviz.sat.dimacs import write_dimacs
-from dmmviz.sat.planted import planted_instance
+from dmmviz.formulas.dimacs import write_dimacs
+from dmmviz.formulas.planted import planted_instance
 
 # `dmmviz serve`, outside the checkout, with workers that fail on one seed, and a screen that
 # fails at its first opening.

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from dmmviz.ui.shell.lessons import read_tour
-from dmmviz.ui.shell.presets import read_presets
-from dmmviz.ui.text.links import parse_link
+from dmmviz.ui.framework.shell.lessons import read_tour
+from dmmviz.ui.framework.shell.presets import read_presets
+from dmmviz.ui.framework.text.links import parse_link
 
 PROJECTOR, LAPTOP, LARGE, PHONE = (1024, 768), (1366, 768), (1920, 1080), (390, 844)
 _IS_AT_REST = """(plots) => layout.shownPlots().sort().join() == plots.sort().join()

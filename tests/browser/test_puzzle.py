@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from dmmviz.recordings.puzzle import run_puzzle
+from dmmviz.experiments.recordings.puzzle import run_puzzle
 
 
 def test_the_puzzle_is_solved_by_hand_and_by_the_machine(server, open_tab):

@@ -5,8 +5,8 @@ import re
 
 from playwright.sync_api import expect
 
-from dmmviz.ui.shell.lessons import read_tour
-from dmmviz.ui.shell.presets import read_presets
+from dmmviz.ui.framework.shell.lessons import read_tour
+from dmmviz.ui.framework.shell.presets import read_presets
 
 SMALL = "n=50&instances=4&starts=4"
 _SHOWN = """() => [...dmmviz.views()]

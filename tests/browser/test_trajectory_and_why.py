@@ -3,8 +3,8 @@ import re
 
 from playwright.sync_api import expect
 
-from dmmviz.sat.dimacs import read_dimacs
-from dmmviz.sat.planted import planted_instance
+from dmmviz.formulas.dimacs import read_dimacs
+from dmmviz.formulas.planted import planted_instance
 
 
 def open_section(tab, label):

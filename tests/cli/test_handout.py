@@ -4,17 +4,17 @@ import subprocess
 
 import pytest
 
+from dmmviz.ui.framework.shell.lessons import read_tour
+from dmmviz.ui.framework.shell.presets import read_presets
 from dmmviz.ui.handout import making
 from dmmviz.ui.handout.pages import whole_handout
-from dmmviz.ui.shell.lessons import read_tour
-from dmmviz.ui.shell.presets import read_presets
 
 CONE = "screen=percolation&show=cone&controls=p"
 
 
 @pytest.fixture
 def older(tmp_path, monkeypatch):
-    monkeypatch.setattr("dmmviz.ui.state.tuning.tune_process", lambda: None)
+    monkeypatch.setattr("dmmviz.ui.framework.state.tuning.tune_process", lambda: None)
     (path := tmp_path / "older.html").write_text("older")
     return path
 

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from dmmviz.benchmark.formulas import factoring, sudoku
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.sat.dimacs import write_dimacs
-from dmmviz.sat.planted import planted_instance
-from dmmviz.solver.attempt import Attempt
-from dmmviz.solver.recipes import MIXED, PLAIN
+from dmmviz.formulas.dimacs import write_dimacs
+from dmmviz.formulas.planted import planted_instance
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.solving.attempt import Attempt
+from dmmviz.solving.recipes import MIXED, PLAIN
 
 RK4 = INTEGRATORS["rk4"]
 

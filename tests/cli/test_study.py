@@ -16,7 +16,7 @@ import pytest
 
 from dmmviz import load_study, sweep
 from dmmviz.cli import main
-from dmmviz.studies.spec import read_spec
+from dmmviz.experiments.studies.spec import read_spec
 
 # Steps are counted once their sweeps are stored, so holding this seed stops a study halfway.
 STEPS_SEED = 7

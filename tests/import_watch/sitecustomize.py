@@ -12,7 +12,7 @@ from importlib.machinery import PathFinder
 
 
 def _is_racing(stack):
-    dashboard = sys.modules.get("dmmviz.ui.shell.dashboard")
+    dashboard = sys.modules.get("dmmviz.ui.framework.shell.dashboard")
     files = [frame.filename for frame in stack]
     if dashboard and dashboard.__file__ in files and dashboard._IMPORTING.locked():
         return False

@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dmmviz.experiments.sweeps.blocking import run_job
+from dmmviz.fits.sigmoid import NoFitError
 from dmmviz.percolation import known
 from dmmviz.percolation.cluster import ClusterRequest
 from dmmviz.percolation.survival import LEVELS, Survival, SurvivalRequest
 from dmmviz.percolation.threshold import Trend, measure_critical, trend_at
 from dmmviz.runtime.pool import run_to_end
-from dmmviz.sweeps.blocking import run_job
-from dmmviz.theory.sigmoid import NoFitError
 from dmmviz.trials.limits import Limits
 
 

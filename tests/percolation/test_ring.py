@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from dmmviz.experiments.sweeps.blocking import run_job
+from dmmviz.fits.hysteresis import Shape, classify
 from dmmviz.percolation import known
 from dmmviz.percolation.ring import LatticeRampRequest, least_surviving_p
 from dmmviz.runtime.pool import run_to_end
-from dmmviz.sweeps.blocking import run_job
-from dmmviz.theory.hysteresis import Shape, classify
 from dmmviz.trials.limits import Limits
 
 

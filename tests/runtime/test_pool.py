@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import pytest
 
+from dmmviz.experiments.sweeps.job import SweepRequest
 from dmmviz.runtime import job_cache
 from dmmviz.runtime.job_cache import JobCache
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import LimitedPool, Pool
-from dmmviz.sweeps.job import SweepRequest
 from dmmviz.trials.limits import LimitError, Limits
 from dmmviz.trials.setup import Setup
 

@@ -5,7 +5,7 @@ import threading
 import pytest
 
 import dmmviz as api
-from dmmviz.sat.formula import Formula
+from dmmviz.formulas.formula import Formula
 from dmmviz.trials import memory
 from dmmviz.trials.setup import Setup
 from dmmviz.trials.tasks import Task, largest_task_bytes

@@ -9,7 +9,7 @@ from bokeh.events import ButtonClick
 from bokeh.models import Div
 
 from dmmviz.trials.limits import Limits
-from dmmviz.ui.state.host import Host
+from dmmviz.ui.framework.state.host import Host
 
 from .offline import open_offline, run_until_idle
 

@@ -4,9 +4,9 @@ import time
 
 from bokeh.document import Document
 
+from dmmviz.ui.framework.shell.offline import run_callbacks
+from dmmviz.ui.framework.text.links import parse_link
 from dmmviz.ui.server.page import live_dashboard
-from dmmviz.ui.shell.offline import run_callbacks
-from dmmviz.ui.text.links import parse_link
 
 
 def open_offline(host, link):

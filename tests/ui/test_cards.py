@@ -7,13 +7,13 @@ import pytest
 from bokeh.models import Button
 
 import dmmviz as package
-from dmmviz.sat.planted import planted_instance
-from dmmviz.sat.sources import as_cnf
-from dmmviz.ui.state.settings import CONTROLS, WORK, Settings, Upload
-from dmmviz.ui.state.views import SECTION_SETTINGS
-from dmmviz.ui.text.links import encode_query
-from dmmviz.ui.text.repeat import command_parts
-from dmmviz.ui.text.wording import word_settings
+from dmmviz.formulas.planted import planted_instance
+from dmmviz.formulas.sources import as_cnf
+from dmmviz.ui.framework.state.settings import CONTROLS, WORK, Settings, Upload
+from dmmviz.ui.framework.state.views import SECTION_SETTINGS
+from dmmviz.ui.framework.text.links import encode_query
+from dmmviz.ui.framework.text.repeat import command_parts
+from dmmviz.ui.framework.text.wording import word_settings
 
 from .offline import run_until
 from .test_every_view import VIEWS
@@ -169,7 +169,7 @@ def test_the_models_csv_holds_its_dots(open_view):
 
 
 def test_the_csv_of_a_stopped_sweep_repeats_the_points_that_it_draws(open_view, monkeypatch, gate):
-    monkeypatch.setattr("dmmviz.sweeps.preview._SLOW_SECONDS", 0)
+    monkeypatch.setattr("dmmviz.experiments.sweeps.preview._SLOW_SECONDS", 0)
     with gate.holding(seed=20):  # the preview has the next seed
         view = open_view("n=60&instances=8&starts=4&seed=20&show=basin", settle=False)
         run_until(view.document, lambda: "Refining" in view.tab.tracker.status)

@@ -13,11 +13,11 @@ from bokeh.models import ColumnDataSource, Label, LegendItem
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from dmmviz.sat.dimacs import read_dimacs
+from dmmviz.formulas.dimacs import read_dimacs
 from dmmviz.trials.setup import CONSTANTS
-from dmmviz.ui.state.settings import CONTROLS, Upload
-from dmmviz.ui.state.views import SCREENS
-from dmmviz.ui.text.links import encode_query
+from dmmviz.ui.framework.state.settings import CONTROLS, Upload
+from dmmviz.ui.framework.state.views import SCREENS
+from dmmviz.ui.framework.text.links import encode_query
 
 VIEWS = [
     {"screen": name} | ({entry.section_setting: section} if section else {})

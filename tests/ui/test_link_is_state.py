@@ -12,11 +12,11 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
 
-from dmmviz.sat.planted import planted_instance
-from dmmviz.sat.sources import as_cnf
-from dmmviz.ui.shell.offline import run_callbacks
-from dmmviz.ui.state.settings import Upload
-from dmmviz.ui.state.views import SCREENS
+from dmmviz.formulas.planted import planted_instance
+from dmmviz.formulas.sources import as_cnf
+from dmmviz.ui.framework.shell.offline import run_callbacks
+from dmmviz.ui.framework.state.settings import Upload
+from dmmviz.ui.framework.state.views import SCREENS
 
 FIRST = "n=40&instances=6&starts=4&fit=1"
 VALUES = {

@@ -56,7 +56,7 @@ def test_the_explorer_ends_with_the_same_values(call):
 
 @pytest.mark.parametrize("flags", RELEASED["handout"])
 def test_the_handouts_flags_record_the_same_values(dmmviz, tmp_path, monkeypatch, flags):
-    monkeypatch.setattr("dmmviz.ui.state.tuning.tune_process", lambda: None)
+    monkeypatch.setattr("dmmviz.ui.framework.state.tuning.tune_process", lambda: None)
     assert dmmviz("handout", "--out", tmp_path / "out.html", *flags.split())[0] == 0
     contents = re.search(
         'id="handout-contents">(.*?)</script>', (tmp_path / "out.html").read_text()

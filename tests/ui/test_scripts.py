@@ -1,7 +1,7 @@
 import re
 
 import dmmviz
-from dmmviz.ui.shell.template import PAGE_JS
+from dmmviz.ui.framework.shell.template import PAGE_JS
 
 
 def test_every_function_of_the_page_that_is_called_exists(root):

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import dmmviz
-from dmmviz.recordings.puzzle import run_puzzle
-from dmmviz.ui.shell.lessons import read_tour
+from dmmviz.experiments.recordings.puzzle import run_puzzle
+from dmmviz.ui.framework.shell.lessons import read_tour
 
 LESSONS = {lesson.name: lesson for lesson in read_tour()}
 

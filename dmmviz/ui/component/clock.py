@@ -13,7 +13,7 @@ from panel.io.state import set_curdoc
 
 from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
-from dmmviz.ui.state.host import default_host
+from dmmviz.ui.framework.state.host import default_host
 
 _TICK_MS = 100
 _LEAST_SECONDS_BETWEEN_COLLECTIONS = 1.0

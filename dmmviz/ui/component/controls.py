@@ -9,10 +9,10 @@ from bokeh.models import Div, InputWidget, LayoutDOM, Row, Select, TextInput
 
 from dmmviz.settings import Setting, SettingError, as_text
 from dmmviz.trials.machine import own_settings
-from dmmviz.ui.state.job_tracker import JobTracker
-from dmmviz.ui.state.parameters import Watch
-from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.text.typed import parse_typed
+from dmmviz.ui.framework.state.job_tracker import JobTracker
+from dmmviz.ui.framework.state.parameters import Watch
+from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.text.typed import parse_typed
 
 # Boxes to type in, since these settings span decades, which a linear slider cannot serve.
 _TYPED = ("n", "alpha_r", "dt", "dimension")

@@ -12,10 +12,10 @@ from bokeh.models import LayoutDOM
 
 from dmmviz.api import jupyter
 from dmmviz.api.sweep import SweepResult
-from dmmviz.clause_rules.rule import Rule
-from dmmviz.clause_rules.tracing import as_rule
-from dmmviz.dynamics.integrators import Tableau
-from dmmviz.figures.labels import tableau_name
+from dmmviz.machine.integrators import Tableau
+from dmmviz.machine.rules.rule import Rule
+from dmmviz.machine.rules.tracing import as_rule
+from dmmviz.plots.labels import tableau_name
 from dmmviz.settings import SettingError, python_value
 from dmmviz.trials.machine import own_settings
 from dmmviz.trials.setup import SETTINGS
@@ -30,13 +30,13 @@ from dmmviz.ui.component.own_machine import (
 )
 from dmmviz.ui.component.runner import Runner, is_trial_run
 from dmmviz.ui.component.texts import caption, heading
+from dmmviz.ui.framework.state.host import default_host, load_kernel
+from dmmviz.ui.framework.state.parameters import Watch, add_parameters
+from dmmviz.ui.framework.state.settings import CONTROLS
 from dmmviz.ui.screens.explore.basin import BasinPlot
 from dmmviz.ui.screens.explore.model import DIMENSION_WITHOUT_FIT, ExploreModel
 from dmmviz.ui.screens.explore.plateau import PlateauPlot
 from dmmviz.ui.screens.explore.ratio import RatioPlot
-from dmmviz.ui.state.host import default_host, load_kernel
-from dmmviz.ui.state.parameters import Watch, add_parameters
-from dmmviz.ui.state.settings import CONTROLS
 
 _NAMES = [*SETTINGS, "dt", "dimension", "fit", "compare"]
 _PLOTS: dict[str, Any] = {"plateau": PlateauPlot, "basin": BasinPlot, "ratio": RatioPlot}

@@ -16,7 +16,7 @@ from panel.pane import Pane
 
 from dmmviz.resources import page_files
 from dmmviz.ui.component.audience import Audience
-from dmmviz.ui.state.parameters import Watch
+from dmmviz.ui.framework.state.parameters import Watch
 
 Build = Callable[[Watch], list[LayoutDOM]]
 

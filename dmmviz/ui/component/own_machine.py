@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import param
 
-from dmmviz.clause_rules.rule import Rule
-from dmmviz.dynamics.integrators import Tableau
+from dmmviz.machine.integrators import Tableau
+from dmmviz.machine.rules.rule import Rule
 from dmmviz.settings import SettingError
 from dmmviz.trials.machine import CONSTANTS, Machine, own_settings
 from dmmviz.trials.setup import ALWAYS, Setup
-from dmmviz.ui.state.settings import Settings
+from dmmviz.ui.framework.state.settings import Settings
 
 _NUMBERED = re.compile(r"\s*machine:(\d{1,9})(?: |$)")
 

@@ -12,7 +12,7 @@ from panel.io.state import set_curdoc
 
 from dmmviz.ui.component.audience import Audience
 from dmmviz.ui.component.clock import Clock, FollowedJobs
-from dmmviz.ui.state.job_tracker import JobConsumer, JobTracker
+from dmmviz.ui.framework.state.job_tracker import JobConsumer, JobTracker
 
 
 def current_session() -> Document | None:

@@ -9,13 +9,13 @@ from bokeh.models import Div
 
 from dmmviz.settings import SettingError
 from dmmviz.ui.component.controls import text_block
+from dmmviz.ui.framework.state.parameters import Watch
+from dmmviz.ui.framework.text.wording import own_machine_of, word_settings
+from dmmviz.ui.framework.widgets.card_spec import SWEEP, counts_of
+from dmmviz.ui.framework.widgets.glossary import subscripts
 from dmmviz.ui.screens.explore import summary
 from dmmviz.ui.screens.explore.curves import shared_values
 from dmmviz.ui.screens.explore.model import ExploreModel
-from dmmviz.ui.state.parameters import Watch
-from dmmviz.ui.text.wording import own_machine_of, word_settings
-from dmmviz.ui.widgets.card_spec import SWEEP, counts_of
-from dmmviz.ui.widgets.glossary import subscripts
 
 Values = dict[str, Any]
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from dmmviz.settings import as_text, round_to_digits
-from dmmviz.trials.rules import typical_dt_c
+from dmmviz.trials.heuristics import typical_dt_c
 from dmmviz.trials.setup import DT, SETTINGS, Setup
-from dmmviz.ui.state.parameters import SLIDER_SPANS
-from dmmviz.ui.state.settings import CONTROLS
+from dmmviz.ui.framework.state.parameters import SLIDER_SPANS
+from dmmviz.ui.framework.state.settings import CONTROLS
 
 _VALUES: dict[str, Sequence[float]] = {
     "n": (100, 300, 1000, 3000),

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
+from dmmviz.experiments.sweeps.axis import OVER_DT
+from dmmviz.experiments.sweeps.job import SweepJob, SweepRequest, SweepSnapshot
+from dmmviz.experiments.sweeps.plans import Plan
+from dmmviz.experiments.sweeps.preview import PreviewRequest
+from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.runtime.jobs import Job
-from dmmviz.sweeps.axis import OVER_DT
-from dmmviz.sweeps.job import SweepJob, SweepRequest, SweepSnapshot
-from dmmviz.sweeps.plans import Plan
-from dmmviz.sweeps.preview import PreviewRequest
-from dmmviz.sweeps.sweep import Sweep
 from dmmviz.trials.limits import LimitError
-from dmmviz.ui.state.host import Host
+from dmmviz.ui.framework.state.host import Host
 
 
 def _no_rounds() -> Plan:

@@ -5,10 +5,10 @@ from html import escape
 from bokeh.model import Model
 from bokeh.models import Column, CustomJS, RadioButtonGroup
 
+from dmmviz.ui.framework.shell.dashboard import Dashboard
 from dmmviz.ui.handout.pages import Page
 from dmmviz.ui.handout.snapshots import Overrides
 from dmmviz.ui.handout.widgets import RecordedWidgets
-from dmmviz.ui.shell.dashboard import Dashboard
 
 _HOW_TO_RUN = '<a href="#" onclick="return dmmviz.handout.explain()">Run it live</a>'
 

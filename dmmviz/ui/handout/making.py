@@ -3,14 +3,14 @@
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
 
-from dmmviz.sat.text_input import MEGABYTE
-from dmmviz.sweeps.plans import forecast_seconds
+from dmmviz.experiments.sweeps.plans import forecast_seconds
+from dmmviz.formulas.text_input import MEGABYTE
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.state.host import Host
+from dmmviz.ui.framework.state.settings import WORK
 from dmmviz.ui.handout.html import fixed_size, render
 from dmmviz.ui.handout.pages import HandoutError, Page
 from dmmviz.ui.handout.recorder import Forecast, Recorder
-from dmmviz.ui.state.host import Host
-from dmmviz.ui.state.settings import WORK
 
 MOST_MEGABYTES, MOST_MEGABYTES_OF_ONE_PLOT = 10, 3
 # Solves are counted in runs of `dmmviz sweep --n 1000`. With drawing, 30 is the budget.

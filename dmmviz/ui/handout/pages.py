@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from dmmviz.studies.results import CellResult
-from dmmviz.sweeps.sweep import Sweep
+from dmmviz.experiments.studies.results import CellResult
+from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.trials.setup import SETTINGS
+from dmmviz.ui.framework.shell.lessons import read_tour
+from dmmviz.ui.framework.shell.presets import read_presets
+from dmmviz.ui.framework.state.settings import CONTROLS, FIRST_VISIT, PLANTING, WORK, curve_values
+from dmmviz.ui.framework.state.views import SECTION_SETTINGS
+from dmmviz.ui.framework.text.links import Link, encode_query
 from dmmviz.ui.handout.grid import default_values, in_order
-from dmmviz.ui.shell.lessons import read_tour
-from dmmviz.ui.shell.presets import read_presets
-from dmmviz.ui.state.settings import CONTROLS, FIRST_VISIT, PLANTING, WORK, curve_values
-from dmmviz.ui.state.views import SECTION_SETTINGS
-from dmmviz.ui.text.links import Link, encode_query
 
 Chosen = Mapping[str, Any]  # a value for each of some controls
 _CHOOSE_THE_VIEW = {"screen", "tour", *SECTION_SETTINGS}

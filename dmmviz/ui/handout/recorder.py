@@ -8,6 +8,12 @@ from typing import Any, NamedTuple
 from bokeh.document import Document
 
 from dmmviz.settings import as_text
+from dmmviz.ui.framework.shell.dashboard import Dashboard
+from dmmviz.ui.framework.shell.offline import run_callbacks
+from dmmviz.ui.framework.state.host import Host
+from dmmviz.ui.framework.state.settings import CONTROLS, WORK
+from dmmviz.ui.framework.state.tab import Tab
+from dmmviz.ui.framework.text.links import Link
 from dmmviz.ui.handout.grid import in_order
 from dmmviz.ui.handout.jobs import RecordingJobs
 from dmmviz.ui.handout.layout import HandoutLayout
@@ -15,12 +21,6 @@ from dmmviz.ui.handout.pages import Chosen, HandoutError, Page, ShippedExplore
 from dmmviz.ui.handout.snapshots import Snapshots
 from dmmviz.ui.handout.value_table import ValueTable
 from dmmviz.ui.handout.widgets import RecordedWidgets
-from dmmviz.ui.shell.dashboard import Dashboard
-from dmmviz.ui.shell.offline import run_callbacks
-from dmmviz.ui.state.host import Host
-from dmmviz.ui.state.settings import CONTROLS, WORK
-from dmmviz.ui.state.tab import Tab
-from dmmviz.ui.text.links import Link
 
 MOST_STATES = 1000  # of one page
 MOST_COMPUTED_STATES = 200

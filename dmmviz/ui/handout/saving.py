@@ -5,13 +5,13 @@ from concurrent.futures import CancelledError, Future
 
 from bokeh.models import CustomJS
 
+from dmmviz.ui.framework.state.job_tracker import describe_failure
+from dmmviz.ui.framework.state.messages import SavingMessage
+from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.state.tab import Tab
+from dmmviz.ui.framework.text.links import Link
 from dmmviz.ui.handout.making import make_handout
 from dmmviz.ui.handout.pages import Page, page_of_link
-from dmmviz.ui.state.job_tracker import describe_failure
-from dmmviz.ui.state.messages import SavingMessage
-from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.state.tab import Tab
-from dmmviz.ui.text.links import Link
 
 _POLL_MS = 250
 # Recording draws without a pause, so a server makes one file at a time and stays responsive.

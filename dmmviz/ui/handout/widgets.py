@@ -17,9 +17,9 @@ from bokeh.models import (
     Toggle,
 )
 
-from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.state.tab import Tab
-from dmmviz.ui.widgets.factory import InUse, WidgetFactory
+from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.state.tab import Tab
+from dmmviz.ui.framework.widgets.factory import InUse, WidgetFactory
 
 
 class RecordedWidgets(WidgetFactory):

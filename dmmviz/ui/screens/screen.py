@@ -6,9 +6,9 @@ from typing import Any
 from bokeh.models import LayoutDOM, Plot
 
 from dmmviz.runtime.jobs import Job
-from dmmviz.ui.widgets.card_spec import CardSpec, Requests
-from dmmviz.ui.widgets.cards import Card
-from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.card_spec import CardSpec, Requests
+from dmmviz.ui.framework.widgets.cards import Card
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
 
 class Screen:

@@ -5,14 +5,14 @@ from bokeh.models import CustomJS
 from panel.io.resources import parse_template
 
 from dmmviz.resources import page_file
+from dmmviz.ui.framework.shell.dashboard import Dashboard
+from dmmviz.ui.framework.shell.picture import picture_of_default
+from dmmviz.ui.framework.shell.template import TEMPLATE_VARIABLES
+from dmmviz.ui.framework.state.host import Host
+from dmmviz.ui.framework.state.tab import Tab
+from dmmviz.ui.framework.text.links import Link, parse_link
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.handout.saving import HtmlSaver
-from dmmviz.ui.shell.dashboard import Dashboard
-from dmmviz.ui.shell.picture import picture_of_default
-from dmmviz.ui.shell.template import TEMPLATE_VARIABLES
-from dmmviz.ui.state.host import Host
-from dmmviz.ui.state.tab import Tab
-from dmmviz.ui.text.links import Link, parse_link
-from dmmviz.ui.widgets.factory import WidgetFactory
 
 _TEMPLATE = parse_template(page_file("page.html"))
 

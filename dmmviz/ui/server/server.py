@@ -9,13 +9,13 @@ import panel as pn
 from bokeh.application.handlers import FunctionHandler
 from panel.io.application import Application
 
-from dmmviz.sat.text_input import MEGABYTE
+from dmmviz.formulas.text_input import MEGABYTE
+from dmmviz.ui.bokeh_patches import application_of
+from dmmviz.ui.framework.state.host import Host
+from dmmviz.ui.framework.state.tuning import tune_process
 from dmmviz.ui.server.compression import WEBSOCKET_LEVEL, WEBSOCKET_MEM_LEVEL, compress
 from dmmviz.ui.server.origins import admit_only, public_url
 from dmmviz.ui.server.page import open_page
-from dmmviz.ui.state.bokeh_patches import application_of
-from dmmviz.ui.state.host import Host
-from dmmviz.ui.state.tuning import tune_process
 
 # Bokeh copies a request's headers and cookies into the page, unless it is told which.
 USED_HEADERS = ["User-Agent"]

@@ -8,11 +8,11 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 import dmmviz
-from dmmviz.ui.shell.offline import run_callbacks
-from dmmviz.ui.state.host import default_host
+from dmmviz.ui.framework.shell.offline import run_callbacks
+from dmmviz.ui.framework.state.host import default_host
 
 from ..offline import run_until, run_until_idle
-from ..test_explorer import SMALL, result_of
+from .test_explorer import SMALL, result_of
 
 
 def seeds_in_work():

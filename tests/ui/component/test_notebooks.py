@@ -11,9 +11,9 @@ from pyviz_comms import Comm
 
 import dmmviz
 from dmmviz.ui.component import audience
-from dmmviz.ui.state.settings import CONTROLS
+from dmmviz.ui.framework.state.settings import CONTROLS
 
-from ..test_explorer import SMALL
+from .test_explorer import SMALL
 
 
 class Channel(Comm):

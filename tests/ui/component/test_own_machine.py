@@ -6,7 +6,7 @@ from bokeh.document import Document
 
 import dmmviz
 from tests.machines import MIDPOINT, SSPRK3, leaky
-from tests.ui.test_explorer import SMALL, result_of
+from tests.ui.component.test_explorer import SMALL, result_of
 
 
 def legend(root):

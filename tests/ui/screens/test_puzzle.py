@@ -7,13 +7,13 @@ import xml.etree.ElementTree as ET
 import pandas as pd
 import pytest
 
-from dmmviz.dynamics.equations import Constants
-from dmmviz.recordings.puzzle import run_puzzle
+from dmmviz.experiments.recordings.puzzle import run_puzzle
+from dmmviz.machine.equations import Constants
+from dmmviz.ui.framework.shell.template import HELP_HTML
+from dmmviz.ui.framework.widgets.cone_sketch import cone_sketch
+from dmmviz.ui.framework.widgets.equations import equations_html
 from dmmviz.ui.screens.puzzle.boards import machine_board
 from dmmviz.ui.screens.puzzle.wording import describe_run, describe_step
-from dmmviz.ui.shell.template import HELP_HTML
-from dmmviz.ui.widgets.cone_sketch import cone_sketch
-from dmmviz.ui.widgets.equations import equations_html
 
 
 def test_the_tables_hold_every_choice_and_every_step(open_view):

@@ -4,12 +4,12 @@ import threading
 
 import pytest
 
-from dmmviz.figures.chart import Chart
+from dmmviz.experiments.sweeps.rounds import tasks_for
+from dmmviz.plots.chart import Chart
 from dmmviz.runtime.jobs import Job
-from dmmviz.sweeps.rounds import tasks_for
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.state.host import Host
+from dmmviz.ui.framework.state.host import Host
 
 from ..offline import open_offline, run_until, run_until_idle
 

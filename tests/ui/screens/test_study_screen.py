@@ -4,7 +4,7 @@ import pytest
 
 from dmmviz.cli import main
 from dmmviz.trials.limits import Limits
-from dmmviz.ui.state.host import Host
+from dmmviz.ui.framework.state.host import Host
 
 from ..conftest import View
 from ..test_cards import caption

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import dmmviz
-from dmmviz.sat.sources import as_cnf
-from dmmviz.ui.state.settings import Upload
+from dmmviz.formulas.sources import as_cnf
+from dmmviz.ui.framework.state.settings import Upload
 
 TRAJECTORY = "screen=trajectory&detail=runs"
 

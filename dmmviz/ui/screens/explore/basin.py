@@ -8,13 +8,13 @@ import numpy as np
 from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, DataRange1d, LegendItem, Range1d
 
-from dmmviz.figures import theme
-from dmmviz.sweeps.point import Point
-from dmmviz.theory.errors import Estimate
+from dmmviz.experiments.sweeps.point import Point
+from dmmviz.fits.errors import Estimate
+from dmmviz.plots import theme
+from dmmviz.ui.framework.state.parameters import Watch, watch
+from dmmviz.ui.framework.widgets.tables import rows_to_columns
 from dmmviz.ui.screens.explore.curves import Curve, labels
 from dmmviz.ui.screens.explore.model import ExploreModel
-from dmmviz.ui.state.parameters import Watch, watch
-from dmmviz.ui.widgets.tables import rows_to_columns
 
 _POINT_KEYS = ("dt", "a", "low", "high", "colour", "marker", "fill", "alpha", "label", "tally")
 

@@ -2,12 +2,12 @@
 
 from bokeh.events import Tap
 
+from dmmviz.ui.framework.state.parameters import watch
 from dmmviz.ui.screens.explore.basin import BasinPlot
 from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.screens.explore.remedies import Remedies
 from dmmviz.ui.screens.explore.summary import BASIN_TITLE, Summary
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.parameters import watch
 
 _MORE = 4
 

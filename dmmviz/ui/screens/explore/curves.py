@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from dmmviz.sweeps.sweep import Sweep
+from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.trials.setup import CONSTANTS
+from dmmviz.ui.framework.state.settings import CONTROLS, PLANTING
+from dmmviz.ui.framework.text.wording import own_machine_of, word_settings
+from dmmviz.ui.framework.widgets.card_spec import SWEEP
 from dmmviz.ui.screens.explore.summary import Summary
-from dmmviz.ui.state.settings import CONTROLS, PLANTING
-from dmmviz.ui.text.wording import own_machine_of, word_settings
-from dmmviz.ui.widgets.card_spec import SWEEP
 
 _COUNTS = ("instances", "starts")
 _LONGEST_FILE_NAME = 40

@@ -7,20 +7,20 @@ from typing import Any, NamedTuple
 
 import param
 
+from dmmviz.experiments.studies.prediction import fitted_sweeps, guess_transition
+from dmmviz.experiments.sweeps.job import SweepJob, SweepRequest
+from dmmviz.experiments.sweeps.plateau import Plateau, family_of, live_plateau, running_plateaus
+from dmmviz.experiments.sweeps.preview import PreviewRequest
+from dmmviz.experiments.sweeps.sweep import Sweep
+from dmmviz.fits.percolation_fit import PercolationFit
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import SettingError, round_to_digits
-from dmmviz.studies.prediction import fitted_sweeps, guess_transition
-from dmmviz.sweeps.job import SweepJob, SweepRequest
-from dmmviz.sweeps.plateau import Plateau, family_of, live_plateau, running_plateaus
-from dmmviz.sweeps.preview import PreviewRequest
-from dmmviz.sweeps.sweep import Sweep
-from dmmviz.theory.percolation_fit import PercolationFit
 from dmmviz.trials.setup import DT, Setup
+from dmmviz.ui.framework.state.host import Host
+from dmmviz.ui.framework.state.settings import CONTROLS, Settings
+from dmmviz.ui.framework.widgets.card_spec import Requests
 from dmmviz.ui.screens.explore.curves import Curve
 from dmmviz.ui.screens.explore.summary import Summary, summarize, summarize_preview
-from dmmviz.ui.state.host import Host
-from dmmviz.ui.state.settings import CONTROLS, Settings
-from dmmviz.ui.widgets.card_spec import Requests
 
 DIMENSION_WITHOUT_FIT = 30
 _DIMENSION_PER_SIZE_AND_STEP = 5  # a fitted D is roughly this times N·Δt_c

@@ -4,15 +4,15 @@ from functools import partial
 
 from bokeh.models import LayoutDOM
 
+from dmmviz.percolation.permeability import lowest_valid_p
 from dmmviz.resources import page_file
-from dmmviz.theory.percolation import lowest_valid_p
+from dmmviz.ui.framework.state.parameters import watch
+from dmmviz.ui.framework.widgets.cone_sketch import cone_sketch
+from dmmviz.ui.framework.widgets.glossary import explained
 from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.screens.explore.ratio import RatioPlot, shows_invalid_range
 from dmmviz.ui.screens.explore.summary import RATIO_TITLE
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.parameters import watch
-from dmmviz.ui.widgets.cone_sketch import cone_sketch
-from dmmviz.ui.widgets.glossary import explained
 
 _STORY = (
     "Picture the search as paths down a cone: D routes, or bonds, leave each site. Each is open "

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, Range1d, Slider
 
-from dmmviz.figures import theme
-from dmmviz.sweeps.plateau import Plateau
+from dmmviz.experiments.sweeps.plateau import Plateau
+from dmmviz.plots import theme
+from dmmviz.ui.framework.state.parameters import Watch, watch
 from dmmviz.ui.screens.explore.model import ExploreModel
-from dmmviz.ui.state.parameters import Watch, watch
 
 _LABEL_GAP = 13  # on the vertical axis, between two labels
 # While the slider is ahead of the server, the family's nearest curve stands in for the chosen one.

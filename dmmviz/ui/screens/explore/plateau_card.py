@@ -1,11 +1,11 @@
 """The upper card: do the trials solve at the chosen Δt?"""
 
+from dmmviz.ui.framework.state.parameters import watch
 from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.screens.explore.plateau import PlateauPlot
 from dmmviz.ui.screens.explore.remedies import Remedies
 from dmmviz.ui.screens.explore.summary import PLATEAU_TITLE, describe_plateau
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.parameters import watch
 
 
 class PlateauCard:

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, Range1d
 
-from dmmviz.figures import theme
-from dmmviz.sweeps.point import Point
-from dmmviz.theory.percolation import Floats, lowest_valid_p, permeable_ratio
+from dmmviz.experiments.sweeps.point import Point
+from dmmviz.percolation.permeability import Floats, lowest_valid_p, permeable_ratio
+from dmmviz.plots import theme
+from dmmviz.ui.framework.state.parameters import Watch, watch
 from dmmviz.ui.screens.explore.model import ExploreModel
-from dmmviz.ui.state.parameters import Watch, watch
 
 _AXES = {"p": "Chance p that a bond is open", "delta": "δ = D·p − e", "dt": "Time step Δt"}
 _LEFT_LABEL_ROOM = 0.27  # the share of the Δt axis that the label needs on a phone

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from dmmviz.sweeps.point import Point
-from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.experiments.sweeps.point import Point
+from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
 _LONGER = 4
 # The second is the usual one, but it pays only in long runs on large formulas; see docs/model.md.

@@ -7,6 +7,10 @@ from typing import Any
 from bokeh.models import LayoutDOM, Slider
 
 from dmmviz.runtime.jobs import Job
+from dmmviz.ui.framework.widgets.card_spec import SWEEP, CardSpec, Requests, counts_of
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.repeat import repeat_box
+from dmmviz.ui.framework.widgets.uploads import instance_button, problem_controls, upload_button
 from dmmviz.ui.screens.explore import tables
 from dmmviz.ui.screens.explore.basin_card import BasinCard
 from dmmviz.ui.screens.explore.curves import shared_values
@@ -14,10 +18,6 @@ from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.screens.explore.percolation_card import PercolationCard
 from dmmviz.ui.screens.explore.plateau_card import PlateauCard
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.widgets.card_spec import SWEEP, CardSpec, Requests, counts_of
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.repeat import repeat_box
-from dmmviz.ui.widgets.uploads import instance_button, problem_controls, upload_button
 
 _INTRODUCTION = (
     "A <b>memcomputing machine</b> solves a logic puzzle (3-SAT) by following differential "

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from dmmviz.sweeps.plateau import Plateau
-from dmmviz.sweeps.point import Point
-from dmmviz.sweeps.preview import absorption_edge
-from dmmviz.sweeps.sweep import Sweep
+from dmmviz.experiments.sweeps.plateau import Plateau
+from dmmviz.experiments.sweeps.point import Point
+from dmmviz.experiments.sweeps.preview import absorption_edge
+from dmmviz.experiments.sweeps.sweep import Sweep
 
 PLATEAU_TITLE = "Do the trials solve at this Δt?"
 BASIN_TITLE = "Where does it stop solving?"

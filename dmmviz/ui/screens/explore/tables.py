@@ -4,13 +4,13 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from dmmviz.sweeps.point import Point
-from dmmviz.sweeps.sweep import Sweep
-from dmmviz.theory.rough_fit import RoughFit
+from dmmviz.experiments.sweeps.point import Point
+from dmmviz.experiments.sweeps.sweep import Sweep
+from dmmviz.fits.rough_fit import RoughFit
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.screens.explore.ratio import model_columns
-from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 
 def _point_row(setup: Setup, point: Point, file_name: str | None) -> dict[str, Any]:

@@ -2,14 +2,14 @@
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.theory.lattice import count_paths, draw_cones, expected_paths
+from dmmviz.percolation.cone import count_paths, draw_cones, expected_paths
+from dmmviz.ui.framework.state.settings import Settings
+from dmmviz.ui.framework.widgets.card_spec import CardSpec
+from dmmviz.ui.framework.widgets.cards import Card
+from dmmviz.ui.framework.widgets.tables import columns_to_rows
 from dmmviz.ui.screens.percolation.approximations import ChainPlot, PoissonPlot
 from dmmviz.ui.screens.percolation.cone import CountsPlot
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.settings import Settings
-from dmmviz.ui.widgets.card_spec import CardSpec
-from dmmviz.ui.widgets.cards import Card
-from dmmviz.ui.widgets.tables import columns_to_rows
 
 CONE_SETTINGS = "p", "levels", "cone"
 _CARDS = "counts", "chain", "poisson"

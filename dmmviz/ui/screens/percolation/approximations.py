@@ -5,25 +5,25 @@ import math
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, Plot, Range1d
 
-from dmmviz.figures import theme
-from dmmviz.theory import percolation
+from dmmviz.percolation import permeability
+from dmmviz.plots import theme
 from dmmviz.ui.screens.explore.ratio import sample_deltas
 
 _DIMENSIONS = (10, 30, 100, 300, 1000)
 # By column: the legend's words, the function, and how its line is drawn.
 _FORMS = {
-    "finite_sum": ("finite sum", percolation.finite_sum_ratio, theme.SKY, 7, "solid"),
+    "finite_sum": ("finite sum", permeability.finite_sum_ratio, theme.SKY, 7, "solid"),
     "incomplete_gamma": (
         "incomplete gamma",
-        percolation.incomplete_gamma_ratio,
+        permeability.incomplete_gamma_ratio,
         theme.PINK,
         3,
         "solid",
     ),
-    "closed_form": ("closed form", percolation.permeable_ratio, theme.GREEN, 2.5, "dashed"),
+    "closed_form": ("closed form", permeability.permeable_ratio, theme.GREEN, 2.5, "dashed"),
     "near_transition": (
         "near transition",
-        percolation.near_transition_ratio,
+        permeability.near_transition_ratio,
         theme.ORANGE,
         2.5,
         "dotted",
@@ -48,7 +48,7 @@ class FamilyPlot:
         for index, D in enumerate(_DIMENSIONS):
             deltas = sample_deltas(D)
             p = (math.e + deltas) / D
-            self.curves[D] = {"p": p, "delta": deltas, "r": percolation.permeable_ratio(p, D)}
+            self.curves[D] = {"p": p, "delta": deltas, "r": permeability.permeable_ratio(p, D)}
             colour = theme.ramp(index / (len(_DIMENSIONS) - 1))
             look = {"source": ColumnDataSource(self.curves[D]), "color": colour, "line_width": 2.5}
             main.line("p", "r", legend_label=f"D = {D}", name=str(D), **look)
@@ -129,6 +129,6 @@ class PoissonPlot:
         k = np.arange(max(0, np.floor(x - 4.5 * np.sqrt(x))), x + 4.5 * np.sqrt(x) + 1)
         self.source.data = {
             "k": k,
-            "poisson": percolation.poisson_terms(k, x),
-            "gaussian": percolation.gaussian_terms(k, x),
+            "poisson": permeability.poisson_terms(k, x),
+            "gaussian": permeability.gaussian_terms(k, x),
         }

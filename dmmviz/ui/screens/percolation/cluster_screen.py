@@ -14,13 +14,13 @@ from dmmviz.percolation.cluster import SHOWCASE, ClusterRequest
 from dmmviz.percolation.survival import Survival, SurvivalRequest
 from dmmviz.percolation.threshold import Trend, measure_critical, trend_at
 from dmmviz.runtime.jobs import Job
+from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.widgets.card_spec import CardSpec
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.percolation.cluster_plot import ClusterPlot
 from dmmviz.ui.screens.percolation.survival_plot import OTHER_PS, SurvivalPlot, survival_columns
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.widgets.card_spec import CardSpec
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 _INTRODUCTION = (
     "Each site has two bonds to the level above, and each bond is open with chance p. A "

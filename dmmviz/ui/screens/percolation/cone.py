@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, Label, Range1d
 
-from dmmviz.figures import theme
-from dmmviz.theory.lattice import (
+from dmmviz.percolation.cone import (
     Bonds,
     PathCounts,
     bond_ends,
@@ -15,6 +14,7 @@ from dmmviz.theory.lattice import (
     longest_path,
     site_position,
 )
+from dmmviz.plots import theme
 
 # By kind of bond, as the CSV names it: the legend's words, colour, width and dash.
 _BOND_STYLES = {

@@ -2,15 +2,15 @@
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.theory.lattice import connected_starts, count_paths, draw_cones
+from dmmviz.percolation.cone import connected_starts, count_paths, draw_cones
+from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.widgets.card_spec import CardSpec
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.percolation.appendix import CONE_SETTINGS, Appendix, cone_settings
 from dmmviz.ui.screens.percolation.approximations import FamilyPlot
 from dmmviz.ui.screens.percolation.cone import ConePlot
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.widgets.card_spec import CardSpec
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 _INTRODUCTION = (
     "The paper pictures a trial as a path down this cone, from one near miss to a better one. A "

@@ -4,12 +4,12 @@ import numpy as np
 from bokeh.models import ColumnDataSource, LegendItem, Range1d
 from numpy.typing import NDArray
 
-from dmmviz.figures import theme
+from dmmviz.fits.sigmoid import Floats
 from dmmviz.percolation import known
 from dmmviz.percolation.cluster import DEPTH
 from dmmviz.percolation.survival import LEVELS, Survival
-from dmmviz.theory.sigmoid import Floats
-from dmmviz.ui.widgets.tables import rows_to_columns
+from dmmviz.plots import theme
+from dmmviz.ui.framework.widgets.tables import rows_to_columns
 
 _LOWEST = 0.14
 OTHER_PS = (0.6, 0.62, 0.635, 0.66, 0.68, 0.72)  # drawn faintly, on both sides of the threshold

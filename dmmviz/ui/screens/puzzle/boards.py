@@ -12,9 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.recordings.puzzle import ASSIGNMENTS, PUZZLE, START, PuzzleRun, true_literals
+from dmmviz.experiments.recordings.puzzle import (
+    ASSIGNMENTS,
+    PUZZLE,
+    START,
+    PuzzleRun,
+    true_literals,
+)
+from dmmviz.ui.framework.widgets.equations import equations_html
 from dmmviz.ui.screens.puzzle.wording import describe_guess, describe_step, literal_text
-from dmmviz.ui.widgets.equations import equations_html
 
 _NAMES = [literal_text(number + 1) for number in range(PUZZLE.n_variables)]
 _COMMENT = '<p class="board-comment" role="status"><b></b> <span></span></p>'

@@ -5,14 +5,20 @@ from functools import lru_cache
 import numpy as np
 from bokeh.models import Div, InlineStyleSheet
 
-from dmmviz.recordings.puzzle import ASSIGNMENTS, PUZZLE, PuzzleRun, run_puzzle, true_literals
+from dmmviz.experiments.recordings.puzzle import (
+    ASSIGNMENTS,
+    PUZZLE,
+    PuzzleRun,
+    run_puzzle,
+    true_literals,
+)
 from dmmviz.resources import page_files
+from dmmviz.ui.framework.widgets.card_spec import CardSpec
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.screens.puzzle.boards import machine_board, puzzle_board, with_resets
 from dmmviz.ui.screens.puzzle.wording import clause_text, describe_run
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.widgets.card_spec import CardSpec
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.tables import Rows
 
 _INTRODUCTION = (
     "These ten clauses are a formula, and this kind of puzzle is called 3-SAT. "

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.recordings.puzzle import ASSIGNMENTS, PUZZLE, PuzzleRun, steps_with_patience
+from dmmviz.experiments.recordings.puzzle import ASSIGNMENTS, PUZZLE, PuzzleRun, steps_with_patience
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _STEPS_TO_SHOW_JUMPS = 10

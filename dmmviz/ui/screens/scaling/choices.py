@@ -5,9 +5,9 @@ from typing import Any
 
 from bokeh.models import LayoutDOM, Select
 
-from dmmviz.ui.state.stored import Stored
-from dmmviz.ui.text.wording import word_settings
-from dmmviz.ui.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.state.stored import Stored
+from dmmviz.ui.framework.text.wording import word_settings
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
 _MOST_BUTTONS = 4
 _NONE = "none of these"

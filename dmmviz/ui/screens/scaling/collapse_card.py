@@ -7,17 +7,17 @@ import numpy as np
 from bokeh.core.properties import field
 from bokeh.models import ColumnDataSource, LegendItem, Range1d
 
-from dmmviz.figures import theme
-from dmmviz.figures.collapse import scaled_label
-from dmmviz.figures.scaling import Charts, collapse_of
-from dmmviz.figures.sizes import size_look
-from dmmviz.studies.results import CellResult
-from dmmviz.theory.collapse import GOOD_MISFIT, Collapse, scaled
-from dmmviz.theory.sigmoid import NoFitError
+from dmmviz.experiments.studies.results import CellResult
+from dmmviz.fits.collapse import GOOD_MISFIT, Collapse, scaled
+from dmmviz.fits.sigmoid import NoFitError
+from dmmviz.plots import theme
+from dmmviz.plots.collapse import scaled_label
+from dmmviz.plots.scaling import Charts, collapse_of
+from dmmviz.plots.sizes import size_look
+from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.widgets.ranges import set_span
+from dmmviz.ui.framework.widgets.tables import Rows, rows_to_columns
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.widgets.ranges import set_span
-from dmmviz.ui.widgets.tables import Rows, rows_to_columns
 
 SLIDERS = {"collapse_threshold": (-0.1, 0.6), "collapse_exponent": (0, 0.6)}
 _TITLE = "Is it one curve?"

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.figures.scaling import Charts
-from dmmviz.studies.scaling import PAPER_SIZES, Comparison, compare_exponents
-from dmmviz.ui.widgets.tables import Rows
+from dmmviz.experiments.studies.scaling import PAPER_SIZES, Comparison, compare_exponents
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.plots.scaling import Charts
+from dmmviz.ui.framework.widgets.tables import Rows
 
 _HEADS = ("Quantity", "Integrator", "Our sizes N", "Our exponent")
 _PAPER_HEADS = ("The paper's", "Verdict")

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from bokeh.models import Div, LayoutDOM, Plot
 
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.figures.phase import PhaseChart
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.plots.phase import PhaseChart
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.screens.scaling.exponents import Table
 from dmmviz.ui.screens.scaling.sections import FOLD_LABELS, Content, Layout, layout_of
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.widgets.tables import Rows
 
 _DRAWING = "Fitting and drawing. The first time takes a few seconds."
 _BOX = ["box", "charts"]

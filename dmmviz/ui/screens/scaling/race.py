@@ -4,15 +4,15 @@ from functools import partial
 
 from bokeh.models import Div, LayoutDOM
 
-from dmmviz.figures.race import LABELS, race_chart
-from dmmviz.races.live import RaceRequest, results_of
-from dmmviz.races.results import RaceResult, shipped_results
-from dmmviz.races.runs import SOLVERS
+from dmmviz.experiments.races.live import RaceRequest, results_of
+from dmmviz.experiments.races.results import RaceResult, shipped_results
+from dmmviz.experiments.races.runs import SOLVERS
+from dmmviz.plots.race import LABELS, race_chart
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
+from dmmviz.ui.framework.widgets.card_spec import Requests
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.scaling.figure_grid import Order
-from dmmviz.ui.widgets.card_spec import Requests
-from dmmviz.ui.widgets.factory import WidgetFactory
 
 CONTROLS = ("alpha_r", "n", "race")
 STORY = (

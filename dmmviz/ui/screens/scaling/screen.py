@@ -8,27 +8,27 @@ from typing import Any
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.figures.scaling import Charts
+from dmmviz.experiments.studies.protocol import protocol_dt
+from dmmviz.experiments.studies.results import CellResult
+from dmmviz.experiments.studies.scaling import PAPER_EXPONENTS
+from dmmviz.experiments.studies.spec import Cell
+from dmmviz.experiments.sweeps.job import SweepJob, SweepRequest
+from dmmviz.fits.sigmoid import NoFitError
+from dmmviz.plots.scaling import Charts
 from dmmviz.runtime.jobs import Job
-from dmmviz.studies.protocol import protocol_dt
-from dmmviz.studies.results import CellResult
-from dmmviz.studies.scaling import PAPER_EXPONENTS
-from dmmviz.studies.spec import Cell
-from dmmviz.sweeps.job import SweepJob, SweepRequest
-from dmmviz.theory.sigmoid import NoFitError
-from dmmviz.trials.rules import is_papers_model
+from dmmviz.trials.heuristics import is_papers_model
 from dmmviz.trials.setup import CONSTANTS
+from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.state.stored import SHIPPED_ORIGIN, Stored
+from dmmviz.ui.framework.widgets.card_spec import CardSpec, Requests
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.screens.scaling import race
 from dmmviz.ui.screens.scaling.choices import choice_buttons, choice_menu
 from dmmviz.ui.screens.scaling.collapse_card import SLIDERS, CollapseCard
 from dmmviz.ui.screens.scaling.figure_grid import FigureGrid, Order
 from dmmviz.ui.screens.scaling.sections import FIGURES, Layout, content_of, layout_of
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.settings import CONTROLS
-from dmmviz.ui.state.stored import SHIPPED_ORIGIN, Stored
-from dmmviz.ui.widgets.card_spec import CardSpec, Requests
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.tables import Rows
 
 MAX_LIVE_SIZES = CONTROLS["sizes"].most
 _MACHINE = ("p0", *CONSTANTS)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.figures.chart import Chart
-from dmmviz.figures.phase import PhaseChart
-from dmmviz.figures.scaling import Charts
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.plots.chart import Chart
+from dmmviz.plots.phase import PhaseChart
+from dmmviz.plots.scaling import Charts
 from dmmviz.ui.screens.scaling.exponents import Table, exponent_table
 
 Content = Chart | PhaseChart | Table

@@ -4,14 +4,14 @@ import numpy as np
 from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, LegendItem, Range1d
 
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.figures import theme
-from dmmviz.recordings.overlap import LIFT_OFF, NEAR_SOLUTION
-from dmmviz.recordings.pair import ThinnedTrajectory, TrajectoryPair
+from dmmviz.experiments.recordings.overlap import LIFT_OFF, NEAR_SOLUTION
+from dmmviz.experiments.recordings.pair import ThinnedTrajectory, TrajectoryPair
+from dmmviz.machine.outcome import Outcome
+from dmmviz.plots import theme
+from dmmviz.ui.framework.widgets.ranges import set_span
+from dmmviz.ui.framework.widgets.tables import rows_to_columns
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.runs import RUN_COLOURS, RUN_NAMES, RunPlots, step_label
-from dmmviz.ui.widgets.ranges import set_span
-from dmmviz.ui.widgets.tables import rows_to_columns
 
 _TITLE = "How close is the machine to the solution?"
 _PLANTED_NOTE = (

@@ -13,12 +13,12 @@ from bokeh.models import (
 )
 from bokeh.palettes import interp_palette
 
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.figures import theme
-from dmmviz.recordings.plane import HALF_WIDTH, Patch, plane_axis
+from dmmviz.experiments.recordings.plane import HALF_WIDTH, Patch, plane_axis
+from dmmviz.machine.outcome import Outcome
+from dmmviz.plots import theme
+from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.tables import plane_rows
-from dmmviz.ui.widgets.tables import Rows
 
 _TITLE = "Which starts solve?"
 _QUICK_TO_SLOW = interp_palette(["#cfe8fa", theme.SKY, theme.BLUE, "#123f7a"], 48)

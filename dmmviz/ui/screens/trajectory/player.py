@@ -4,9 +4,9 @@ from typing import Any
 
 from bokeh.models import Button, CustomJS, RadioButtonGroup, Slider
 
+from dmmviz.ui.framework.state.messages import PlayerMessage
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.trajectory.runs import RunPlots
-from dmmviz.ui.state.messages import PlayerMessage
-from dmmviz.ui.widgets.factory import WidgetFactory
 
 _SPEEDS = {"¼×": 0.25, "1×": 1, "4×": 4}
 

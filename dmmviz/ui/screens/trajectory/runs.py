@@ -13,12 +13,12 @@ from bokeh.models import (
     Range1d,
 )
 
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.figures import theme
-from dmmviz.recordings.ordering import settling_order
-from dmmviz.recordings.pair import ThinnedTrajectory
-from dmmviz.ui.state.settings import Settings
-from dmmviz.ui.widgets.ranges import set_span
+from dmmviz.experiments.recordings.ordering import settling_order
+from dmmviz.experiments.recordings.pair import ThinnedTrajectory
+from dmmviz.machine.outcome import Outcome
+from dmmviz.plots import theme
+from dmmviz.ui.framework.state.settings import Settings
+from dmmviz.ui.framework.widgets.ranges import set_span
 
 RUN_NAMES, RUN_COLOURS = ("first run", "second run"), (theme.BLUE, theme.ORANGE)
 _QUANTITIES = ("step", "unsatisfied", "overlap", "short_memory", "long_memory", "distance")

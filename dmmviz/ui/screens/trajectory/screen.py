@@ -6,25 +6,25 @@ from typing import Any
 
 from bokeh.models import LayoutDOM, Plot
 
-from dmmviz.recordings.pair import PairRequest, TrajectoryPair
-from dmmviz.recordings.plane import Plane, PlaneRequest
+from dmmviz.experiments.recordings.pair import PairRequest, TrajectoryPair
+from dmmviz.experiments.recordings.plane import Plane, PlaneRequest
 from dmmviz.runtime.jobs import Job
+from dmmviz.ui.framework.widgets.card_spec import TRIAL, CardSpec, Requests
+from dmmviz.ui.framework.widgets.cards import Card
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.tables import Rows
+from dmmviz.ui.framework.widgets.uploads import (
+    download_solution,
+    instance_button,
+    problem_controls,
+    upload_button,
+)
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.overlap_card import OverlapCard
 from dmmviz.ui.screens.trajectory.plane_card import PlaneCard
 from dmmviz.ui.screens.trajectory.player import Player
 from dmmviz.ui.screens.trajectory.runs import RUN_NAMES, RunPlots, step_label
 from dmmviz.ui.screens.trajectory.tables import quantity_rows, voltage_rows
-from dmmviz.ui.widgets.card_spec import TRIAL, CardSpec, Requests
-from dmmviz.ui.widgets.cards import Card
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.tables import Rows
-from dmmviz.ui.widgets.uploads import (
-    download_solution,
-    instance_button,
-    problem_controls,
-    upload_button,
-)
 
 _INTRODUCTION = "The machine runs twice on one formula, from the same start, with two time steps."
 _MAP_NOTE = "A row is a variable, green if true and purple if false, sorted by when it settles."

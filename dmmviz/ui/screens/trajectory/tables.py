@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.recordings.pair import TrajectoryPair
-from dmmviz.recordings.plane import Patch, plane_axis
-from dmmviz.ui.state.settings import Settings
-from dmmviz.ui.widgets.tables import Rows, columns_to_rows
+from dmmviz.experiments.recordings.pair import TrajectoryPair
+from dmmviz.experiments.recordings.plane import Patch, plane_axis
+from dmmviz.machine.outcome import Outcome
+from dmmviz.ui.framework.state.settings import Settings
+from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 
 
 def _shared_columns(settings: Settings) -> dict[str, object]:

@@ -9,16 +9,16 @@ import numpy as np
 from bokeh.core.properties import field
 from bokeh.models import ColumnDataSource, DataRange1d, LayoutDOM, LegendItem, Plot, Range1d
 
-from dmmviz.figures import theme
-from dmmviz.figures.sizes import size_look
-from dmmviz.studies.scaling import select
-from dmmviz.sweeps.comparisons import rivals_of
-from dmmviz.sweeps.sweep import Sweep
-from dmmviz.theory.rivals import Rival
+from dmmviz.experiments.studies.scaling import select
+from dmmviz.experiments.sweeps.comparisons import rivals_of
+from dmmviz.experiments.sweeps.sweep import Sweep
+from dmmviz.fits.rivals import Rival
+from dmmviz.plots import theme
+from dmmviz.plots.sizes import size_look
+from dmmviz.ui.framework.state.stored import SHIPPED_ORIGIN
+from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.verdict.question import ALPHA_R, Question
-from dmmviz.ui.state.stored import SHIPPED_ORIGIN
-from dmmviz.ui.widgets.tables import Rows
 
 _FORMULA, _PLAIN = "fit-formula", "fit-plain"
 _TITLES = {_FORMULA: "The paper's formula r(p, D)", _PLAIN: "A plain curve"}

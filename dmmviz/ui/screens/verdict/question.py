@@ -8,9 +8,9 @@ from bokeh.models import LayoutDOM
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import Range
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.state.settings import Settings
+from dmmviz.ui.framework.widgets.card_spec import CardSpec
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.settings import Settings
-from dmmviz.ui.widgets.card_spec import CardSpec
 
 ALPHA_R = 8.0
 # Below these, scatter can pass for a jump; above them, a ramp would take minutes.

@@ -6,15 +6,15 @@ from typing import Any
 
 from bokeh.models import ColumnDataSource, LayoutDOM, NumeralTickFormatter, Plot, Range1d
 
-from dmmviz.figures import theme
+from dmmviz.experiments.recordings.ramp import LONG_CAP, RampRequest
+from dmmviz.fits.hysteresis import Ramp, Shape, Verdict, classify
 from dmmviz.percolation.ring import LatticeRampRequest
-from dmmviz.recordings.ramp import LONG_CAP, RampRequest
+from dmmviz.plots import theme
 from dmmviz.runtime.jobs import Job
-from dmmviz.theory.hysteresis import Ramp, Shape, Verdict, classify
+from dmmviz.ui.framework.widgets.ranges import set_span
+from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.verdict.question import Question, machine_setup
-from dmmviz.ui.widgets.ranges import set_span
-from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 _LATTICE, _MACHINE = "ramp-lattice", "ramp-machine"
 _TITLES = {_LATTICE: "Does the lattice fail smoothly?", _MACHINE: "Does the machine?"}

@@ -6,12 +6,12 @@ from html import escape
 from bokeh.models import LayoutDOM
 
 from dmmviz.runtime.jobs import Job
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.verdict.fits import Fits
 from dmmviz.ui.screens.verdict.question import SIZES, Question
 from dmmviz.ui.screens.verdict.ramps import Ramps
 from dmmviz.ui.screens.verdict.timing import Timing
-from dmmviz.ui.widgets.factory import WidgetFactory
 
 _INTRODUCTION = (
     "The paper offers percolation as an <b>analogy</b>, and says that it has no proof. If the "

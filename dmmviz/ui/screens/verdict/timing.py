@@ -5,20 +5,20 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from bokeh.models import ColumnDataSource, LayoutDOM, Plot, Range1d
 
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.figures import theme
+from dmmviz.experiments.recordings.deadline import deadline_of
+from dmmviz.experiments.recordings.traces import Trace, TraceRequest, traces_of
+from dmmviz.experiments.recordings.watching import STARTS
+from dmmviz.experiments.studies.prediction import guess_transition
+from dmmviz.machine.outcome import Outcome
 from dmmviz.percolation import known
 from dmmviz.percolation.cluster import DEPTH
 from dmmviz.percolation.survival import LEVELS, Survival, SurvivalRequest
-from dmmviz.recordings.deadline import deadline_of
-from dmmviz.recordings.traces import Trace, TraceRequest, traces_of
-from dmmviz.recordings.watching import STARTS
+from dmmviz.plots import theme
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
-from dmmviz.studies.prediction import guess_transition
+from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.verdict.question import Question, machine_setup
-from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 _LATTICE, _MACHINE = "failures-lattice", "failures-machine"
 _TITLES = {_LATTICE: "When do clusters die?", _MACHINE: "When do trials fail?"}

@@ -6,16 +6,16 @@ from typing import Any
 
 from bokeh.models import LayoutDOM
 
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.recordings.accuracy import OrderRequest, Orders, PathRequest, Paths
+from dmmviz.experiments.recordings.accuracy import OrderRequest, Orders, PathRequest, Paths
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.machine.outcome import Outcome
 from dmmviz.runtime.jobs import Job
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.widgets.card_spec import OUR_CHANGES, TRIAL, CardSpec, without
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.why.accuracy_plots import OrderPlot, PathPlot
-from dmmviz.ui.widgets.card_spec import OUR_CHANGES, TRIAL, CardSpec, without
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 _STORY = (
     "The paper says that the errors of the steps destroy the path, and that the machine still "

@@ -3,12 +3,12 @@
 from bokeh.core.properties import field
 from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, LegendItem, Range1d
 
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.figures import theme
-from dmmviz.recordings.accuracy import COMPARED, ORDER_DTS, ORDER_TIME, Orders, Paths
-from dmmviz.ui.widgets.ranges import set_span
-from dmmviz.ui.widgets.tables import rows_to_columns
+from dmmviz.experiments.recordings.accuracy import COMPARED, ORDER_DTS, ORDER_TIME, Orders, Paths
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.machine.outcome import Outcome
+from dmmviz.plots import theme
+from dmmviz.ui.framework.widgets.ranges import set_span
+from dmmviz.ui.framework.widgets.tables import rows_to_columns
 
 _LOOKS = dict(zip(COMPARED, zip(theme.CATEGORIES, theme.MARKERS, strict=False), strict=False))
 _TOP = 1.3  # two unrelated sets of voltages are about 1.2 apart

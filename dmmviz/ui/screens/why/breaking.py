@@ -6,18 +6,18 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from bokeh.models import ColumnDataSource, Range1d
 
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.figures import theme
-from dmmviz.recordings.deadline import deadline_of, level_of
-from dmmviz.recordings.traces import Trace, TraceRequest, traces_of
+from dmmviz.experiments.recordings.deadline import deadline_of, level_of
+from dmmviz.experiments.recordings.traces import Trace, TraceRequest, traces_of
+from dmmviz.machine.outcome import Outcome
+from dmmviz.plots import theme
 from dmmviz.runtime.jobs import Job
+from dmmviz.ui.framework.widgets.card_spec import TRIAL, CardSpec, Requests
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.ranges import set_span
+from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.framework.widgets.uploads import problem_controls
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
-from dmmviz.ui.widgets.card_spec import TRIAL, CardSpec, Requests
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.ranges import set_span
-from dmmviz.ui.widgets.tables import Rows, columns_to_rows, rows_to_columns
-from dmmviz.ui.widgets.uploads import problem_controls
 
 _TITLE = "What breaks?"
 _STORY = (

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from bokeh.models import ColumnDataSource, DataRange1d, Range1d
 
-from dmmviz.figures import theme
-from dmmviz.sweeps.point import Point
-from dmmviz.sweeps.sweep import Sweep
+from dmmviz.experiments.sweeps.point import Point
+from dmmviz.experiments.sweeps.sweep import Sweep
+from dmmviz.plots import theme
+from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.widgets.tables import Rows
 
 
 class LabelledSweep(NamedTuple):

@@ -6,18 +6,25 @@ from typing import Any
 import numpy as np
 from bokeh.models import DataRange1d, LayoutDOM
 
+from dmmviz.experiments.sweeps.axis import Axis
+from dmmviz.experiments.sweeps.job import SweepJob, SweepRequest
+from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
-from dmmviz.sweeps.axis import Axis
-from dmmviz.sweeps.job import SweepJob, SweepRequest
-from dmmviz.sweeps.sweep import Sweep
-from dmmviz.trials import rules
+from dmmviz.trials import heuristics
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.widgets.card_spec import (
+    OUR_CHANGES,
+    SWEEP,
+    CardSpec,
+    Requests,
+    counts_of,
+    without,
+)
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.why.cure_card import CureCard, LabelledSweep, median_evaluations
-from dmmviz.ui.widgets.card_spec import OUR_CHANGES, SWEEP, CardSpec, Requests, counts_of, without
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.tables import Rows
 
 _STORY = (
     "A step fails when it throws the voltages too far. So we shorten any step that would move a "
@@ -151,13 +158,13 @@ class Cures(Screen):
 
     def _requests(self, card: str) -> Requests:
         plain = self._plain()
-        critical = rules.typical_dt_c(plain)
+        critical = heuristics.typical_dt_c(plain)
         dts = tuple(round_to_digits(multiple * critical, 2) for multiple in _MULTIPLES)
         sweeps = {_PLAIN: SweepRequest(plain, dts)}
         for name, (_, usual) in _CHANGES.items():
             if strength := getattr(self.settings, name) or usual:
                 sweeps[name] = SweepRequest(plain.changed(**{name: strength}), dts)
-        noise_axis = Axis("voltage_noise", rules.small_step(plain))
+        noise_axis = Axis("voltage_noise", heuristics.small_step(plain))
         sweeps[_NOISE] = SweepRequest(plain, _SIGMAS, noise_axis)
         return {key: sweeps[key] for key in _SWEEPS[card] if key in sweeps}
 
@@ -185,7 +192,9 @@ class Cures(Screen):
         if key == _PLAIN:
             return LabelledSweep(sweep, "fixed step", 1)
         if key == _NOISE:
-            return LabelledSweep(sweep, f"a small step, Δt = {rules.small_step(sweep.setup):g}", 4)
+            return LabelledSweep(
+                sweep, f"a small step, Δt = {heuristics.small_step(sweep.setup):g}", 4
+            )
         label = _CHANGES[key][0].format(sweep.setup.curve_settings[key])
         label += "" if getattr(self.settings, key) else " (an example)"
         return LabelledSweep(sweep, label, (0, 2, 3, 4)[list(_CHANGES).index(key)])

@@ -6,16 +6,16 @@ import numpy as np
 from bokeh.core.properties import field
 from bokeh.models import ColumnDataSource, LayoutDOM, LegendItem, Range1d, Span
 
-from dmmviz.dynamics.integrators import INTEGRATORS
-from dmmviz.figures import theme
-from dmmviz.recordings.stuck import Stuck, StuckRequest
+from dmmviz.experiments.recordings.stuck import Stuck, StuckRequest
+from dmmviz.machine.ghosts import WINDOW, drift, ghosts
+from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.plots import theme
 from dmmviz.runtime.jobs import Job
-from dmmviz.theory.ghosts import WINDOW, drift, ghosts
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.widgets.card_spec import OUR_CHANGES, TRIAL, CardSpec, Requests, without
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows, rows_to_columns
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.widgets.card_spec import OUR_CHANGES, TRIAL, CardSpec, Requests, without
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.tables import Rows, columns_to_rows, rows_to_columns
 
 _STORY = (
     "A higher order averages slopes from several points, and these can cancel. The step then rests "

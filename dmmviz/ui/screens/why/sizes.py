@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, LayoutDOM, LegendItem, Range1d
 
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.figures import theme
-from dmmviz.recordings.deadline import deadline_of
-from dmmviz.recordings.overlap import NEAR_SOLUTION
-from dmmviz.recordings.traces import Trace, TraceRequest, traces_of
-from dmmviz.recordings.watching import STARTS
+from dmmviz.experiments.recordings.deadline import deadline_of
+from dmmviz.experiments.recordings.overlap import NEAR_SOLUTION
+from dmmviz.experiments.recordings.traces import Trace, TraceRequest, traces_of
+from dmmviz.experiments.recordings.watching import STARTS
+from dmmviz.machine.outcome import Outcome
+from dmmviz.plots import theme
 from dmmviz.runtime.jobs import Job
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.widgets.card_spec import TRIAL, CardSpec, Requests, without
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.ranges import set_span
+from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.why.solve_times import SolveTimesCard, solve_time_requests, solve_times
 from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
-from dmmviz.ui.widgets.card_spec import TRIAL, CardSpec, Requests, without
-from dmmviz.ui.widgets.factory import WidgetFactory
-from dmmviz.ui.widgets.ranges import set_span
-from dmmviz.ui.widgets.tables import Rows, columns_to_rows
 
 _TITLE = "Why do large problems need small steps?"
 _STORY = (

@@ -9,15 +9,15 @@ import numpy as np
 from bokeh.core.properties import field
 from bokeh.models import ColumnDataSource, DataRange1d, LegendItem, Range1d
 
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.figures import theme
-from dmmviz.recordings.deadline import deadline_of
-from dmmviz.recordings.traces import Trace, TraceRequest
-from dmmviz.trials import rules
+from dmmviz.experiments.recordings.deadline import deadline_of
+from dmmviz.experiments.recordings.traces import Trace, TraceRequest
+from dmmviz.machine.outcome import Outcome
+from dmmviz.plots import theme
+from dmmviz.trials import heuristics
+from dmmviz.ui.framework.state.settings import Settings
+from dmmviz.ui.framework.widgets.card_spec import Requests
+from dmmviz.ui.framework.widgets.tables import Rows, rows_to_columns
 from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.state.settings import Settings
-from dmmviz.ui.widgets.card_spec import Requests
-from dmmviz.ui.widgets.tables import Rows, rows_to_columns
 
 _INSTANCES_BY_SIZE = {100: 6, 300: 6, 1000: 4, 3000: 3, 10_000: 2}
 _STILL = 1.15  # the ratio within which deadlines count as one
@@ -59,7 +59,7 @@ def describe(at_small_dt: BySize, at_users_dt: BySize) -> str:
 
 
 def _dts(settings: Settings) -> dict[str, float]:
-    return {"small": rules.small_step(settings.single_trial_setup()), "users": settings.dt}
+    return {"small": heuristics.small_step(settings.single_trial_setup()), "users": settings.dt}
 
 
 def solve_time_requests(settings: Settings) -> Requests:

@@ -8,8 +8,8 @@ from bokeh.core.properties import field
 from bokeh.models import ColumnDataSource, LegendItem
 from numpy.typing import NDArray
 
-from dmmviz.dynamics.outcome import Outcome
-from dmmviz.figures import theme
+from dmmviz.machine.outcome import Outcome
+from dmmviz.plots import theme
 
 _COLOURS = {Outcome.SOLVED: theme.SOLVED, Outcome.ABSORBED: theme.ABSORBED}
 _MOST_POINTS = 150

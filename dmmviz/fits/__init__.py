@@ -1,0 +1,1 @@
+"""Curves fitted to measurements, and their errors, as pure functions."""

@@ -1,0 +1,1 @@
+"""The compiled step: many trials of one formula side by side, one in each lane of a vector."""

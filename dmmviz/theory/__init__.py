@@ -1,1 +1,0 @@
-"""The percolation model and the fits, as pure functions."""

@@ -1,0 +1,61 @@
+"""A card as data. The page, the enlarged view, its downloads and the handout all read this."""
+
+import contextlib
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dmmviz.runtime.job_cache import Request
+from dmmviz.settings import SettingError
+from dmmviz.trials.setup import CONSTANTS, Setup
+from dmmviz.ui.framework.state.settings import PLANTING, Settings
+from dmmviz.ui.framework.widgets.tables import Rows
+
+Requests = dict[Hashable, Request]
+
+# The settings of one trial on a planted formula, in the order in which a caption names them.
+TRIAL = ("n", "alpha_r", "p0", "integrator", *CONSTANTS, "max_steps", "early_stop", "seed")
+SWEEP = (*TRIAL[:-1], "instances", "starts", "seed")
+MAIN = ("n", "alpha_r", "integrator", "integrators", "dt", "instances", "starts")
+OUR_CHANGES = tuple(name for name, setting in CONSTANTS.items() if setting.ours)
+
+
+def without(names: Sequence[str], *left_out: str) -> tuple[str, ...]:
+    return tuple(name for name in names if name not in left_out)
+
+
+def counts_of(setup: Setup) -> dict[str, Any]:
+    return {"instances": setup.sampling.instances, "starts": setup.sampling.starts}
+
+
+@dataclass(frozen=True)
+class CardSpec:
+    """What a card shows, and what that depends on. It exists before the card is built."""
+
+    name: str  # in links, and in the names of its downloads
+    rows: Callable[[], Rows]  # what is drawn, for its CSV
+    settings: Sequence[str] = ()  # all that act on it; "upload" is one
+    idle: Callable[[], Sequence[str]] = tuple  # those of them that have no effect just now
+    controls: Sequence[str] = ()  # those that stand beside it when it is enlarged
+    own_controls: Sequence[str] = ()  # those inside it
+    requests: Callable[[], Requests] = dict  # its work; this may raise SettingError
+    # The values that it uses where they are not the settings' own, such as an N that is capped.
+    # None stands for a setting whose value differs between its curves.
+    in_use: Callable[[], Mapping[str, Any]] = dict
+    origin: Callable[[], str] = str  # a sentence on whose stored results it draws
+    is_on_page: Callable[[], bool] = lambda: True  # false in a closed fold, or in another section
+
+    def acting(self, settings: Settings) -> Sequence[str]:
+        """The settings that act on it now. An uploaded formula replaces those of planting."""
+        has_upload = settings.upload and "upload" in self.settings
+        return without(self.settings, *self.idle(), *(PLANTING if has_upload else ()))
+
+    def values(self, settings: Settings) -> dict[str, Any]:
+        """The values behind the plot, with the name of the file for "upload"."""
+        values = {name: getattr(settings, name) for name in self.acting(settings)}
+        if "upload" in values:
+            values["upload"] = settings.file_name
+        with contextlib.suppress(SettingError):  # the run bar says why nothing is drawn
+            idle = set(self.settings) - values.keys()
+            values |= {name: value for name, value in self.in_use().items() if name not in idle}
+        return values
