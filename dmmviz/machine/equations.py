@@ -18,9 +18,10 @@ import numpy as np
 
 from dmmviz.formulas.formula import Formula
 from dmmviz.machine.integrators import Integrator, Vector
+from dmmviz.machine.rules.program import STEP
 from dmmviz.machine.rules.rule import Rule
 from dmmviz.machine.rules.tracing import as_rule
-from dmmviz.settings import Range, Setting
+from dmmviz.settings import Range, Setting, SettingError
 
 LONG_MEMORY_CAP_PER_CLAUSE = 1e4
 SMALLEST_STEP = 2.0**-7
@@ -111,11 +112,17 @@ class Equations:
         short = self.falseness(voltages).min(axis=1)
         return np.concatenate([voltages, short, np.ones_like(short)])
 
-    def flow(self, state: Vector) -> Vector:
+    def flow(self, state: Vector, dt: float | None = None) -> Vector:
+        """Return the rate of each entry of a state. Only a rule that reads `dt` needs it."""
         rule, literals = self.rule or traced_papers_rule(), self.formula.clauses
         voltages, short, long = self.split(state)
         numbers = rule_numbers(rule, self.constants, len(literals))
-        *pushes, ds, dl = rule.program.evaluate(*self.falseness(voltages).T, short, long, **numbers)
+        if rule.program.uses_dt:
+            if dt is None:
+                raise SettingError("dt", f"needs a value, since the rule {rule.name} reads it")
+            numbers[STEP] = dt
+        inputs = *self.falseness(voltages).T, short, long
+        *pushes, ds, dl = rule.program.evaluate_portably(*inputs, **numbers)
         signed = np.sign(literals) * np.stack(pushes, axis=1)
         dv = np.bincount(np.abs(literals).ravel(), signed.ravel(), len(voltages) + 1)[1:]
         return np.concatenate([dv, ds, dl])
@@ -129,7 +136,7 @@ class Equations:
         """Return h = min(Δt, max(2⁻⁷, R / max|dv/dt|)), or Δt without a reach R."""
         if self.constants.reach is None:
             return dt
-        steepest = np.abs(self.split(self.flow(state))[0]).max()
+        steepest = np.abs(self.split(self.flow(state, dt))[0]).max()
         return min(dt, max(SMALLEST_STEP, self.constants.reach / steepest)) if steepest else dt
 
     def step(
@@ -139,4 +146,5 @@ class Equations:
         h = self.step_size(state, dt)
         sigma = np.full_like(state, self.constants.memory_noise)
         sigma[: self.formula.n_variables] = self.constants.voltage_noise
-        return integrator.step(self.flow, state, h, self.clip, sigma * math.sqrt(h) * xi)
+        flow = partial(self.flow, dt=dt)
+        return integrator.step(flow, state, h, self.clip, sigma * math.sqrt(h) * xi)

@@ -1,36 +1,41 @@
 """Stand-ins for a rule's arguments, which record what is done to them and refuse the rest."""
 
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
 
+from dmmviz.machine.rules.elementary import FUNCTIONS
 from dmmviz.machine.rules.program import ARITIES, LARGEST_NUMBER, MAX_OPERATIONS, Operand, Program
 from dmmviz.settings import python_value
 
-_HIGHEST_POWER = 32
+_HIGHEST_POWER = 32  # that is multiplied out
+# Repeated and unused operations are recorded too, but do not count in the program.
+_MOST_RECORDED = 20 * MAX_OPERATIONS
+_TOO_LONG = f"has more operations than the limit of {MAX_OPERATIONS}"
 _COMPARISONS = ("less", "less_equal", "equal", "not_equal")
 _ALLOWED = (
-    "Write it with + - * /, whole powers, comparisons, np.minimum, np.maximum, np.where, np.abs "
-    "and np.sqrt"
+    "Write it with + - * / **, comparisons, np.minimum, np.maximum, np.clip, np.where, np.abs, "
+    "np.sign, np.sqrt, np.exp, np.log and np.tanh"
 )
 _ADVICE_BY_NAMES = {
-    "clip": "Write np.minimum(np.maximum(x, low), high)",
+    "clip": "Write np.clip(x, low, high)",
     "min amin nanmin fmin minimum.reduce sort": "Write np.minimum(a, np.minimum(b, c))",
     "max amax nanmax fmax maximum.reduce": "Write np.maximum(a, np.maximum(b, c))",
     "sum mean prod": "Write it out, as in a + b + c",
-    "sign heaviside select piecewise": "Write np.where(x > 0, a, b)",
+    "heaviside select piecewise": "Write np.where(x > 0, a, b)",
     "isclose": "Write np.abs(a - b) < 1e-6",
     "astype": "Leave it out, or write 1.0 * (a < b)",
     "zeros_like ones_like full_like": "Write a plain number",
     "logical_and bitwise_and": "Multiply the comparisons, as in (a < b) * (c < d)",
     "logical_or bitwise_or": "Write np.maximum(a < b, c < d)",
     "logical_not invert": "Write the opposite comparison, or 1 - (a < b)",
-    "exp exp2 expm1 log log2 log10 log1p tanh sin cos arctan expit": (
-        "Its last digits depend on the CPU, so a seed would no longer fix its trials. Write a "
-        "ratio of polynomials, or x / np.sqrt(1 + x**2) for a smooth step"
-    ),
+    "exp2 expm1 sinh cosh": "Write it with np.exp",
+    "log2 log10 log1p logaddexp": "Write it with np.log, as in np.log(x) / np.log(2)",
+    "expit": "Write 1 / (1 + np.exp(-x))",
+    "arctan erf": "Write np.tanh for a smooth step",
 }
 _ADVICE = {name: text for names, text in _ADVICE_BY_NAMES.items() for name in names.split()}
 
@@ -58,6 +63,11 @@ class Symbol:
     def __init__(self, name: str, *operands: "Symbol | float", is_truth: bool = False) -> None:
         self._name, self._operands = name, operands
         self._is_truth = is_truth  # NumPy would hold it as a boolean
+        # All that is made from one argument shares its count, which stops a long loop early.
+        counts = (part._count for part in operands if isinstance(part, Symbol))
+        self._count: Iterator[int] = next(counts, itertools.count())
+        if next(self._count) > _MOST_RECORDED:
+            raise NotAllowedError(_TOO_LONG)
 
     __add__, __radd__ = _operator("add")
     __sub__, __rsub__ = _operator("subtract")
@@ -84,7 +94,12 @@ class Symbol:
         return apply(f"{ufunc.__name__}.{method}".removesuffix(".__call__"), *inputs)
 
     def __array_function__(self, function: Any, _: Any, inputs: Any, options: Any) -> Any:
+        if function is np.clip:
+            return _clip(*inputs, **options)
         return apply(function.__name__, *inputs)
+
+    def clip(self, *bounds: Any, **named_bounds: Any) -> "Symbol":
+        return _clip(self, *bounds, **named_bounds)
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_"):  # NumPy and IPython look for their hooks
@@ -122,18 +137,35 @@ def as_operand(given: object) -> Symbol | float:
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    """Multiply a power out, by repeated squaring."""
-    if isinstance(exponent := as_operand(exponent), Symbol):
-        _refuse("a power whose exponent is a value or a constant", "Write a number, as in x**2")
-    if not exponent.is_integer() or abs(exponent) > _HIGHEST_POWER:
-        advice = f"Write a whole power up to {_HIGHEST_POWER}, and np.sqrt(x) for x**0.5"
-        _refuse(f"the power {exponent:g}", advice)
+    """Multiply a small whole power out, by repeated squaring. Any other is a real power."""
+    base, exponent = as_operand(base), as_operand(exponent)
+    if not isinstance(exponent, Symbol) and exponent == 0.5:
+        return Symbol("sqrt", base)
+    if isinstance(exponent, Symbol) or not exponent.is_integer() or abs(exponent) > _HIGHEST_POWER:
+        return Symbol("power", base, exponent)
     if exponent < 0:
-        return 1 / _power(base, -exponent)
+        return apply("divide", 1, _power(base, -exponent))
     if exponent < 2:
         return base if exponent else 1.0
     half = _power(base, exponent // 2)
     return half * half * base if exponent % 2 else half * half
+
+
+def _clip(x: Any, low: Any = None, high: Any = None, *out: Any, **named: Any) -> Any:
+    """Clip as NumPy does, under any of its names for the bounds. None or infinity is no bound."""
+    low = named.pop("a_min", named.pop("min", low))
+    high = named.pop("a_max", named.pop("max", high))
+    if out or named:
+        _refuse("np.clip with a further argument", _ADVICE["clip"])
+    for name, bound, endless in (("maximum", low, -np.inf), ("minimum", high, np.inf)):
+        if isinstance(bound, Symbol) or bound not in (None, endless):
+            x = apply(name, x, bound)
+    return x
+
+
+def _sign(x: Any) -> Any:
+    """Give -1 or 1, and leave 0 and NaN as they are."""
+    return apply("where", apply("less", 0, x), 1, apply("where", apply("less", x, 0), -1, x))
 
 
 def apply(name: str, *given: Any) -> Any:
@@ -153,7 +185,7 @@ def apply(name: str, *given: Any) -> Any:
             "+ or - on comparisons alone, which NumPy does not count with",
             "Make one a number first, as in 1.0 * (a < b) + (c < d)",
         )
-    is_truth = name in _COMPARISONS or (on_truths and name not in ("divide", "sqrt"))
+    is_truth = name in _COMPARISONS or (on_truths and name not in ("divide", "sqrt", *FUNCTIONS))
     return Symbol(name, *map(as_operand, given), is_truth=is_truth)
 
 
@@ -163,6 +195,9 @@ _SPELT_OTHERWISE: dict[str, Callable[..., Any]] = {
     "fabs": partial(apply, "absolute"),
     "positive": lambda a: a,
     "power": _power,
+    "float_power": _power,
+    "clip": _clip,
+    "sign": _sign,
     "square": lambda a: a * a,
 }
 
@@ -178,7 +213,7 @@ def program_of(constants: tuple[str, ...], outputs: Sequence[Symbol | float]) ->
         if not value._operands:
             return value._name
         if max(depth, len(operations)) >= MAX_OPERATIONS:
-            raise NotAllowedError(f"has more operations than the limit of {MAX_OPERATIONS}")
+            raise NotAllowedError(_TOO_LONG)
         if id(value) not in listed:
             operation: list[Operand] = [value._name]
             for part in value._operands:  # no generator, whose frames would double the depth
@@ -187,4 +222,7 @@ def program_of(constants: tuple[str, ...], outputs: Sequence[Symbol | float]) ->
         return listed[id(value)]
 
     results = tuple(operand_of(output, 0) for output in outputs)
-    return Program(constants, tuple(operations), results)
+    try:
+        return Program(constants, tuple(operations), results)
+    except ValueError as error:
+        raise NotAllowedError(str(error)) from None

@@ -66,12 +66,7 @@ def in_place(short, long):
     [
         (lambda s, long: s if long > 2 else 0, "np.where(condition, a, b)"),
         (lambda s, long: min(s, long), "np.minimum(a, b)"),
-        (lambda s, long: np.exp(s), "np.exp. Its last digits depend on the CPU"),
-        (lambda s, long: np.clip(s, 0, 1), "np.minimum(np.maximum(x, low), high)"),
-        (lambda s, long: s.clip(0, 1), "np.minimum(np.maximum(x, low), high)"),
         (lambda s, long: math.sqrt(s), "np.sqrt"),
-        (lambda s, long: s**0.5, "np.sqrt(x) for x**0.5"),
-        (lambda s, long: 2**s, "Write a number"),
         (lambda s, long: np.min([s, long], axis=0), "Combine them in pairs"),
         (lambda s, long: np.minimum(s, long, out=s), "write it twice"),
         (lambda s, long: (s > 0) & (long > 2), "Multiply the comparisons"),
@@ -95,7 +90,7 @@ def test_what_a_rule_cannot_do_is_named_with_what_to_write(rate, advice):
 
 def test_a_refusal_names_the_line():
     def smooth(ci, cj, ck, short, long):
-        return ci, cj, ck, np.tanh(short), 0
+        return ci, cj, ck, np.sin(short), 0
 
     with pytest.raises(ValueError, match=f"smooth, line {smooth.__code__.co_firstlineno + 1},"):
         as_rule(smooth)
@@ -223,7 +218,7 @@ def test_a_rule_file_is_read_anew_in_any_usual_encoding(tmp_path, encoding):
         (SOURCE, "r.py:np", "must be a function"),
         (SOURCE.replace("numpy", "numpi"), "r.py:mine", "r.py, line 2: ModuleNotFoundError"),
         (SOURCE.replace("long):", "long)"), "r.py:mine", "SyntaxError"),
-        (SOURCE.replace("2 * short", "np.exp(short)"), "r.py:mine", "mine, line 4, cannot use"),
+        (SOURCE.replace("2 * short", "np.sin(short)"), "r.py:mine", "mine, line 4, cannot use"),
     ],
     ids=range(7),
 )
