@@ -8,8 +8,9 @@ Flags, specs, links and controls all take name, default, range and wording from 
 import contextlib
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, is_dataclass, replace
+from difflib import get_close_matches
 from functools import cache
 from numbers import Integral, Real
 from typing import Any, NamedTuple, TypeGuard
@@ -126,6 +127,15 @@ def check_name(setting: str, name: object) -> None:
     if not (is_text and re.match(r"\w", str(name))):  # spreadsheets run what begins with = or -
         wanted = f"up to {LONGEST_NAME} plain characters that begins with a letter or a digit"
         raise SettingError(setting, f"needs a name of {wanted}, not {name!r:.80}")
+
+
+def require_known(names: Iterable[str], known: Collection[str]) -> None:
+    """Raise a SettingError for any of `names` that is not `known`, with a guess at its meaning."""
+    for name in names:
+        if name not in known:
+            guesses = get_close_matches(name, known, n=1)
+            hint = f"; did you mean {guesses[0]}?" if guesses else ""
+            raise SettingError(name, f"is not a setting{hint}")
 
 
 def python_value(value: Any, *, whole: bool = False) -> Any:

@@ -5,7 +5,6 @@ import inspect
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from dmmviz.formulas.sources import CnfSource, as_cnf, path_of
 from dmmviz.formulas.text_input import InputError
 from dmmviz.machine.integrators import Vector
 from dmmviz.machine.rules.tracing import as_rule
-from dmmviz.settings import SettingError, declared, python_value
+from dmmviz.settings import SettingError, declared, python_value, require_known
 from dmmviz.trials.machine import own_settings
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import CONSTANTS, Setup
@@ -36,11 +35,7 @@ def setup_from(
     if isinstance(values.get("n"), Formula | os.PathLike):
         raise SettingError("n", "is a number of variables; pass a formula as cnf=")
     traced = None if rule is None else as_rule(rule)
-    known = CONSTANTS | own_settings(traced)
-    for name in constants.keys() - known:
-        guesses = get_close_matches(name, [*known, *values], n=1)
-        hint = f"; did you mean {guesses[0]}?" if guesses else ""
-        raise SettingError(name, f"is not a setting{hint}")
+    require_known(constants, [*CONSTANTS, *own_settings(traced), *values])
     setup = Setup.of(None, rule=traced, **values, **constants)  # before a large file is read
     if cnf is None:
         return setup

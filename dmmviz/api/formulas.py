@@ -9,7 +9,6 @@ from dmmviz.api.arguments import RuleFunction, as_voltages, read_given, setup_fr
 from dmmviz.formulas.ensemble import Ensemble
 from dmmviz.formulas.planted import PlantedFormula
 from dmmviz.formulas.sources import CnfSource
-from dmmviz.machine import equations
 from dmmviz.machine.integrators import Vector
 from dmmviz.runtime.shortage import refusing_without_memory
 from dmmviz.settings import Setting, SettingError
@@ -82,7 +81,7 @@ class Equations:
         machine = setup_from(None, rule, constants).machine
         if isinstance(given := read_given("formula", formula), Ensemble):
             raise SettingError("formula", "must be one formula, not a folder or a list of them")
-        self._equations = equations.Equations(given, machine.constants, machine.rule)
+        self._equations = machine.equations(given)
         self.n_variables, self.n_clauses = given.n_variables, given.n_clauses
 
     def __repr__(self) -> str:

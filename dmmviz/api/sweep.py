@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields
 from html import escape
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from dmmviz.api import jupyter
 from dmmviz.api.arguments import CnfSources, RuleFunction, check_plot, file_name, listed, setup_from
@@ -41,7 +41,7 @@ class SweepResult(Sweep):
     def to_frame(self, *, trials: bool = False) -> "pd.DataFrame":
         """Return a row for each point, as in `to_dict()["points"]`; or one for each trial.
 
-        `p0` and the constants get a column each where they are not at their defaults.
+        `p0`, `start_overlap` and the constants get a column where they are not at their defaults.
 
         >>> result = dmmviz.sweep(50, dt=[0.2, 0.9], instances=4, starts=5)
         >>> len(result.to_frame()), len(result.to_frame(trials=True))
@@ -52,7 +52,9 @@ class SweepResult(Sweep):
         changed = {
             name: value
             for name, value in self.setup.values.items()
-            if name in ("p0", *CONSTANTS) and name != self.over and value != SETTINGS[name].default
+            if name in ("p0", "start_overlap", *CONSTANTS)
+            and name != self.over
+            and value != SETTINGS[name].default
         }
         if not trials:
             rows = [row | changed for row in self.rows()]
@@ -139,6 +141,7 @@ def sweep(
     workers: int | None = None,
     early_stop: bool | Literal["always"] = True,
     p0: float = Planted.p0,
+    start_overlap: float = Sampling.start_overlap,
     progress: Callable[[float], None] | None = None,
     **constants: float | None,
 ) -> SweepResult:
@@ -149,7 +152,8 @@ def sweep(
         alpha_r: Its clauses for each variable, from 3 to 10.
         integrator: "euler", "trapezoid", "rk4", or a `Tableau`.
         dt: One time step or several. With `over`, it must be one.
-        over: The setting that varies in place of Δt: `n`, `alpha_r`, `p0`, or any constant.
+        over: The setting that varies in place of Δt: `n`, `alpha_r`, `p0`, `start_overlap`, or any
+            constant.
         values: The values of that setting.
         cnf: Your own formula, as `solve` takes it, which is then every instance. A folder, or a
             list of files or of formulas, is an ensemble: each is one instance.
@@ -167,6 +171,8 @@ def sweep(
             does. "always" stops them on your files, rules and tableaux too. That is faster, but a
             trial which would have recovered and solved is then counted as absorbed.
         p0: The share of planted clauses that have three true literals.
+        start_overlap: How far the starts lean toward the hidden solution, from -1 to 1. Each first
+            voltage has that solution's sign with the chance (1 + start_overlap) / 2.
         progress: A function that gets the fraction done. Without it, a notebook shows a bar.
         **constants: The paper's `alpha`, `beta`, `gamma`, `delta`, `epsilon` and `zeta`; those of
             your rule; and our four changes to the machine: `reach` (an adaptive step, with `dt` as
@@ -179,14 +185,18 @@ def sweep(
     >>> [point.fraction > 0.5 for point in result.points]
     [True, False]
     """
-    sampling = {"instances": instances, "starts": starts, "max_steps": max_steps, "seed": seed}
+    sampling: dict[str, Any] = {
+        "instances": instances,
+        "starts": starts,
+        "max_steps": max_steps,
+        "seed": seed,
+    }
+    sampling |= {"early_stop": early_stop, "start_overlap": start_overlap}
     problem = {"n": n, "alpha_r": alpha_r, "p0": p0}
     workers = WORKERS.accept(workers)
     if progress and not callable(progress):
         raise SettingError("progress", f"must be a function, not {progress!r:.60}")
-    setup = setup_from(
-        cnf, rule, constants, integrator=integrator, early_stop=early_stop, **problem | sampling
-    )
+    setup = setup_from(cnf, rule, constants, integrator=integrator, **problem | sampling)
     axis, swept = choose_axis(setup, over, listed("dt", dt), listed("values", values))
     with jupyter.progress_bar() as bar:
         report = bar if progress is None else progress

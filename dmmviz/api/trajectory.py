@@ -1,6 +1,6 @@
 """`dmmviz.trajectory` and its result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
@@ -25,6 +25,8 @@ from dmmviz.trials.setup import DT, INDEX, Machine, Sampling
 if TYPE_CHECKING:
     import holoviews as hv
 
+# One trial can afford a finer step than a sweep, as a reference for coarser ones.
+_DT = replace(DT, span=Range(0.0001, DT.bounds[1]))
 _SPANS = {"instance": INDEX, "start": INDEX, "every": Range(1, 10**9, whole=True)}
 
 
@@ -109,6 +111,7 @@ def trajectory(
     max_steps: int | None = None,
     early_stop: bool | Literal["always"] = True,
     p0: float = Planted.p0,
+    start_overlap: float = Sampling.start_overlap,
     **constants: float | None,
 ) -> Trajectory:
     """Follow one trial: that of a `sweep` with the same settings, `instance` and `start`.
@@ -116,7 +119,8 @@ def trajectory(
     Args:
         n, alpha_r, p0: The size, the clause ratio and the planting of the formula.
         integrator: "euler", "trapezoid", "rk4", or a `Tableau`.
-        dt: The time step. With `reach` it is the largest, and `times` are unevenly spaced.
+        dt: The time step, from 0.0001 to 10. With `reach` it is the largest, and `times` are
+            unevenly spaced.
         seed, instance, start: Which formula, first voltages and noise the trial has.
         cnf: Your own formula, or an ensemble of which `instance` picks one. The voltages are those
             of the variables in use, and then of the helpers that split clauses of over three.
@@ -125,19 +129,24 @@ def trajectory(
         every: Keeps every so many steps, and the last. If the step budget could fill more than
             1 GB, the call refuses at once. Choose an odd number, since absorbed voltages flip at
             every step.
-        max_steps, early_stop: As for `sweep`.
+        max_steps, early_stop, start_overlap: As for `sweep`.
         **constants: As for `sweep`: the paper's, your rule's, and our `reach`, `long_cap`,
             `voltage_noise` and `memory_noise`.
 
     >>> [dmmviz.trajectory(100, dt=0.9, reach=reach).outcome for reach in (None, 1)]
     ['absorbed', 'solved']
     """
-    dt = DT.accept(dt)
+    dt = _DT.accept(dt)
     instance, start, every = (
         Setting(name, span=_SPANS[name], name=name).accept(value)
         for name, value in {"instance": instance, "start": start, "every": every}.items()
     )
-    sampling = {"max_steps": max_steps, "seed": seed, "early_stop": early_stop}
+    sampling = {
+        "max_steps": max_steps,
+        "seed": seed,
+        "early_stop": early_stop,
+        "start_overlap": start_overlap,
+    }
     setup = setup_from(
         cnf, rule, constants, n=n, alpha_r=alpha_r, p0=p0, integrator=integrator, **sampling
     )
@@ -147,6 +156,8 @@ def trajectory(
             problem = f"must be below {len(ensemble.members):,}, the number of formulas"
             raise SettingError("instance", f"{problem}, not {instance:,}")
         name = ensemble.members[instance].name
+    if voltages is not None and setup.sampling.start_overlap:
+        raise SettingError("start_overlap", "and voltages both set the start; leave one out")
     first = None if voltages is None else as_voltages(voltages, setup.size_of(instance))
     data = record(setup, float(dt), instance, start, every, first)
     return Trajectory(**vars(data), file_name=name, has_given_start=first is not None)

@@ -7,7 +7,7 @@ from dmmviz.settings import is_number
 from dmmviz.trials.setup import SETTINGS, Setup
 
 _ALWAYS = ("n", "alpha_r")
-_SYMBOLS = {"dt": "Δt", "n": "N", "alpha_r": "αᵣ", "p0": "p₀"} | {
+_SYMBOLS = {"dt": "Δt", "n": "N", "alpha_r": "αᵣ", "p0": "p₀", "start_overlap": "m₀"} | {
     name: setting.label for name, setting in SETTINGS.items() if len(setting.label) == 1
 }
 

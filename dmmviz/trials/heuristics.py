@@ -15,7 +15,13 @@ _LARGEST_ON_POWER_LAW = 100_000
 
 
 def is_papers_model(setup: Setup) -> bool:
+    """Whether the paper's figures apply: its equations and constants, formulas and starts."""
     return setup.curve_settings == _PAPERS_MODEL
+
+
+def differs_only_in(setup: Setup, *names: str) -> bool:
+    """Whether a setup is the paper's model, but for the settings with these names."""
+    return setup.curve_settings | {name: _PAPERS_MODEL[name] for name in names} == _PAPERS_MODEL
 
 
 def absorption_rule(setup: Setup) -> AbsorptionRule:
@@ -23,7 +29,7 @@ def absorption_rule(setup: Setup) -> AbsorptionRule:
     n = setup.problem.n
     # Below 40 variables, slamming between the rails now and then hits a solution by luck.
     # So it does with memory noise or a long reach, and under a cap a trial can calm down again.
-    is_safe = n >= 40 and setup.curve_settings | {"voltage_noise": 0} == _PAPERS_MODEL
+    is_safe = n >= 40 and differs_only_in(setup, "voltage_noise", "start_overlap")
     stops_early = setup.sampling.early_stop == ALWAYS or (setup.sampling.early_stop and is_safe)
     return AbsorptionRule(16 if n <= 10_000 else 64, bool(stops_early))
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from dmmviz.machine.equations import Constants
+from dmmviz.formulas.formula import Formula
+from dmmviz.machine.equations import Constants, Equations
 from dmmviz.machine.integrators import INTEGRATORS, Tableau
 from dmmviz.machine.rules.rule import Rule
 from dmmviz.settings import Also, Range, Setting, SettingError, check_all, declared
@@ -20,8 +21,9 @@ _ANY_SIZE = Range(-(10**9), 10**9)
 # Settings, arguments, keys of specs and columns, with which a rule's constant would be confused.
 TAKEN_NAMES = frozenset(
     """n alpha_r p0 integrator dt instances starts max_steps seed early_stop rule tableau cnf over
-    values workers progress instance start every voltages formula kind points part version file
-    outcome steps trials solved absorbed out_of_steps median_solved_steps solved_fraction
+    start_overlap values workers progress instance start every voltages formula kind points part
+    version file outcome steps trials solved absorbed out_of_steps median_solved_steps
+    solved_fraction
     solved_fraction_low solved_fraction_high dt_c dt_c_error steepness steepness_error dt_95
     dt_95_error why_no_fit warning""".split()  # noqa: SIM905
 )
@@ -74,6 +76,10 @@ class Machine:
         if self.rule and self.ignores(name):
             advice = f"give the rule a keyword-only argument {name}"
             raise SettingError(name, f"would not reach the rule {self.rule.name}; {advice}")
+
+    def equations(self, formula: Formula) -> Equations:
+        """Return this machine on a formula, in NumPy."""
+        return Equations(formula, self.constants, self.rule)
 
     @property
     def method(self) -> Tableau:

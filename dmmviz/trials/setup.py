@@ -2,18 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from dmmviz.formulas.ensemble import Ensemble
 from dmmviz.formulas.formula import Formula
+from dmmviz.formulas.planted import PlantedFormula, hidden_assignment
 from dmmviz.machine.rules.rule import Rule
 from dmmviz.machine.rules.tracing import as_rule
-from dmmviz.settings import Also, Range, Setting, SettingError, check_all, declared, values_of
+from dmmviz.settings import (
+    Also,
+    Range,
+    Setting,
+    SettingError,
+    check_all,
+    declared,
+    require_known,
+    values_of,
+)
 from dmmviz.trials.machine import CONSTANTS, Machine, own_settings
 from dmmviz.trials.problem import Given, Planted, Problem
 
 MAX_TRIALS_PER_POINT = 1_000_000
+ENDLESS = 10**9  # the largest step budget
 DT = Setting("Time step Δt", "Larger is faster, until it fails.", Range(0.001, 10), name="dt")
 _COUNT = Range(1, 100_000, whole=True)
 INDEX = Range(0, _COUNT.high - 1, whole=True)  # of an instance, or of a start
@@ -24,6 +37,9 @@ _EARLY_STOP = Setting(
     "Off: they run to the budget, slowly.",
     also=Also(f'"{ALWAYS}"', lambda value: isinstance(value, str) and value == ALWAYS),
 )
+_START_OVERLAP = Setting(
+    "Start overlap m₀", "0 starts at random, and 1 at the hidden solution.", Range(-1, 1)
+)
 
 
 @dataclass(frozen=True)
@@ -32,10 +48,11 @@ class Sampling:
     starts: Annotated[int, Setting("Starts", "Random first voltages on each one.", _COUNT)] = 10
     max_steps: Annotated[
         int | None,
-        Setting("Step budget", "Unset, it grows with N and 1/Δt.", Range(1, 10**9, whole=True)),
+        Setting("Step budget", "Unset, it grows with N and 1/Δt.", Range(1, ENDLESS, whole=True)),
     ] = None
     seed: Annotated[int, Setting("Seed", "The same seed gives the same trials.", _SEED)] = 0
     early_stop: Annotated[bool | str, _EARLY_STOP] = True
+    start_overlap: Annotated[float, _START_OVERLAP] = 0.0
 
     def __post_init__(self) -> None:
         check_all(self)
@@ -49,7 +66,7 @@ class Sampling:
 
 
 SETTINGS = declared(Planted) | declared(Machine) | declared(Sampling) | CONSTANTS
-_VARY_ALONG_A_CURVE = SETTINGS.keys() - {"p0", *CONSTANTS}
+_VARY_ALONG_A_CURVE = SETTINGS.keys() - {"p0", "start_overlap", *CONSTANTS}
 
 
 @dataclass(frozen=True)
@@ -75,10 +92,7 @@ class Setup:
         """
         rule = None if rule is None else as_rule(rule)
         known = SETTINGS | own_settings(rule)
-        for name in values.keys() - known:
-            guesses = get_close_matches(name, known, n=1)
-            hint = f"; did you mean {guesses[0]}?" if guesses else ""
-            raise SettingError(name, f"is not a setting{hint}")
+        require_known(values, known)
 
         def own(holder: type) -> dict[str, Any]:
             return {name: values[name] for name in declared(holder) if name in values}
@@ -91,7 +105,14 @@ class Setup:
             )
         else:
             problem = Given(formula) if formula else Planted(**own(Planted))
-        return cls(problem, Machine.of(values, rule), Sampling(**own(Sampling)))
+        setup = cls(problem, Machine.of(values, rule), Sampling(**own(Sampling)))
+        if setup.sampling.start_overlap and not setup.has_hidden_solutions:
+            raise SettingError(
+                "start_overlap",
+                "must be 0 for a formula with no known solution, since it moves the start toward "
+                "that solution. Only planted formulas have one",
+            )
+        return setup
 
     @property
     def formula(self) -> Formula | None:
@@ -106,6 +127,12 @@ class Setup:
     def is_planted(self) -> bool:
         """Whether its instances are drawn from the seed, and not given by the user."""
         return isinstance(self.problem, Planted)
+
+    @property
+    def has_hidden_solutions(self) -> bool:
+        """Whether each instance was planted: from the seed, or earlier by `dmmviz.planted`."""
+        given = [m.formula for m in self.ensemble.members] if self.ensemble else [self.formula]
+        return self.is_planted or all(isinstance(formula, PlantedFormula) for formula in given)
 
     @property
     def values(self) -> dict[str, Any]:
@@ -147,6 +174,14 @@ class Setup:
 
     def instance(self, index: int) -> Formula:
         return self.problem.instance(self.sampling.seed, index)
+
+    def hidden_solution(self, index: int) -> NDArray[np.bool_] | None:
+        """Return the solution planted in an instance, or None if we know of none."""
+        if self.is_planted:  # without making the clauses
+            problem, seed = self.problem, self.sampling.seed
+            return hidden_assignment(problem.n, problem.alpha_r, seed=seed, index=index)
+        formula = self.instance(index)
+        return formula.solution if isinstance(formula, PlantedFormula) else None
 
     def size_of(self, index: int) -> int:
         """Count the variables of an instance, without making it."""

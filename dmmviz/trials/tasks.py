@@ -18,6 +18,7 @@ from dmmviz.trials.setup import Condition, Setup
 # More starts than this are split over several tasks, which bounds a task's memory.
 STARTS_PER_TASK = 32
 _DRAWS_AT_ONCE = 1_000_000
+_TURNS = 1  # the last key of the stream that picks the voltages to turn
 
 
 def largest_task_bytes(setup: Setup) -> int:
@@ -25,56 +26,63 @@ def largest_task_bytes(setup: Setup) -> int:
     return costs.task_bytes(setup, min(setup.sampling.starts, STARTS_PER_TASK))
 
 
-def trials_of(
-    condition: Condition,
-    starts: int,
-    rule: AbsorptionRule | None = None,
-    *,
-    instance: int = 0,
-    first: int = 0,
-) -> list[Trial]:
-    """Make a trial for each start. `instance` and the `first` start's number fix their noise."""
-    setup, dt, _ = condition
-    budget, rule = heuristics.budget(setup, dt), rule or heuristics.absorption_rule(setup)
-    constants, keys = setup.machine.constants, [0] * starts
-    if constants.is_noisy:
-        stream = Stream(Purpose.NOISE, setup.sampling.seed, setup.size_of(instance), instance)
-        stream.skip(first)
-        keys = stream.keys(starts)
-    return [
-        Trial(start, dt, budget, constants, rule, key, setup.machine.rule)
-        for start, key in enumerate(keys)
-    ]
-
-
 def start_voltages(setup: Setup, instance: int, starts: range) -> NDArray[np.float32]:
-    """Draw voltages uniformly from [-1, 1]. A start is the same for every Δt and integrator."""
-    n = setup.size_of(instance)
-    stream = Stream(Purpose.STARTS, setup.sampling.seed, n, instance)
+    """Draw voltages uniformly from [-1, 1]. A start is the same for every Δt and integrator.
+
+    With a start overlap m₀, each voltage whose sign is not the hidden solution's is then turned
+    round with the chance m₀, which leaves a share (1 + m₀)/2 that agree. Below 0, those that agree
+    are turned. A larger |m₀| turns the same voltages as a smaller one, and some more.
+    """
+    n, seed, overlap = setup.size_of(instance), setup.sampling.seed, setup.sampling.start_overlap
+    stream = Stream(Purpose.STARTS, seed, n, instance)
     stream.skip(starts.start * n)
     voltages = np.empty((len(starts), n), dtype=np.float32)
     rows = max(1, _DRAWS_AT_ONCE // n)
     for first in range(0, len(starts), rows):
         block = voltages[first : first + rows]
         block[:] = (2 * stream.uniform(block.size) - 1).reshape(block.shape)
+    if overlap:
+        solution = setup.hidden_solution(instance)
+        turns = Stream(Purpose.STARTS, seed, n, instance, _TURNS)
+        turns.skip(starts.start * n)
+        for row in voltages:
+            agrees = (row > 0) == solution
+            row[(agrees != (overlap > 0)) & (turns.uniform(n) < abs(overlap))] *= -1
     return voltages
+
+
+def _noise_keys(setup: Setup, instance: int, first: int, count: int) -> list[int]:
+    if not setup.machine.constants.is_noisy:
+        return [0] * count
+    stream = Stream(Purpose.NOISE, setup.sampling.seed, setup.size_of(instance), instance)
+    stream.skip(first)
+    return stream.keys(count)
 
 
 def start_batch(
     conditions: Sequence[Condition],
     formula: Formula,
     starts: NDArray[np.float32],
-    rule: AbsorptionRule | None = None,
+    absorption: AbsorptionRule | None = None,
     *,
     instance: int = 0,
     first: int = 0,
+    shares_noise: bool = False,
 ) -> Batch:
-    """Queue every start under the first condition, then under the second, and so on."""
-    trials = [
-        trial
-        for condition in conditions
-        for trial in trials_of(condition, len(starts), rule, instance=instance, first=first)
-    ]
+    """Make the batch that runs a setup's machine: its rule, its integrator and its constants.
+
+    It queues every start under the first condition, then under the second, and so on. Trials end as
+    a sweep's do, unless `absorption` says otherwise. `instance` and the number of the `first` start
+    fix the noise, and with `shares_noise` every start gets that of the first.
+    """
+    trials = []
+    for setup, dt, _ in conditions:
+        machine, budget = setup.machine, heuristics.budget(setup, dt)
+        ending = absorption or heuristics.absorption_rule(setup)
+        keys = _noise_keys(setup, instance, first, len(starts))
+        for start in range(len(starts)):
+            key = keys[0 if shares_noise else start]
+            trials.append(Trial(start, dt, budget, machine.constants, ending, key, machine.rule))
     return Batch(formula, conditions[0].setup.machine.method, starts, trials)
 
 

@@ -17,13 +17,12 @@ from dmmviz.experiments.recordings.watching import STARTS, start_groups
 from dmmviz.fits.errors import Estimate, central_spread, resample_weights
 from dmmviz.fits.sigmoid import Floats
 from dmmviz.formulas.formula import Formula
-from dmmviz.machine.integrators import INTEGRATORS
-from dmmviz.machine.kernel.batch import Batch, Trial
-from dmmviz.machine.outcome import Outcome
+from dmmviz.machine.kernel.batch import Batch
+from dmmviz.machine.outcome import AbsorptionRule, Outcome
 from dmmviz.runtime.jobs import Job
 from dmmviz.trials import costs, heuristics
 from dmmviz.trials.limits import Limits
-from dmmviz.trials.setup import DT, Condition, Setup
+from dmmviz.trials.setup import DT, ENDLESS, Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 
 COMPARED = ("euler", "trapezoid", "rk4")
@@ -62,8 +61,8 @@ class _EndlessRun:
         extra = formula.n_variables + 1
         clauses = np.vstack([formula.clauses, np.array([[extra, 0, 0], [-extra, 0, 0]], np.int32)])
         voltages = np.pad(start_voltages(setup, 0, starts), ((0, 0), (0, 1)))
-        trials = [Trial(row, dt, 2**62, setup.machine.constants) for row in range(len(starts))]
-        self._batch = Batch(Formula(extra, clauses), INTEGRATORS[integrator], voltages, trials)
+        conditions = [Condition(setup.changed(integrator=integrator, max_steps=ENDLESS), dt)]
+        self._batch = start_batch(conditions, Formula(extra, clauses), voltages, AbsorptionRule())
         self._dt = dt
 
     def advance(self, duration: float) -> Iterator[None]:

@@ -6,19 +6,8 @@ It is 0 for a guess and 1 at that solution. The machine never sees it.
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.formulas.planted import hidden_assignment
-from dmmviz.trials.setup import Setup
-
 LIFT_OFF = 0.5  # the overlap that a trial passes as it runs to the solution
 NEAR_SOLUTION = 0.8  # a solved trial that ends lower has found a quite different solution
-
-
-def hidden_solution(setup: Setup, instance: int) -> NDArray[np.bool_] | None:
-    """Return the solution planted in an instance, or None for a user's formula."""
-    if setup.formula:
-        return None
-    problem = setup.problem
-    return hidden_assignment(problem.n, problem.alpha_r, seed=setup.sampling.seed, index=instance)
 
 
 def overlap(assignment: NDArray[np.bool_], solution: NDArray[np.bool_]) -> float:

@@ -1,4 +1,7 @@
-"""The trajectories of one start at two time steps, thinned for the page."""
+"""The trajectories of one start at two time steps, thinned for the page.
+
+Each ends at the same step, and in the same way, as that trial of a sweep.
+"""
 
 import math
 from collections.abc import Callable, Generator
@@ -8,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.experiments.recordings.overlap import hidden_solution, overlap
+from dmmviz.experiments.recordings.overlap import overlap
 from dmmviz.experiments.recordings.plane import Plane
-from dmmviz.experiments.recordings.watching import watching_rule
 from dmmviz.formulas.formula import Formula
 from dmmviz.machine.kernel.batch import Batch
 from dmmviz.machine.outcome import AbsorptionRule, Outcome
@@ -18,7 +20,7 @@ from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
 from dmmviz.trials import costs, heuristics
 from dmmviz.trials.limits import Limits
-from dmmviz.trials.setup import SETTINGS, Condition, Setup
+from dmmviz.trials.setup import ENDLESS, Condition, Setup
 from dmmviz.trials.tasks import start_batch
 
 MAX_FRAMES = 600
@@ -190,7 +192,7 @@ class PairRequest:
         if None in self.dts:
             tried, plain = solving + absorbed, self.setup.without_changes()
             conditions = [Condition(plain, dt) for dt in tried]
-            batch = start_batch(conditions, formula, start, watching_rule(plain))
+            batch = start_batch(conditions, formula, start)
             while not batch.done:
                 batch.advance()
                 yield
@@ -204,7 +206,7 @@ class PairRequest:
     def _reference(self, formula: Formula, start: NDArray[np.float32], dt: float) -> Batch:
         exact = self.setup.without_changes().changed(
             long_cap=self.setup.machine.constants.long_cap,
-            max_steps=SETTINGS["max_steps"].bounds[1],
+            max_steps=ENDLESS,
         )
         reference = start_batch([Condition(exact, dt)], formula, start, AbsorptionRule())
         reference.advance(0)
@@ -212,7 +214,7 @@ class PairRequest:
 
     def slices(self) -> Generator[TrajectoryPair | None, None, TrajectoryPair]:
         formula = self.setup.instance(self.plane.instance)
-        hidden = hidden_solution(self.setup, self.plane.instance)
+        hidden = self.setup.hidden_solution(self.plane.instance)
         yield None
         start = self.plane.voltages(np.array([self.position]))
         dts = yield from self._choose_dts(formula, start)

@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.experiments.recordings.overlap import hidden_solution
-from dmmviz.experiments.recordings.watching import watching_rule
 from dmmviz.formulas.formula import Formula
 from dmmviz.formulas.streams import Purpose, Stream
 from dmmviz.machine.kernel.batch import Batch
@@ -16,7 +14,7 @@ from dmmviz.runtime.jobs import Job
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Condition, Setup
-from dmmviz.trials.tasks import STARTS_PER_TASK, start_voltages, trials_of
+from dmmviz.trials.tasks import STARTS_PER_TASK, start_batch, start_voltages
 
 HALF_WIDTH = 1.0  # the plane spans this far each way from its centre
 _SIDES = (41, 21, 11)
@@ -36,9 +34,9 @@ class Plane:
     start: int = 0
 
     def voltages(self, positions: NDArray[np.float64]) -> NDArray[np.float32]:
-        setup, n = self.setup, self.setup.problem.n
+        setup, n = self.setup, self.setup.size_of(self.instance)
         signs = Stream(Purpose.PLANE, setup.sampling.seed, n).uniform(2 * n).reshape(2, n) < 0.5
-        if (solution := hidden_solution(setup, self.instance)) is not None:
+        if (solution := setup.hidden_solution(self.instance)) is not None:
             signs[0] = solution
         x, y = (2 * signs - 1).astype(np.float32)
         along, across = positions.astype(np.float32).T[:, :, None]
@@ -47,10 +45,10 @@ class Plane:
 
     def batch(self, formula: Formula, starts: NDArray[np.float32], dt: float) -> Batch:
         """Return trials that share the centre's noise, so that any one can be played again."""
-        condition, rule = Condition(self.setup, dt), watching_rule(self.setup)
-        (trial,) = trials_of(condition, 1, rule, instance=self.instance, first=self.start)
-        trials = [trial._replace(start=start) for start in range(len(starts))]
-        return Batch(formula, self.setup.machine.method, starts, trials)
+        conditions = [Condition(self.setup, dt)]
+        return start_batch(
+            conditions, formula, starts, instance=self.instance, first=self.start, shares_noise=True
+        )
 
 
 def plane_axis(side: int) -> NDArray[np.float64]:

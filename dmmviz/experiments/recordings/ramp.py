@@ -6,7 +6,7 @@ by which a trial could leave. And the long memory is capped, or it would grow at
 
 import itertools
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,14 +16,15 @@ from dmmviz.fits.hysteresis import Ramp
 from dmmviz.formulas.formula import Formula
 from dmmviz.formulas.streams import Purpose, Stream
 from dmmviz.machine.equations import Equations
-from dmmviz.machine.kernel.batch import Batch, Trial
+from dmmviz.machine.kernel.batch import Batch
+from dmmviz.machine.outcome import AbsorptionRule
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import declared
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.problem import Planted
-from dmmviz.trials.setup import Setup
-from dmmviz.trials.tasks import start_voltages
+from dmmviz.trials.setup import Condition, Setup
+from dmmviz.trials.tasks import start_batch, start_voltages
 
 ALPHA_R = 8.0
 LONG_CAP = 30.0
@@ -52,8 +53,8 @@ def thrown_share(equations: Equations, batch: Batch, lane: int, dt: float) -> fl
 class RampRequest:
     """Asks for the machine's `Ramp`: at each Δt, the median over a few starts of the share thrown.
 
-    Of the setup it keeps only N, the integrator and the seed. The job's `latest` has the points
-    done so far.
+    Of the setup it keeps N, the seed, the integrator, and the equations with their constants. It
+    has no reach or noise. The job's `latest` has the points done so far.
     """
 
     setup: Setup
@@ -63,11 +64,11 @@ class RampRequest:
     def __post_init__(self) -> None:
         setup = Setup.of(
             n=declared(Planted)["n"].clamp(self.setup.problem.n),
-            integrator=self.setup.machine.integrator,
             seed=self.setup.sampling.seed,
             alpha_r=ALPHA_R,
-            long_cap=LONG_CAP,
         )
+        machine = self.setup.without_changes().changed(long_cap=LONG_CAP).machine
+        setup = replace(setup, machine=machine)
         spacing = round(_EULER_SPACING * setup.machine.method.step_scale, 2)
         dts = self.dts or tuple(round(spacing * multiple, 2) for multiple in _MULTIPLES)
         vars(self).update(setup=setup, dts=dts)
@@ -99,13 +100,12 @@ class RampRequest:
     def _follow(self, instance: int) -> Generator[Ramp | None, None, Ramp | None]:
         """Run the ramp on one formula. Return None if a trial solves it."""
         setup, ramp, batches = self.setup, Ramp(self.dts), []
-        equations = Equations(unplanted_instance(setup, instance), setup.machine.constants)
-        trial = Trial(0, self.dts[0], self._all_steps, setup.machine.constants)
+        equations = setup.machine.equations(unplanted_instance(setup, instance))
+        conditions = [Condition(setup.changed(max_steps=self._all_steps), self.dts[0])]
         for starts in start_groups():
             yield None
-            trials = [trial._replace(start=row) for row in range(len(starts))]
             voltages = start_voltages(setup, instance, starts)
-            batches.append(Batch(equations.formula, setup.machine.method, voltages, trials))
+            batches.append(start_batch(conditions, equations.formula, voltages, AbsorptionRule()))
             yield from advance_in_slices(batches[-1], _WARM_UP_STEPS)
         while not ramp.is_complete:
             dt, shares = ramp.next_setting, []

@@ -18,7 +18,7 @@ from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 
 _PAST_CRITICAL = 1.6
-_RULE = AbsorptionRule(48, stops_early=True)
+_ABSORPTION = AbsorptionRule(48, stops_early=True)
 
 
 class Stuck(NamedTuple):
@@ -59,11 +59,13 @@ class StuckRequest:
 
     def slices(self) -> Generator[None, None, Stuck]:
         setup, shares = self.setup, []
-        equations = Equations(setup.instance(0), setup.machine.constants)
+        equations = setup.machine.equations(setup.instance(0))
         conditions = [Condition(setup, self.dt)]
         for starts in start_groups():
             voltages = start_voltages(setup, 0, starts)
-            batch = start_batch(conditions, equations.formula, voltages, _RULE, first=starts.start)
+            batch = start_batch(
+                conditions, equations.formula, voltages, _ABSORPTION, first=starts.start
+            )
             while not batch.done:
                 yield
                 batch.advance()

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.experiments.recordings.overlap import hidden_solution, overlap
-from dmmviz.experiments.recordings.watching import STARTS, start_groups, watching_rule
+from dmmviz.experiments.recordings.overlap import overlap
+from dmmviz.experiments.recordings.watching import STARTS, patient_absorption, start_groups
 from dmmviz.formulas.formula import Formula
 from dmmviz.machine.kernel.batch import Batch
 from dmmviz.machine.outcome import Outcome
@@ -81,13 +81,13 @@ class _InstanceWork:
         """Run trials that fit the lanes together. The last report holds their ends."""
         setup, instance = self.setup, self.instance
         voltages = start_voltages(setup, instance, starts)
-        rule = watching_rule(setup)._replace(stops_early=True)
+        absorption = patient_absorption(setup)
         conditions = [Condition(setup, self.dt)]
         batch = start_batch(
-            conditions, formula, voltages, rule, instance=instance, first=starts.start
+            conditions, formula, voltages, absorption, instance=instance, first=starts.start
         )
         batch.advance(0)
-        solution = hidden_solution(setup, instance)
+        solution = setup.hidden_solution(instance)
         # A frame costs a few steps, so large formulas get fewer.
         shortest = 1 if formula.n_clauses < 20_000 else 5
         frames, since_report = [], 0
@@ -96,7 +96,9 @@ class _InstanceWork:
             if batch.done or since_report >= batch.slice_steps:
                 table, since_report = np.stack(frames, axis=1), 0
                 yield [
-                    self._trace(start, Outcome(batch.outcomes[i]), table[:, :, i], rule.patience)
+                    self._trace(
+                        start, Outcome(batch.outcomes[i]), table[:, :, i], absorption.patience
+                    )
                     for i, start in enumerate(starts)
                 ]
                 if batch.done:

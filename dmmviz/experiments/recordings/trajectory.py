@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.experiments.recordings.overlap import overlap
-from dmmviz.formulas.planted import PlantedFormula
 from dmmviz.machine.integrators import Vector
 from dmmviz.machine.outcome import Outcome
 from dmmviz.settings import SettingError
@@ -97,7 +96,8 @@ def record(
     voltages.resize((len(frames), n), refcheck=False)  # a copy would double the peak
     outcome = Outcome(batch.outcomes[0]).name.lower()
     steps, times, unsatisfied, long_memory = map(np.array, zip(*frames, strict=True))
-    solution = formula.solution if isinstance(formula, PlantedFormula) else batch.solution
+    hidden = setup.hidden_solution(instance)
+    solution = batch.solution if hidden is None else hidden
     overlaps = None if solution is None else np.array([overlap(v > 0, solution) for v in voltages])
     return TrajectoryData(
         setup,

@@ -13,9 +13,11 @@ def start_groups() -> list[range]:
     return [range(STARTS)[first : first + LANES] for first in range(0, STARTS, LANES)]
 
 
-def watching_rule(setup: Setup) -> AbsorptionRule:
-    """Return a rule more patient than a sweep's, so that the viewer sees absorption last."""
-    patience = (
-        3 * heuristics.absorption_rule(setup).patience if heuristics.is_papers_model(setup) else 200
-    )
-    return AbsorptionRule(patience, bool(setup.sampling.early_stop))
+def patient_absorption(setup: Setup) -> AbsorptionRule:
+    """Wait for longer than a sweep before calling a trial absorbed, so that it is seen to stay so.
+
+    The step at which such a trial ends is not the sweep's. Report when absorption set in.
+    """
+    if heuristics.differs_only_in(setup, "start_overlap"):
+        return AbsorptionRule(3 * heuristics.absorption_rule(setup).patience, stops_early=True)
+    return AbsorptionRule(200, stops_early=True)

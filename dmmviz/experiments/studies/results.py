@@ -85,7 +85,7 @@ def _settings_columns(results: list[CellResult]) -> list[dict[str, Any]]:
     """Return each cell's settings as columns. All get the same, with NaN for what is unset."""
     in_use = {key for result in results for key in result.cell.settings}
     shared = ["n", "alpha_r", "integrator", "seed", "early_stop", "p0"]
-    shared += [key for key in CONSTANTS if key in in_use]
+    shared += [key for key in (*CONSTANTS, "start_overlap") if key in in_use]
     rows = []
     for cell, _, _ in results:
         machine, ensemble = cell.setup.machine, cell.setup.ensemble

@@ -23,7 +23,7 @@ from dmmviz.trials.machine import own_settings
 from dmmviz.trials.setup import ALWAYS, CONSTANTS, DT, SETTINGS, Setup
 
 SPEC_VERSION = 1
-FORMAT_VERSION = 3  # of stored results
+FORMAT_VERSION = 4  # of stored results
 KINDS = ("sweep", "steps", "phase")
 _GRID_KEYS = ("alpha_r", "integrator", "n")
 _FORMAT_1_KEYS = (  # in the order in which they are written
@@ -63,7 +63,7 @@ class Cell:
 
     @property
     def newer_settings(self) -> dict[str, Any]:
-        """Our changes to the machine that are in use, which format 1 cannot hold."""
+        """The settings in use that format 1 cannot hold, such as our changes to the machine."""
         return {
             key: value
             for key, value in self.setup.values.items()
@@ -74,6 +74,8 @@ class Cell:
     def format_version(self) -> int:
         """The lowest format that holds the cell."""
         setup = self.setup
+        if setup.sampling.start_overlap:
+            return 4
         if setup.machine.is_users or setup.ensemble or setup.sampling.early_stop == ALWAYS:
             return 3
         return 2 if self.newer_settings else 1
@@ -200,8 +202,10 @@ def _paths(cnf: Any, folder: Path) -> tuple[Path, ...]:
 def _expand(
     settings: dict[str, Any], rule: Rule | None, ensemble: Ensemble | None, earlier: list[Cell]
 ) -> list[Cell]:
-    constants = (key for key in CONSTANTS | own_settings(rule) if key in settings)
-    keys = (*constants, *(("integrator",) if ensemble else _GRID_KEYS))
+    optional = [
+        key for key in (*CONSTANTS, *own_settings(rule), "start_overlap") if key in settings
+    ]
+    keys = (*optional, *(("integrator",) if ensemble else _GRID_KEYS))
     for key in keys:
         if not _as_list(settings.get(key, [])):
             raise SettingError(key, "is missing or empty")

@@ -7,9 +7,11 @@ from typing import Any
 from dmmviz.settings import Setting, SettingError, declared
 from dmmviz.trials.machine import own_settings
 from dmmviz.trials.problem import Planted
-from dmmviz.trials.setup import CONSTANTS, DT, Condition, Setup
+from dmmviz.trials.setup import CONSTANTS, DT, SETTINGS, Condition, Setup
 
-SWEEPABLE = {"dt": DT} | declared(Planted) | CONSTANTS
+SWEEPABLE = (
+    {"dt": DT} | declared(Planted) | CONSTANTS | {"start_overlap": SETTINGS["start_overlap"]}
+)
 OVER = Setting(
     "What to vary", options={name: name for name in SWEEPABLE}, name="over", default="dt"
 )
@@ -57,6 +59,8 @@ def choose_axis(
         return OVER_DT, tuple(map(float, dts or values))
     if not setup.is_planted and over in declared(Planted):
         raise SettingError("over", f"cannot be {over} for a given formula")
+    if over == "start_overlap" and not setup.has_hidden_solutions:
+        raise SettingError("over", "cannot be start_overlap for a formula with no known solution")
     if not values:
         raise SettingError("values", f"must be given for a sweep over {over}")
     if len(dts) != 1:

@@ -21,12 +21,13 @@ _QUICK_SECONDS = 0.2
 def tasks_for(
     setup: Setup, values: Iterable[float], axis: Axis = OVER_DT, *, scouting: bool = False
 ) -> list[Task]:
-    """Make a round's tasks. Values share a task's lanes, unless they change the formula.
+    """Make a round's tasks. Values share a task's lanes, if they share its formula and starts.
 
     Small Δt goes first: its trials are the longest, and the short ones then fill the gaps.
     """
     conditions = [axis.at(setup, value) for value in sorted(set(values))]
-    groups = [tuple(group) for _, group in itertools.groupby(conditions, lambda c: c.setup.problem)]
+    by_input = itertools.groupby(conditions, lambda c: (c.setup.problem, c.setup.sampling))
+    groups = [tuple(group) for _, group in by_input]
     starts = range(setup.sampling.starts)
     tasks = [
         Task(group, instance, starts[first : first + STARTS_PER_TASK], scouting)

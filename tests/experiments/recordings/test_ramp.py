@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from dmmviz.experiments.recordings import watching
-from dmmviz.experiments.recordings.overlap import hidden_solution
 from dmmviz.experiments.recordings.ramp import RampRequest, thrown_share, unplanted_instance
 from dmmviz.experiments.sweeps.blocking import run_job
 from dmmviz.fits.hysteresis import Shape, classify
@@ -44,7 +43,7 @@ def test_the_thrown_share_passes_one_half_when_the_kernel_says_so():
 
 def test_random_signs_leave_an_eighth_of_the_clauses_false_under_the_planted_solution():
     setup = Setup.of(n=1000)
-    false = unplanted_instance(setup, 0).count_unsatisfied(hidden_solution(setup, 0))
+    false = unplanted_instance(setup, 0).count_unsatisfied(setup.hidden_solution(0))
     assert false == pytest.approx(1000, abs=100)
 
 
@@ -65,6 +64,9 @@ def test_it_reports_each_point_whatever_the_number_of_lanes(monkeypatch):
 
 def test_settings_that_play_no_part_make_the_same_request():
     plain = RampRequest(Setup.of(n=np.int64(300)))
-    assert {plain, RampRequest(Setup.of(n=300, alpha_r=5, reach=2, beta=3, starts=1))} == {plain}
+    assert {
+        plain,
+        RampRequest(Setup.of(n=300, alpha_r=5, reach=2, start_overlap=0.5, starts=1)),
+    } == {plain}
     with pytest.raises(LimitError, match="200 variables"):
         plain.job(Limits(max_n=200))

@@ -4,6 +4,7 @@ import pytest
 import dmmviz
 from dmmviz.experiments.recordings.pair import MAX_FRAMES, SHOWN_VARIABLES, PairRequest
 from dmmviz.experiments.recordings.plane import Plane, PlaneRequest, plane_axis
+from dmmviz.formulas.formula import Formula
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.machine.outcome import Outcome
 from dmmviz.runtime.pool import run_to_end
@@ -45,7 +46,7 @@ def test_recording_is_bounded_and_still_shows_a_period_two_cycle():
 
 
 def test_a_users_formula_is_compared_with_the_solution_of_whichever_run_solved():
-    formula = Setup.of(n=150).instance(0)
+    formula = Formula(150, Setup.of(n=150).instance(0).clauses)
     setup = Setup.of(formula, early_stop=False, max_steps=2000)  # long enough to be thinned
     absorbed, solved = run_to_end(PairRequest(Plane(setup), dts=(1.0, 0.2))).runs
     whole = dmmviz.trajectory(cnf=formula.clauses.tolist(), dt=0.2)
