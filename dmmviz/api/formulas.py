@@ -101,9 +101,12 @@ class Equations:
         """Return the first state for `voltages` from -1 to 1: each clause has s = C and l = 1."""
         return self._equations.start(as_voltages(voltages, self.n_variables))
 
-    def flow(self, state: ArrayLike) -> Vector:
-        """Return the rate of change of each entry of a `state`, bounds ignored."""
-        return self._equations.flow(self._checked(state))
+    def flow(self, state: ArrayLike, dt: float | None = None) -> Vector:
+        """Return the rate of change of each entry of a `state`, bounds ignored.
+
+        Only a rule that reads the time step needs `dt`.
+        """
+        return self._equations.flow(self._checked(state), dt)
 
     def clip(self, state: ArrayLike) -> Vector:
         """Return a `state` within its bounds. Our integrators clip every stage and every step."""

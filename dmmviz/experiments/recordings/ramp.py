@@ -46,7 +46,7 @@ def thrown_share(equations: Equations, batch: Batch, lane: int, dt: float) -> fl
     """Return the share of a lane's voltages that Δt·dv/dt would carry past the opposite rail."""
     voltages = batch.voltages(lane)
     state = np.concatenate([voltages, *batch.memories(lane)], dtype=float)
-    return float(np.mean(voltages * dt * equations.split(equations.flow(state))[0] < -2))
+    return float(np.mean(voltages * dt * equations.split(equations.flow(state, dt))[0] < -2))
 
 
 @dataclass(frozen=True)

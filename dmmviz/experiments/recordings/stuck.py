@@ -29,7 +29,7 @@ class Stuck(NamedTuple):
 
 
 def stuck_share(equations: Equations, method: Integrator, state: Vector, dt: float) -> float:
-    before, slopes = equations.split(state)[0], equations.split(equations.flow(state))[0]
+    before, slopes = equations.split(state)[0], equations.split(equations.flow(state, dt))[0]
     after = equations.split(equations.step(state, dt, method))[0]
     would_move = np.where(np.abs(before) == 1, before * slopes < 0, slopes != 0)
     return float(np.mean(would_move & (after == before)))

@@ -14,12 +14,6 @@ from dmmviz.trials.setup import Setup
 from tests.machines import leaky
 
 
-def pushed(ci, cj, ck, short, long, *, strength=0.0):
-    """With no strength nothing moves, which no run of the paper's equations could pass for."""
-    weight = strength * long
-    return weight * cj * ck, weight * ci * ck, weight * ci * cj, 0 * short, 5 + 0 * long
-
-
 @pytest.mark.parametrize("settings", [{"n": 300}, {"n": 30}, {"n": 100, "start_overlap": 0.2}])
 def test_a_pair_ends_at_the_steps_of_a_sweep(settings):
     pair = run_to_end(PairRequest(Plane(Setup.of(**settings)), dts=(0.2, 0.6)))
@@ -29,16 +23,16 @@ def test_a_pair_ends_at_the_steps_of_a_sweep(settings):
 
 
 def test_the_reference_path_follows_the_rule():
-    paths = run_to_end(PathRequest(Setup.of(n=20, rule=pushed, max_steps=3), 0.02))
+    paths = run_to_end(PathRequest(Setup.of(n=20, rule=leaky, top=0, max_steps=3), 0.02))  # no push
     assert [run.distances for run in paths.runs.values()] == [(0, 0, 0)] * 3
 
 
 def test_the_ramp_runs_the_rule_with_its_constants():
-    def shares(strength):
-        setup = Setup.of(n=30, rule=pushed, strength=strength)
-        return run_to_end(RampRequest(setup, steps=10, dts=(0.5, 1.0))).out
+    def shares(top):
+        setup = Setup.of(n=30, rule=leaky, top=top)
+        return run_to_end(RampRequest(setup, steps=10, dts=(0.5, 1.0))).outward
 
-    assert max(shares(0)) == 0 < min(shares(20))
+    assert max(shares(0)) == 0 < min(shares(1e6))
 
 
 def test_stuck_voltages_are_judged_by_the_rule(monkeypatch):
