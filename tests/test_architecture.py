@@ -6,7 +6,7 @@ import zipfile
 
 # From the bottom up. A module may import only from its own layer and from those before it.
 LAYERS = [
-    "resources", "settings", "compiling", "formulas", "percolation.permeability", "fits",
+    "studies", "resources", "settings", "compiling", "formulas", "percolation.permeability", "fits",
     "machine.rules", "machine", "machine.kernel", "runtime", "trials", "percolation",
     "experiments.sweeps", "experiments.recordings", "solving", "experiments.races",
     "experiments.studies", "benchmark", "plots", "api", "ui.bokeh_patches", "ui.framework",

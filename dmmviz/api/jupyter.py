@@ -69,10 +69,10 @@ def _plot_scripts() -> list[dict[str, str]]:
     import holoviews as hv
     from IPython.utils.capture import capture_output
 
-    if hv.extension._loaded:
+    if getattr(hv.extension, "_loaded", False):  # private; without it, scripts merely load twice
         return []
     with capture_output(stdout=False, stderr=False) as captured:
-        hv.extension("bokeh", logo=False, inline=True)  # a cluster may have no internet
+        hv.extension("bokeh", logo=False, inline=True)  # the machine may have no internet
     outputs = [output.data for output in captured.outputs]
     scripts = [data[_JAVASCRIPT] for data in outputs if _JAVASCRIPT in data]
     styles = [data for data in outputs if data.keys() == {"text/html"}]

@@ -1,12 +1,12 @@
 """The `dmmviz` command. Subcommands import what they need only when they run."""
 
 import os
-import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
 from dmmviz.cli import bench, export, generate, handout, serve, solve, study, sweep
-from dmmviz.cli.common import Parser, discard_output, fail
+from dmmviz.cli.common import Parser, fail
+from dmmviz.cli.output import OutputError, checked_output
 from dmmviz.runtime.shortage import OutOfMemoryError, refusing_without_memory, require_room_to_load
 from dmmviz.settings import SettingError, flag
 
@@ -28,10 +28,7 @@ def build_parser() -> Parser:
     return parser
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # Greek letters must not crash a legacy console
-            stream.reconfigure(errors="replace")
+def _run(arguments: Sequence[str] | None) -> int:
     options = build_parser().parse_args(arguments)
     if "NUMBA_DISABLE_JIT" in os.environ and options.run not in (export.run, generate.run):
         from dmmviz.compiling import JitDisabledError, require_jit
@@ -40,18 +37,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
             require_jit()
         except JitDisabledError as error:
             return fail(error, 2)
+    if options.run is not generate.run:
+        require_room_to_load()
+    return refusing_without_memory(options.run)(options)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        if options.run is not generate.run:
-            require_room_to_load()
-        status = refusing_without_memory(options.run)(options)
-        sys.stdout.flush()
-        return status
+        with checked_output():
+            return _run(arguments)
     except SettingError as error:
         return fail(f"{flag(error.setting)} {error.problem}", 2)
     except OutOfMemoryError as error:
         return fail(error, 2)
+    except OutputError as error:
+        return fail(f"the output is incomplete: {error}", 1)
     except KeyboardInterrupt:
         return fail("interrupted", 130)
-    except BrokenPipeError:
-        discard_output()
+    except BrokenPipeError:  # as under `head`: the reader has all it wants
         return 141

@@ -4,14 +4,14 @@ import argparse
 import contextlib
 import filecmp
 import sys
-import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from dmmviz.cli.common import add_settings, discard_output, fail, say
+from dmmviz.cli.common import add_settings, fail, say
 from dmmviz.formulas.dimacs import write_dimacs, write_solution
 from dmmviz.formulas.planted import PlantedFormula
+from dmmviz.runtime.scratch import scratch_folder
 from dmmviz.settings import Setting, SettingError, as_text, declared
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import INDEX, SETTINGS
@@ -37,8 +37,8 @@ def _write(formula: PlantedFormula, folder: Path) -> None:
     """Write a file whole or not at all, and never over another formula."""
     ratio, seed = as_text(formula.alpha_r), formula.seed
     path = folder / f"n{formula.n_variables}-r{ratio}-seed{seed}-{formula.instance:03}.cnf"
-    with tempfile.TemporaryDirectory(prefix=".dmmviz-", dir=folder) as private:
-        with (draft := Path(private, path.name)).open("w", newline="\n") as stream:
+    with scratch_folder(folder) as scratch:
+        with (draft := scratch / path.name).open("w", encoding="utf-8", newline="\n") as stream:
             stream.writelines(_text(formula))
         if not path.exists():
             draft.replace(path)
@@ -54,21 +54,16 @@ def run(options: argparse.Namespace) -> int:
     problem = Planted(options.n, options.alpha_r, options.p0)
     indices = range(options.instance, options.instance + options.instances)
     formulas = (problem.instance(options.seed, index) for index in indices)
+    if not options.out:
+        sys.stdout.writelines(_text(next(formulas)))
+        return 0
     try:
-        if not options.out:
-            sys.stdout.writelines(_text(next(formulas)))
-            sys.stdout.flush()
-            return 0
         with contextlib.suppress(FileExistsError):  # if it is a file, the first write says so
             options.out.mkdir(parents=True)
         for formula in formulas:
             _write(formula, options.out)
-    except BrokenPipeError:
-        raise
     except OSError as error:
-        if not options.out:
-            discard_output()
-        return fail(f"cannot write to {options.out or 'the output'}: {error.strerror}", 1)
+        return fail(f"cannot write to {options.out}: {error.strerror}", 1)
     written = f"{len(indices):,} formulas are" if len(indices) > 1 else "formula is"
     say(f"the {written} in {options.out}")
     return 0

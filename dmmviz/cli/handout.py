@@ -5,11 +5,11 @@ import contextlib
 import os
 import signal
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from dmmviz.cli.common import fail, progress_bar, say
+from dmmviz.runtime.scratch import scratch_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,8 +39,8 @@ def _draft_of(target: Path) -> Iterator[Path]:
         raise OSError(0, "it is read-only")
     old_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        with tempfile.TemporaryDirectory(prefix=".dmmviz-", dir=target.parent) as folder:
-            (draft := Path(folder, target.name)).touch()
+        with scratch_folder(target.parent) as folder:
+            (draft := folder / target.name).touch()
             yield draft
     finally:
         signal.signal(signal.SIGTERM, old_handler)
@@ -49,12 +49,12 @@ def _draft_of(target: Path) -> Iterator[Path]:
 def _replace(target: Path, text: str) -> None:
     """Replace the file in one step."""
     with _draft_of(target) as draft:
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
         with draft.open("wb") as stream:
             stream.write(text.encode())
             stream.flush()
             os.fsync(stream.fileno())
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
         draft.replace(target)
 
 

@@ -17,8 +17,10 @@ from dmmviz.formulas.text_input import InputError
 MAX_FORMULAS = 100_000
 # A packing that we cannot read counts too, so that its file is refused and not passed over.
 _FORMULA_FILE = re.compile(
-    r"[^.].*\.(cnf|dimacs)(\.txt)?(\.(tar|gz|tgz|xz|lzma|bz2|zip|zst|lz4|7z|z))*", re.IGNORECASE
+    r"[^.].*\.(cnf|dimacs)(\.txt)?(\.(tar|gz|tgz|xz|lzma|bz2|zip|zst|lz4|7z|z))*",
+    re.IGNORECASE | re.DOTALL,
 )
+_ARCHIVE = re.compile(r".*\.(zip|7z|rar|tgz|tar(\.\w+)?)", re.IGNORECASE | re.DOTALL)
 
 Warn = Callable[[str], None]
 
@@ -136,14 +138,27 @@ def _in_natural_order(paths: Iterable[Any]) -> list[Any]:
     return sorted(paths, key=key)
 
 
+def _advice_for(entries: list[Path]) -> str:
+    """Say where the formulas may be, among the entries of a folder that has none of its own."""
+    for entry in entries:
+        if os.path.isdir(entry) and not entry.name.startswith((".", "__MACOSX")):
+            return f". Folders in it are not searched; name those that you want, such as {entry}"
+    for entry in entries:
+        if _ARCHIVE.fullmatch(entry.name):
+            return f". Unpack {entry.name}, and name the folder that holds its formulas"
+    return ""
+
+
 def _files_in(folder: Path) -> list[Path]:
     try:
-        files = [p for p in folder.iterdir() if _FORMULA_FILE.fullmatch(p.name) and not p.is_dir()]
+        entries = _in_natural_order(folder.iterdir())
+        files = [p for p in entries if _FORMULA_FILE.fullmatch(p.name) and not p.is_dir()]
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}") from None
     if not files:
-        raise InputError(f"{folder}: the folder has no file whose name ends in .cnf or .dimacs")
-    return _in_natural_order(files)
+        problem = "the folder has no file whose name ends in .cnf or .dimacs"
+        raise InputError(f"{folder}: {problem}{_advice_for(entries)}")
+    return files
 
 
 def read_formula(source: CnfSource, warn: Warn) -> Formula:

@@ -115,7 +115,7 @@ def as_cnf(source: CnfSource, limit: SizeLimit = FILE_LIMIT) -> Cnf:
     if isinstance(source, PlantedFormula):
         return Cnf(source.n_variables, source.clauses.ravel(), np.full(source.n_clauses, 3))
     if isinstance(source, str | os.PathLike):
-        if {"\n", "\0"} & set(path or ""):
+        if {"\n", "\0"} & set(path or "") and not os.path.lexists(source):
             raise InputError("a string must be the path of a file, not the text of a formula")
     elif hasattr(source, "to_numpy"):  # iterating a DataFrame would give its columns' names
         return as_cnf(source.to_numpy(), limit)

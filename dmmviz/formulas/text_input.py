@@ -34,8 +34,13 @@ class InputError(ValueError):
 def _only_file(names: list[str], kind: str) -> str:
     # macOS adds a hidden twin of each file.
     names = [name for name in names if not PurePosixPath(name).name.startswith(("._", ".DS_"))]
-    if len(names) != 1:
-        raise InputError(f"this is a {kind} archive of {len(names):,} files, where one is needed")
+    if not names:
+        raise InputError(f"this {kind} archive is empty")
+    if len(names) > 1:
+        raise InputError(
+            f"this is a {kind} archive of {len(names):,} files, where one is needed. Unpack it, "
+            "and choose a file; a sweep in Python or on the command line also takes their folder"
+        )
     return names[0]
 
 

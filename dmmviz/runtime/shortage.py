@@ -30,7 +30,9 @@ def rooms_under_ulimit() -> Iterator[tuple[str, int]]:
 
 def require_room_to_load() -> None:
     """Refuse a limit under which the solver's libraries would crash or hang as they load."""
-    for flag, room in () if "numba" in sys.modules else rooms_under_ulimit():
+    if "numba" in sys.modules:
+        return
+    for flag, room in rooms_under_ulimit():
         if room < (needed := _ULIMITS[flag][2]):
             raise OutOfMemoryError(
                 f"there is not enough memory: loading the solver takes about {needed / 1e9:.2f} "

@@ -15,6 +15,7 @@ from dmmviz.machine.kernel.width import LANES
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import Work, shared_pool
 from dmmviz.runtime.shortage import OutOfMemoryError
+from dmmviz.runtime.system import free_bytes
 from dmmviz.solving.options import DEFAULT_SECONDS
 from dmmviz.solving.search import STARTS, Best, Search
 from dmmviz.solving.simplify import Simplifier, is_worth_simplifying
@@ -78,7 +79,7 @@ class Attempt:
 
     def _search(self, cnf: Cnf) -> Best | None:
         setup = Setup.of(cnf.formula, **self._values)
-        free = memory.free_bytes()
+        free = free_bytes()
         if figures := memory.shortfall(setup, costs.task_bytes(setup, LANES), free):
             raise OutOfMemoryError(f"the formula is too large for the memory: {figures}")
         affordable = min(_MEMORY, free) // Search(setup, self._given, 0, 1).memory

@@ -1,11 +1,13 @@
 import subprocess
 import sys
 import threading
+from types import SimpleNamespace
 
 import pytest
 
 import dmmviz as api
 from dmmviz.formulas.formula import Formula
+from dmmviz.runtime.system import RESERVE_BYTES
 from dmmviz.trials import memory
 from dmmviz.trials.setup import Setup
 from dmmviz.trials.tasks import Task, largest_task_bytes
@@ -13,7 +15,11 @@ from dmmviz.trials.tasks import Task, largest_task_bytes
 
 @pytest.fixture
 def free(monkeypatch):
-    return lambda count: monkeypatch.setattr(memory, "free_bytes", lambda: int(count))
+    def leave(count):
+        state = SimpleNamespace(available=int(count) + RESERVE_BYTES)
+        monkeypatch.setattr("psutil.virtual_memory", lambda: state)
+
+    return leave
 
 
 @pytest.fixture
@@ -68,29 +74,6 @@ def test_a_study_takes_only_the_threads_that_fit(free, most_at_once, dmmviz, tmp
     (tmp_path / "s.toml").write_text(spec)
     assert dmmviz("study", tmp_path / "s.toml", "--out", tmp_path / "out")[0] == 0
     assert len(api.load_study(tmp_path / "out")) == 80 and most_at_once() == 1
-
-
-@pytest.mark.parametrize(
-    ("line", "folder", "names"),
-    [
-        ("0::/job/step", "job", ("memory.max", "memory.current", "inactive_file")),
-        (
-            "4:memory:/job/step",
-            "memory/job",
-            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
-        ),
-    ],
-)
-def test_the_limit_of_an_enclosing_control_group_counts(monkeypatch, tmp_path, line, folder, names):
-    (tmp_path / "own").write_text(f"7:cpu:/other\n{line}\n")
-    (group := tmp_path / folder).joinpath("step").mkdir(parents=True)
-    (group / "step" / names[0]).write_text("max\n")
-    (group / names[0]).write_text("500000000\n")
-    (group / names[1]).write_text("250000000\n")
-    (group / "memory.stat").write_text(f"anon 7\n{names[2]} 50000000\n")
-    monkeypatch.setattr(memory, "_OWN_GROUPS", tmp_path / "own")
-    monkeypatch.setattr(memory, "_GROUPS", tmp_path)
-    assert memory.free_bytes() == 300_000_000 - memory._RESERVE
 
 
 def test_one_trial_or_one_search_that_cannot_fit_is_refused_at_once(free):

@@ -42,7 +42,9 @@ class _CheckedRun:
 
 def _complaint(reply: Any) -> str:
     """Say what is wrong with a worker that did not reply with our fingerprint."""
-    if isinstance(reply, Exception) and getattr(reply, "name", None) != _WORKER_MODULE:
+    # Another version may keep its worker's module elsewhere.
+    lacks_our_module = isinstance(reply, ImportError) and str(reply.name).startswith("dmmviz.")
+    if isinstance(reply, Exception) and not lacks_our_module:
         return f"cannot import dmmviz ({reply})"
     return "runs other dmmviz code than this command"
 

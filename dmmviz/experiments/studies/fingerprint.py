@@ -1,4 +1,4 @@
-"""A hash of dmmviz's source, which every machine of a cluster must share."""
+"""A hash of dmmviz's source, which every Dask worker must share."""
 
 import hashlib
 from pathlib import Path

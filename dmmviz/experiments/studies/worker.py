@@ -43,15 +43,31 @@ _bytes_in_use = 0
 _bytes_when_idle = 0
 
 
+def _memory_limit(worker: Any) -> int | None:
+    """Read a name that Dask does not promise. Without it, only the machine's memory counts."""
+    try:
+        return worker.memory_manager.memory_limit
+    except AttributeError:
+        return None
+
+
+def _is_cancelled(worker: Any) -> bool:
+    """Read names that Dask does not promise. Without them, a dropped task runs to its end."""
+    try:
+        return worker.state.tasks[worker.get_current_task()].state == "cancelled"
+    except (AttributeError, KeyError):
+        return False
+
+
 def memory_for_tasks(dask_worker: Any) -> int:
     """The bytes that this worker's tasks may take together, as measured while none runs."""
-    from dmmviz.trials.memory import free_bytes
+    from dmmviz.runtime.system import free_bytes
 
     global _bytes_when_idle
     with _memory_changed:
         if not _bytes_in_use:
             _bytes_when_idle = free_bytes()
-            if limit := dask_worker.memory_manager.memory_limit:
+            if limit := _memory_limit(dask_worker):
                 room = int(_DASK_PAUSES_AT * limit) - psutil.Process().memory_info().rss
                 _bytes_when_idle = max(0, min(_bytes_when_idle, room))
         return _bytes_when_idle
@@ -81,11 +97,10 @@ def run(code: str, pickled_task: bytes, topic: str, number: int) -> tuple[Any, .
     if code != CODE:
         raise RuntimeError("a Dask worker runs other dmmviz code")
     task, worker = pickle.loads(pickled_task), get_worker()
-    state = worker.state.tasks[worker.get_current_task()]
     with _memory_held(worker, task), contextlib.closing(task.slices()) as slices:
         reported = time.monotonic()
         # Dask cannot stop a thread, and a task of a million variables can take many minutes.
-        while state.state != "cancelled":
+        while not _is_cancelled(worker):
             try:
                 report = next(slices)
             except StopIteration as end:
