@@ -3,7 +3,7 @@
 import contextlib
 import hashlib
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,49 +15,81 @@ from dmmviz.settings import SettingError, check_name, is_number, python_value
 Vector = NDArray[np.float64]
 
 MAX_STAGES = 8
-_LARGEST_ENTRY = 10**6
-_SUM_TOLERANCE = 1e-6  # which float32 weights meet
+LARGEST_ENTRY = 10**6
+_SUM_OF_FLOAT32 = 1e-6  # weights whose sum is this near to 1 stay as they are
+_SUM_OF_SIX_DIGITS = 2e-5  # and up to here they are scaled to the sum 1
+
+Rows = tuple[tuple[float, ...], ...]
 
 
 def _entries(name: str, given: Any, what: str) -> list[Any]:
     given = given.to_numpy() if hasattr(given, "to_numpy") else given
-    given = given.tolist() if isinstance(given, np.ndarray) else given
+    if isinstance(given, np.ndarray) and given.ndim:
+        given = np.asarray(given)  # the rows of an np.matrix would be matrices again
+    elif hasattr(given, "tolist"):  # as SymPy's matrices have
+        given = given.tolist()
     if not isinstance(given, Iterable) or isinstance(given, str | bytes | Mapping):
         raise SettingError(name, f"must be a list of {what}, not {given!r:.60}")
     return list(given)
 
 
-def _numbers(name: str, given: Any) -> tuple[float, ...]:
-    numbers = []
-    for entry in map(python_value, _entries(name, given, "numbers")):
+def _number(name: str, given: Any) -> float:
+    entry = python_value(given)
+    with contextlib.suppress(ArithmeticError, TypeError, ValueError):
         if isinstance(entry, str):  # TOML has no other way to write a sixth
-            with contextlib.suppress(ValueError, ZeroDivisionError):
-                above, _, below = entry.partition("/")
-                entry = float(above) / float(below or 1)
-        if not (is_number(entry) and abs(entry) <= _LARGEST_ENTRY):
-            wanted = f"finite numbers, of size up to {_LARGEST_ENTRY:,}"
-            raise SettingError(name, f"must hold {wanted}, not {entry!r:.60}")
-        numbers.append(float(entry) + 0.0)
-    return tuple(numbers)
+            above, _, below = entry.partition("/")
+            entry = float(above) / float(below or 1)
+        elif not isinstance(entry, bool):
+            entry = float(entry)
+    if not (is_number(entry) and abs(entry) <= LARGEST_ENTRY):
+        wanted = f"finite numbers, of size up to {LARGEST_ENTRY:,}"
+        raise SettingError(name, f"must hold {wanted}, not {entry!r:.60}")
+    return entry + 0.0
 
 
-def _check_method(a: Sequence[Sequence[float]], b: Sequence[float]) -> None:
-    if not 1 <= (stages := len(b)) <= MAX_STAGES:
-        raise SettingError("b", f"must have 1 to {MAX_STAGES} weights, not {stages}")
-    if (lengths := list(map(len, a))) != [stages] * stages:
+def _weights(given: Any) -> tuple[float, ...]:
+    entries = _entries("b", given, "numbers")
+    shape = getattr(given, "shape", ())
+    if len(shape) == 2 and 1 in shape:  # a matrix of one row or one column
+        entries = [entry for row in entries for entry in row]
+    if not 1 <= len(entries) <= MAX_STAGES:
+        raise SettingError("b", f"must have 1 to {MAX_STAGES} weights, not {len(entries):,}")
+    weights = tuple(_number("b", entry) for entry in entries)
+    total = math.fsum(weights)
+    if abs(total - 1) > _SUM_OF_SIX_DIGITS:
+        raise SettingError("b", f"must sum to 1, not to {total:.7g}")
+    if abs(total - 1) > _SUM_OF_FLOAT32:
+        return tuple(weight / total for weight in weights)
+    return weights
+
+
+def _matrix(given: Any, stages: int) -> Rows:
+    """Make the square matrix. Its first row, and the zeros that end a row, may be left out."""
+    rows = _entries("a", given, "rows")
+    miscounted = SettingError(
+        "a", f"must have a row for each weight in b, which makes {stages}, not {len(rows):,}"
+    )
+    left_out = stages - len(rows)
+    if left_out not in (0, 1):
+        raise miscounted
+    square = np.zeros((stages, stages))
+    for index, row in enumerate(rows):
+        name, stage = f"a[{index}]", index + left_out
+        entries = _entries(name, row, "numbers")
+        if not stage <= len(entries) <= stages:
+            raise SettingError(name, f"must have {stage} to {stages} numbers, not {len(entries):,}")
+        square[stage, : len(entries)] = [_number(name, entry) for entry in entries]
+    if left_out and rows and not square[1].any():
+        raise miscounted  # it begins with zeros, so the row that is missing is not the first
+    if len(implicit := np.argwhere(np.triu(square))):
+        stage, column = implicit[0]
         raise SettingError(
             "a",
-            f"must be a square of {stages} by {stages} numbers, zeros included, since b has that "
-            f"many weights; its rows have the lengths {lengths!r:.60}",
+            f"must be 0 on and above its diagonal, but a[{stage - left_out}][{column}] is "
+            f"{square[stage, column]:g}. Only explicit methods run, whose stages build on earlier "
+            "ones",
         )
-    for row, column in np.argwhere(np.triu(a))[:1]:
-        raise SettingError(
-            "a",
-            f"must be 0 on and above its diagonal, but a[{row}][{column}] is {a[row][column]:g}. "
-            "Only explicit methods run, whose stages build on earlier ones",
-        )
-    if abs(math.fsum(b) - 1) > _SUM_TOLERANCE:
-        raise SettingError("b", f"must sum to 1, not to {math.fsum(b):.7g}")
+    return tuple(map(tuple, square.tolist()))
 
 
 @dataclass(frozen=True, init=False)
@@ -68,8 +100,9 @@ class Tableau:
     Each of these states is clipped to the bounds.
 
     Args:
-        a: The Butcher matrix, as lists or an array. It is square, and 0 on and above its diagonal.
-        b: The weights: one for each of up to eight stages, with the sum 1.
+        a: The Butcher matrix, as lists, an array or a SymPy matrix. It is 0 on and above its
+            diagonal. Its first row, and the zeros that end a row, may be left out.
+        b: The weights: one for each of up to eight stages, with the sum 1. Six digits are enough.
         name: What legends and tables call the method. Without one, they show its stages and a hash.
 
     An entry may also be text, such as "1/6". A bad value raises a ValueError that names it.
@@ -80,13 +113,13 @@ class Tableau:
     'solved'
     """
 
-    a: tuple[tuple[float, ...], ...]
+    a: Rows
     b: tuple[float, ...]
     name: str
 
     def __init__(self, a: Any, b: Any, name: str | None = None) -> None:
-        a = tuple(_numbers(f"a[{i}]", row) for i, row in enumerate(_entries("a", a, "rows")))
-        _check_method(a, b := _numbers("b", b))
+        b = _weights(b)
+        a = _matrix(a, len(b))
         if name is None:
             mark = hashlib.sha256(repr((a, b)).encode()).hexdigest()[:6]
             name = f"{len(b)}-stage tableau #{mark}"
