@@ -2,10 +2,10 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dmmviz.machine.rules.program import INPUTS, Program
+from dmmviz.machine.rules.program import INPUTS, STEP, Program
 from dmmviz.settings import SettingError, check_name, is_number
 
 
@@ -16,11 +16,13 @@ class Rule:
     name: str
     program: Program
     values: tuple[float | None, ...]  # of the program's constants; None where there is none yet
+    # The equations as they were typed, if they were. `with_values` leaves their numbers alone.
+    text: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         check_name("rule", self.name)
         for constant, value in self.constants.items():
-            if not constant.isidentifier() or constant in INPUTS:
+            if not constant.isidentifier() or constant in (*INPUTS, STEP):
                 raise SettingError("rule", f"{self.name} cannot call a constant {constant!r:.60}")
             if not (value is None or is_number(value)):
                 problem = f"needs a number for its constant {constant}, not {value!r:.60}"
@@ -43,12 +45,13 @@ class Rule:
 
     def to_data(self) -> dict[str, Any]:
         """Return the rule as JSON holds it."""
-        return {
+        data = {
             "name": self.name,
             "constants": self.constants,
             "operations": list(map(list, self.program.operations)),
             "outputs": list(self.program.outputs),
         }
+        return data if self.text is None else data | {"text": self.text}
 
     @classmethod
     def from_data(cls, data: Any) -> "Rule":
@@ -62,4 +65,6 @@ class Rule:
             raise SettingError("rule", problem) from None
         except ValueError as error:
             raise SettingError("rule", f"is damaged: it {error}") from None
-        return cls(name, program, tuple(constants.values()))
+        if not isinstance(text := data.get("text"), str | None):
+            raise SettingError("rule", f"is damaged: its text is {text!r:.60}")
+        return cls(name, program, tuple(constants.values()), text)

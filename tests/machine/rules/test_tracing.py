@@ -4,7 +4,9 @@ import inspect
 import json
 import math
 from functools import partial
+from types import ModuleType
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -80,12 +82,44 @@ def in_place(short, long):
         (in_place, "x = x + y"),
         (lambda s, long: sum(s * k for k in range(600)), "limit of 500"),
     ],
-    ids=range(20),
+    ids=range(15),
 )
 def test_what_a_rule_cannot_do_is_named_with_what_to_write(rate, advice):
     with pytest.raises(ValueError, match=r"^rule lambda") as caught:
         dmmviz.sweep(rule=with_rate(rate))
     assert advice in str(caught.value)
+
+
+@numba.njit
+def doubled(x):
+    return 2 * x
+
+
+def shaped(ci, cj, ck, short, long, shape):
+    rate = 2 * short if shape == "on" else shape["k"] * short if isinstance(shape, dict) else None
+    return ci, cj, ck, shape(short) if rate is None else rate, 0
+
+
+def test_numba_and_partial_change_nothing():
+    helpers, inner = ModuleType("helpers"), numba.njit(lambda x: doubled(x))
+    helpers.doubled = numba.vectorize(lambda x: 2 * x)
+    bound = partial(lambda *values: shaped(*values, doubled))
+    same = [
+        numba.njit(lambda ci, cj, ck, short, long: (ci, cj, ck, doubled(short), 0)),
+        with_rate(lambda short, long: inner(short)),
+        with_rate(lambda short, long: helpers.doubled(short)),
+        lambda ci, cj, ck, short, long: bound(ci, cj, ck, short, long),
+        *(partial(shaped, shape=shape) for shape in (doubled, "on", {"k": 2})),
+    ]
+    expected = as_rule(with_rate(lambda short, long: 2 * short)).program
+    for rule in map(as_rule, same):
+        assert (rule.program, rule.constants) == (expected, {})
+    assert numba.extending.is_jitted(doubled) and not doubled.signatures
+
+
+def test_a_rule_may_read_the_step():
+    rule = as_rule(lambda ci, cj, ck, short, long, *, dt: (ci, cj, ck, short / dt, 0))
+    assert rule.constants == {} and rule.program.evaluate(0, 0, 0, 1, 1, dt=0.5)[3] == 2
 
 
 def test_a_refusal_names_the_line():
@@ -115,14 +149,14 @@ def test_a_refusal_names_the_line():
         ),
         (lambda a, b, c, s, long: (a, b, c), "must return five values"),
         (lambda a, b, c, s, long, leak=1: (a, b, c, 0, 0), r"a \* before any constants"),
-        (lambda a, b, c, s, long, *, dt=1: (a, b, c, 0, 0), "constant dt.*rename it"),
-        (lambda a, b, c, s, long, *, k="x": (a, b, c, 0, 0), "needs a number for its constant k"),
+        (lambda a, b, c, s, long, *, n=1: (a, b, c, 0, 0), "constant n.*rename it"),
+        (lambda a, b, c, s, long, *, k="x": (a, b, c, k, 0), "cannot use 'x' as a value"),
         (lambda a, b, c, s, long, *, k: (a, b, c, k, 0), "k needs a value"),
         (
             lambda a, b, c, s, long, *, zeta=2: (a, b, c, zeta, 0),
             "zeta must be a number from 0 to 1",
         ),
-        ("rules.py:leaky", "rule must be a function"),
+        (7, "rule must be a function"),
     ],
     ids=range(11),
 )
@@ -212,7 +246,7 @@ def test_a_rule_file_is_read_anew_in_any_usual_encoding(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("source", "reference", "message"),
     [
-        (SOURCE, "r.py", "must be FILE.py:NAME"),
+        (SOURCE, "r.py", "or FILE.py:NAME"),
         (SOURCE, "other.py:mine", "other.py: No such file"),
         (SOURCE, "r.py:mien", "did you mean mine"),
         (SOURCE, "r.py:np", "must be a function"),
