@@ -1,16 +1,24 @@
-"""numba functions that are cached on disk where that works, and compiled anew where it does not."""
+"""Machine code: numba functions, cached on disk where that works, and functions in LLVM's IR."""
 
 import contextlib
+import hashlib
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import import_module
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
+from llvmlite import binding as llvm
+from llvmlite import ir
 from numba import config, njit
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+
+_machine_code_lock = threading.Lock()
 
 
 class JitDisabledError(ValueError):
@@ -44,9 +52,10 @@ class _LabelledFiles(IndexDataCacheFile):
 class _ForgivingCache(FunctionCache):
     """A cache whose failures cost a compile, and nothing else."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], watched: Sequence[ModuleType]) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
+        sources = b"".join(Path(str(module.__file__)).read_bytes() for module in watched)
+        stamp = self._impl.locator.get_source_stamp(), hashlib.sha256(sources).digest()
         self._cache_file = _LabelledFiles(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -62,16 +71,19 @@ class _ForgivingCache(FunctionCache):
             super().save_overload(signature, compiled)
 
 
-def cached(function: Callable[..., Any], **options: Any) -> Any:
+def cached(
+    function: Callable[..., Any], watching: Sequence[ModuleType] = (), **options: Any
+) -> Any:
     """Make a function that is compiled at its first call, and runs without the GIL.
 
-    The cache watches only the function's own file and the values in its closure.
+    The cache watches the function's own file and the values in its closure. List in `watching` any
+    other module whose functions or constants are compiled into it.
     """
     if config.DISABLE_JIT:
         return lambda *_: require_jit()
     dispatcher = njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
-    with contextlib.suppress(RuntimeError):  # no folder for a cache can be written
-        dispatcher._cache = _ForgivingCache(function)
+    with contextlib.suppress(RuntimeError, OSError):  # no folder for a cache, or no sources
+        dispatcher._cache = _ForgivingCache(function, watching)
     return dispatcher
 
 
@@ -102,6 +114,46 @@ def target_cpu() -> tuple[str, str]:
     return cpu_target.target_context.codegen().magic_tuple()[1:]
 
 
+def _new_target_machine() -> llvm.TargetMachine:
+    """Describe the CPU to LLVM as numba's own JIT does."""
+    name, features = target_cpu()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    relocation = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")
+    return target.create_target_machine(
+        name, features, opt=2, reloc=relocation, codemodel="jitdefault", jit=True
+    )
+
+
+_shared_target_machine = cache(_new_target_machine)
+
+
+class MachineCode:
+    """A function in LLVM's IR, compiled as it stands. Its `address` holds while this object lives.
+
+    It does not wait for numba's lock, which is held for a whole compile. llvmlite lets one thread
+    into LLVM at a time, and this code shares no module or engine with numba's.
+    """
+
+    def __init__(self, function: ir.Function) -> None:
+        with _machine_code_lock:
+            machine = _shared_target_machine()
+            function.module.triple = machine.triple
+            function.module.data_layout = str(machine.target_data)
+            # A context keeps every constant that it has seen, so each function gets its own.
+            with (
+                llvm.create_context() as context,
+                llvm.parse_assembly(str(function.module), context) as module,
+            ):
+                code = machine.emit_object(module)
+            # An engine frees its code only as a whole, so each function gets its own too.
+            self._engine = llvm.create_mcjit_compiler(
+                llvm.parse_assembly(""), _new_target_machine()
+            )
+            self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+            self._engine.finalize_object()
+            self.address: int = self._engine.get_function_address(function.name)
+
+
 def _import_what_numba_would_import_late() -> None:
     """Import some 200 modules, SciPy's among them, that numba wants at its first compile or load.
 
@@ -118,8 +170,7 @@ _import_what_numba_would_import_late()
 
 # A fork waits for a running compile, or the child would inherit a lock that nobody releases.
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=global_compiler_lock._lock.acquire,
-        after_in_parent=global_compiler_lock._lock.release,
-        after_in_child=global_compiler_lock._lock.release,
-    )
+    for _lock in (global_compiler_lock._lock, _machine_code_lock):
+        os.register_at_fork(
+            before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+        )

@@ -1,4 +1,4 @@
-"""The rules and tableaux that tests share, since each rule costs a compile."""
+"""The rules and tableaux that tests share."""
 
 import numpy as np
 

@@ -45,6 +45,23 @@ def test_a_write_that_fails_after_the_index_never_revives_old_code(run, tmp_path
     assert [run(), run()] == [["63", "0"], ["63", "1"]]
 
 
+WATCHING = """
+import helper
+from dmmviz.compiling import cached
+scaled = cached(lambda x: helper.FACTOR * x, watching=[helper])
+print(scaled(21), sum(scaled.stats.cache_hits.values()))
+"""
+
+
+@pytest.mark.slow
+def test_an_edit_of_a_watched_module_is_compiled_anew(run, tmp_path):
+    (tmp_path / "module.py").write_text(WATCHING)
+    (tmp_path / "helper.py").write_text("FACTOR = 2")
+    assert [run(), run()] == [["42", "0"], ["42", "1"]]
+    (tmp_path / "helper.py").write_text("FACTOR = 10")
+    assert run() == ["210", "0"]
+
+
 FORK_DURING_A_COMPILE = """
 import os, threading, time
 from dmmviz.compiling import global_compiler_lock, is_compiling
@@ -87,15 +104,19 @@ class Watch:
 
 sys.meta_path.insert(0, Watch())
 import dmmviz
+import numpy as np
 from dmmviz.compiling import cached
 from dmmviz.experiments.races.live import RaceRequest
 from dmmviz.experiments.sweeps.blocking import run_job
+from dmmviz.machine.kernel.warming import warm_general_kernel
 from dmmviz.trials.limits import Limits
 
 (compiling := threading.Thread(target=cached(lambda x: 2 * x), args=[1])).start()
 compiling.join()
 dmmviz.sweep(40, instances=2), dmmviz.solve([[1, 2, 3, 4], [-1, 2]])
 dmmviz.solve(dmmviz.planted(50))
+dmmviz.sweep(40, instances=2, rule=lambda a, b, c, s, long: (a, b, c, np.tanh(s), 0), max_steps=9)
+warm_general_kernel().join()
 run_job(RaceRequest(20, 8, 0).job(Limits()))
 print("done")
 """

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from dmmviz.compiling import cached
 from dmmviz.formulas.streams import Purpose, Stream
+from dmmviz.machine.kernel import noise
 from dmmviz.machine.kernel.noise import step_key
 from dmmviz.machine.kernel.passes import internal
 
@@ -128,5 +129,5 @@ def _invade(
             target += 1
 
 
-connect = cached(_connect, _nrt=False)
-invade = cached(_invade, _nrt=False)
+connect = cached(_connect, watching=[noise], _nrt=False)
+invade = cached(_invade, watching=[noise], _nrt=False)

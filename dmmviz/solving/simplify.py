@@ -1,7 +1,5 @@
 """Shrink a formula before the search, and carry an assignment back to the original."""
 
-import hashlib
-import inspect
 import sys
 from collections.abc import Callable, Generator
 
@@ -23,18 +21,11 @@ _ROUNDS = 3
 _UNLIMITED = sys.maxsize // 2
 
 
-def _compile_lazily() -> Callable[[ClauseStore, int, int], bool]:
-    # numba's cache watches only this file, but its key holds the values of a closure.
-    sources = inspect.getsource(at) + inspect.getsource(reductions)
-    fingerprint = int(hashlib.sha256(sources.encode()).hexdigest()[:15], 16)
-
-    def apply(store: ClauseStore, rule: int, until: int) -> bool:
-        return apply_rule(store, rule, until) and fingerprint >= 0
-
-    return cached(apply, _nrt=False)
+def _apply_rule(store: ClauseStore, rule: int, until: int) -> bool:
+    return apply_rule(store, rule, until)
 
 
-_apply_compiled = _compile_lazily()
+_apply_compiled = cached(_apply_rule, watching=[at, reductions], _nrt=False)
 
 
 def is_worth_simplifying(cnf: Cnf) -> bool:

@@ -1,10 +1,7 @@
 """Rules and tableaux, through the public calls."""
 
 import json
-import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import holoviews as hv
@@ -109,31 +106,13 @@ def test_the_early_stop_is_there_for_the_asking(machine):
     assert "early_stop always" in repr(stopped)
 
 
-SCRIPT = """
-import dmmviz
-from dmmviz.machine.rules.tracing import as_rule
-from dmmviz.machine.kernel.loop import general_kernel
+def test_an_edited_rule_never_meets_stale_code():
+    def growing(ci, cj, ck, short, long):
+        return 0, 0, 0, 0, rate
 
-def growing(ci, cj, ck, short, long):
-    return 0, 0, 0, 0, RATE
-
-for RATE in {}:
-    run = dmmviz.trajectory(20, dt=1, max_steps=2, rule=growing)
-    loaded = general_kernel(as_rule(growing).program, 8).stats.cache_hits
-    print(run.long_memory[-1], bool(loaded))
-"""
-
-
-@pytest.mark.slow
-def test_an_edited_rule_never_meets_stale_code_in_memory_or_on_disk(tmp_path):
-    def run(rates):
-        (tmp_path / "script.py").write_text(SCRIPT.format(rates))
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "DMMVIZ_LANES": "8"}
-        command = [sys.executable, tmp_path / "script.py"]
-        return subprocess.check_output(command, env=environment, text=True).split()
-
-    assert run([1]) == ["3.0", "False"]
-    assert run([2, 1]) == ["5.0", "False", "3.0", "True"]
+    for rate in (1, 2, 1):
+        run = dmmviz.trajectory(20, dt=1, max_steps=2, rule=growing)
+        assert run.long_memory[-1] == 1 + 2 * rate
 
 
 def test_the_examples_in_the_docs_run(root, tmp_path, monkeypatch, dmmviz):

@@ -20,15 +20,21 @@ from dmmviz.machine.kernel.layout import (
     lane_array,
 )
 from dmmviz.machine.kernel.passes import REACH, Floats
+from dmmviz.machine.kernel.rule_loop import compile_loops
 from dmmviz.machine.kernel.width import Width, is_fused, memory_buffers
 from dmmviz.machine.outcome import AbsorptionRule, Outcome
 from dmmviz.machine.rules.probes import where_not_finite
+from dmmviz.machine.rules.program import STEP
 from dmmviz.machine.rules.rule import Rule
 from dmmviz.settings import SettingError
 
 # Clause updates in a slice: about 15 ms, so that reports and cancelling feel instant.
 _SLICE_WORK = 1_000_000
 _SOLUTION_BUFFER = 64
+
+
+class NotFiniteError(SettingError):
+    """A rule gave NaN or infinity. The message says in which step, and with which constants."""
 
 
 class Trial(NamedTuple):
@@ -47,8 +53,15 @@ class Batch:
     """Trials on one formula, which take the kernel's lanes in their order."""
 
     def __init__(
-        self, formula: Formula, integrator: Integrator, starts: Floats, trials: Sequence[Trial]
+        self,
+        formula: Formula,
+        integrator: Integrator,
+        starts: Floats,
+        trials: Sequence[Trial],
+        *,
+        lanes: int | None = None,
     ) -> None:
+        """Prepare the trials, in so many `lanes`, or else in the number that suits them."""
         self._formula = formula
         start_index, dt, budget, constants, rules, keys, own = zip(*trials, strict=True)
         if starts.shape[1] != formula.n_variables or max(start_index) >= len(starts):
@@ -62,7 +75,7 @@ class Batch:
         self._trials = trials
         # The general kernel always runs a rule: the paper's, if only the tableau is the user's.
         self._rule = None if is_fused(integrator, own[0]) else own[0] or traced_papers_rule()
-        self._allocate(integrator)
+        self._allocate(integrator, lanes)
         width, machines = self.width, list(zip(constants, own, strict=True))
         numbers = {machine: self._numbers(*machine) for machine in set(machines)}
         self._dts = np.array(dt, dtype=np.float64)
@@ -93,19 +106,25 @@ class Batch:
         self.slice_steps = max(1, _SLICE_WORK // step_work)
         self.solution: NDArray[np.bool_] | None = None  # the first one found, once checked
 
-    def _allocate(self, integrator: Integrator) -> None:
+    def _allocate(self, integrator: Integrator, lanes: int | None) -> None:
         """Choose the width and the kernel, and make the arrays that they need."""
         rule, changes, stages = self._rule, self._changes, integrator.stages
         size = self._formula.n_variables, self._formula.n_clauses
-        kind = rule.program if rule else any(changes)
+        fused = loop.Kind.CHANGED if any(changes) else loop.Kind.PLAIN
+        kind = loop.Kind.GENERAL if rule else fused
         self._width = Width(*size, memory_buffers(integrator, rule), len(self._trials), kind)
-        self.width = width = self._width.lanes
+        self.width = width = lanes or self._width.lanes
         self._kernel = loop.kernel_for(kind, width)
         if rule:
             in_halves = changes.memory_noise or (changes.reach and stages == 1)
             self._state = build_state(*size, 1, width, in_halves=False)
+            # The batch holds its loops, since their code is freed with them.
+            self._loops = compile_loops(
+                rule.program, width, self._system.prefetch_level, stages, in_halves=in_halves
+            )
+            addresses = [code.address for code in self._loops]
             self._stages = build_stages(
-                *size, integrator, len(rule.values), width, in_halves=in_halves
+                *size, integrator, len(rule.values), addresses, width, in_halves=in_halves
             )
         else:
             in_halves = changes.reach or changes.memory_noise
@@ -160,17 +179,20 @@ class Batch:
                 self.solution = solutions[0].copy()
             self._lanes.counters[loop.SOLUTIONS_HELD] = 0
 
-    def _not_a_number(self, index: int, rule: Rule) -> SettingError:
+    def _not_a_number(self, index: int, rule: Rule) -> NotFiniteError:
         trial = self._trials[index]
         numbers = rule_numbers(trial.clause_rule or rule, trial.constants, self._formula.n_clauses)
-        values = ", ".join(f"{name} = {x:g}" for name, x in ({"dt": trial.dt} | numbers).items())
-        place = where_not_finite(rule.program, numbers)
-        return SettingError(
-            "rule",
-            f"{rule.name} gave NaN or infinity in step {self.steps[index]:,}, with {values}. "
-            + (f"So does its {place}. " if place else "")
-            + "Keep divisors away from 0, what is under a root at 0 or more, and values below 1e30",
+        numbers = {STEP: float(self._dts[index])} | numbers
+        values = ", ".join(f"{name} = {x:g}" for name, x in numbers.items())
+        problem = f"{rule.name} gave NaN or infinity in step {self.steps[index]:,}, with {values}. "
+        if place := where_not_finite(rule.program, numbers):
+            problem += f"So does its {place}. "
+        advice = (
+            "Keep divisors away from 0, what is under a root at 0 or more, and values below 1e30"
         )
+        if rule.program.uses_functions:
+            advice += ". A log needs more than 0, a real power 0 or more, and exp less than 69"
+        return NotFiniteError("rule", problem + advice)
 
     def follow(self, steps: int) -> None:
         """Advance a batch of one trial, and leave its memories as they are when it ends.

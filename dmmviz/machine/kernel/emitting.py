@@ -1,50 +1,76 @@
-"""A rule's program as vector instructions, which go into the kernel's loop over clauses."""
+"""A rule's operations as LLVM's vector instructions."""
 
-import hashlib
+from functools import partialmethod
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
-from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model, typeof_impl
 
-from dmmviz.machine.kernel.vector import item_type
-from dmmviz.machine.rules.program import INPUTS, OUTPUTS, Program
+from dmmviz.machine.rules.elementary import FUNCTIONS
 
 _ARITHMETIC = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv"}
 _COMPARISONS = {"less": "<", "less_equal": "<=", "equal": "=="}
-_FUNCTIONS = {"absolute": "fabs", "sqrt": "sqrt"}
+_INTRINSICS = {"absolute": "fabs", "sqrt": "sqrt"}
 _MAKE_NO_NAN = ("minimum", "maximum", "absolute", "negative")
-
-_programs: dict[str, Program] = {}  # by their text
-
-
-class Code:
-    """A program as a value that compiled code can hold. It pickles as its text alone.
-
-    numba keys its disk cache by the pickle of a closure, so each program gets machine code of its
-    own, and the same in every process.
-    """
-
-    def __init__(self, program: Program) -> None:
-        self.text = program.text
-        _programs[self.text] = program
+_ELEMENTS = {np.float64: ir.DoubleType(), np.uint64: ir.IntType(64)}
 
 
-class _CodeType(types.Dummy):
-    def __init__(self, text: str) -> None:
-        self.text = text
-        super().__init__(name=f"rule_{hashlib.sha256(text.encode()).hexdigest()}")
+def call_intrinsic(builder: Any, name: str, *vectors: Any) -> Any:
+    vector = vectors[0].type
+    kind = ir.FunctionType(vector, [vector] * len(vectors))
+    symbol = f"llvm.{name}.v{vector.count}f32"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, symbol), vectors)
 
 
-register_model(_CodeType)(models.OpaqueModel)
-typeof_impl.register(Code)(lambda code, _: _CodeType(code.text))
+class _Wide:
+    """A vector of float64 or uint64, with as much of a NumPy array as the FUNCTIONS use."""
+
+    def __init__(self, builder: Any, value: Any) -> None:
+        self.builder, self.value = builder, value
+
+    def _operand(self, given: "_Wide | float", element: Any) -> Any:
+        if isinstance(given, _Wide):
+            return given.value
+        count = self.value.type.count
+        return ir.VectorType(element, count)([given] * count)
+
+    def _binary(self, instruction: str, other: "_Wide | float") -> "_Wide":
+        element = self.value.type.element
+        emit = getattr(
+            self.builder, f"f{instruction}" if element == ir.DoubleType() else instruction
+        )
+        return _Wide(self.builder, emit(self.value, self._operand(other, element)))
+
+    def _compare(self, order: str, other: "_Wide | float") -> "_Wide":
+        operand = self._operand(other, ir.DoubleType())
+        return _Wide(self.builder, self.builder.fcmp_ordered(order, self.value, operand))
+
+    __add__ = partialmethod(_binary, "add")
+    __sub__ = partialmethod(_binary, "sub")
+    __mul__ = partialmethod(_binary, "mul")
+    __truediv__ = partialmethod(_binary, "div")
+    __and__ = partialmethod(_binary, "and_")
+    __lshift__ = partialmethod(_binary, "shl")
+    __rshift__ = partialmethod(_binary, "lshr")
+    __lt__ = partialmethod(_compare, "<")
+    __gt__ = partialmethod(_compare, ">")
+    __eq__ = partialmethod(_compare, "==")  # type: ignore[assignment]
+
+    def view(self, dtype: Any) -> "_Wide":
+        kind = ir.VectorType(_ELEMENTS[dtype], self.value.type.count)
+        return _Wide(self.builder, self.builder.bitcast(self.value, kind))
+
+    def where(self, yes: "_Wide | float", no: "_Wide | float") -> "_Wide":
+        choices = [self._operand(choice, ir.DoubleType()) for choice in (yes, no)]
+        return _Wide(self.builder, self.builder.select(self.value, *choices))
 
 
-class _Emitter:
+class Emitter:
     """Writes each operation so that it gives what NumPy gives in float32, NaN included."""
 
     def __init__(self, builder: Any, arguments: list[Any]) -> None:
+        """The `arguments` are the rule's inputs and constants, none of which is ever NaN."""
         self._builder, self._vector = builder, arguments[0].type
         self._never_nan = set(map(id, arguments))
 
@@ -55,10 +81,17 @@ class _Emitter:
         return isinstance(value, ir.Constant) or id(value) in self._never_nan
 
     def operate(self, name: str, *operands: Any) -> Any:
-        result = self._emit(name, *operands)
+        result = (
+            self._function(name, operands) if name in FUNCTIONS else self._emit(name, *operands)
+        )
         if name in _MAKE_NO_NAN and all(map(self._is_never_nan, operands)):
             self._never_nan.add(id(result))
         return result
+
+    def _function(self, name: str, operands: tuple[Any, ...]) -> Any:
+        builder, doubles = self._builder, ir.VectorType(ir.DoubleType(), self._vector.count)
+        wide = [_Wide(builder, builder.fpext(operand, doubles)) for operand in operands]
+        return builder.fptrunc(FUNCTIONS[name](_Wide.where, *wide).value, self._vector)
 
     def _emit(self, name: str, a: Any, *others: Any) -> Any:
         builder, zero, one = self._builder, self.number(0), self.number(1)
@@ -72,10 +105,8 @@ class _Emitter:
             return builder.select(builder.fcmp_unordered("!=", a, zero), *others)
         if name == "negative":
             return builder.fneg(a)
-        if name in _FUNCTIONS:
-            symbol = f"llvm.{_FUNCTIONS[name]}.v{self._vector.count}f32"
-            kind = ir.FunctionType(self._vector, [self._vector])
-            return builder.call(cgutils.get_or_insert_function(builder.module, kind, symbol), [a])
+        if name in _INTRINSICS:
+            return call_intrinsic(builder, _INTRINSICS[name], a)
         return self._extreme({"minimum": "<", "maximum": ">"}[name], a, *others)
 
     def _extreme(self, order: str, a: Any, b: Any) -> Any:
@@ -87,32 +118,3 @@ class _Emitter:
         if self._is_never_nan(a):
             return chosen
         return builder.select(builder.fcmp_unordered("uno", a, a), a, chosen)
-
-
-@intrinsic
-def load_constants(_: Any, code: Any, array: Any) -> Any:
-    """Load a rule's constants as a tuple, so that what it derives from them can leave the loop."""
-    count, vector = len(_programs[code.text].constants), item_type(array)
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(array)(context, builder, args[1]).data
-        first = builder.bitcast(data, context.get_value_type(vector).as_pointer())
-        rows = [builder.load(cgutils.gep(builder, first, row)) for row in range(count)]
-        return context.make_tuple(builder, signature.return_type, rows)
-
-    return types.Tuple([vector] * count)(code, array), generate
-
-
-@intrinsic
-def apply_rule(_: Any, code: Any, constants: Any, inputs: Any) -> Any:
-    """Return a rule's five outputs for a tuple of its five inputs."""
-    program = _programs[code.text]
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        arguments = cgutils.unpack_tuple(builder, args[2]) + cgutils.unpack_tuple(builder, args[1])
-        emitter = _Emitter(builder, arguments)
-        values = dict(zip(INPUTS + program.constants, arguments, strict=True))
-        outputs = program.run(values, emitter.operate, emitter.number)
-        return context.make_tuple(builder, signature.return_type, outputs)
-
-    return types.UniTuple(inputs.dtype, len(OUTPUTS))(code, constants, inputs), generate

@@ -7,14 +7,10 @@ step's start and the slopes so far, which moves about as much memory as the fuse
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from dmmviz.machine.kernel.emitting import apply_rule, load_constants
 from dmmviz.machine.kernel.noise import memory_kicks, voltage_kick
 from dmmviz.machine.kernel.passes import (
-    L1_DISTANCE,
-    L2_DISTANCE,
     LONG_CAP,
     MEMORY_NOISE,
     VOLTAGE_NOISE,
@@ -26,17 +22,14 @@ from dmmviz.machine.kernel.passes import (
     count_thrown,
     inlined,
     internal,
-    push,
-    read_clause,
 )
+from dmmviz.machine.kernel.rule_loop import SLOPE_SUM, WORST, call_loop
 from dmmviz.machine.kernel.vector import (
     add_products,
     clip_positive,
     load,
     maximum,
     minimum,
-    prefetch_to_l1,
-    prefetch_to_l2,
     store,
     zeros,
 )
@@ -53,8 +46,10 @@ class Stages(NamedTuple):
     moves: Vectors  # the tableau times each lane's Δt
     memory_slopes: Vectors  # [stage, clause, short or long]; the last stage's only for halves
     voltage_slopes: Vectors  # [stage, variable]
-    constants: Vectors  # the rule's, for each lane
-    slope_sum: Vectors  # of every slope of this step: finite, unless one of them is not
+    constants: Vectors  # the rule's and then dt, for each lane
+    # The largest C at stage 0, and the sum of this step's slopes: finite, unless one is not.
+    totals: Vectors
+    rule_loops: NDArray[np.int64]  # for each stage, the address of its loop over clauses
 
 
 @internal
@@ -80,99 +75,23 @@ def _along(stages: Stages, terms: Any, m: int, memories: tuple[Vec, Vec]) -> tup
 
 
 @inlined
-def _group_pass(
-    system: System,
-    state: State,
-    stages: Stages,
-    code: Any,
-    stage: int,
-    mode: Any,
-    base: int,
-    negated: int,
-) -> Vec:
-    """Pass over one sign group. It keeps the memories' slopes, unless it `ends` the step."""
-    first, ends = mode
-    wiring, nodes, memories, slopes = (
-        system.wiring,
-        state.nodes,
-        state.memories,
-        stages.memory_slopes,
-    )
-    constants, cap = load_constants(code, stages.constants), load(state.constants, LONG_CAP)
+def rule_pass(system: System, state: State, stages: Stages, stage: int) -> Vec:
+    """Sum the pushes, and keep the memories' slopes or end their step. Stage 0 gives the top C."""
+    arrays = (
+        system.wiring, state.nodes, state.memories, stages.memory_slopes, stages.moves,
+        stages.constants, state.constants, stages.totals,
+    )  # fmt: skip
     to_stage, to_end = _terms(stages, stage, stage), _terms(stages, stage + 1, stage)
-    last_move = load(stages.moves, stages.moves.size - 1)
-    worst = slope_sum = zeros(nodes)
-    begin = np.int64(system.group_bounds[base + negated])
-    upcoming = read_clause(wiring, nodes, begin, negated)
-    for m in range(begin, np.int64(system.group_bounds[base + negated + 1])):
-        kept = 2 * (stage * len(memories) + m)
-        if system.prefetch_level == 1:
-            for literal in range(3):
-                prefetch_to_l1(nodes, wiring[np.uint64(3 * (m + L1_DISTANCE) + literal)])
-            prefetch_to_l1(memories, 2 * (m + L1_DISTANCE))
-            if not ends:
-                prefetch_to_l1(slopes, kept + 2 * L1_DISTANCE)
-        elif system.prefetch_level == 2:
-            for literal in range(3):
-                prefetch_to_l2(nodes, wiring[np.uint64(3 * (m + L2_DISTANCE) + literal)])
-            prefetch_to_l2(memories, 2 * (m + 2 * L2_DISTANCE))
-            if not ends:
-                prefetch_to_l2(slopes, kept + 4 * L2_DISTANCE)
-        ci, cj, ck, clause, _ = upcoming
-        upcoming = read_clause(wiring, nodes, m + 1, negated)
-
-        short, long = start = load(memories, 2 * m), load(memories, 2 * m + 1)
-        if first:
-            worst = maximum(worst, clause)
-        else:
-            short, long = _along(stages, to_stage, m, start)
-            short, long = clip_positive(short, 0, 1), clip_positive(long, 1, cap)
-        push_i, push_j, push_k, short_rate, long_rate = apply_rule(
-            code, constants, (ci, cj, ck, short, long)
-        )
-        push(wiring, nodes, 3 * m, negated > 0, push_i)
-        push(wiring, nodes, 3 * m + 1, negated > 1, push_j)
-        push(wiring, nodes, 3 * m + 2, negated > 2, push_k)
-        slope_sum = slope_sum + (short_rate + long_rate)
-        if ends:
-            if not first:
-                short, long = _along(stages, to_end, m, start)
-            store(memories, 2 * m, clip_positive(short + last_move * short_rate, 0, 1))
-            store(memories, 2 * m + 1, clip_positive(long + last_move * long_rate, 1, cap))
-        else:
-            store(slopes, kept, short_rate)
-            store(slopes, kept + 1, long_rate)
-    store(stages.slope_sum, 0, load(stages.slope_sum, 0) + slope_sum)
-    return worst
-
-
-@njit(inline="always")
-def _all_groups(
-    system: System, state: State, stages: Stages, code: Any, stage: int, first: bool, ends: bool
-) -> Vec:
-    mode, worst = (first, ends), zeros(state.nodes)
-    for base in range(0, len(system.group_bounds) - 1, 4):
-        a = _group_pass(system, state, stages, code, stage, mode, base, np.int64(0))
-        b = _group_pass(system, state, stages, code, stage, mode, base, np.int64(1))
-        c = _group_pass(system, state, stages, code, stage, mode, base, np.int64(2))
-        d = _group_pass(system, state, stages, code, stage, mode, base, np.int64(3))
-        worst = maximum(worst, maximum(maximum(a, b), maximum(c, d)))
-    return worst
-
-
-@njit(inline="always")
-def rule_pass(
-    system: System, state: State, stages: Stages, code: Any, stage: int, ends: bool
-) -> Vec:
-    """Sum the pushes, and move the memories if it `ends` a step. Stage 0 gives the largest C."""
-    yes, no = np.bool_(True), np.bool_(False)
-    if stage == 0 and ends:
-        return _all_groups(system, state, stages, code, stage, yes, yes)
-    if stage == 0:
-        return _all_groups(system, state, stages, code, stage, yes, no)
-    if ends:
-        return _all_groups(system, state, stages, code, stage, no, yes)
-    return _all_groups(system, state, stages, code, stage, no, no)
+    store(stages.totals, WORST, 0)
+    for group in range(len(system.group_bounds) - 1):
+        begin, end = system.group_bounds[group], system.group_bounds[group + 1]
+        if begin < end:
+            integers = (
+                begin, end, group % 4, 2 * len(state.memories), stage,
+                to_stage[0], to_stage[1], to_end[0], to_end[1], stages.moves.size - 1,
+            )  # fmt: skip
+            call_loop(stages.rule_loops[stage], arrays, integers)
+    return load(stages.totals, WORST)
 
 
 @internal
@@ -200,7 +119,7 @@ def move_voltages(state: State, stages: Stages, stage: int, noisy: bool) -> Vec:
     low, high = load(state.noise_keys, 0), load(state.noise_keys, 1)
     move, first, count = _terms(stages, stage + 1, stage + 1)
     own_move, n = load(stages.moves, move + count - 1), len(voltages)
-    thrown, slope_sum, last = zeros(nodes), load(stages.slope_sum, 0), stage == len(slopes)
+    thrown, slope_sum, last = zeros(nodes), load(stages.totals, SLOPE_SUM), stage == len(slopes)
     for i in range(n):
         moved, slope = load(voltages, i), load(nodes, 2 * i + 3)
         slope_sum = slope_sum + slope
@@ -220,5 +139,5 @@ def move_voltages(state: State, stages: Stages, stage: int, noisy: bool) -> Vec:
             store(slopes, stage * n + i, slope)
         store(nodes, 2 * i + 2, 0.5 - 0.5 * voltage)
         store(nodes, 2 * i + 3, 0)
-    store(stages.slope_sum, 0, slope_sum)
+    store(stages.totals, SLOPE_SUM, slope_sum)
     return thrown

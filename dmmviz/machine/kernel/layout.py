@@ -102,7 +102,14 @@ def build_state(n: int, m: int, stages: int, width: int, *, in_halves: bool) -> 
 
 
 def build_stages(
-    n: int, m: int, integrator: Integrator, constants: int, width: int, *, in_halves: bool
+    n: int,
+    m: int,
+    integrator: Integrator,
+    constants: int,
+    rule_loops: list[int],
+    width: int,
+    *,
+    in_halves: bool,
 ) -> Stages:
     """Allocate what the general passes need, for a rule with so many constants."""
     vectors = partial(lane_array, width)
@@ -113,6 +120,7 @@ def build_stages(
         moves=vectors(*tableau.shape),
         memory_slopes=vectors(integrator.stages - 1 + in_halves, m, 2),
         voltage_slopes=vectors(integrator.stages - 1, n),
-        constants=vectors(constants),
-        slope_sum=vectors(1),
+        constants=vectors(constants + 1),
+        totals=vectors(2),
+        rule_loops=np.array(rule_loops, dtype=np.int64),
     )

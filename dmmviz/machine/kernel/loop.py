@@ -1,17 +1,17 @@
 """The compiled loop: step all lanes, end their trials, and refill them from a queue."""
 
-import hashlib
 import math
+from enum import Enum, auto
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.compiling import cached
+from dmmviz.machine import equations, outcome
 from dmmviz.machine.equations import SMALLEST_STEP, Constants
-from dmmviz.machine.kernel import emitting, general_passes, noise, passes, vector
+from dmmviz.machine.kernel import general_passes, noise, passes, rule_loop, vector
 from dmmviz.machine.kernel.general_passes import (
     Stages,
     end_memories,
@@ -35,10 +35,9 @@ from dmmviz.machine.kernel.passes import (
     steepest_slope,
     variable_pass,
 )
+from dmmviz.machine.kernel.rule_loop import SLOPE_SUM
 from dmmviz.machine.kernel.vector import lane_of, load, store, store_lane, zeros
 from dmmviz.machine.outcome import Outcome
-from dmmviz.machine.rules import program as program_module
-from dmmviz.machine.rules.program import Program
 
 IDLE = -1
 _OUR_CONSTANTS = len(Constants._fields)
@@ -47,6 +46,14 @@ NEXT_TRIAL, SOLUTIONS_HELD, LANE_STEPS, BUSY_LANE_STEPS = range(4)
 _SOLVED, _ABSORBED, _OUT_OF_STEPS = map(
     int, (Outcome.SOLVED, Outcome.ABSORBED, Outcome.OUT_OF_STEPS)
 )
+
+
+class Kind(Enum):
+    """The kernels. numba compiles each once for a width, which takes seconds."""
+
+    PLAIN = auto()  # the paper's machine
+    CHANGED = auto()  # the same with a reach or noise
+    GENERAL = auto()  # any rule under any tableau, with or without those
 
 
 class Queue(NamedTuple):
@@ -170,10 +177,8 @@ def _is_due(lanes: Lanes, busy: int, steps_left: int, room: int) -> bool:
 
 
 @cache
-def kernels(width: int) -> tuple[Any, Any]:
-    """Return `advance` and `advance_changed`. Each is compiled or loaded at its first call."""
-    # numba's cache watches only this file, but its key holds the values of a closure.
-    fingerprint = _fingerprint(width)
+def _fused_kernels(width: int) -> tuple[Any, Any]:
+    """Return `advance` and `advance_changed`."""
 
     def advance(system: System, state: State, queue: Queue, lanes: Lanes, steps: int) -> int:
         while _is_due(lanes, _refill(system, state, queue, lanes), steps, len(queue.solutions)):
@@ -185,7 +190,7 @@ def kernels(width: int) -> tuple[Any, Any]:
                 thrown = variable_pass(system, state, stage, None)
                 if stage == 0:
                     _score_absorption(lanes, queue.patience, len(state.voltages), thrown)
-        return fingerprint
+        return width
 
     def advance_changed(
         system: System, state: State, queue: Queue, lanes: Lanes, steps: int, changes: Changes
@@ -213,18 +218,20 @@ def kernels(width: int) -> tuple[Any, Any]:
                     thrown = variable_pass(system, state, stage, None)
                 if stage == 0:
                     _score_absorption(lanes, queue.patience, len(state.voltages), thrown)
-        return fingerprint
+        return width
 
-    return cached(advance, _nrt=False), cached(advance_changed, _nrt=False)
+    watching = equations, noise, outcome, passes, vector
+    return cached(advance, watching, _nrt=False), cached(advance_changed, watching, _nrt=False)
 
 
 @internal
-def _give_constants(stages: Stages, constants: Floats, trials: NDArray[np.int64]) -> None:
-    """Put the rule's constants of each lane's trial into that lane."""
+def _give_constants(own: Vectors, constants: Floats, dt: Floats, trials: NDArray[np.int64]) -> None:
+    """Put the rule's constants and the Δt of each lane's trial into that lane."""
     for lane in range(len(trials)):
         if trials[lane] != IDLE:
-            for k in range(len(stages.constants)):
-                store_lane(stages.constants, k, lane, constants[trials[lane], _OUR_CONSTANTS + k])
+            for k in range(len(own) - 1):
+                store_lane(own, k, lane, constants[trials[lane], _OUR_CONSTANTS + k])
+            store_lane(own, len(own) - 1, lane, dt[trials[lane]])
 
 
 @internal
@@ -237,10 +244,7 @@ def _failed_trial(trials: NDArray[np.int64], slope_sum: Vec) -> int:
 
 
 @cache
-def general_kernel(program: Program, width: int) -> Any:
-    """Return the loop for a rule's program, under any tableau, with or without our changes."""
-    code, fingerprint = emitting.Code(program), _fingerprint(width)
-
+def _general_kernel(width: int) -> Any:
     def advance_rule(
         system: System,
         state: State,
@@ -261,12 +265,11 @@ def general_kernel(program: Program, width: int) -> Any:
             steps -= 1
             if given < lanes.counters[NEXT_TRIAL]:
                 given = lanes.counters[NEXT_TRIAL]
-                _give_constants(stages, queue.constants, lanes.trial)
-            store(stages.slope_sum, 0, 0)
+                _give_constants(stages.constants, queue.constants, queue.dt, lanes.trial)
+            store(stages.totals, SLOPE_SUM, 0)
             scale_tableau(stages.tableau, stages.moves, load(state.dt, 0))
             for stage in range(count):
-                ends = stage == count - 1 and not in_halves
-                worst_clause = rule_pass(system, state, stages, code, stage, ends)
+                worst_clause = rule_pass(system, state, stages, stage)
                 if stage == 0:
                     _judge(state, queue, lanes, worst_clause)
                     if is_changed:
@@ -278,19 +281,18 @@ def general_kernel(program: Program, width: int) -> Any:
                     _score_absorption(lanes, queue.patience, len(state.voltages), thrown)
             if in_halves:
                 end_memories(state, stages, changes.memory_noise)
-            failed = _failed_trial(lanes.trial, load(stages.slope_sum, 0))
-        return failed, fingerprint
+            failed = _failed_trial(lanes.trial, load(stages.totals, SLOPE_SUM))
+        return failed, width
 
-    return cached(advance_rule, _nrt=False)
-
-
-def kernel_for(kind: bool | Program, width: int) -> Any:
-    """Return the loop for a program, or the paper's: `advance_changed` if `kind` is true."""
-    return general_kernel(kind, width) if isinstance(kind, Program) else kernels(width)[kind]
+    watching = equations, general_passes, noise, outcome, passes, rule_loop, vector
+    return cached(advance_rule, watching, _nrt=False)
 
 
-def _fingerprint(width: int) -> int:
-    modules = emitting, general_passes, noise, passes, program_module, vector
-    sources = (Path(str(module.__file__)).read_bytes() for module in modules)
-    facts = repr((width, SMALLEST_STEP, Constants._fields)).encode()
-    return int.from_bytes(hashlib.sha256(b"".join(sources) + facts).digest()[:7], "little")
+def kernel_for(kind: Kind, width: int) -> Any:
+    """Return a kernel, which is compiled or loaded at its first call.
+
+    Each holds its width in its closure, so that `is_at_hand` tells the widths apart on disk.
+    """
+    if kind is Kind.GENERAL:
+        return _general_kernel(width)
+    return _fused_kernels(width)[kind is Kind.CHANGED]

@@ -139,22 +139,26 @@ def add_products(
     return totals(*arguments), generate
 
 
-def _prefetcher(locality: int) -> Any:
+def emit_prefetch(builder: Any, pointer: Any, level: int) -> None:
+    """Fetch into the L1 or the L2 cache."""
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    address, locality = builder.bitcast(pointer, cgutils.voidptr_t), _INT32(4 - level)
+    builder.call(function, [address, _INT32(0), locality, _INT32(1)])
+
+
+def _prefetcher(level: int) -> Any:
     @intrinsic
     def fetch(_: Any, array: Any, index: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-            vector = _address(context, builder, signature.args, args)
-            address = builder.bitcast(vector, cgutils.voidptr_t)
-            kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
-            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-            builder.call(function, [address, _INT32(0), _INT32(locality), _INT32(1)])
+            emit_prefetch(builder, _address(context, builder, signature.args, args), level)
 
         return types.void(array, index), generate
 
     return fetch
 
 
-prefetch_to_l1, prefetch_to_l2 = _prefetcher(3), _prefetcher(2)
+prefetch_to_l1, prefetch_to_l2 = _prefetcher(1), _prefetcher(2)
 
 
 @intrinsic
@@ -204,17 +208,17 @@ def if_less(_: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
     return a(a, b, yes, no), _lanewise(emit)
 
 
+def emit_clip_positive(builder: Any, *floats: Any) -> Any:
+    """Clip x between bounds that are not negative, for which floats order as integers do."""
+    x, low, high = (as_integers(builder, value) for value in floats)
+    x = builder.select(builder.icmp_signed(">", x, low), x, low)
+    x = builder.select(builder.icmp_signed("<", x, high), x, high)
+    return builder.bitcast(x, floats[0].type)
+
+
 @intrinsic
 def clip_positive(_: Any, x: Any, low: Any, high: Any) -> Any:
-    """Clip x between bounds that are not negative, for which floats order as integers do."""
-
-    def emit(builder: Any, *floats: Any) -> Any:
-        x, low, high = (as_integers(builder, value) for value in floats)
-        x = builder.select(builder.icmp_signed(">", x, low), x, low)
-        x = builder.select(builder.icmp_signed("<", x, high), x, high)
-        return builder.bitcast(x, floats[0].type)
-
-    return x(x, low, high), _lanewise(emit)
+    return x(x, low, high), _lanewise(emit_clip_positive)
 
 
 @intrinsic

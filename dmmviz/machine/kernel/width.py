@@ -3,10 +3,13 @@
 import os
 from collections import defaultdict
 from functools import cache
+from typing import TYPE_CHECKING
 
 from dmmviz.machine.integrators import Integrator
-from dmmviz.machine.rules.program import Program
 from dmmviz.machine.rules.rule import Rule
+
+if TYPE_CHECKING:
+    from dmmviz.machine.kernel.loop import Kind
 
 _FORCED = os.environ.get("DMMVIZ_LANES")
 if _FORCED not in (None, "", "4", "8", "16"):
@@ -16,7 +19,7 @@ WIDE = 16
 
 # Seconds at a worse width, after which the better one would have paid for its compile.
 _worth_a_compile = 20
-_seconds_at_worse_width: dict[tuple[int, bool | Program], float] = defaultdict(float)
+_seconds_at_worse_width: dict[tuple[int, "Kind"], float] = defaultdict(float)
 
 
 @cache
@@ -44,6 +47,10 @@ def fits_wide(n: int, m: int, buffers: int) -> bool:
     return 4 * WIDE * (3 * n + 2 * m * buffers) < _room_for_wide()
 
 
+def possible_widths() -> tuple[int, ...]:
+    return (LANES, WIDE) if _room_for_wide() else (LANES,)
+
+
 def expect_long_work() -> None:
     """From now on, always compile the better width."""
     global _worth_a_compile
@@ -53,8 +60,8 @@ def expect_long_work() -> None:
 class Width:
     """A batch's choice of 8 or 16 lanes: the faster, unless compiling it would not pay."""
 
-    def __init__(self, n: int, m: int, buffers: int, trials: int, kind: bool | Program) -> None:
-        """Choose for so many trials, in the kernel that `kernel.kernel_for` gives for `kind`."""
+    def __init__(self, n: int, m: int, buffers: int, trials: int, kind: "Kind") -> None:
+        """Choose for so many trials, in a `kind` of kernel."""
         from dmmviz.compiling import is_at_hand
         from dmmviz.machine.kernel.loop import kernel_for
 

@@ -10,7 +10,7 @@ from dmmviz.formulas.formula import Formula
 from dmmviz.formulas.planted import planted_instance
 from dmmviz.machine.equations import Constants, Equations
 from dmmviz.machine.integrators import INTEGRATORS
-from dmmviz.machine.kernel.batch import Batch, Trial
+from dmmviz.machine.kernel.batch import Batch, NotFiniteError, Trial
 from dmmviz.machine.outcome import AbsorptionRule
 from dmmviz.machine.rules.tracing import as_rule
 from dmmviz.trials import costs
@@ -114,7 +114,7 @@ def test_a_nan_is_reported_even_from_under_a_minimum(method):
     ]
     assert ends_of(method, trials[:10])[:, 0].all()
     with pytest.raises(
-        ValueError, match=r"leaky gave NaN .* floor = 0.01.* long_rate at .*short = 0,"
+        NotFiniteError, match=r"leaky gave NaN .* floor = 0.01.* long_rate at .*short = 0,"
     ):
         ends_of(method, trials)
 

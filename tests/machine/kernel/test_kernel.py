@@ -17,7 +17,7 @@ from dmmviz.machine.equations import Constants, Equations
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.machine.kernel import width
 from dmmviz.machine.kernel.batch import Batch, Trial
-from dmmviz.machine.kernel.loop import kernels
+from dmmviz.machine.kernel.loop import Kind, kernel_for
 from dmmviz.machine.outcome import AbsorptionRule, Outcome
 from dmmviz.trials.setup import Setup
 from dmmviz.trials.tasks import start_voltages
@@ -177,10 +177,12 @@ def test_a_second_width_is_compiled_only_once_it_would_have_paid(monkeypatch):
     monkeypatch.setattr(width, "_room_for_wide", lambda: 1e6)
     monkeypatch.setattr(width, "_worth_a_compile", 20)
     monkeypatch.setattr(width, "_seconds_at_worse_width", Counter())
-    monkeypatch.setattr(compiling, "is_at_hand", lambda function: function is kernels(8)[0])
+    monkeypatch.setattr(
+        compiling, "is_at_hand", lambda function: function is kernel_for(Kind.PLAIN, 8)
+    )
 
     def chosen(n=100, trials=100):
-        return width.Width(n, 8 * n, 1, trials, False)
+        return width.Width(n, 8 * n, 1, trials, Kind.PLAIN)
 
     assert chosen().lanes == 8
     chosen().count(25)
