@@ -66,7 +66,12 @@ def fit_percolation(
     sharpness = guide.steepness * guide.dt_c
     log_D = np.clip(math.log(np.e * sharpness / (A_COEFFICIENT * b_unit)), 2, 20)
     best = optimize.least_squares(
-        residuals, [1 + 2.4 / sharpness, log_D], bounds=np.transpose([(0, np.inf), LOG_D_BOUNDS])
+        residuals,
+        [1 + 2.4 / sharpness, log_D],
+        # Rounding in r grows with D, and the tiny step of a one-sided difference would carry it
+        # into the errors' fifth digit.
+        jac="3-point",
+        bounds=np.transpose([(0, np.inf), LOG_D_BOUNDS]),
     )
     if not best.success or best.active_mask.any():
         raise NoFitError("The percolation formula does not describe these points.")
