@@ -131,4 +131,4 @@ class Chart:
             LegendItem(label=g.label, renderers=[markers], index=i)
             for g, i in zip(groups, firsts, strict=False)
         ]
-        theme.add_legend_below(plot, items=items)
+        theme.add_legend(plot, items=items)

@@ -179,9 +179,10 @@ def new_figure(x_label: str | None, y_label: str, **options: Any) -> figure:
     return figure(x_axis_label=x_label, y_axis_label=y_label, tools="", **options)
 
 
-def add_legend_below(plot: Plot, **options: Any) -> None:
+def add_legend(plot: Plot, side: str = "below", **options: Any) -> Legend:
     """Add a legend where it covers no data, in as few rows as the plot's width allows."""
-    plot.add_layout(Legend(location="center", css_classes=["wraps"], **options), "below")
+    plot.add_layout(legend := Legend(location="center", css_classes=["wraps"], **options), side)
+    return legend
 
 
 def add_hover(plot: Plot, renderers: list[Any], tips: dict[str, str], **options: Any) -> None:

@@ -2,20 +2,14 @@
 
 import threading
 from collections import Counter, OrderedDict
-from collections.abc import Callable, Hashable
-from typing import Any, Protocol
+from collections.abc import Callable
+from typing import Any
 
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import LimitedPool, Pool
+from dmmviz.runtime.requests import Request
 
 MAX_KEPT_JOBS = 200
-
-
-class Request(Hashable, Protocol):
-    """A description of work, equal for equal work, that says how large its result is."""
-
-    @property
-    def result_bytes(self) -> int: ...
 
 
 class JobCache:

@@ -64,10 +64,10 @@ def test_a_card_declares_every_setting_that_its_work_depends_on(built):
         "upload": Upload("own.cnf", FORMULA)
     }
     for name in changes.keys() - {"screen", "compare", *SECTION_SETTINGS}:
-        before = {spec.name: spec.requests() for spec in screen.specs.values()}
+        before = {spec.key: spec.requests() for spec in screen.cards.values()}
         with settings.param.update({name: changes[name]}):
-            acted_on = [s for s in screen.specs.values() if s.requests() != before[s.name]]
-        assert [spec.name for spec in acted_on if name not in spec.settings] == [], name
+            acted_on = [s for s in screen.cards.values() if s.requests() != before[s.key]]
+        assert [spec.key for spec in acted_on if name not in spec.settings] == [], name
 
 
 def test_the_controls_that_a_card_declares_are_in_sight(built):
@@ -75,7 +75,7 @@ def test_the_controls_that_a_card_declares_are_in_sight(built):
     cards = screen.on_page
     assert {name for card in cards for name in card.controls} <= settings_with_controls(sidebar)
     for card in cards:
-        built.ask("enlarge", card.name).tab.close()
+        built.ask("enlarge", card.key).tab.close()
         assert settings_with_controls(sidebar) == set(card.controls)
 
 
@@ -198,7 +198,7 @@ def test_the_second_command_repeats_the_plateau_whose_counts_are_its_own(dmmviz,
 
 def test_a_redraw_that_fails_is_reported_and_can_be_tried_again(open_view, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("dmmviz.ui.screens.why.breaking.describe", lambda traces: 1 / 0)
+        patch.setattr("dmmviz.ui.screens.why.load.describe", lambda traces: 1 / 0)
         view = open_view("screen=why&n=30")
     assert view.tab.tracker.status == "Something went wrong: division by zero."
     assert view.press("Run").settle().tab.tracker.status == "Done."

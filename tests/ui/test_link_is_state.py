@@ -81,7 +81,7 @@ def parts_of(model):
 
 def drawn(view):
     screen, solo = view.dashboard.screen, view.model("solo")
-    cards = {spec.name: [*parts_of(screen.cards[spec.name].view)] for spec in screen.in_sight}
+    cards = {spec.key: [*parts_of(screen.frames[spec.key].view)] for spec in screen.in_sight}
     return cards | {
         "heading": (solo.mode, solo.plots, solo.controls, solo.figure_label, solo.figure_name),
         "unseen settings": [*parts_of(view.model("unseen"))],

@@ -7,7 +7,7 @@ from a run with twice its step. Both requests leave out a setup's reach and nois
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,7 @@ from dmmviz.formulas.formula import Formula
 from dmmviz.machine.kernel.batch import Batch
 from dmmviz.machine.outcome import AbsorptionRule, Outcome
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.trials import costs, heuristics
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import DT, ENDLESS, Condition, Setup
@@ -97,8 +98,8 @@ class Paths(NamedTuple):
 
 
 @dataclass(frozen=True)
-class PathRequest:
-    """Asks for the `Paths` of the first start. The job's `latest` has the times done so far."""
+class PathRequest(Request[Paths]):
+    """Asks for the `Paths` of the first start."""
 
     setup: Setup
     dt: float = 0.1
@@ -117,6 +118,10 @@ class PathRequest:
     @property
     def _budget(self) -> int:
         return min(heuristics.budget(self.setup, self.dt), MOST_STEPS)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.setup.values
 
     def job(self, limits: Limits) -> Job:
         budgeted = self.setup.changed(max_steps=self._budget)
@@ -204,7 +209,7 @@ def _convergence(errors: Floats, reference_error: float) -> Convergence:
 
 
 @dataclass(frozen=True)
-class OrderRequest:
+class OrderRequest(Request[Orders]):
     """Asks for the `Orders` of the first instance's watched starts."""
 
     setup: Setup
@@ -219,6 +224,10 @@ class OrderRequest:
     @property
     def result_bytes(self) -> int:
         return costs.setup_bytes(self.setup)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.setup.values
 
     def job(self, limits: Limits) -> Job:
         steps = round(ORDER_TIME / _ORDER_REFERENCE_STEP)

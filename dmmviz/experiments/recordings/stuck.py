@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from dmmviz.machine.equations import Equations
 from dmmviz.machine.integrators import Integrator, Vector
 from dmmviz.machine.outcome import AbsorptionRule, Outcome
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.settings import round_to_digits
 from dmmviz.trials import costs, heuristics
 from dmmviz.trials.limits import Limits
@@ -36,7 +37,7 @@ def stuck_share(equations: Equations, method: Integrator, state: Vector, dt: flo
 
 
 @dataclass(frozen=True)
-class StuckRequest:
+class StuckRequest(Request[Stuck]):
     """Asks for the stuck voltages of a few trials, at a Δt well past the transition."""
 
     setup: Setup
@@ -52,6 +53,10 @@ class StuckRequest:
     @property
     def result_bytes(self) -> int:
         return costs.setup_bytes(self.setup)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.setup.values | {"dt": self.dt}
 
     def job(self, limits: Limits) -> Job:
         limits.admit(self.setup, trials=STARTS, dt=self.dt, memory=self.memory)

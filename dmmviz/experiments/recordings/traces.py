@@ -3,7 +3,7 @@
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from dmmviz.formulas.formula import Formula
 from dmmviz.machine.kernel.batch import Batch
 from dmmviz.machine.outcome import Outcome
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Condition, Setup
@@ -37,6 +38,11 @@ class Trace(NamedTuple):
     def level(self) -> float:
         """The load at which absorption set in, or NaN."""
         return float(np.interp(self.onset, self.times, self.loads))
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """What a table says of which trial this is, and of how it ended."""
+        return {"instance": self.instance, "start": self.start, "outcome": self.outcome.label}
 
     @property
     def outcome_time(self) -> float:
@@ -127,7 +133,7 @@ class _InstanceWork:
 
 
 @dataclass(frozen=True)
-class TraceRequest:
+class TraceRequest(Request[tuple[Trace, ...]]):
     """Asks for the traces of a sweep's own trials: the first starts of its first instances."""
 
     setup: Setup
@@ -137,6 +143,17 @@ class TraceRequest:
     @property
     def result_bytes(self) -> int:
         return 32_000 * STARTS * self.instances + costs.setup_bytes(self.setup)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.setup.values | {"dt": self.dt, "instances": self.instances, "starts": STARTS}
+
+    def read(self, job: Job) -> tuple[Trace, ...] | None:
+        """Return the traces so far, those of running trials included."""
+        return tuple(traces_of(job)) or None
+
+    def counts(self, result: tuple[Trace, ...]) -> dict[str, Any]:
+        return {"instances": len({trace.instance for trace in result})}
 
     def job(self, limits: Limits) -> Job:
         works = [_InstanceWork(self.setup, self.dt, instance) for instance in range(self.instances)]

@@ -1,7 +1,7 @@
 """A sweep as a job: its plan runs round by round, and can be read at any moment."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dmmviz.experiments.sweeps.axis import OVER_DT, Axis
 from dmmviz.experiments.sweeps.plans import (
@@ -16,6 +16,7 @@ from dmmviz.experiments.sweeps.point import Point
 from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import Pool
+from dmmviz.runtime.requests import Request
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.memory import threads_that_fit
@@ -23,7 +24,7 @@ from dmmviz.trials.setup import Setup
 from dmmviz.trials.tasks import TaskResult, largest_task_bytes
 
 
-class SweepSnapshot(NamedTuple):
+class SweepSoFar(NamedTuple):
     sweep: Sweep
     scouted: tuple[Point, ...]  # the search's rough points
 
@@ -37,7 +38,7 @@ class SweepJob(Job):
         self._progression = Progression(plan, seconds)
         super().__init__([], seconds)
         self._lane_steps = self._busy_lane_steps = 0
-        self._snapshot: SweepSnapshot | None = None
+        self._snapshot: SweepSoFar | None = None
         self._begin_round()
 
     @property
@@ -83,32 +84,47 @@ class SweepJob(Job):
             self._begin_round()
             self._submit_missing()
 
-    def snapshot(self) -> SweepSnapshot:
+    def snapshot(self) -> SweepSoFar:
         """The results so far: one object until more trials end, so that tabs share one fit."""
         with self.lock:
             if self._snapshot is None:
                 sweep = Sweep(self.setup, self._progression.points(), self._over)
-                self._snapshot = SweepSnapshot(sweep, self._progression.points(scouting=True))
+                self._snapshot = SweepSoFar(sweep, self._progression.points(scouting=True))
             return self._snapshot
 
 
 @dataclass(frozen=True)
-class SweepRequest:
-    """The description of a sweep. Without `values`, it finds the transition in Δt."""
+class SweepRequest(Request[SweepSoFar]):
+    """The description of a sweep. Without `swept` values, it finds the transition in Δt."""
 
     setup: Setup
-    values: tuple[float, ...] = ()
+    swept: tuple[float, ...] = ()
     axis: Axis = OVER_DT
 
     @property
     def result_bytes(self) -> int:
-        trials = self.setup.sampling.trials * (len(self.values) or DEFAULT_POINTS + 3)
+        trials = self.setup.sampling.trials * (len(self.swept) or DEFAULT_POINTS + 3)
         return 20 * trials + costs.setup_bytes(self.setup)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        one_point = {self.axis.name: self.swept[0]} if len(self.swept) == 1 else {}
+        return self.setup.values | one_point
+
+    def read(self, job: Job) -> SweepSoFar:
+        assert isinstance(job, SweepJob)
+        return job.snapshot()
+
+    def counts(self, result: SweepSoFar) -> dict[str, Any]:
+        """Points grow by whole instances. With no point yet, the counts go unnamed."""
+        if points := result.sweep.points:
+            return {"instances": max(len(point.outcomes) for point in points)}
+        return {"instances": None, "starts": None}
 
     def job(self, limits: Limits | None = None) -> SweepJob:
         if limits:  # before the plan makes a task for each instance
             limits.require("max_trials", self.setup.sampling.trials)
-        setup, values, axis = self.setup, self.values, self.axis
+        setup, values, axis = self.setup, self.swept, self.axis
         seconds = forecast_seconds(setup, [axis.at(setup, value).dt for value in values])
         plan = fixed_plan(setup, values, axis) if values else search_plan(setup)
         return SweepJob(setup, plan, seconds, limits, axis.name)

@@ -11,8 +11,8 @@ from functools import partial
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-from dmmviz.runtime.job_cache import Request
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.ui.framework.state.host import default_host
 
 _TICK_MS = 100

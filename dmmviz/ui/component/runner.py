@@ -12,7 +12,8 @@ from panel.io.state import set_curdoc
 
 from dmmviz.ui.component.audience import Audience
 from dmmviz.ui.component.clock import Clock, FollowedJobs
-from dmmviz.ui.framework.state.job_tracker import JobConsumer, JobTracker
+from dmmviz.ui.framework.state.job_tracker import JobTracker
+from dmmviz.ui.screens.keyed import Keyed
 
 
 def current_session() -> Document | None:
@@ -33,12 +34,13 @@ class Runner:
     A component that a session made rests while no tab that made or shows it is open.
     """
 
-    def __init__(self, consumer: JobConsumer) -> None:
+    def __init__(self, consumer: Any) -> None:
         # Results are collected in one thread, while another may set a parameter or draw.
         self.lock: AbstractContextManager[Any] = threading.RLock()
         self.audience = Audience()
+        self._has_begun = False
         jobs = FollowedJobs()
-        self._consumer, self._clock = consumer, Clock(self._tick, jobs)
+        self._consumer, self._clock = Keyed(consumer), Clock(self._tick, jobs)
         self.tracker = JobTracker(jobs, self._wake)
         self._belongs_to_tabs = current_session() is not None
         # A trial run may start no work, since --num-procs forks after it.
@@ -72,7 +74,8 @@ class Runner:
             if self._is_on_trial:
                 return
             self.audience.drop_closed_tabs()
-            self.tracker.follow(self._consumer)
+            self.tracker.follow([self._consumer], at_once=not self._has_begun)
+            self._has_begun = True
             if self._is_resting:
                 self._is_resting = False
                 self.tracker.run()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dmmviz.experiments.sweeps.axis import OVER_DT
-from dmmviz.experiments.sweeps.job import SweepJob, SweepRequest, SweepSnapshot
+from dmmviz.experiments.sweeps.job import SweepJob, SweepRequest, SweepSoFar
 from dmmviz.experiments.sweeps.plans import Plan
 from dmmviz.experiments.sweeps.preview import PreviewRequest
 from dmmviz.experiments.sweeps.sweep import Sweep
@@ -20,10 +20,10 @@ def _no_rounds() -> Plan:
 class _FinishedSweep(SweepJob):
     def __init__(self, sweep: Sweep) -> None:
         super().__init__(sweep.setup, _no_rounds(), 0.0, None)
-        self._result = SweepSnapshot(sweep, ())
+        self._result = SweepSoFar(sweep, ())
         self.ended.set()
 
-    def snapshot(self) -> SweepSnapshot:
+    def snapshot(self) -> SweepSoFar:
         return self._result
 
 
@@ -45,8 +45,8 @@ class RecordingJobs:
             for sweep in self.shipped:
                 if sweep.setup != request.setup:
                     continue
-                points = tuple(point for point in sweep.points if point.dt in request.values)
-                if len(points) == len(request.values):
+                points = tuple(point for point in sweep.points if point.dt in request.swept)
+                if len(points) == len(request.swept):
                     return Sweep(sweep.setup, points) if points else sweep
         return None
 

@@ -33,7 +33,11 @@ class HandoutLayout:
         assert screen
         left_out = widgets.needing_server | {
             *(control for control, name in widgets.setting_of.items() if name not in page.controls),
-            *(card.view for name, card in screen.cards.items() if not screen.shows(name)),
+            *(
+                f.view
+                for key, f in screen.frames.items()
+                if screen.cards[key] not in screen.in_sight
+            ),
         }
         overrides: Overrides = {}
 

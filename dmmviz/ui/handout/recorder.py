@@ -109,13 +109,13 @@ class Recorder:
         screen = self._dashboard.screen
         assert screen
         for name in page.link.plots:
-            if name not in screen.specs:
-                names = ", ".join(screen.specs)
+            if name not in screen.cards:
+                names = ", ".join(screen.cards)
                 raise HandoutError(f"This screen has no plot named {name!r}. It has {names}.")
         cards = screen.in_sight
         inside = [name for card in cards for name in card.own_controls]
         page.controls = list(dict.fromkeys([*page.controls, *filter(page.can_record, inside)]))
-        acting = {name for card in cards for name in card.acting(screen.settings)}
+        acting = {name for card in cards for name in card.acting}
         drivers = dict.fromkeys(name for card in cards for name in card.controls if name in acting)
         return [name for name in drivers if page.can_record(name) and name not in page.controls]
 

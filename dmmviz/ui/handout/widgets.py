@@ -61,6 +61,11 @@ class RecordedWidgets(WidgetFactory):
         self.needing_server.add(fold.select_one({"type": Toggle}) if plots else fold)
         return fold
 
+    def card_fold(self, label: str, cards: LayoutDOM) -> Column:
+        fold = super().card_fold(label, cards)
+        self.needing_server.add(fold.children[0])
+        return fold
+
     def text_fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
         toggle = self.styled(Toggle, "fold", label=label)
         body = self.box("stack", *build(), visible=False)

@@ -9,6 +9,7 @@ from dmmviz.runtime.jobs import Job
 from dmmviz.ui.framework.widgets.card_spec import CardSpec, Requests
 from dmmviz.ui.framework.widgets.cards import Card
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.screens.keyed import Keyed
 
 
 class Screen:
@@ -18,40 +19,58 @@ class Screen:
     forget that key, and never hears of the old job again.
     """
 
-    controls: LayoutDOM
+    sidebar: LayoutDOM
     view: LayoutDOM
     activity = "Solving"  # begins the run bar's sentence
 
     def __init__(self, widgets: WidgetFactory) -> None:
         self.widgets = widgets
         self.settings, self.solo = widgets.settings, widgets.tab.solo
-        self.specs: dict[str, CardSpec] = {}  # of every card that it can show
-        self.cards: dict[str, Card] = {}  # those that have been built
+        self.cards: dict[str, CardSpec] = {}  # of every card that it can show
+        self.frames: dict[str, Card] = {}  # those that have been built
+
+        self.followers = [Keyed(self, self._catch_up, self._name_settings)]
+
+    def _catch_up(self) -> None:
+        self.refresh()
+
+    def _name_settings(self) -> None:
+        for spec in self.in_sight:
+            if card := self.frames.get(spec.key):
+                card.name_settings()
+
+    def arrange(self) -> None:
+        pass
+
+    def control_key(self, name: str) -> Any:
+        return self.settings.section_name, name
 
     def declare(self, *specs: CardSpec) -> None:
-        self.specs |= {spec.name: spec for spec in specs}
+        for spec in specs:
+            spec.chosen = self.settings
+        self.cards |= {spec.key: spec for spec in specs}
 
     def build_card(self, name: str, title: str, *plots: Plot, **layout: Any) -> Card:
         """Build a declared card. `layout` holds the options of `Card`."""
-        self.cards[name] = Card(self.widgets, self.specs[name], title, *plots, **layout)
-        return self.cards[name]
+        self.frames[name] = Card(self.widgets, self.cards[name], title, *plots, **layout)
+        return self.frames[name]
 
     @property
     def on_page(self) -> list[CardSpec]:
         """The cards that the whole screen shows."""
-        return [spec for spec in self.specs.values() if spec.is_on_page()]
+        return [spec for spec in self.cards.values() if spec.is_on_page()]
 
     @property
     def alone(self) -> list[CardSpec]:
         """The cards that are shown alone, if any."""
-        return [self.specs[name] for name in self.solo.plots if name in self.specs]
+        return [self.cards[name] for name in self.solo.plots if name in self.cards]
 
     @property
     def in_sight(self) -> list[CardSpec]:
         return self.alone or self.on_page
 
     def shows(self, name: str) -> bool:
-        return self.specs[name] in self.in_sight
+        return self.cards[name] in self.in_sight
 
     def control(self, name: str) -> LayoutDOM:
         """Make a setting's control, for the sidebar or to stand beside a card that is alone."""

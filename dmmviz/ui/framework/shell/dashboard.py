@@ -9,6 +9,7 @@ from bokeh.model import Model
 from bokeh.models import CustomJS, LayoutDOM
 from param.parameterized import Event
 
+from dmmviz.ui.framework.cards.screen import Screen
 from dmmviz.ui.framework.shell.navigation import Navigation
 from dmmviz.ui.framework.shell.section_tabs import SectionTabs
 from dmmviz.ui.framework.shell.solo import SoloPanel
@@ -21,7 +22,6 @@ from dmmviz.ui.framework.text.links import Link, parse_link
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.framework.widgets.run_bar import RunBar
 from dmmviz.ui.framework.widgets.uploads import receive_uploads
-from dmmviz.ui.screens.screen import Screen
 
 _IMPORTING = threading.Lock()  # two threads that import one package's modules can deadlock
 
@@ -39,6 +39,7 @@ class Dashboard:
         self._widgets, self._settings = widgets, tab.settings
         self._mounted: dict[str, _Mounted] = {}  # by the name of the screen's class
         self._ordered: set[str] = set()  # screens that are built, or soon will be
+        self._followed: Screen | None = None
         self._is_started = self._is_opening_link = False
         self.navigation = Navigation(tab)
         self._tour = TourPanel(widgets, self.navigation, self.visit)
@@ -78,7 +79,6 @@ class Dashboard:
     def start(self) -> None:
         """Begin once the browser has the frame, so that a request alone builds no screen."""
         self._is_started = True
-        # After the screens' own watchers, whose plots the captions describe.
         self._settings.param.watch(self._follow_edit, [*CONTROLS, "upload"], precedence=1)
         self.tab.solo.param.watch(lambda *_: self._update(), ["plots", "unfolded"], precedence=1)
         self._update()
@@ -121,6 +121,7 @@ class Dashboard:
             return
         changed, solo = {event.name for event in events}, self.tab.solo
         if not changed & {*WORK, "upload"}:
+            self.tab.tracker.redraw()
             self._describe()
             return
         if changed & {"screen", *SECTION_SETTINGS}:
@@ -139,19 +140,18 @@ class Dashboard:
             mounted.view.visible = mounted.screen is screen
             mounted.controls.visible = mounted.screen is screen and not mounted.screen.alone
         if screen:
-            self.tab.tracker.follow(screen)
-            screen.refresh()
+            screen.arrange()
+            is_new, self._followed = screen is not self._followed, screen
+            self.tab.tracker.follow(screen.followers, at_once=is_new)
         elif self._is_started:
+            self._followed = None
             self.tab.tracker.await_screen(is_queued=self.tab.host.turn_to_build.locked())
             self._build(self._screen_class)
         self._describe()
 
     def _describe(self) -> None:
-        """Bring the captions, the controls beside a plot that is alone and the link up to date."""
+        """Bring the controls beside a plot that is alone and the link up to date."""
         screen = self.screen
-        for spec in screen.in_sight if screen else ():
-            if screen and (card := screen.cards.get(spec.name)):
-                card.name_settings()
         self._unseen.draw(screen, self.navigation.given)
         self.solo.draw(screen)
         place, query = self.navigation.place, self.navigation.query
@@ -164,12 +164,12 @@ class Dashboard:
             return screen_class(self._widgets)
 
         def mount(screen: Screen) -> None:
-            controls = self._widgets.box("stack", screen.controls)
+            controls = self._widgets.box("stack", screen.sidebar)
             view = self._widgets.box("screen", screen.view)
             self._mounted[name] = _Mounted(screen, controls, view)
+            self._update()  # first, so that the browser gets each model once
             self._controls.children = [*self._controls.children, controls]
             self.screens.children = [*self.screens.children, view]
-            self._update()
 
         def failed(problem: str) -> None:
             self._ordered.remove(name)  # so that the next visit tries again

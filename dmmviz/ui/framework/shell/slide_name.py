@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
+from dmmviz.ui.framework.cards.card import Card
 from dmmviz.ui.framework.shell.presets import Preset, read_presets
 from dmmviz.ui.framework.state.settings import CONTROLS, Settings
 from dmmviz.ui.framework.text.wording import word_settings
-from dmmviz.ui.framework.widgets.card_spec import CardSpec
 
 
-def _changes(preset: Preset, settings: Settings, cards: Sequence[CardSpec]) -> dict[str, Any]:
-    names = [name for card in cards for name in card.acting(settings) if name in CONTROLS]
+def _changes(preset: Preset, settings: Settings, cards: Sequence[Card]) -> dict[str, Any]:
+    names = [name for card in cards for name in card.acting if name in CONTROLS]
     return {
         name: value
         for name in names
@@ -19,7 +19,7 @@ def _changes(preset: Preset, settings: Settings, cards: Sequence[CardSpec]) -> d
     }
 
 
-def slide_name(opened: Preset, settings: Settings, cards: Sequence[CardSpec]) -> tuple[str, str]:
+def slide_name(opened: Preset, settings: Settings, cards: Sequence[Card]) -> tuple[str, str]:
     """Return a label and a name: those of the figure that the cards show, if they show one."""
     if opened.is_ours:  # its name is a question, which holds at any setting
         return opened.label, opened.name

@@ -1,13 +1,15 @@
 """Plots shown alone: their controls, and the message from which solo.js lays them out."""
 
+from collections.abc import Hashable
+
 from bokeh.models import CustomJS, LayoutDOM
 
+from dmmviz.ui.framework.cards.screen import Screen
 from dmmviz.ui.framework.shell.presets import preset_of
 from dmmviz.ui.framework.shell.slide_name import slide_name
 from dmmviz.ui.framework.state.messages import SoloMessage
 from dmmviz.ui.framework.state.settings import PLANTING
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
-from dmmviz.ui.screens.screen import Screen
 
 
 def controls_beside(screen: Screen) -> list[str]:
@@ -15,7 +17,7 @@ def controls_beside(screen: Screen) -> list[str]:
     cards, solo = screen.alone, screen.solo
     declared = [name for card in cards for name in card.controls]
     left_out = {name for card in cards for name in card.own_controls}
-    if screen.settings.upload and any("upload" in card.settings for card in cards):
+    if screen.settings.upload and any("upload" in card.depends_on for card in cards):
         left_out.update(PLANTING)
     names = declared if solo.mode == "enlarged" or not cards else solo.controls
     return [name for name in dict.fromkeys(names) if name not in left_out]
@@ -26,7 +28,7 @@ class SoloPanel:
 
     def __init__(self, widgets: WidgetFactory) -> None:
         self._solo, self._settings = widgets.tab.solo, widgets.settings
-        self._controls: dict[tuple[Screen, str, str], LayoutDOM] = {}
+        self._controls: dict[Hashable, LayoutDOM] = {}
         self.view = widgets.box("stack")
         self.message = SoloMessage(name="solo")
         for field in ("mode", "plots", "controls", "problem"):
@@ -35,7 +37,7 @@ class SoloPanel:
             self.message.js_on_change(field, CustomJS(code="dmmviz.nameSlide()"))
 
     def _control(self, screen: Screen, name: str) -> LayoutDOM:
-        if (key := (screen, self._settings.section_name, name)) not in self._controls:
+        if (key := (screen, screen.control_key(name))) not in self._controls:
             self._controls[key] = screen.control(name)
         return self._controls[key]
 
@@ -48,9 +50,9 @@ class SoloPanel:
         label, name = slide_name(preset, self._settings, cards) if preset else ("", "")
         self.message.update(
             mode=solo.mode,
-            plots=[card.name for card in cards] if screen else solo.plots,
+            plots=[card.key for card in cards] if screen else solo.plots,
             controls=names,
-            page_plots=[card.name for card in screen.on_page] if screen else [],
+            page_plots=[card.key for card in screen.on_page] if screen else [],
             problem=self._missing_plots(screen) if screen else "",
             figure=solo.figure,
             figure_label=label,
@@ -58,6 +60,6 @@ class SoloPanel:
         )
 
     def _missing_plots(self, screen: Screen) -> str:
-        missing = " or ".join(name for name in self._solo.plots if name not in screen.specs)
-        names = ", ".join(screen.specs)
+        missing = " or ".join(name for name in self._solo.plots if name not in screen.cards)
+        names = ", ".join(screen.cards)
         return f"This screen has no plot named {missing}. It has {names}." if missing else ""

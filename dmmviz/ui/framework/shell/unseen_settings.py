@@ -5,12 +5,12 @@ from typing import Any
 
 from bokeh.models import Button
 
+from dmmviz.ui.framework.cards.screen import Screen
 from dmmviz.ui.framework.shell.solo import controls_beside
 from dmmviz.ui.framework.text.wording import word_settings
-from dmmviz.ui.framework.widgets.card_spec import MAIN
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
-from dmmviz.ui.screens.screen import Screen
 
+_MAIN = ("n", "alpha_r", "integrator", "integrators", "dt", "instances", "starts")
 _TOGETHER = (("instances", "starts"), ("x", "y"))
 # The sidebar has controls for these wherever they act, though no enlarged card asks for them.
 _IN_SIDEBAR = ("upload", "sizes", "integrators")
@@ -24,8 +24,8 @@ def unseen_settings(screen: Screen, given: dict[str, Any]) -> list[str]:
         seen.update(_IN_SIDEBAR, *(card.controls for card in cards))
     else:
         # Whoever embeds a plot fixes its main settings on purpose, and the caption names them.
-        seen.update(controls_beside(screen), MAIN if screen.solo.mode == "embedded" else ())
-    acting = dict.fromkeys(name for card in cards for name in card.acting(settings))
+        seen.update(controls_beside(screen), _MAIN if screen.solo.mode == "embedded" else ())
+    acting = dict.fromkeys(name for card in cards for name in card.acting)
     return [n for n in acting if n not in seen and getattr(settings, n) != given.get(n)]
 
 

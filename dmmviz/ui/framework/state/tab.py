@@ -55,7 +55,6 @@ class Tab:
         self._notice_count = 0
         self.downloads = DownloadMessage(name="download")
         self.downloads.js_on_change("text", CustomJS(code="dmmviz.receiveDownload(cb_obj)"))
-        self._own_jobs: dict[str, tuple[Job, Callable[[Any], None], str]] = {}
         self._ticking = False
         self._interval_ms = 0
         document.on_session_destroyed(lambda _: self.close())
@@ -101,11 +100,15 @@ class Tab:
         pool: Pool | None = None,
     ) -> None:
         """Run on a pool, in place of earlier work of that purpose; `then` gets the result."""
-        self.cancel(purpose)
         job = Job([_OwnWork(slices, memory)])
-        self._own_jobs[purpose] = job, then, subject
-        job.start(pool or self.host.jobs.pool)
-        self.wake()
+
+        def deliver(has_ended: bool) -> None:
+            if has_ended and job.error:
+                self.notify(subject + describe_failure(job.error))
+            elif has_ended:
+                then(job.latest)
+
+        self.tracker.run_once(purpose, job, pool or self.host.jobs.pool, deliver)
 
     def build_aside(
         self,
@@ -132,10 +135,6 @@ class Tab:
                     self.handler(failed or self.notify)(describe_failure(error))
 
         self.document.add_next_tick_callback(take_turn)
-
-    def cancel(self, purpose: str) -> None:
-        if own := self._own_jobs.pop(purpose, None):
-            own[0].stop()
 
     def watch(self, names: Iterable[str], react: Callable[[], Any]) -> None:
         """Call `react` now, and whenever one of these settings changes."""
@@ -168,10 +167,9 @@ class Tab:
             if self.is_gone():
                 self.close()
                 return
-            self._collect_own_jobs()
-            again = self.tracker.tick() or bool(self._own_jobs)
+            again = self.tracker.tick()
         except Exception:
-            self.tracker.release_all()
+            self.tracker.close()
             raise
         finally:
             self._ticking = again
@@ -180,18 +178,7 @@ class Tab:
             else:
                 self.host.busy_tabs.discard(id(self))
 
-    def _collect_own_jobs(self) -> None:
-        for purpose, (job, then, subject) in list(self._own_jobs.items()):
-            if job.ended.is_set() and self._own_jobs.get(purpose, [None])[0] is job:
-                del self._own_jobs[purpose]
-                if job.error:
-                    self.notify(subject + describe_failure(job.error))
-                else:
-                    then(job.latest)
-
     def close(self) -> None:
         """Stop all work of this tab."""
         self.host.busy_tabs.discard(id(self))
-        for purpose in list(self._own_jobs):
-            self.cancel(purpose)
-        self.tracker.release_all()
+        self.tracker.close()

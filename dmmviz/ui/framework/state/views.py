@@ -36,11 +36,11 @@ SCREENS = {
     "why": ScreenEntry(
         "Why",
         {
-            "breaks": Section("What breaks?", "why.breaking:Breaking"),
-            "sizes": Section("Why small steps?", "why.sizes:Sizes"),
-            "accuracy": Section("How wrong is the path?", "why.accuracy:Accuracy"),
-            "cures": Section("Can it be cured?", "why.cures:Cures"),
-            "ghosts": Section("Why not higher orders?", "why.ghosts:Ghosts", is_folded=True),
+            "breaks": Section("What breaks?", "why.screens:WhatBreaks"),
+            "sizes": Section("Why small steps?", "why.screens:WhySmallSteps"),
+            "accuracy": Section("How wrong is the path?", "why.screens:HowWrong"),
+            "cures": Section("Can it be cured?", "why.screens:Cures"),
+            "ghosts": Section("Why not higher orders?", "why.screens:HigherOrders", is_folded=True),
         },
         "question",
     ),

@@ -10,7 +10,7 @@ from dmmviz.ui.framework.state.settings import CONTROLS
 # A reader may take these to be at their defaults, so a caption names them only if they are not.
 MINOR = {
     *CONSTANTS,
-    *("p0", "max_steps", "early_stop", "instance", "start", "x", "y"),
+    *("p0", "max_steps", "early_stop", "start_overlap", "instance", "start", "x", "y"),
     *("sizes", "race", "integrators", "axis", "known"),
 }
 _PHRASES = {

@@ -5,34 +5,24 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dmmviz.runtime.job_cache import Request
 from dmmviz.settings import SettingError
-from dmmviz.trials.setup import CONSTANTS, Setup
+from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.cards.card import OUR_CHANGES, SWEEP, TRIAL, without  # noqa: F401
+from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.settings import PLANTING, Settings
-from dmmviz.ui.framework.widgets.tables import Rows
 
-Requests = dict[Hashable, Request]
-
-# The settings of one trial on a planted formula, in the order in which a caption names them.
-TRIAL = ("n", "alpha_r", "p0", "integrator", *CONSTANTS, "max_steps", "early_stop", "seed")
-SWEEP = (*TRIAL[:-1], "instances", "starts", "seed")
-MAIN = ("n", "alpha_r", "integrator", "integrators", "dt", "instances", "starts")
-OUR_CHANGES = tuple(name for name, setting in CONSTANTS.items() if setting.ours)
-
-
-def without(names: Sequence[str], *left_out: str) -> tuple[str, ...]:
-    return tuple(name for name in names if name not in left_out)
+Requests = dict[Hashable, Any]
 
 
 def counts_of(setup: Setup) -> dict[str, Any]:
     return {"instances": setup.sampling.instances, "starts": setup.sampling.starts}
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class CardSpec:
     """What a card shows, and what that depends on. It exists before the card is built."""
 
-    name: str  # in links, and in the names of its downloads
+    key: str  # in links, and in the names of its downloads
     rows: Callable[[], Rows]  # what is drawn, for its CSV
     settings: Sequence[str] = ()  # all that act on it; "upload" is one
     idle: Callable[[], Sequence[str]] = tuple  # those of them that have no effect just now
@@ -45,14 +35,21 @@ class CardSpec:
     origin: Callable[[], str] = str  # a sentence on whose stored results it draws
     is_on_page: Callable[[], bool] = lambda: True  # false in a closed fold, or in another section
 
-    def acting(self, settings: Settings) -> Sequence[str]:
+    chosen: Any = None
+
+    @property
+    def depends_on(self) -> Sequence[str]:
+        return self.settings
+
+    @property
+    def acting(self) -> Sequence[str]:
         """The settings that act on it now. An uploaded formula replaces those of planting."""
-        has_upload = settings.upload and "upload" in self.settings
+        has_upload = self.chosen.upload and "upload" in self.settings
         return without(self.settings, *self.idle(), *(PLANTING if has_upload else ()))
 
     def values(self, settings: Settings) -> dict[str, Any]:
         """The values behind the plot, with the name of the file for "upload"."""
-        values = {name: getattr(settings, name) for name in self.acting(settings)}
+        values = {name: getattr(settings, name) for name in self.acting}
         if "upload" in values:
             values["upload"] = settings.file_name
         with contextlib.suppress(SettingError):  # the run bar says why nothing is drawn

@@ -5,11 +5,11 @@ from html import escape
 
 from bokeh.models import CustomJS, LayoutDOM, Pane, Plot
 
+from dmmviz.ui.framework.cards.tables import to_csv
 from dmmviz.ui.framework.text.wording import word_settings
 from dmmviz.ui.framework.widgets.card_spec import CardSpec
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.framework.widgets.glossary import explained, subscripts
-from dmmviz.ui.framework.widgets.tables import to_csv
 
 _BOM = "\ufeff"  # without it, Excel does not read the file as UTF-8
 
@@ -32,7 +32,7 @@ class Card:
         # Not a layout, so that a change of text does not lay out every plot on the page again.
         self._frame = Pane(css_classes=["frame"], stylesheets=[widgets.tab.stylesheet])
         self.set_title(title)
-        name = {"name": spec.name}
+        name = {"name": spec.key}
         save_image = CustomJS(args=name, code="dmmviz.saveImage([name], name)")
         self._picture = widgets.button("PNG", save_image, "quiet download")
         self.show(*plots)
@@ -43,8 +43,8 @@ class Card:
         head = widgets.box("card-head", self._title, data, self._picture, enlarge)
         foot = widgets.box("card-foot", self._note, *below)
         parts = head, *above, self._frame, foot, self._caption
-        self.view = widgets.box(f"card {classes}", *parts, name=f"card_{spec.name}")
-        self.view.html_attributes = {"data-plot": spec.name}
+        self.view = widgets.box(f"card {classes}", *parts, name=f"card_{spec.key}")
+        self.view.html_attributes = {"data-plot": spec.key}
 
     def _download(self) -> None:
         tab, rows = self._widgets.tab, list(self.spec.rows())
@@ -58,7 +58,7 @@ class Card:
             if name not in columns and not isinstance(value, list)
         }
         text = to_csv({**row, **shared} for row in rows)
-        tab.download(f"dmmviz-{self.spec.name}.csv", _BOM + text)
+        tab.download(f"dmmviz-{self.spec.key}.csv", _BOM + text)
 
     def show(self, *plots: Plot) -> None:
         self._frame.elements = list(plots)

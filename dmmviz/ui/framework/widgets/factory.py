@@ -106,6 +106,18 @@ class WidgetFactory:
         self.tab.listen(toggle, "active", follow_click)
         return self.box("stack", toggle, body)
 
+    def card_fold(self, label: str, cards: LayoutDOM) -> Column:
+        """A heading that lists itself in `Solo.unfolded` while it is open."""
+        toggle, solo = self.styled(Toggle, "fold", label=label), self.tab.solo
+
+        def follow_click(is_open: bool) -> None:
+            others = [other for other in solo.unfolded if other != label]
+            solo.unfolded = [*others, label] if is_open else others
+
+        watch(solo, ["unfolded"], lambda: toggle.update(active=label in solo.unfolded))
+        self.tab.listen(toggle, "active", follow_click)
+        return self.box("stack", toggle, cards)
+
     def text_fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
         """A fold that holds no plot and starts no work, so that a handout can have it too."""
         return self.fold(label, build)
@@ -165,11 +177,11 @@ class WidgetFactory:
         """The control of a setting that a button changes."""
         return self.control_of(name, button, *more)
 
-    def control(self, name: str) -> Column:
+    def control(self, name: str, hint: str | None = None) -> Column:
         """A control of the kind that suits the setting's declaration."""
         setting = CONTROLS[name]
         if name in SLIDER_SPANS:
-            return self.slider(name, step=None if SLIDER_SPANS[name][0] else 0.05)
+            return self.slider(name, step=None if SLIDER_SPANS[name][0] else 0.05, hint=hint)
         if not setting.span:
             if setting.options:
                 return self.labelled_choice(name)
@@ -178,9 +190,9 @@ class WidgetFactory:
         if setting.most or setting.default is None or (low <= 0 and high > _LINEAR_STEPS):
             return self.number(name)
         if low > 0 and high / low > _LINEAR_STEPS:
-            return self.slider(name)
+            return self.slider(name, hint=hint)
         step = 10.0 ** math.floor(math.log10((high - low) / _LINEAR_STEPS))
-        return self.slider(name, step=1 if whole else step)
+        return self.slider(name, step=1 if whole else step, hint=hint)
 
     def _hint(self, name: str, hint: str | None = None) -> Div:
         return self.html("hint", escape(CONTROLS[name].hint if hint is None else hint))
@@ -263,7 +275,7 @@ class WidgetFactory:
     def switch(self, name: str) -> Column:
         # A group of one, since a lone Checkbox does not tie its label to its box.
         box = self.styled(CheckboxGroup, "switch", labels=[CONTROLS[name].label])
-        self.bind(name, box, "active", lambda is_on: [0] * is_on, bool)
+        self.bind(name, box, "active", lambda is_on: [0] if is_on else [], bool)
         return self.control_of(name, box, self._hint(name))
 
     def more_settings(self, *names: str) -> Column:
@@ -281,3 +293,8 @@ class WidgetFactory:
             ]
 
         return self.fold("More settings", controls)
+
+
+def more_settings(*names: str) -> Callable[[WidgetFactory], Column]:
+    """The fold of the machine's constants and these further settings, for a screen's `controls`."""
+    return lambda widgets: widgets.more_settings(*names)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from dmmviz.formulas.cnf import Cnf
 from dmmviz.formulas.dimacs import read_dimacs, write_dimacs, write_solution
 from dmmviz.formulas.text_input import MEGABYTE
+from dmmviz.plots.words import counted
 from dmmviz.settings import as_text
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
@@ -62,24 +63,32 @@ def receive_uploads(tab: Tab) -> UploadMessage:
     return inbox
 
 
-def problem_controls(widgets: WidgetFactory) -> LayoutDOM:
-    """The sliders for N and α_r, or in their place a summary of the uploaded formula."""
-    settings = widgets.settings
-    planted = widgets.box("stack", widgets.slider("n"), widgets.control("alpha_r"))
-    summary = widgets.html("upload-summary")
+def upload_summary(widgets: WidgetFactory) -> LayoutDOM:
+    """The name and size of the uploaded formula, which take the place of N and α_r."""
+    settings, summary = widgets.settings, widgets.html("upload-summary")
     remove = widgets.button("Back to random formulas", lambda: settings.param.update(upload=None))
-    own = widgets.box("stack", summary, remove)
 
     def show() -> None:
-        planted.visible, own.visible = settings.upload is None, settings.upload is not None
         if upload := settings.upload:
             cnf, formula = upload.cnf, upload.cnf.formula
-            text = f"{cnf.n_variables:,} variables, {len(cnf.lengths):,} clauses"
+            text = f"{counted(cnf.n_variables, 'variable')}, {counted(len(cnf.lengths), 'clause')}"
             if (formula.n_variables, formula.n_clauses) != (cnf.n_variables, len(cnf.lengths)):
                 text += (
                     f" ({formula.n_variables:,} and {formula.n_clauses:,} as the machine has them)"
                 )
             summary.text = f"<b>{escape(upload.name)}</b><br>{text}"
+
+    widgets.tab.watch(["upload"], show)
+    return widgets.box("stack", summary, remove)
+
+
+def problem_controls(widgets: WidgetFactory) -> LayoutDOM:
+    settings = widgets.settings
+    planted = widgets.box("stack", widgets.slider("n"), widgets.control("alpha_r"))
+    own = upload_summary(widgets)
+
+    def show() -> None:
+        planted.visible, own.visible = settings.upload is None, settings.upload is not None
 
     widgets.tab.watch(["upload"], show)
     return widgets.box("stack", planted, own)

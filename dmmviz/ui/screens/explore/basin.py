@@ -11,8 +11,8 @@ from bokeh.models import ColumnDataSource, DataRange1d, LegendItem, Range1d
 from dmmviz.experiments.sweeps.point import Point
 from dmmviz.fits.errors import Estimate
 from dmmviz.plots import theme
+from dmmviz.ui.framework.cards.tables import rows_to_columns
 from dmmviz.ui.framework.state.parameters import Watch, watch
-from dmmviz.ui.framework.widgets.tables import rows_to_columns
 from dmmviz.ui.screens.explore.curves import Curve, labels
 from dmmviz.ui.screens.explore.model import ExploreModel
 
@@ -91,7 +91,7 @@ class BasinPlot:
         self._overlay_entry = LegendItem(label="percolation model", renderers=[overlay])
         self._undecided_entry = LegendItem(label="might yet solve", renderers=[undecided])
         self._other_entries = [self._overlay_entry, self._undecided_entry, self._shipped_entry]
-        theme.add_legend_below(plot, items=self._curve_entries + self._other_entries, ncols=2)
+        theme.add_legend(plot, items=self._curve_entries + self._other_entries, ncols=2)
         self.figure = theme.style(plot)
         watch(model, ["backdrop"], self._draw_backdrop)
         watch(model, ["backdrop", "expected_dt_c"], self._mark_dt)

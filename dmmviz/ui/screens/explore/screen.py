@@ -65,7 +65,7 @@ class ExploreScreen(Screen):
         cards = self._plateau, BasinCard(self, model), PercolationCard(self, model)
         lead = widgets.html("lead on-phone", _INTRODUCTION)
         self.view = widgets.box("explore", lead, *(card.view for card in cards))
-        self.controls = widgets.box(
+        self.sidebar = widgets.box(
             "stack",
             widgets.html("lead not-on-phone", _INTRODUCTION),
             problem_controls(widgets),

@@ -8,7 +8,7 @@ from dmmviz.experiments.sweeps.point import Point
 from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.fits.rough_fit import RoughFit
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.explore.model import ExploreModel
 from dmmviz.ui.screens.explore.ratio import model_columns
 

@@ -3,10 +3,10 @@
 from bokeh.models import LayoutDOM
 
 from dmmviz.percolation.cone import count_paths, draw_cones, expected_paths
+from dmmviz.ui.framework.cards.tables import columns_to_rows
 from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.framework.widgets.card_spec import CardSpec
 from dmmviz.ui.framework.widgets.cards import Card
-from dmmviz.ui.framework.widgets.tables import columns_to_rows
 from dmmviz.ui.screens.percolation.approximations import ChainPlot, PoissonPlot
 from dmmviz.ui.screens.percolation.cone import CountsPlot
 from dmmviz.ui.screens.screen import Screen
@@ -72,7 +72,7 @@ class Appendix:
         return [self._widgets.html("aside", _REAL_CONE), views]
 
     def _card(self, name: str, title: str, plot: CountsPlot | ChainPlot | PoissonPlot) -> Card:
-        own = self._screen.specs[name].own_controls
+        own = self._screen.cards[name].own_controls
         above = [self._widgets.slider(setting, hint="") for setting in own]
         return self._screen.build_card(name, title, plot.figure, classes="derivation", above=above)
 

@@ -44,7 +44,7 @@ class FamilyPlot:
             "Chance p that a bond is open", x_axis_type="log", x_range=Range1d(1e-3, 1)
         )
         inset = _ratio_figure("Close-up: δ = D·p − e", "r", x_range=Range1d(-0.6, 0.6))
-        theme.add_legend_below(main, ncols=3)
+        theme.add_legend(main, ncols=3)
         for index, D in enumerate(_DIMENSIONS):
             deltas = sample_deltas(D)
             p = (math.e + deltas) / D
@@ -69,7 +69,7 @@ class ChainPlot:
     def __init__(self) -> None:
         plot = _ratio_figure("δ = D·p − e", x_range=DataRange1d(range_padding=0), name="chain")
         self.source = ColumnDataSource({key: [] for key in ("delta", *_FORMS)}, name="chain_forms")
-        theme.add_legend_below(plot, ncols=2)
+        theme.add_legend(plot, ncols=2)
         lines = [
             plot.line(
                 "delta",
@@ -106,7 +106,7 @@ class PoissonPlot:
         self.source = ColumnDataSource(
             {"k": [], "poisson": [], "gaussian": []}, name="poisson_terms"
         )
-        theme.add_legend_below(plot, orientation="horizontal")
+        theme.add_legend(plot, orientation="horizontal")
         plot.line(
             "k",
             "gaussian",

@@ -8,7 +8,7 @@ from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
 from numpy.typing import NDArray
 
 from dmmviz.plots import theme
-from dmmviz.ui.framework.widgets.ranges import set_span
+from dmmviz.ui.framework.cards.ranges import set_span
 
 _MOST_ROWS = 500
 _SINGLE_SITES = 200  # the depth up to which each site is drawn in its own place

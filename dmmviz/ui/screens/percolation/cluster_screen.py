@@ -14,10 +14,10 @@ from dmmviz.percolation.cluster import SHOWCASE, ClusterRequest
 from dmmviz.percolation.survival import Survival, SurvivalRequest
 from dmmviz.percolation.threshold import Trend, measure_critical, trend_at
 from dmmviz.runtime.jobs import Job
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.settings import CONTROLS
 from dmmviz.ui.framework.widgets.card_spec import CardSpec
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
-from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.percolation.cluster_plot import ClusterPlot
 from dmmviz.ui.screens.percolation.survival_plot import OTHER_PS, SurvivalPlot, survival_columns
 from dmmviz.ui.screens.screen import Screen
@@ -80,8 +80,8 @@ class ClusterScreen(Screen):
         half = "one-of-2"
         self.build_card("cluster", _CLUSTER_TITLE, self._picture.figure, classes=half)
         self.build_card("survival", _SURVIVAL_TITLE, self._curve.figure, classes=half)
-        self.view = widgets.box("charts", *(card.view for card in self.cards.values()))
-        self.controls = widgets.box(
+        self.view = widgets.box("charts", *(card.view for card in self.frames.values()))
+        self.sidebar = widgets.box(
             "stack",
             widgets.html("lead", _INTRODUCTION),
             *map(self.control, ("p", "known", "depth", "cluster")),
@@ -127,8 +127,8 @@ class ClusterScreen(Screen):
         if connected is not None:
             last = np.flatnonzero(connected.any(axis=1))[-1]
             finding = f"It {'reaches' if last == depth else 'ends at'} level {last:,}"
-        self.cards["cluster"].set_title(_CLUSTER_TITLE, finding)
-        self.cards["cluster"].set_note(_CLUSTER_NOTE)
+        self.frames["cluster"].set_title(_CLUSTER_TITLE, finding)
+        self.frames["cluster"].set_note(_CLUSTER_NOTE)
 
     def _draw_survival(self) -> None:
         survival, settings, finding, note = self._survival, self.settings, "", ""
@@ -140,8 +140,8 @@ class ClusterScreen(Screen):
         elif survival:
             finding, note = _TRENDS[trend_at(survival, settings.p)]
             note += f" {_describe_threshold(survival)}" if settings.known else ""
-        self.cards["survival"].set_title(_SURVIVAL_TITLE, finding)
-        self.cards["survival"].set_note(f"{note} Both axes are logarithmic.".strip())
+        self.frames["survival"].set_title(_SURVIVAL_TITLE, finding)
+        self.frames["survival"].set_note(f"{note} Both axes are logarithmic.".strip())
 
     def _cluster_rows(self) -> Rows:
         """Yield a row for each level, with its sites as text: # is connected, and . is not."""

@@ -44,7 +44,7 @@ class ConePlot:
         plot = self.figure = theme.new_figure(None, "", name="cone", x_range=across, y_range=up)
         self._ranges = Range1d(), Range1d()
         plot.extra_x_ranges["cone"], plot.extra_y_ranges["cone"] = self._ranges
-        theme.add_legend_below(plot, ncols=3)
+        theme.add_legend(plot, ncols=3)
         self.bonds = {
             kind: ColumnDataSource(
                 {key: [] for key in ("x0", "y0", "x1", "y1")}, name=f"bonds {kind}"
@@ -141,7 +141,7 @@ class CountsPlot:
             y_range=DataRange1d(start=0, range_padding=0.2),
             name="counts",
         )
-        theme.add_legend_below(plot, orientation="horizontal")
+        theme.add_legend(plot, orientation="horizontal")
         self._sampled = np.unique(np.geomspace(1, cones, 150).round()).astype(np.int32)
         keys = ["cones", *_PATH_COLOURS, *(f"exact_{kind}" for kind in _PATH_COLOURS)]
         self.source = ColumnDataSource({key: [] for key in keys}, name="cone_counts")

@@ -3,10 +3,10 @@
 from bokeh.models import LayoutDOM
 
 from dmmviz.percolation.cone import connected_starts, count_paths, draw_cones
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.settings import CONTROLS
 from dmmviz.ui.framework.widgets.card_spec import CardSpec
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
-from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.percolation.appendix import CONE_SETTINGS, Appendix, cone_settings
 from dmmviz.ui.screens.percolation.approximations import FamilyPlot
 from dmmviz.ui.screens.percolation.cone import ConePlot
@@ -50,7 +50,7 @@ class ConeScreen(Screen):
         family.set_note(_FAMILY_NOTE)
         in_sight = widgets.box("percolation", self._cone_card.view, family.view)
         self.view = widgets.box("stack", in_sight, Appendix(self).view)
-        self.controls = widgets.box(
+        self.sidebar = widgets.box(
             "stack",
             widgets.html("lead", _INTRODUCTION),
             *map(self.control, CONE_SETTINGS),

@@ -9,7 +9,7 @@ from dmmviz.percolation import known
 from dmmviz.percolation.cluster import DEPTH
 from dmmviz.percolation.survival import LEVELS, Survival
 from dmmviz.plots import theme
-from dmmviz.ui.framework.widgets.tables import rows_to_columns
+from dmmviz.ui.framework.cards.tables import rows_to_columns
 
 _LOWEST = 0.14
 OTHER_PS = (0.6, 0.62, 0.635, 0.66, 0.68, 0.72)  # drawn faintly, on both sides of the threshold
@@ -61,7 +61,7 @@ class SurvivalPlot:
         self._known_entry.renderers = [law]
         entries = {"your p": curve, "other p": others, "a straight line": ruler}
         items = [LegendItem(label=label, renderers=[line]) for label, line in entries.items()]
-        theme.add_legend_below(plot, items=[*items, self._known_entry])
+        theme.add_legend(plot, items=[*items, self._known_entry])
         theme.add_hover(plot, [curve], {"level": "@level", "share": "@share_alive{0.000}"})
         plot.xaxis.ticker, plot.yaxis.ticker = [1, 10, 100, 1000], [0.2, 0.3, 0.5, 0.7, 1]
         self.figure = theme.style(plot)

@@ -13,9 +13,9 @@ from dmmviz.experiments.recordings.puzzle import (
     true_literals,
 )
 from dmmviz.resources import page_files
+from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.widgets.card_spec import CardSpec
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
-from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.screens.puzzle.boards import machine_board, puzzle_board, with_resets
 from dmmviz.ui.screens.puzzle.wording import clause_text, describe_run
 from dmmviz.ui.screens.screen import Screen
@@ -74,7 +74,7 @@ class PuzzleScreen(Screen):
             above=[self._by_machine, dt],
         )
         self.view = widgets.box("puzzle-cards", puzzle.view, self._machine.view)
-        self.controls = widgets.box("stack", widgets.html("lead", _INTRODUCTION))
+        self.sidebar = widgets.box("stack", widgets.html("lead", _INTRODUCTION))
         widgets.tab.watch(["puzzle_dt"], self._show_boards)
 
     def start_over(self) -> None:

@@ -14,9 +14,9 @@ from dmmviz.plots import theme
 from dmmviz.plots.collapse import scaled_label
 from dmmviz.plots.scaling import Charts, collapse_of
 from dmmviz.plots.sizes import size_look
+from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.tables import Rows, rows_to_columns
 from dmmviz.ui.framework.state.settings import CONTROLS
-from dmmviz.ui.framework.widgets.ranges import set_span
-from dmmviz.ui.framework.widgets.tables import Rows, rows_to_columns
 from dmmviz.ui.screens.screen import Screen
 
 SLIDERS = {"collapse_threshold": (-0.1, 0.6), "collapse_exponent": (0, 0.6)}
@@ -59,7 +59,7 @@ class CollapseCard:
             LegendItem(label=field("label"), renderers=[dots]),
             LegendItem(label="the best single curve", renderers=[master]),
         ]
-        theme.add_legend_below(plot, items=items)
+        theme.add_legend(plot, items=items)
         theme.style(plot)
         self._button = screen.widgets.button("Fit both numbers", self._fit, "quiet strong")
         self._card = screen.build_card("collapse", _TITLE, classes="one-of-1", below=[self._button])

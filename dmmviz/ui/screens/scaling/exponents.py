@@ -8,7 +8,7 @@ from typing import Any
 from dmmviz.experiments.studies.scaling import PAPER_SIZES, Comparison, compare_exponents
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.plots.scaling import Charts
-from dmmviz.ui.framework.widgets.tables import Rows
+from dmmviz.ui.framework.cards.tables import Rows
 
 _HEADS = ("Quantity", "Integrator", "Our sizes N", "Our exponent")
 _PAPER_HEADS = ("The paper's", "Verdict")

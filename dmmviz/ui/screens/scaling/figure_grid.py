@@ -9,7 +9,7 @@ from bokeh.models import Div, LayoutDOM, Plot
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.plots.phase import PhaseChart
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.framework.widgets.tables import Rows
+from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.screens.scaling.exponents import Table
 from dmmviz.ui.screens.scaling.sections import FOLD_LABELS, Content, Layout, layout_of
 from dmmviz.ui.screens.screen import Screen
@@ -65,7 +65,7 @@ class FigureGrid:
         keys = {name: order.key for name, order in stale.items()}
         if not stale:
             self._ordered = {}
-            tab.cancel("scaling")
+            tab.tracker.cancel("scaling")
             self._arrange()
         elif keys != self._ordered:
             self._ordered = keys
@@ -90,7 +90,7 @@ class FigureGrid:
         def make() -> dict[str, Plot | None]:
             if keys != self._ordered:
                 return {}
-            for name in composed.keys() - self._screen.cards.keys():
+            for name in composed.keys() - self._screen.frames.keys():
                 self._tables[name] = self._widgets.html("exponents", visible=False)
                 self._screen.build_card(name, "", above=[self._tables[name]])
             return {name: copy() for name, (_, copy) in composed.items()}
@@ -105,7 +105,7 @@ class FigureGrid:
         self._widgets.tab.build_aside(make, mount)
 
     def _fill(self, name: str, content: Content, plot: Plot | None) -> None:
-        card, self._contents[name] = self._screen.cards[name], content
+        card, self._contents[name] = self._screen.frames[name], content
         if plot and isinstance(content, PhaseChart):
             content.connect(plot, self._widgets.tab.handler(self._open_cell))
         card.show(*filter(None, [plot]))
@@ -119,7 +119,7 @@ class FigureGrid:
         self._widgets.settings.param.update(screen="explore", dt=dt, upload=None, **setup.values)
 
     def _views(self, names: Sequence[str]) -> list[LayoutDOM]:
-        cards = {name: self._screen.cards[name] for name in names if name in self._drawn}
+        cards = {name: self._screen.frames[name] for name in names if name in self._drawn}
         for card in cards.values():
             classes = ["box", "card", f"one-of-{min(len(cards), 3)}"]
             card.view.css_classes = classes + ([] if card.has_plot else ["table"])

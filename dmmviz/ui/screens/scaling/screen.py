@@ -18,11 +18,11 @@ from dmmviz.plots.scaling import Charts
 from dmmviz.runtime.jobs import Job
 from dmmviz.trials.heuristics import is_papers_model
 from dmmviz.trials.setup import CONSTANTS
+from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.settings import CONTROLS
 from dmmviz.ui.framework.state.stored import SHIPPED_ORIGIN, Stored
 from dmmviz.ui.framework.widgets.card_spec import CardSpec, Requests
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
-from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.screens.scaling import race
 from dmmviz.ui.screens.scaling.choices import choice_buttons, choice_menu
 from dmmviz.ui.screens.scaling.collapse_card import SLIDERS, CollapseCard
@@ -72,7 +72,7 @@ class ScalingScreen(Screen):
             widgets.more_settings("instances", "starts"),
         )
         self._race_controls = widgets.box("stack")
-        self.controls = widgets.box("stack", self._law_controls, self._race_controls)
+        self.sidebar = widgets.box("stack", self._law_controls, self._race_controls)
 
     def _declare_cards(self) -> None:
         for name, figure in FIGURES.items():
@@ -149,7 +149,7 @@ class ScalingScreen(Screen):
     @property
     def on_page(self) -> list[CardSpec]:
         shown, folded = self._layout
-        return [self.specs[name] for name in (*shown, *folded) if self._is_on_page(name)]
+        return [self.cards[name] for name in (*shown, *folded) if self._is_on_page(name)]
 
     def _is_on_page(self, name: str) -> bool:
         shown, folded = self._layout
@@ -220,7 +220,7 @@ class ScalingScreen(Screen):
         has_ratio = settings.section not in ("phase", "race")
         self._ways_back.visible = has_ratio and bool(charts.integrators) and charts.is_empty
         self._refresh_collapse()
-        names = [spec.name for spec in self.in_sight if spec.name != "collapse"]
+        names = [spec.key for spec in self.in_sight if spec.key != "collapse"]
         self._grid.view.visible = bool(names)
         orders = {
             name: Order(charts.key, partial(content_of, name, charts))

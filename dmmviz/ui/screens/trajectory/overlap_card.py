@@ -8,8 +8,8 @@ from dmmviz.experiments.recordings.overlap import LIFT_OFF, NEAR_SOLUTION
 from dmmviz.experiments.recordings.pair import ThinnedTrajectory, TrajectoryPair
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
-from dmmviz.ui.framework.widgets.ranges import set_span
-from dmmviz.ui.framework.widgets.tables import rows_to_columns
+from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.tables import rows_to_columns
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.runs import RUN_COLOURS, RUN_NAMES, RunPlots, step_label
 
@@ -71,7 +71,7 @@ class OverlapCard:
         plot.scatter("t", "overlap", source=self._ends, color="colour", marker="marker", size=11)
         theme.add_text(plot, self._labels, x_offset="shift", y_offset=-4, text_align="align")
         self._legend = [LegendItem(label=value(""), renderers=[line]) for line in lines]
-        theme.add_legend_below(plot, items=self._legend, orientation="horizontal")
+        theme.add_legend(plot, items=self._legend, orientation="horizontal")
         plot.yaxis.ticker = [-1, -0.5, 0, 0.5, 1]
         theme.style(plot, "width")
         self._card = screen.build_card("overlap", _TITLE, classes="overlap")

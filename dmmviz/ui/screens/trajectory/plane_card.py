@@ -16,7 +16,7 @@ from bokeh.palettes import interp_palette
 from dmmviz.experiments.recordings.plane import HALF_WIDTH, Patch, plane_axis
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
-from dmmviz.ui.framework.widgets.tables import Rows
+from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.trajectory.tables import plane_rows
 

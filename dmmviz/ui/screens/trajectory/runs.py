@@ -17,8 +17,8 @@ from dmmviz.experiments.recordings.ordering import settling_order
 from dmmviz.experiments.recordings.pair import ThinnedTrajectory
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
+from dmmviz.ui.framework.cards.ranges import set_span
 from dmmviz.ui.framework.state.settings import Settings
-from dmmviz.ui.framework.widgets.ranges import set_span
 
 RUN_NAMES, RUN_COLOURS = ("first run", "second run"), (theme.BLUE, theme.ORANGE)
 _QUANTITIES = ("step", "unsatisfied", "overlap", "short_memory", "long_memory", "distance")

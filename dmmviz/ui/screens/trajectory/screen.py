@@ -9,10 +9,10 @@ from bokeh.models import LayoutDOM, Plot
 from dmmviz.experiments.recordings.pair import PairRequest, TrajectoryPair
 from dmmviz.experiments.recordings.plane import Plane, PlaneRequest
 from dmmviz.runtime.jobs import Job
+from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.widgets.card_spec import TRIAL, CardSpec, Requests
 from dmmviz.ui.framework.widgets.cards import Card
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
-from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.framework.widgets.uploads import (
     download_solution,
     instance_button,
@@ -93,7 +93,7 @@ class TrajectoryScreen(Screen):
         self.view = widgets.box("stack fill", self._player.view, self._grid, *self._folds.values())
         self._plane_dt = self.control("dt")
         self._solution_button = widgets.button("Download the solution", self._download_solution)
-        self.controls = widgets.box(
+        self.sidebar = widgets.box(
             "stack",
             widgets.html("lead", _INTRODUCTION),
             self._plane_dt,
@@ -203,7 +203,7 @@ class TrajectoryScreen(Screen):
         self._grid.css_classes = classes + ["with-maps"] * self._has_maps
         self._folds["runs"].visible = detail == "runs"
         self._folds["inside"].visible = detail == "inside" or self.solo.names("short_memory")
-        self._player.view.visible = any(spec.name != "slice" for spec in self.in_sight)
+        self._player.view.visible = any(spec.key != "slice" for spec in self.in_sight)
         self._plane_dt.visible = self.shows("slice")
         if self._plane_card:
             self._plane_card.mark_start()
@@ -268,7 +268,7 @@ class TrajectoryScreen(Screen):
                 card.set_title(step_label(run, self.settings) + ":" * bool(ending), ending)
             else:
                 card.set_title(RUN_NAMES[side].capitalize())
-        for card in self.cards.values():
+        for card in self.frames.values():
             card.name_settings()  # a Δt on auto is known only now
 
     def _quantity_rows(self, key: str) -> Rows:

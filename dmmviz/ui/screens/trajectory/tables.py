@@ -7,8 +7,8 @@ import numpy as np
 from dmmviz.experiments.recordings.pair import TrajectoryPair
 from dmmviz.experiments.recordings.plane import Patch, plane_axis
 from dmmviz.machine.outcome import Outcome
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.settings import Settings
-from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
 
 
 def _shared_columns(settings: Settings) -> dict[str, object]:

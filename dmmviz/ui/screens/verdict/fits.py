@@ -15,8 +15,8 @@ from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.fits.rivals import Rival
 from dmmviz.plots import theme
 from dmmviz.plots.sizes import size_look
+from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.stored import SHIPPED_ORIGIN
-from dmmviz.ui.framework.widgets.tables import Rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.verdict.question import ALPHA_R, Question
 
@@ -89,7 +89,7 @@ class Fits(Question):
         look = {"source": dots, "color": "colour", "marker": "marker", "size": 7}
         marks = upper.scatter("dt", "solved_fraction", **look)
         lower.scatter("dt", "miss", **look)
-        theme.add_legend_below(
+        theme.add_legend(
             lower, items=[LegendItem(label=field("label"), renderers=[lower.renderers[-1]])]
         )
         theme.add_hover(upper, [marks], {"size": "@label", "miss": "@miss{+0.000}"})
@@ -102,7 +102,7 @@ class Fits(Question):
     def build(self) -> list[LayoutDOM]:
         for name, title in _TITLES.items():
             self.screen.build_card(name, title, *self._plots(name), classes="one-of-2 stacked")
-        return [self.screen.cards[name].view for name in self.names]
+        return [self.screen.frames[name].view for name in self.names]
 
     def refresh(self) -> None:
         shipped = self.screen.widgets.tab.host.shipped.results
@@ -114,7 +114,7 @@ class Fits(Question):
         misses = {name: own.typical_miss for name, own in fits.items()}
         for name, own in fits.items():
             self._draw(name, own)
-            card = self.screen.cards[name]
+            card = self.screen.frames[name]
             card.set_title(_TITLES[name], f"misses by {misses[name]:.3f}")
             card.set_note(f"{_NOTES[name]} The heading gives the typical miss of the share solved.")
         self.verdict = (

@@ -11,8 +11,8 @@ from dmmviz.fits.hysteresis import Ramp, Shape, Verdict, classify
 from dmmviz.percolation.ring import LatticeRampRequest
 from dmmviz.plots import theme
 from dmmviz.runtime.jobs import Job
-from dmmviz.ui.framework.widgets.ranges import set_span
-from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
+from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.verdict.question import Question, machine_setup
 
@@ -89,7 +89,7 @@ class Ramps(Question):
     def _plot(self, name: str, labels: tuple[str, ...], x_range: Range1d, colour: str) -> Plot:
         x_label, y_label, *ways = labels
         plot = theme.new_figure(x_label, y_label, x_range=x_range, y_range=Range1d(-0.03, 1.05))
-        theme.add_legend_below(plot, orientation="horizontal")
+        theme.add_legend(plot, orientation="horizontal")
         looks = ("out", colour, "circle", 10), ("back", theme.ORANGE, "square", 6)
         for label, (way, own_colour, marker, size) in zip(ways, looks, strict=True):
             look = {"source": self._sources[name, way], "color": own_colour, "legend_label": label}
@@ -124,7 +124,7 @@ class Ramps(Question):
             self.screen.build_card(name, _TITLES[name], plot, classes="one-of-2").set_note(
                 _NOTES[name]
             )
-        return [self.screen.cards[name].view for name in self.names]
+        return [self.screen.frames[name].view for name in self.names]
 
     def refresh(self) -> None:
         dts = self._request().dts
@@ -138,7 +138,7 @@ class Ramps(Question):
         verdicts = {k: classify(r) for k, r in self._ramps.items() if r and r.is_complete}
         symbol = "Δt" if name == _MACHINE else "p"
         finding = describe(verdicts[name], symbol) if name in verdicts else ""
-        self.screen.cards[name].set_title(_TITLES[name], finding)
+        self.screen.frames[name].set_title(_TITLES[name], finding)
         self.verdict = _VERDICTS[verdicts[_MACHINE].shape] if len(verdicts) == 2 else ""
 
     def _rows(self, name: str) -> Rows:

@@ -33,7 +33,7 @@ class VerdictScreen(Screen):
         self._head = [widgets.choice("check", "choice questions"), self._verdict]
         self.view = widgets.box("stack fill", *self._head)
         self._size = self.control("n")
-        self.controls = widgets.box(
+        self.sidebar = widgets.box(
             "stack",
             widgets.html("lead", _INTRODUCTION),
             self._size,

@@ -16,7 +16,7 @@ from dmmviz.percolation.survival import LEVELS, Survival, SurvivalRequest
 from dmmviz.plots import theme
 from dmmviz.runtime.jobs import Job
 from dmmviz.settings import round_to_digits
-from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.screen import Screen
 from dmmviz.ui.screens.verdict.question import Question, machine_setup
 
@@ -99,7 +99,7 @@ class Timing(Question):
             self._sources[name].data = {"x": [], "share": []}
             plot = _plot(x_label, self._sources[name], colour)
             self.screen.build_card(name, _TITLES[name], plot, classes="one-of-2")
-        return [self.screen.cards[name].view for name in self.names]
+        return [self.screen.frames[name].view for name in self.names]
 
     def show(self, key: Hashable, job: Job | None) -> None:
         # A curve of the trials that have ended so far would leave out the slow ones.
@@ -117,8 +117,8 @@ class Timing(Question):
             _MACHINE: describe_machine(traces) if traces else ("", "", False),
         }
         for name, (finding, note, _) in found.items():
-            self.screen.cards[name].set_title(_TITLES[name], finding)
-            self.screen.cards[name].set_note(note)
+            self.screen.frames[name].set_title(_TITLES[name], finding)
+            self.screen.frames[name].set_note(note)
         self.verdict = ""
         if all(differs for *_, differs in found.values()):
             self.verdict = (

@@ -1,1 +1,1 @@
-"""The Why screen. Each of its questions is a small screen of its own."""
+"""The Why screen and its cards."""

@@ -1,35 +1,25 @@
 """Why do large problems need small steps? The overlaps of trials at three sizes, at one Δt."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
-from bokeh.models import ColumnDataSource, LayoutDOM, LegendItem, Range1d
+import param
+from bokeh.models import ColumnDataSource, LegendItem, Plot, Range1d
 
 from dmmviz.experiments.recordings.deadline import deadline_of
 from dmmviz.experiments.recordings.overlap import NEAR_SOLUTION
-from dmmviz.experiments.recordings.traces import Trace, TraceRequest, traces_of
+from dmmviz.experiments.recordings.traces import Trace, TraceRequest
 from dmmviz.experiments.recordings.watching import STARTS
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
-from dmmviz.runtime.jobs import Job
-from dmmviz.trials.setup import Setup
-from dmmviz.ui.framework.widgets.card_spec import TRIAL, CardSpec, Requests, without
-from dmmviz.ui.framework.widgets.factory import WidgetFactory
-from dmmviz.ui.framework.widgets.ranges import set_span
-from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows
-from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.screens.why.solve_times import SolveTimesCard, solve_time_requests, solve_times
+from dmmviz.ui.framework.cards.card import TRIAL, Card, Words, without
+from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.framework.state.needs import Follows, NeedsEach
+from dmmviz.ui.screens.why.solve_times import solve_times
 from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
 
-_TITLE = "Why do large problems need small steps?"
-_STORY = (
-    "Chance gives each trial a small overlap with the hidden solution: its <b>head start</b>. The "
-    "machine amplifies that until lift-off. A larger problem starts smaller and needs longer, and "
-    "a large step ends the search first."
-)
-_CONTROLS = ("dt", "alpha_r", "integrator")
 _INSTANCES = 2
 _TRIALS = _INSTANCES * STARTS
 _SIZES, _SIZES_IF_HARD = (100, 1000, 10_000), (100, 300, 1000)
@@ -47,7 +37,8 @@ def _tally(traces: Sequence[Trace]) -> str:
     if not traces:
         return ""
     is_running = len(traces) < _TRIALS or _count(traces, Outcome.PENDING)
-    return f"{_count(traces, Outcome.SOLVED)} of {_TRIALS} solve{' so far' * bool(is_running)}"
+    tally = f"{_count(traces, Outcome.SOLVED)} of {_TRIALS} solve"
+    return f"{tally} so far" if is_running else tally
 
 
 def describe(by_size: Mapping[int, Sequence[Trace]]) -> str:
@@ -76,42 +67,36 @@ def describe(by_size: Mapping[int, Sequence[Trace]]) -> str:
     return text
 
 
-class Sizes(Screen):
-    def __init__(self, widgets: WidgetFactory) -> None:
-        super().__init__(widgets)
-        self._traces: dict[int, list[Trace]] = {}
-        self._done: set[int] = set()
-        self._solve_times: SolveTimesCard | None = None
-        self._time, self._headings = Range1d(0, 100), ColumnDataSource(name="sizes_headings")
+def _sizes(alpha_r: float) -> tuple[int, ...]:
+    return _SIZES_IF_HARD if alpha_r < _HARD_BELOW else _SIZES
+
+
+class Sizes(Card):
+    key, title = "sizes", "Why do large problems need small steps?"
+    depends_on = ("dt", *without(TRIAL, "n"))
+    controls = ("dt", "alpha_r", "integrator")
+    hints: ClassVar = {"dt": "Every trial in the plot takes this step."}
+    css_classes = "large"
+
+    sizes = Follows(lambda card: _sizes(card.settings.alpha_r))
+
+    @NeedsEach
+    def traces(self) -> dict[int, TraceRequest]:
+        setups = {n: self.settings.single_trial_setup(formula=None, n=n) for n in self.sizes}
+        return {n: TraceRequest(setup, self.settings.dt, _INSTANCES) for n, setup in setups.items()}
+
+    @property
+    def _by_size(self) -> dict[int, Sequence[Trace]]:
+        return {n: self.traces[n].result if n in self.traces else () for n in self.sizes}
+
+    def build(self) -> Plot:
+        self._time = Range1d(0, 100)
         self._bands = ColumnDataSource({"low": [], "high": [], "right": []})
-        self._deadlines = ColumnDataSource(name="sizes_deadlines")
-        spec = partial(CardSpec, settings=("dt", *without(TRIAL, "n")), controls=_CONTROLS)
-        self.declare(
-            spec("sizes", self._rows, requests=self._requests),
-            spec(
-                "deadline",
-                lambda: self._solve_times.rows() if self._solve_times else (),
-                requests=partial(solve_time_requests, self.settings),
-                is_on_page=lambda: False,
-            ),
+        labels = ("x", "y", "shift", "align", "text", "colour")
+        self._headings = ColumnDataSource(rows_to_columns([], *labels), name="sizes_headings")
+        self._deadlines = ColumnDataSource(
+            rows_to_columns([], *labels, "bottom"), name="sizes_deadlines"
         )
-        self._card = self.build_card("sizes", _TITLE, self._plot(), classes="large")
-        self._draw()
-        self.view = widgets.box("charts one", self._card.view)
-        self.controls = widgets.box(
-            "stack",
-            widgets.html("lead", _STORY),
-            *map(self.control, _CONTROLS),
-            widgets.more_settings(),
-            widgets.html("aside", "The paper measures that Δt must shrink. This reason is ours."),
-        )
-
-    def control(self, name: str) -> LayoutDOM:
-        if name == "dt":
-            return self.widgets.slider(name, hint="Every trial in the plot takes this step.")
-        return super().control(name)
-
-    def _plot(self) -> Any:
         rows = Range1d(_ROW_BOTTOM, _ROW_BOTTOM + len(_ZEROS) * _ROW_HEIGHT)
         y_label = "Overlap with the hidden solution"
         plot = theme.new_figure("Time t", y_label, name="sizes", x_range=self._time, y_range=rows)
@@ -131,44 +116,9 @@ class Sizes(Screen):
         plot.yaxis.update(ticker=list(ticks), major_label_overrides=ticks)
         return theme.style(plot, "width")
 
-    @property
-    def _sizes(self) -> tuple[int, ...]:
-        return _SIZES_IF_HARD if self.settings.alpha_r < _HARD_BELOW else _SIZES
-
-    def _setup(self, n: int) -> Setup:
-        return self.settings.single_trial_setup(formula=None, n=n)
-
-    def _requests(self) -> Requests:
-        return {n: TraceRequest(self._setup(n), self.settings.dt, _INSTANCES) for n in self._sizes}
-
-    def refresh(self) -> None:
-        is_named = self.shows("deadline")
-        if is_named and not self._solve_times:
-            self._solve_times = SolveTimesCard(self)
-            self.view.children = [self._card.view, self._solve_times.view]
-        if self._solve_times:
-            self._solve_times.view.visible = is_named
-
-    def receive(self, key: Any, job: Job) -> None:
-        done, traces = job.done, traces_of(job)
-        if isinstance(key, int):
-            self._traces[key] = traces
-            self._done |= {key} if done else set()
-            self._draw()
-        elif done and self._solve_times:
-            self._solve_times.show(key[0], key[1], traces)
-
-    def forget(self, key: Any) -> None:
-        if isinstance(key, int):
-            self._traces.pop(key, None)
-            self._done.discard(key)
-            self._draw()
-        elif self._solve_times:
-            self._solve_times.show(key[0], key[1], [])
-
-    def _draw(self) -> None:
-        sizes = self._sizes
-        by_size = {n: self._traces.get(n, []) for n in sizes}
+    @param.depends("sizes", "traces", watch=True)
+    def draw(self) -> None:
+        sizes, by_size = self.sizes, self._by_size
         lines = [
             Line(trace.outcome, trace.times, trace.overlaps + zero, trace.outcome_time)
             for traces, zero in zip(by_size.values(), _ZEROS, strict=True)
@@ -176,8 +126,7 @@ class Sizes(Screen):
         ]
         self._lines.show(lines)
         right = 1.02 * max([10, *(line.times[-1] for line in lines)])
-        is_whole = self._done >= set(sizes)
-        if not is_whole:  # or the axis would shrink and grow again at each change
+        if not self.is_finished:  # or the axis would shrink and grow again at each change
             right = max(right, float(self._time.reset_end or 100))
         set_span(self._time, 0, right)
         head_starts = 1 / np.sqrt(sizes)
@@ -195,18 +144,12 @@ class Sizes(Screen):
             "colour": [theme.GREY, theme.SOLVED] * len(sizes),
         }
         self._draw_deadlines(by_size, right)
-        first, second, third = (f"{head_start:.1g}" for head_start in head_starts)
-        self._card.set_note(
-            "Each line is one trial. Chance gives it a head start of about ±1/√N, the grey band: "
-            f"{first}, {second} and {third} from top to bottom.",
-            finding=describe(by_size) if is_whole else "",
-        )
 
     def _draw_deadlines(self, by_size: Mapping[int, Sequence[Trace]], right: float) -> None:
         times = {
             zero: deadline.mean
             for (n, traces), zero in zip(by_size.items(), _ZEROS, strict=True)
-            if n in self._done and (deadline := deadline_of(traces))
+            if traces and self.traces[n].is_finished and (deadline := deadline_of(traces))
         }
         has_room = max(times.values(), default=0) < 0.7 * right
         self._deadlines.data = {
@@ -219,9 +162,16 @@ class Sizes(Screen):
             "colour": [theme.ABSORBED] * len(times),
         }
 
-    def _rows(self) -> Rows:
-        for n, traces in sorted(self._traces.items()):
-            shared = self._setup(n).columns() | {"dt": self.settings.dt}
-            for t in traces:
-                own = {"instance": t.instance, "start": t.start, "outcome": t.outcome.label}
-                yield from columns_to_rows(shared | own, time=t.times, overlap=t.overlaps)
+    def words(self) -> Words:
+        first, second, third = (f"{n**-0.5:.1g}" for n in self.sizes)
+        return Words(
+            note="Each line is one trial. Chance gives it a head start of about ±1/√N, the grey "
+            f"band: {first}, {second} and {third} from top to bottom.",
+            result=describe(self._by_size) if self.traces and self.is_finished else "",
+        )
+
+    def rows(self) -> Rows:
+        for snapshot in self.traces.values():
+            shared = snapshot.request.setup.columns() | {"dt": snapshot.request.dt}
+            for t in snapshot.result:
+                yield from columns_to_rows(shared | t.columns, time=t.times, overlap=t.overlaps)

@@ -6,18 +6,18 @@ The page does not offer this card. It is built for links that ask for it by `sho
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from bokeh.core.properties import field
-from bokeh.models import ColumnDataSource, DataRange1d, LegendItem, Range1d
+import param
+from bokeh.models import DataRange1d, Plot, Range1d
 
 from dmmviz.experiments.recordings.deadline import deadline_of
 from dmmviz.experiments.recordings.traces import Trace, TraceRequest
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
 from dmmviz.trials import heuristics
-from dmmviz.ui.framework.state.settings import Settings
-from dmmviz.ui.framework.widgets.card_spec import Requests
-from dmmviz.ui.framework.widgets.tables import Rows, rows_to_columns
-from dmmviz.ui.screens.screen import Screen
+from dmmviz.ui.framework.cards.card import TRIAL, Card, Words, without
+from dmmviz.ui.framework.cards.series import Dot, Series, SeriesLayer
+from dmmviz.ui.framework.cards.tables import Rows
+from dmmviz.ui.framework.state.needs import NeedsEach
 
 _INSTANCES_BY_SIZE = {100: 6, 300: 6, 1000: 4, 3000: 3, 10_000: 2}
 _STILL = 1.15  # the ratio within which deadlines count as one
@@ -58,75 +58,72 @@ def describe(at_small_dt: BySize, at_users_dt: BySize) -> str:
     return f"{solving} The deadline stays between {low:.3g} and {high:.3g}."
 
 
-def _dts(settings: Settings) -> dict[str, float]:
-    return {"small": heuristics.small_step(settings.single_trial_setup()), "users": settings.dt}
+def _series(look: Series, times: Mapping[int, Sequence[float]], line: dict[int, float]) -> Series:
+    dots = [
+        Dot(n * 1.25 ** (2 * index / len(own) - 1), time)  # spread out, to be seen
+        for n, own in times.items()
+        for index, time in enumerate(own)
+        if 0 < time < np.inf
+    ]
+    return look._replace(dots=dots, curves=[([*line], [*line.values()])], width=3, alpha=0.7)
 
 
-def solve_time_requests(settings: Settings) -> Requests:
-    """Return the card's work, by which Δt it has and by N."""
-    return {
-        (kind, n): TraceRequest(settings.single_trial_setup(formula=None, n=n), dt, count)
-        for n, count in _INSTANCES_BY_SIZE.items()
-        for kind, dt in _dts(settings).items()
-    }
+class SolveTimes(Card):
+    key, title = "deadline", "Solve times and the deadline"
+    depends_on = ("dt", *without(TRIAL, "n"))
+    controls = ("dt", "alpha_r", "integrator")
 
+    @NeedsEach
+    def traces(self) -> dict[tuple[bool, int], TraceRequest]:
+        """By whether the step is the small one, and by N."""
+        settings = self.settings
+        small = heuristics.small_step(settings.single_trial_setup())
+        return {
+            (is_small, n): TraceRequest(
+                settings.single_trial_setup(formula=None, n=n),
+                small if is_small else settings.dt,
+                instances,
+            )
+            for is_small in (True, False)
+            for n, instances in _INSTANCES_BY_SIZE.items()
+        }
 
-class SolveTimesCard:
-    def __init__(self, screen: Screen) -> None:
-        self._settings = screen.settings
-        self._traces: dict[str, dict[int, list[Trace]]] = {"small": {}, "users": {}}
+    def _ended(self, *, small: bool) -> BySize:
+        ended = {key: s.result for key, s in self.traces.items() if s.is_finished}
+        return {n: traces for (is_small, n), traces in ended.items() if is_small == small}
+
+    def build(self) -> Plot:
         scales = {"x_axis_type": "log", "y_axis_type": "log"}
         ranges = {"x_range": Range1d(62, 16_000), "y_range": DataRange1d(range_padding=0.12)}
         plot = theme.new_figure("Variables N", "Time t", name="deadline", **scales, **ranges)
         theme.anchor(plot, [100, 100], [10, 100])
-        self._dots, self._lines = ColumnDataSource(name="deadline_dots"), ColumnDataSource()
-        self._card = screen.build_card("deadline", "Solve times and the deadline")
-        self._draw()
-        plot.multi_line("xs", "ys", source=self._lines, color="colour", line_width=3)
-        look = {"color": "colour", "marker": "marker", "size": 7, "alpha": 0.6}
-        dots = plot.scatter("x", "t", source=self._dots, **look)
-        theme.add_hover(plot, [dots], {"trial": "@label", "time": "@t{0.0}"})
-        theme.add_legend_below(plot, items=[LegendItem(label=field("label"), renderers=[dots])])
+        self._series = SeriesLayer(plot, "deadline", tips=("about N", "time"), size=7)
         plot.xaxis.ticker = list(_INSTANCES_BY_SIZE)
         plot.yaxis.ticker = [m * 10**power for power in range(-1, 5) for m in (1, 2, 5)]
-        self._card.show(theme.style(plot))
-        self.view = self._card.view
+        return theme.style(plot)
 
-    def show(self, kind: str, n: int, traces: list[Trace]) -> None:
-        """Draw the ended trials of one request, or with none remove them."""
-        self._traces[kind].pop(n, None)
-        if traces:
-            self._traces[kind][n] = traces
-        self._draw()
+    @param.depends("traces", watch=True)
+    def draw(self) -> None:
+        small, users = self._ended(small=True), self._ended(small=False)
+        dts = {is_small: s.request.dt for (is_small, _), s in self.traces.items()}
+        series = []
+        if small:
+            look = Series(f"solved, with a small step of {dts[True]:g}", theme.SOLVED)
+            times = {n: solve_times(traces) for n, traces in small.items()}
+            series.append(_series(look, times, _medians(small)))
+        if users:
+            look = Series(f"absorbed, at your Δt = {dts[False]:g}", theme.ABSORBED, "square")
+            onsets = {n: [trace.onset for trace in traces] for n, traces in users.items()}
+            series.append(_series(look, onsets, _deadlines(users)))
+        self._series.show(series)
 
-    def _draw(self) -> None:
-        small, users, dts = self._traces["small"], self._traces["users"], _dts(self._settings)
-        solved = f"solved, with a small step of {dts['small']:g}", theme.SOLVED, "circle"
-        absorbed = f"absorbed, at your Δt = {dts['users']:g}", theme.ABSORBED, "square"
-        groups = [(n, solve_times(traces), solved) for n, traces in sorted(small.items())]
-        groups += [(n, [t.onset for t in traces], absorbed) for n, traces in sorted(users.items())]
-        rows = [
-            (n * 1.25 ** (2 * index / len(times) - 1), time, *look)  # spread out, to be seen
-            for n, times, look in groups
-            for index, time in enumerate(times)
-            if 0 < time < np.inf
-        ]
-        self._dots.data = rows_to_columns(rows, "x", "t", "label", "colour", "marker")
-        lines = _medians(small), _deadlines(users)
-        self._lines.data = {
-            "xs": [list(line) for line in lines],
-            "ys": [list(line.values()) for line in lines],
-            "colour": [theme.SOLVED, theme.ABSORBED],
-        }
-        is_whole = len(small) == len(users) == len(_INSTANCES_BY_SIZE)
-        self._card.set_note(_NOTE, finding=describe(small, users) if is_whole else "")
+    def words(self) -> Words:
+        if not (self.traces and self.is_finished):
+            return Words(note=_NOTE)
+        return Words(note=_NOTE, result=describe(self._ended(small=True), self._ended(small=False)))
 
     def rows(self) -> Rows:
-        dts = _dts(self._settings)
-        for kind, by_size in self._traces.items():
-            for n, traces in sorted(by_size.items()):
-                shared = self._settings.single_trial_setup(formula=None, n=n).columns()
-                for t in traces:
-                    own = {"dt": dts[kind], "instance": t.instance, "start": t.start}
-                    ending = {"outcome": t.outcome.label, "time": t.times[-1], "onset": t.onset}
-                    yield shared | own | ending
+        for snapshot in (snapshot for snapshot in self.traces.values() if snapshot.is_finished):
+            shared = snapshot.request.setup.columns() | {"dt": snapshot.request.dt}
+            for trace in snapshot.result:
+                yield shared | trace.columns | {"time": trace.times[-1], "onset": trace.onset}

@@ -37,7 +37,7 @@ class TraceLines:
         ends = plot.scatter("t", "value", source=self._ends, **look)
         theme.add_hover(plot, [ends], {"trial": "@label", "time": "@t{0.0}", **tips})
         item = LegendItem(label=field("label"), renderers=[ends])
-        theme.add_legend_below(plot, items=[item], orientation="horizontal")
+        theme.add_legend(plot, items=[item], orientation="horizontal")
 
     def show(self, lines: Sequence[Line]) -> None:
         self._lines.data = {

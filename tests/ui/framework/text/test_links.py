@@ -11,10 +11,10 @@ import dmmviz as package
 from dmmviz.experiments.sweeps.blocking import run_sweep
 from dmmviz.experiments.sweeps.job import SweepRequest
 from dmmviz.formulas.dimacs import read_dimacs
+from dmmviz.ui.framework.cards.tables import to_csv
 from dmmviz.ui.framework.state.settings import CONTROLS, Settings, Upload
 from dmmviz.ui.framework.text.links import parse_link, to_query
 from dmmviz.ui.framework.text.repeat import command_parts, python_parts
-from dmmviz.ui.framework.widgets.tables import to_csv
 
 
 def command_line(settings):

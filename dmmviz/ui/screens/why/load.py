@@ -1,29 +1,23 @@
 """What breaks? The load of a handful of trials against time, with its level and the deadline."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Range1d
+import param
+from bokeh.models import ColumnDataSource, Plot, Range1d
 
 from dmmviz.experiments.recordings.deadline import deadline_of, level_of
-from dmmviz.experiments.recordings.traces import Trace, TraceRequest, traces_of
+from dmmviz.experiments.recordings.traces import Trace, TraceRequest
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
-from dmmviz.runtime.jobs import Job
-from dmmviz.ui.framework.widgets.card_spec import TRIAL, CardSpec, Requests
-from dmmviz.ui.framework.widgets.factory import WidgetFactory
-from dmmviz.ui.framework.widgets.ranges import set_span
-from dmmviz.ui.framework.widgets.tables import Rows, columns_to_rows, rows_to_columns
-from dmmviz.ui.framework.widgets.uploads import problem_controls
-from dmmviz.ui.screens.screen import Screen
+from dmmviz.plots.words import counted
+from dmmviz.ui.framework.cards.card import TRIAL, Card, Words
+from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.framework.state.needs import Needs
 from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
 
-_TITLE = "What breaks?"
-_STORY = (
-    "While a formula is unsolved, the long memory of its clauses grows, and it multiplies every "
-    "push. So each step moves the voltages further than the last. The <b>load</b> measures that."
-)
 _KEY = "Each line is one trial."
 # The axes span at least this much, so that the lines are seen to move with Δt.
 _USUAL_TIME, _USUAL_LOAD = 160, 16
@@ -35,21 +29,23 @@ def _without_absorption(traces: Sequence[Trace]) -> str:
         return f"Nothing: all {solved} trials solve"
     if not solved:
         return f"All {len(traces)} trials run out of steps, and none is absorbed"
-    return f"{solved} solve, {len(traces) - solved} run out of steps, and none is absorbed"
+    unfinished = counted(len(traces) - solved, "runs", "run")
+    return f"{counted(solved, 'solves', 'solve')}, {unfinished} out of steps, and none is absorbed"
 
 
-def describe(traces: Sequence[Trace]) -> tuple[str, str]:
-    """Return a finding and a note, which claim no more than these ended trials show."""
+def describe(traces: Sequence[Trace]) -> Words:
+    """Claim no more than these ended trials show."""
     level = level_of(traces)
     absorbed = sum(trace.outcome == Outcome.ABSORBED for trace in traces)
     count = f"{absorbed} of {len(traces)} trials are absorbed"
     if not absorbed:
         highest = max(trace.loads.max() for trace in traces)
-        return _without_absorption(traces), f"{_KEY} The highest load is {highest:,.1f}."
+        return Words(_without_absorption(traces), f"{_KEY} The highest load is {highest:,.1f}.")
     if not level:
-        return f"Absorbed: {absorbed} of {len(traces)} trials", f"{_KEY} Too few to show a limit."
+        finding = f"Absorbed: {absorbed} of {len(traces)} trials"
+        return Words(finding, f"{_KEY} Too few to show a limit.")
     if not level.is_sharp:
-        return count, f"{_KEY} Here they share no limit: their loads scatter over {level}."
+        return Words(count, f"{_KEY} Here they share no limit: their loads scatter over {level}.")
     note = (
         "Each line is one trial, and ± is their spread. "
         "At that load, each step throws the voltages from one end to the other."
@@ -61,7 +57,7 @@ def describe(traces: Sequence[Trace]) -> tuple[str, str]:
         note += f" So a trial must solve before t = {deadline}."
     else:
         note += " Here the trials share no deadline."
-    return f"{count}, at a load of {level}", note
+    return Words(f"{count}, at a load of {level}", note)
 
 
 def _line(trace: Trace) -> Line:
@@ -77,69 +73,44 @@ def _time_span(longest: float) -> float:
     return _USUAL_TIME * 1.5 ** max(0, math.ceil(math.log(longest / _USUAL_TIME, 1.5)))
 
 
-class Breaking(Screen):
-    def __init__(self, widgets: WidgetFactory) -> None:
-        super().__init__(widgets)
-        self._traces: list[Trace] = []
+class Load(Card):
+    key, title = "load", "What breaks?"
+    depends_on = ("dt", "upload", *TRIAL)
+    controls = ("dt", "n", "alpha_r", "integrator")
+    css_classes = "large"
+
+    @Needs
+    def traces(self) -> TraceRequest:
+        setup = self.settings.single_trial_setup()
+        return TraceRequest(setup, self.settings.dt, 3 if setup.problem.n < 5000 else 2)
+
+    def build(self) -> Plot:
         self._time, self._load = Range1d(0, _USUAL_TIME), Range1d(0, _USUAL_LOAD)
         plot = theme.new_figure(
             "Time t", "Load = Δt × mean memory", name="load", x_range=self._time, y_range=self._load
         )
         self._lines = TraceLines(plot, "load", marker_size=11, tips={"load": "@value{0.0}"})
         self._limits = ColumnDataSource(name="load_limits")
-        self.declare(
-            CardSpec(
-                "load",
-                self._rows,
-                ("dt", "upload", *TRIAL),
-                controls=("dt", "n", "alpha_r", "integrator"),
-                requests=self._requests,
-            )
-        )
-        self._card = self.build_card("load", _TITLE, classes="large")
-        self._draw()
+        self._draw_limits([], 0, 0)
         dashes = {"color": "colour", "line_width": 2, "line_dash": "dashed"}
         plot.segment("x0", "y0", "x1", "y1", source=self._limits, **dashes)
         theme.add_text(plot, self._limits, x_offset="shift", y_offset=-4, text_align="align")
-        self._card.show(theme.style(plot))
-        self.view = widgets.box("charts one", self._card.view)
-        self.controls = widgets.box(
-            "stack",
-            widgets.html("lead", _STORY),
-            widgets.slider("dt"),
-            problem_controls(widgets),
-            widgets.labelled_choice("integrator"),
-            widgets.more_settings(),
-            widgets.html("aside", "This cause is our finding. The paper does not name one."),
-        )
+        return theme.style(plot)
 
-    def _requests(self) -> Requests:
-        setup = self.settings.single_trial_setup()
-        return {"load": TraceRequest(setup, self.settings.dt, 3 if setup.problem.n < 5000 else 2)}
-
-    def receive(self, key: Hashable, job: Job) -> None:
-        done, self._traces = job.done, traces_of(job)
-        self._draw(done=done)
-
-    def forget(self, key: Hashable) -> None:
-        self._traces = []
-        self._draw()
-
-    def _draw(self, *, done: bool = False) -> None:
-        lines = [*map(_line, self._traces)]
+    @param.depends("traces", watch=True)
+    def draw(self) -> None:
+        traces = self.traces.result if self.traces else ()
+        lines = [*map(_line, traces)]
         self._lines.show(lines)
         right = top = 0.0
         if lines:
             longest = 1.02 * max(line.times[-1] for line in lines)
             # While trials run, the axis only grows.
-            right = _time_span(longest if done else max(longest, _USUAL_TIME))
+            right = _time_span(longest if self.is_finished else max(longest, _USUAL_TIME))
             top = max(_USUAL_LOAD, *(1.04 * line.values.max() for line in lines))
             set_span(self._time, 0, right)
             set_span(self._load, 0, top)
-        self._draw_limits(self._traces if done else [], right, top)
-        finding, note = describe(self._traces) if done else ("", _KEY)
-        self._card.set_title(_TITLE, finding)
-        self._card.set_note(note)
+        self._draw_limits(traces if self.is_finished else [], right, top)
 
     def _draw_limits(self, traces: Sequence[Trace], right: float, top: float) -> None:
         rows: list[tuple[float | str, ...]] = []
@@ -157,9 +128,16 @@ class Breaking(Screen):
         columns = rows_to_columns(rows, "x0", "y0", "x1", "y1", "x", "y", "shift", "align", "text")
         self._limits.data = columns | {"colour": [theme.ABSORBED] * len(rows)}
 
-    def _rows(self) -> Rows:
-        shared = self.settings.single_trial_setup().columns(self.settings.file_name)
-        for trace in self._traces:
-            own = {"dt": self.settings.dt, "instance": trace.instance, "start": trace.start}
-            ending = {"outcome": trace.outcome.label, "onset": trace.onset}
-            yield from columns_to_rows(shared | own | ending, time=trace.times, load=trace.loads)
+    def words(self) -> Words:
+        if self.traces and self.is_finished:
+            return describe(self.traces.result)
+        return Words(note=_KEY)
+
+    def rows(self) -> Rows:
+        if not self.traces:
+            return
+        request = self.traces.request
+        shared = request.setup.columns(self.settings.file_name) | {"dt": request.dt}
+        for trace in self.traces.result:
+            own = shared | trace.columns | {"onset": trace.onset}
+            yield from columns_to_rows(own, time=trace.times, load=trace.loads)

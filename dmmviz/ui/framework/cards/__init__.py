@@ -1,0 +1,1 @@
+"""Cards, and the screens that list them. docs/architecture.md shows how to write one."""
