@@ -38,10 +38,12 @@ BLUE, ORANGE, GREEN, PINK, SKY, AMBER = (
     "#d9a000",
 )
 GREY = "#8a929e"
-CATEGORIES = (BLUE, ORANGE, PINK, AMBER, SKY, GREY)  # green is kept for the percolation model
+OLIVE, PURPLE = "#96941c", "#8456d0"
+# Orange is kept for failure, and green for percolation.
+CATEGORIES = (BLUE, PINK, OLIVE, PURPLE, SKY, GREY)
 MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex")
 SOLVED, ABSORBED, OUT_OF_STEPS = BLUE, ORANGE, GREY
-_RAMP = interp_palette(["#56b4e9", BLUE, "#7a63c9", "#c4548f", ORANGE, "#e3a800"], 64)
+_RAMP = interp_palette([SKY, BLUE, PURPLE, "#c2387e", "#b59a86", OLIVE], 64)
 VOLTAGES = interp_palette(["#762a83", "#eeeeee", "#1b7837"], 65)
 
 # For an annotation that is drawn in the colour of the page's text, or of a card.
@@ -106,7 +108,7 @@ return `${factor == 1 ? "" : `${factor}·`}10${digits.join("")}`
 
 
 def ramp(position: float) -> str:
-    """Return a colour from blue at 0 to amber at 1, for values that have an order."""
+    """Return a colour from blue at 0 to olive at 1, for values that have an order."""
     return _RAMP[round(float(np.clip(position, 0, 1)) * (len(_RAMP) - 1))]
 
 
