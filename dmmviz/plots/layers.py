@@ -35,13 +35,37 @@ def _on_screen(drawn: Any, _: hv.Element) -> None:
             plot.add_layout(legend, "right" if is_short else "below")
 
 
+def _keep_dollars_as_text(text: Any) -> None:
+    """Matplotlib takes what stands between two $ for a formula, and fails if it is none."""
+    from matplotlib.mathtext import MathTextParser
+
+    try:
+        if "$" in text.get_text():
+            MathTextParser("path").parse(text.get_text())
+    except ValueError:
+        text.set_parse_math(False)
+
+
+def _embed_true_type() -> None:
+    """Publishers refuse Type 3 fonts. Matplotlib has only a global setting, read as it saves."""
+    from matplotlib import rcParams
+
+    rcParams.update({"pdf.fonttype": 42, "ps.fonttype": 42})
+
+
 def _on_paper(drawn: Any, _: hv.Element) -> None:
     axes = drawn.handles["axis"]
     axes.figure.set_size_inches(5.5, 3.6)
-    axes.set(aspect="auto", axisbelow=True)
+    axes.set(aspect="auto")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_zorder(-1)  # with its grid; HoloViews counts layers from 0
+        _keep_dollars_as_text(axis.label)
+    _keep_dollars_as_text(axes.title)
     if not axes.images:
         axes.grid(color="#e6e8ec")
     if legend := axes.get_legend():
+        for text in legend.get_texts():
+            _keep_dollars_as_text(text)
         is_short = all(len(text.get_text()) < _SHORT_LABEL for text in legend.get_texts())
         legend.set(
             loc="upper left", bbox_to_anchor=(1, 1) if is_short else (0, -0.16), frame_on=False
@@ -70,6 +94,7 @@ def _back_ends() -> list[str]:
     hooks = {"bokeh": _on_screen}
     if find_spec("matplotlib") and import_module("holoviews.plotting.mpl"):
         hooks["matplotlib"] = _on_paper
+        _embed_true_type()
     for name, hook in hooks.items():
         hv.Store.options(name)["Overlay", _GROUP] = hv.Options("plot", hooks=[hook], title="")
     return list(hooks)
