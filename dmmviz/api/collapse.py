@@ -1,5 +1,7 @@
 """`dmmviz.collapse` and its result."""
 
+import math
+import warnings
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -7,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 from dmmviz.api import jupyter
 from dmmviz.api.arguments import check_plot
 from dmmviz.api.tables import Curves, Table, read_table
-from dmmviz.fits.collapse import GOOD_MISFIT, Collapse, list_sizes
+from dmmviz.fits.collapse import LARGEST_EXPONENT, Collapse
+from dmmviz.fits.size_curve import list_sizes
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.plots.labels import equation, symbol
+from dmmviz.settings import SettingError, is_number, python_value
 from dmmviz.trials.setup import SETTINGS
 
 if TYPE_CHECKING:
@@ -29,8 +33,9 @@ def _in_words(name: str, value: Any) -> str | None:
 class CollapseResult:
     """The `threshold` and `exponent` that best bring all sizes onto one curve, with their errors.
 
+    `verdict` says whether they fall on one curve: "yes", "no" or "cannot tell", for the `reason`.
     `misfit` is a reduced χ². It is about 1 if the points miss the curve by chance alone, and up to
-    2 is good. Far above that the curves do not collapse, and the two numbers mean little.
+    2 is good. If the exponent may be 0, the data give no threshold, and it is NaN.
     """
 
     over: str
@@ -39,11 +44,11 @@ class CollapseResult:
 
     @property
     def threshold(self) -> float:
-        return self._fit.threshold.value
+        return self._fit.threshold.value if self._fit.has_threshold else math.nan
 
     @property
     def threshold_error(self) -> float:
-        return self._fit.threshold.error
+        return self._fit.threshold.error if self._fit.has_threshold else math.nan
 
     @property
     def exponent(self) -> float:
@@ -57,10 +62,18 @@ class CollapseResult:
     def misfit(self) -> float:
         return self._fit.master.misfit
 
+    @property
+    def verdict(self) -> str:
+        return self._fit.verdict.answer.value
+
+    @property
+    def reason(self) -> str:
+        return self._fit.verdict.reason
+
     def plot(self, *, label: str | None = None) -> "hv.Overlay":
         """Plot the share solved against (x − threshold)·N^exponent, with the fitted curve.
 
-        The title names the settings, or gives the `label`.
+        The title names the settings, or gives the `label`. It adds any verdict but yes.
         """
         from dmmviz.plots.collapse import collapsed
 
@@ -73,23 +86,27 @@ class CollapseResult:
         return ", ".join(filter(None, (_in_words(*pair) for pair in self._curves.settings.items())))
 
     def __repr__(self) -> str:
-        fit, is_good = self._fit, self.misfit <= GOOD_MISFIT
+        fit, curves = self._fit, self._curves
         sizes = f"Collapse over {symbol(self.over)} of N = {list_sizes(fit.family.curves)}"
-        verdict = "fall on one curve" if is_good else "miss one curve by more than their errors"
         lines = [
             ": ".join(filter(None, (sizes, self._settings))),
-            f"Threshold {fit.threshold}; exponent {fit.exponent}.",
-            f"The sizes {verdict}: the misfit is {self.misfit:.1f}, where chance gives about 1.",
+            fit.summary,
+            f"One curve? {self.verdict.capitalize()}. {self.reason}",
         ]
-        if self.exponent < 2 * self.exponent_error:
-            lines.append("The curves do not clearly sharpen with N, so the threshold means little.")
-        if count := self._curves.censored:
-            points = f"{count} point{'s' * (count > 1)}"
-            lines.append(f"The fit leaves out {points} where too many trials ran out of steps.")
-        return "\n".join(lines)
+        return "\n".join([*lines, *curves.notes, *curves.warnings])
 
 
-def collapse(table: Table, over: str = "dt") -> CollapseResult:
+def _held(name: str, value: Any) -> float | None:
+    if value is None:
+        return None
+    if not (is_number(value := python_value(value)) and math.isfinite(value)):
+        raise SettingError(name, f"must be a finite number, or None to fit it, not {value!r:.60}")
+    return float(value)
+
+
+def collapse(
+    table: Table, over: str = "dt", *, threshold: float | None = None, exponent: float | None = None
+) -> CollapseResult:
     """Fit the share solved at several sizes N by one curve, A = F((x − threshold)·N^exponent).
 
     F is smooth, rises or falls, and is otherwise free. A good fit describes the sizes at hand, and
@@ -99,15 +116,24 @@ def collapse(table: Table, over: str = "dt") -> CollapseResult:
       row for each trial, as `load_study` gives; or any DataFrame with the columns `n`, `trials`,
       `solved` and the one that `over` names.
     - `over` is the name of x, the setting or column that varies at each size.
+    - `threshold` and `exponent` hold either number, or both, at a known value. The verdict is then
+      "no" if other values fit clearly better.
 
     Errors come from resampling the instances. Without a column `instance`, all trials count as
     independent. A point is left out if a tenth or more of its trials ran out of steps.
-    A table that cannot be used raises a ValueError that says why.
+    A table that cannot be used raises a ValueError that says why. Rows that differ in a column
+    of your own are pooled, with a warning that names it.
 
     >>> trials = dmmviz.load_study().query("integrator == 'euler' and alpha_r == 8")
     >>> result = dmmviz.collapse(trials.query("kind == 'sweep' and n <= 10_000"))
-    >>> round(result.threshold, 2), round(result.exponent, 1), result.misfit < 2
-    (0.21, 0.3, True)
+    >>> round(result.threshold, 2), round(result.exponent, 1), result.verdict
+    (0.21, 0.3, 'yes')
     """
+    threshold, exponent = _held("threshold", threshold), _held("exponent", exponent)
+    if exponent is not None and not 0.001 <= abs(exponent) <= LARGEST_EXPONENT:
+        wanted = f"from 0.001 to {LARGEST_EXPONENT:g}, or as far below 0"
+        raise SettingError("exponent", f"must be {wanted}, not {exponent:g}")
     curves = read_table(table, over)
-    return CollapseResult(over, curves.family.fit(), curves)
+    for warning in curves.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return CollapseResult(over, curves.family.fit(threshold, exponent), curves)

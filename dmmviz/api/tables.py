@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
+from dmmviz.api.pooling import pooling_warnings, ratio_note
 from dmmviz.experiments.sweeps.axis import SWEEPABLE, choice_of_over, sweepable
 from dmmviz.experiments.sweeps.comparisons import family_of_sweeps, point_settings, size_curve
 from dmmviz.experiments.sweeps.point import CENSORED_SHARE
@@ -23,6 +24,7 @@ Table: TypeAlias = pd.DataFrame | Iterable[Sweep] | Mapping[str, Any]
 _COUNTS = ["solved", "trials", "out_of_steps"]
 _OUTCOMES = [outcome.name.lower() for outcome in Outcome if outcome != Outcome.PENDING]
 _MACHINE_COLUMNS = {*SETTINGS, "dt", "rule", "tableau"}
+_STUDY_COLUMNS = {"kind", "part", "version"}  # in a table of counts, these are the user's own
 
 
 class Curves(NamedTuple):
@@ -30,7 +32,8 @@ class Curves(NamedTuple):
 
     family: CurveFamily
     settings: dict[str, Any]  # those that all of its points share
-    censored: int  # points left out, since too many of their trials ran out of steps
+    notes: list[str]  # on what was left out, or taken as equal
+    warnings: list[str]
 
 
 def read_table(table: Table, over: str) -> Curves:
@@ -48,23 +51,36 @@ def read_table(table: Table, over: str) -> Curves:
         return _read_frame(table, over)
     items = list(table) if isinstance(table, Iterable) and not isinstance(table, str) else [table]
     sweeps = [item for item in items if isinstance(item, Sweep)]
-    for item in (item for item in items if not isinstance(item, Sweep)):
-        if isinstance(item, pd.DataFrame):
+    if others := [item for item in items if not isinstance(item, Sweep)]:
+        if isinstance(others[0], pd.DataFrame):
             raise SettingError("table", "holds several frames; join them with pandas.concat")
         wanted = "a list of sweeps or a DataFrame"
-        raise SettingError("table", f"must be {wanted}, but has {reprlib.repr(item)}")
+        raise SettingError("table", f"must be {wanted}, but has {reprlib.repr(others[0])}")
     return _read_sweeps(sweeps, over)
 
 
-def _shared_settings(settings: pd.DataFrame, over: str, *, is_frame: bool) -> dict[str, Any]:
-    """Return the value of each setting but N, `over` and the sampling. Raise if one varies."""
-    may_differ = {"n", over, *declared(Sampling)}
+def _shared_settings(
+    settings: pd.DataFrame, over: str, *, is_frame: bool
+) -> tuple[dict[str, Any], list[str]]:
+    """Return the value of each setting but N, `over` and the sampling, with any note on them.
+
+    Raise if one varies.
+    """
+    may_differ, notes = {"n", over, *declared(Sampling)}, []
+    if over != "alpha_r" and (note := ratio_note(settings)):
+        may_differ.add("alpha_r")
+        notes.append(note)
     settings = settings[[name for name in settings if name not in may_differ]]
     found = {name: list(map(python_value, settings[name].unique())) for name in settings}
     if not (mixed := [name for name, values in found.items() if len(values) > 1]):
-        return {name: values[0] for name, values in found.items() if not pd.isna(values[0])}
+        return {name: values[0] for name, values in found.items() if not pd.isna(values[0])}, notes
+    if "tableau" in mixed and len(found.get("integrator", ())) == 1:
+        problem = f"has different tableaux with one name, {found['integrator'][0]}"
+        raise SettingError("table", f"{problem}. Keep one value of the column tableau.")
     varied = " and ".join(f"{name} takes {reprlib.repr(found[name])}" for name in mixed)
     advice = "Pass the sweeps of one machine."
+    if mixed == ["integrator"] and len(set(map(str, found["integrator"]))) == 1:
+        varied = f"different tableaux have the name {found['integrator'][0]}"
     if is_frame:
         firsts = [(name, found[name][0]) for name in mixed]
         tests = [f"{name}.isna()" if pd.isna(v) else f"{name} == {v!r}" for name, v in firsts]
@@ -75,6 +91,11 @@ def _shared_settings(settings: pd.DataFrame, over: str, *, is_frame: bool) -> di
     if is_frame and own:
         advice += f" If {own[0]} is no constant of the rule, drop that column."
     raise SettingError("table", f"mixes machines or problems: {varied}. {advice}")
+
+
+def _censored_notes(count: int) -> list[str]:
+    points = "1 point" if count == 1 else f"{count} points"
+    return [f"The fit leaves out {points} where too many trials ran out of steps."] if count else []
 
 
 def _explained(error: NoFitError, censored: int) -> NoFitError:
@@ -91,10 +112,10 @@ def _read_sweeps(sweeps: list[Sweep], over: str) -> Curves:
         raise SettingError("over", f"is {over}, which some of these sweeps do not set")
     if "rule" in settings:  # its constants have columns of their own
         settings["rule"] = [rule and str(rule) for rule in settings["rule"]]
-    shared = _shared_settings(settings, over, is_frame=False)
+    shared, notes = _shared_settings(settings, over, is_frame=False)
     censored = sum(point.is_censored for _, point in points)
     try:
-        return Curves(family_of_sweeps(sweeps, over), shared, censored)
+        return Curves(family_of_sweeps(sweeps, over), shared, notes + _censored_notes(censored), [])
     except NoFitError as error:
         raise _explained(error, censored) from None
 
@@ -110,7 +131,8 @@ def _numbers(frame: pd.DataFrame, name: str, *, counts: bool = False) -> Any:
         numbers, wanted = whole, "a count: a whole number from 0 on"
     elif name == "n":
         is_good, wanted = is_good & (numbers > 0), "a size above 0"
-    for row in np.flatnonzero(~is_good)[:1]:
+    if not is_good.all():
+        row = int(is_good.argmin())
         value, label = python_value(column.iloc[row]), python_value(frame.index[row])
         raise SettingError("table", f"has {name} = {value!r:.40} in row {label}, not {wanted}")
     return numbers
@@ -118,8 +140,8 @@ def _numbers(frame: pd.DataFrame, name: str, *, counts: bool = False) -> Any:
 
 def _counts_of_trials(frame: pd.DataFrame) -> dict[str, Any]:
     outcomes = frame["outcome"]
-    for unknown in outcomes[~outcomes.isin(_OUTCOMES)].iloc[:1]:
-        wanted = ", ".join(_OUTCOMES)
+    if not (is_known := outcomes.isin(_OUTCOMES)).all():
+        unknown, wanted = outcomes[~is_known].iloc[0], ", ".join(_OUTCOMES)
         raise SettingError("table", f"has the outcome {unknown!r:.40}, not one of {wanted}")
     counts = {name: (outcomes == name).to_numpy(float) for name in ("solved", "out_of_steps")}
     return counts | {"trials": 1.0}
@@ -127,7 +149,8 @@ def _counts_of_trials(frame: pd.DataFrame) -> dict[str, Any]:
 
 def _given_counts(frame: pd.DataFrame) -> dict[str, Any]:
     counts = {name: _numbers(frame, name, counts=True) for name in _COUNTS if name in frame}
-    for row in np.flatnonzero(counts["solved"] > counts["trials"])[:1]:
+    if (is_too_many := counts["solved"] > counts["trials"]).any():
+        row = int(is_too_many.argmax())
         found = f"{counts['solved'][row]:g} solved of {counts['trials'][row]:g} trials"
         raise SettingError("table", f"has {found} in row {python_value(frame.index[row])}")
     return {"out_of_steps": 0.0} | counts
@@ -144,8 +167,8 @@ def _read_frame(frame: pd.DataFrame, over: str) -> Curves:
     if levels := [name for name in frame.index.names if name is not None and name not in frame]:
         frame = frame.reset_index(levels)  # as a groupby leaves them
     frame = frame.rename_axis(index=[None] * frame.index.nlevels)  # or a name could mean two things
-    for name in frame.columns[frame.columns.duplicated()]:
-        raise SettingError("table", f"has two columns named {name}")
+    if len(twice := frame.columns[frame.columns.duplicated()]):
+        raise SettingError("table", f"has two columns named {twice[0]}")
     has_trials = "outcome" in frame and "trials" not in frame
     needed = ["n", over, *(["outcome"] if has_trials else ["trials", "solved"])]
     if missing := [name for name in needed if name not in frame]:
@@ -156,12 +179,17 @@ def _read_frame(frame: pd.DataFrame, over: str) -> Curves:
         )
     if frame.empty:
         raise SettingError("table", "has no rows")
-    shared = _shared_settings(frame[_setting_columns(frame)], over, is_frame=True)
+    shared, notes = _shared_settings(frame[_setting_columns(frame)], over, is_frame=True)
 
     rows = pd.DataFrame(
         {"n": _numbers(frame, "n"), "x": _numbers(frame, over), "instance": 0}
         | (_counts_of_trials(frame) if has_trials else _given_counts(frame))
     )
+    known = {over, *_setting_columns(frame), *TAKEN_NAMES}
+    if not has_trials:
+        known -= _STUDY_COLUMNS - {over}
+    unknown = frame[[name for name in frame if name not in known]]
+    warnings = pooling_warnings(unknown, rows["n"].to_numpy(), rows["x"].to_numpy())
     if "instance" in frame:
         names = [name for name in ("seed", "file", "instance") if name in frame]
         rows["instance"] = frame.groupby(names, dropna=False).ngroup().to_numpy()
@@ -181,6 +209,6 @@ def _read_frame(frame: pd.DataFrame, over: str) -> Curves:
         for n, own in rows[~is_censored].groupby("n")
     ]
     try:
-        return Curves(CurveFamily(curves), shared, censored)
+        return Curves(CurveFamily(curves), shared, notes + _censored_notes(censored), warnings)
     except NoFitError as error:
         raise _explained(error, censored) from None

@@ -1,106 +1,33 @@
 """Finite-size collapse: curves at several sizes N, fitted by A = F((x − threshold)·N^exponent).
 
-F is smooth and monotone, and otherwise free. It is fitted anew for each threshold and exponent, so
-these two numbers alone must bring all sizes onto one curve.
+F is smooth and monotone, and otherwise free, so the threshold and the exponent alone must bring all
+sizes onto one curve. The fit works with a *shift*, the pair (drift, exponent). The drift is
+(x − threshold)·exponent at the middle of one curve, the anchor, in units of that curve's width.
+Unlike the threshold, it stays finite at an exponent of 0.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import linalg, optimize, special
 
-from dmmviz.fits.errors import Estimate, fraction_interval, resample_weights
-from dmmviz.fits.monotone import (
-    RisingCurve,
-    basis,
-    deviance_residuals,
-    empirical_log_odds,
-    fit_rising,
-)
+from dmmviz.fits.collapse_verdict import CLEAR, GOOD_MISFIT, Evidence, Verdict, judge
+from dmmviz.fits.errors import Estimate
+from dmmviz.fits.monotone import RisingCurve, Shares, basis, fit_rising
 from dmmviz.fits.sigmoid import Floats, NoFitError
+from dmmviz.fits.size_curve import SizeCurve, require_sizes
 
-FEWEST_SIZES = 3  # any two curves of one shape collapse
-GOOD_MISFIT = 2.0  # and below; chance alone gives about 1
-_MOST_SLOPES = 5  # the freedom of F's shape
-_LARGEST_EXPONENT = 4.0
-_NUDGE = 1e-5
+__all__ = ["GOOD_MISFIT", "LARGEST_EXPONENT", "Collapse", "CurveFamily", "MasterCurve", "scaled"]
 
-
-@dataclass(frozen=True, eq=False)
-class SizeCurve:
-    """The counts at one size, by [point, instance], at the `values` of a setting.
-
-    Without instances, each point has one column.
-    """
-
-    n: float
-    values: Floats
-    solved: Floats
-    trials: Floats
-
-    @property
-    def totals(self) -> Floats:
-        return self.trials.sum(axis=1)
-
-    @property
-    def shares(self) -> Floats:
-        return self.solved.sum(axis=1) / self.totals
-
-    @property
-    def intervals(self) -> Floats:
-        """The low and the high end of each share's interval of one standard error."""
-        by_point = zip(self.solved.astype(np.int64), self.trials.astype(np.int64), strict=True)
-        return np.transpose([fraction_interval(s[t > 0], t[t > 0]) for s, t in by_point])
-
-    @property
-    def inner_points(self) -> int:
-        """The number of points inside the transition: some trials solved, and some did not."""
-        return int(np.count_nonzero(self.shares * (1 - self.shares)))
-
-    @property
-    def freedom(self) -> float:
-        """The deviance that chance gives: 1 for an inner point, and ½ for one next to those."""
-        is_inner = np.pad((self.shares * (1 - self.shares))[np.argsort(self.values)] > 0, 1)
-        return float(np.where(is_inner[1:-1], 1, (is_inner[:-2] | is_inner[2:]) / 2).sum())
-
-    @property
-    def effective_trials(self) -> Floats:
-        """The independent trials that each point is worth, since an instance's starts are alike."""
-        instances = np.count_nonzero(self.trials, axis=1)
-        misses = self.solved - self.shares[:, None] * self.trials
-        scatter = (misses**2).sum(axis=1) * instances / np.maximum(instances - 1, 1)
-        binomial = (self.totals * self.shares * (1 - self.shares))[instances > 1].sum()
-        return self.totals / (max(1.0, scatter.sum() / binomial) if binomial else 1.0)
-
-    def resampled_shares(self) -> Floats:
-        """Return [resample, point]: the shares with the instances drawn anew."""
-        weights = resample_weights(self.trials.shape[1])
-        trials = weights @ self.trials.T
-        return np.where(trials > 0, weights @ self.solved.T / np.maximum(trials, 1), self.shares)
-
-
-@dataclass(frozen=True, eq=False)
-class MasterCurve:
-    """The best F for one threshold and exponent. Call it with (x − threshold)·N^exponent.
-
-    `misfit` is the points' deviance for each degree of freedom, a reduced χ²: about 1 if they
-    miss F by their own errors alone.
-    """
-
-    centre: float
-    spread: float  # negative if F falls
-    rising: RisingCurve
-    misfit: float
-
-    def log_odds(self, scaled: ArrayLike) -> Floats:
-        return self.rising.log_odds((np.asarray(scaled) - self.centre) / self.spread)
-
-    def __call__(self, scaled: ArrayLike) -> Floats:
-        return special.expit(self.log_odds(scaled))
+LARGEST_EXPONENT = 4.0
+_GUESSED_EXPONENTS = np.linspace(-0.5, 3, 36)
+_MOST_KNOTS = 24
+_ROUNDS = 5  # of choosing F's knots, and then fitting the shift
 
 
 def scaled(x: ArrayLike, n: ArrayLike, threshold: float, exponent: float) -> Floats:
@@ -108,16 +35,36 @@ def scaled(x: ArrayLike, n: ArrayLike, threshold: float, exponent: float) -> Flo
     return (np.asarray(x) - threshold) * np.asarray(n, dtype=np.float64) ** exponent
 
 
-def _centre_and_spread(values: Floats, weights: Floats) -> tuple[float, float]:
-    centre = float(np.average(values, weights=weights))
-    return centre, math.sqrt(np.average((values - centre) ** 2, weights=weights))
+@dataclass(frozen=True, eq=False)
+class MasterCurve:
+    """The best F for one threshold and exponent. Call it with (x − threshold)·N^exponent."""
+
+    centre: float
+    spread: float  # negative if F falls
+    rising: RisingCurve
+    deviance: float
+    freedom: float
+
+    @property
+    def misfit(self) -> float:
+        """A reduced χ²: about 1 if the points miss F by their own errors alone."""
+        return self.deviance / self.freedom
+
+    def __call__(self, scaled: ArrayLike) -> Floats:
+        return special.expit(self.rising.log_odds((np.asarray(scaled) - self.centre) / self.spread))
 
 
-class _Shift(NamedTuple):
-    """The fit's own two parameters. Unlike the threshold, they stay finite at an exponent of 0."""
+class _Aligned(NamedTuple):
+    """A shift, and the F that suits it."""
 
-    drift: float  # (x − threshold)·exponent at the largest size, in units of its curve's width
-    exponent: float
+    shift: Floats
+    rising: RisingCurve
+    deviance: float
+    freedom: float
+
+    @property
+    def misfit(self) -> float:
+        return self.deviance / self.freedom
 
 
 class CurveFamily:
@@ -126,165 +73,262 @@ class CurveFamily:
     def __init__(self, curves: Sequence[SizeCurve]) -> None:
         """Raise NoFitError unless enough sizes show their transition."""
         self.curves = tuple(sorted(curves, key=lambda curve: curve.n))
-        _require_sizes(self.curves)
-        self._x, self._n, self._shares, self._trials = np.hstack(
+        require_sizes(self.curves)
+        self._x, self._n, shares, trials = np.hstack(
             [
                 (c.values, np.full(len(c.values), c.n), c.shares, c.effective_trials)
                 for c in self.curves
             ]
         )
-        # Points where all or none solve say little about F's shape, so they place no knots.
-        self._weights = self._shares * (1 - self._shares)
+        self._shares = Shares(shares, trials, sum(curve.freedom for curve in self.curves))
         inner = sum(curve.inner_points for curve in self.curves)
-        self._slopes = min(max(inner // 3 - 1, 1), _MOST_SLOPES)
-        self._freedom = sum(curve.freedom for curve in self.curves) - self._slopes - 3
-        # The fit holds the sharpest curve still, since the least shift would throw that one off.
-        self._anchor_n = max(curve.n for curve in self.curves if curve.inner_points >= 2)
-        anchor_weights = self._weights * (self._n == self._anchor_n)
-        self._anchor_x, self._x_spread = _centre_and_spread(self._x, anchor_weights)
+        self._most_knots = min(max(inner // 2 - 1, 2), _MOST_KNOTS)
         trend = sum(np.cov(c.values, c.shares, bias=True)[0, 1] for c in self.curves)
         self._direction = 1 if trend > 0 else -1
 
-    def _frame(self, positions: Floats) -> tuple[float, float]:
-        """Return the centre and the signed spread that make F rise over points of spread 1."""
-        centre, spread = _centre_and_spread(positions, self._weights)
-        return centre, self._direction * spread
+        # The fit holds the sharpest curve still, since the least shift would throw that one off.
+        anchor = [curve for curve in self.curves if curve.inner_points >= 2][-1]
+        low, middle, high = self._crossings(anchor, np.array([0.15, 0.5, 0.85]), _span(anchor))
+        self._anchor_n, self._anchor_x = anchor.n, float(middle)
+        self._width = float(high - low) or self._direction * float(np.ptp(anchor.values))
 
-    def _fit_along(self, positions: Floats) -> tuple[MasterCurve, Floats]:
-        """Fit F to the points at these positions. Return it with their residuals."""
-        centre, spread = self._frame(positions)
-        standard = (positions - centre) / spread
-        rising = fit_rising(standard, self._shares, self._trials, self._slopes)
-        residuals = deviance_residuals(rising.log_odds(standard), self._shares, self._trials)
-        misfit = float(residuals @ residuals) / self._freedom
-        return MasterCurve(centre, spread, rising, misfit), residuals
+    def _crossings(self, curve: SizeCurve, parts: Floats, span: Sequence[float]) -> Floats:
+        """Return the x at which a curve has covered these `parts` of a `span` of shares."""
+        x = self._direction * curve.values
+        steps = np.sort(Shares(curve.shares, curve.totals, 0).staircase(x))
+        levels = span[0] + parts * (span[1] - span[0])
+        return self._direction * np.interp(levels, steps, np.sort(x))
+
+    def _positions(self, shift: Floats, x: Floats, n: Floats) -> tuple[Floats, Floats]:
+        """Return (x − threshold)·N^exponent in the anchor's units, and its rates with the shift."""
+        drift, exponent = shift[0], min(max(shift[1], -LARGEST_EXPONENT), LARGEST_EXPONENT)
+        log_n = np.log(n / self._anchor_n)
+        power = exponent * log_n
+        stretched = (x - self._anchor_x) / self._width * np.exp(power)
+        moved = log_n * special.exprel(power)
+        exprel_rate = special.hyp1f1(2, 3, power) / 2
+        rates = np.column_stack([moved, log_n * (stretched + drift * log_n * exprel_rate)])
+        return stretched + drift * moved, rates
+
+    def _shift_of(self, threshold: float, exponent: float) -> Floats:
+        return np.array([(self._anchor_x - threshold) / self._width, 1]) * exponent
+
+    def _scored(self, shift: Floats, rising: RisingCurve, fitted: int) -> _Aligned:
+        positions, _ = self._positions(shift, self._x, self._n)
+        freedom = self._shares.freedom - fitted - 1 - int(np.count_nonzero(rising.weights[1:]))
+        return _Aligned(shift, rising, self._shares.deviance(rising.log_odds(positions)), freedom)
+
+    def _fit_f(self, shift: Floats) -> _Aligned:
+        positions, _ = self._positions(shift, self._x, self._n)
+        return self._scored(shift, fit_rising(positions, self._shares, self._most_knots), 0)
+
+    def _fit_shift(self, start: _Aligned, moves: Floats) -> _Aligned:
+        """Fit F's weights, and move the shift along the columns of `moves`. The knots stay."""
+        knots, count = start.rising.knots, moves.shape[1]
+
+        def model(parameters: Floats) -> tuple[Floats, Floats]:
+            shift, weights = start.shift + moves @ parameters[:count], parameters[count:]
+            positions, rates = self._positions(shift, self._x, self._n)
+            terms, slopes = basis(positions, knots), RisingCurve(knots, weights).slope(positions)
+            return terms @ weights, np.hstack([slopes[:, None] * rates @ moves, terms])
+
+        guess = np.append(np.zeros(count), start.rising.weights)
+        best = self._shares.most_likely(model, guess, len(knots), 1e-5)
+        shift = start.shift + moves @ best[:count]
+        shift[1] = shift[1].clip(-LARGEST_EXPONENT, LARGEST_EXPONENT)
+        return self._scored(shift, RisingCurve(knots, best[count:]), count)
+
+    def _guesses(self, exponents: Sequence[float]) -> list[Floats]:
+        """Give each exponent the drift that brings the curves together at three shares."""
+        curves = [curve for curve in self.curves if curve.inner_points >= 2]
+        lows, highs = np.transpose([_span(curve) for curve in curves])
+        parts, common = np.array([0.25, 0.5, 0.75]), (lows.max(), highs.min())
+        x = np.concatenate([self._crossings(curve, parts, common) for curve in curves])
+        n = np.repeat([curve.n for curve in curves], len(parts))
+        guesses = []
+        for exponent in exponents:
+            still, rates = self._positions(np.array([0, exponent]), x, n)
+            still, moved = still.reshape(-1, len(parts)), rates[:, 0].reshape(-1, len(parts))
+            moved = moved - moved.mean(axis=0)
+            guesses.append(np.array([-(still * moved).sum() / (moved**2).sum(), exponent]))
+        return guesses
+
+    def _roughness(self, shift: Floats) -> float:
+        """Return the deviance from the best staircase: quick, and free of any shape."""
+        steps = self._shares.staircase(self._positions(shift, self._x, self._n)[0])
+        return self._shares.deviance(special.logit(steps.clip(1e-12, 1 - 1e-12)))
+
+    def _align(self, guesses: Sequence[Floats], moves: Floats) -> _Aligned:
+        """From the best guess, choose F's knots and fit the shift in turn, until neither gains."""
+        best = self._fit_shift(self._fit_f(min(guesses, key=self._roughness)), moves)
+        for _ in range(_ROUNDS):
+            start = self._fit_f(best.shift)
+            found = self._fit_shift(start, moves)
+            gain = best.deviance - found.deviance + 2 * (found.freedom - best.freedom)
+            if gain > 0:
+                best = found
+            if gain < 2 * max(1.0, best.misfit):
+                break
+        return best
+
+    @cached_property
+    def _free(self) -> tuple[_Aligned, Floats]:
+        """The best collapse with nothing held, and the covariance of its shift."""
+        best = self._align(self._guesses(_GUESSED_EXPONENTS.tolist()), np.eye(2))
+        return best, self._covariance(best, np.eye(2))
+
+    @cached_property
+    def _unscaled_misfit(self) -> float:
+        return self._fit_f(np.zeros(2)).misfit
+
+    def _master(self, aligned: _Aligned, threshold: float) -> MasterCurve:
+        stretch = self._anchor_n ** float(aligned.shift[1])
+        return MasterCurve(
+            (self._anchor_x - threshold) * stretch, self._width * stretch, *aligned[1:]
+        )
 
     def master_curve(self, threshold: float, exponent: float) -> MasterCurve:
-        """Fit F alone, to score a threshold and an exponent that were chosen by hand."""
-        return self._fit_along(scaled(self._x, self._n, threshold, exponent))[0]
+        """Fit F alone, for a threshold and an exponent that were chosen by hand."""
+        return self._master(self._fit_f(self._shift_of(threshold, exponent)), threshold)
 
-    def _positions(self, shift: _Shift) -> Floats:
-        """Return (x − threshold)·N^exponent, up to an offset and a factor, which F absorbs."""
-        log_n = np.log(self._n / self._anchor_n)
-        stretched = (self._x - self._anchor_x) / self._x_spread * np.exp(shift.exponent * log_n)
-        return stretched + shift.drift * log_n * special.exprel(shift.exponent * log_n)
+    def fit(self, threshold: float | None = None, exponent: float | None = None) -> "Collapse":
+        """Fit by maximum likelihood whichever of the two numbers is not given.
 
-    def _residuals(self, shift: Sequence[float]) -> Floats:
-        return self._fit_along(self._positions(_Shift(*shift)))[1]
-
-    def _first_guess(self) -> _Shift:
-        """Try a range of exponents, each with the drift that suits straight log-odds."""
-        log_odds = empirical_log_odds(self._shares, self._trials)
-        scales = np.sqrt(self._trials * self._weights)
-        guesses = []
-        for exponent in np.linspace(-0.5, 2.5, 13).tolist():
-            still, moved = (self._positions(_Shift(d, exponent)) for d in (0, 1))
-            design = np.column_stack([np.ones(len(still)), still, moved - still])
-            _, slope, rate = np.linalg.lstsq(design * scales[:, None], log_odds * scales)[0]
-            guesses.append(_Shift(rate / slope if slope else 0.0, exponent))
-        return min(guesses, key=lambda guess: float(np.linalg.norm(self._residuals(guess))))
-
-    def fit(self) -> "Collapse":
-        """Fit the threshold and the exponent by maximum likelihood. Raise NoFitError if none do."""
-        bounds = [-np.inf, -_LARGEST_EXPONENT], [np.inf, _LARGEST_EXPONENT]
-        best = optimize.least_squares(self._residuals, self._first_guess(), bounds=bounds)
-        drift, exponent = best.x.tolist()
-        if abs(exponent) < 1e-3:
-            raise NoFitError("These curves do not sharpen with N, so they point to no threshold.")
-        threshold = self._anchor_x - drift * self._x_spread / exponent
-        master = self.master_curve(threshold, exponent)
-        if not master.rising.weights[1:].any():
+        Raise NoFitError if the curves point to no threshold at all.
+        """
+        free, free_covariance = self._free
+        if threshold is not None and exponent is not None:
+            moves, best = np.zeros((2, 0)), self._fit_f(self._shift_of(threshold, exponent))
+        elif threshold is not None:
+            moves = self._shift_of(threshold, 1)[:, None]
+            exponents = [*_GUESSED_EXPONENTS, free.shift[1]]
+            best = self._align([self._shift_of(threshold, e) for e in exponents], moves)
+        elif exponent is not None:
+            moves, guess = np.eye(2, 1), np.array([free.shift[0], exponent])
+            best = self._align([*self._guesses([exponent]), guess], moves)
+        else:
+            moves, best = np.eye(2), free
+        if not free.rising.weights[1:].any():
             raise NoFitError("These points do not trace one step between solved and unsolved.")
-        covariance = self._covariance(threshold, exponent, master)
-        errors = np.sqrt(np.diag(covariance)[:2]).tolist()
-        estimates = Estimate(threshold, errors[0]), Estimate(exponent, errors[1])
-        return Collapse(self, *estimates, master, covariance)
+        covariance = free_covariance if best is free else self._covariance(best, moves)
 
-    def gradients(
-        self, x: Floats, n: Floats, threshold: float, exponent: float, master: MasterCurve
-    ) -> Floats:
-        """Return the log-odds' rates by [point, parameter]: threshold, exponent, F's weights."""
+        drift, power = best.shift.tolist()
+        if threshold is not None:
+            place = Estimate(threshold, 0.0)
+        elif abs(power) < 1e-3:
+            raise NoFitError("These curves do not sharpen with N, so they point to no threshold.")
+        else:
+            rates = np.array([-1, drift / power]) * self._width / power
+            error = _root(rates @ covariance[:2, :2] @ rates)
+            place = Estimate(self._anchor_x - drift * self._width / power, error)
+        sharpening = Estimate(power, _root(covariance[1, 1]))
 
-        def log_odds(threshold: float, exponent: float) -> Floats:
-            # F's knots move with the points, as they do in the fit.
-            centre, spread = self._frame(scaled(self._x, self._n, threshold, exponent))
-            return master.rising.log_odds((scaled(x, n, threshold, exponent) - centre) / spread)
+        # How far the free fit lies from what is held, in its own errors.
+        across = np.linalg.svd(moves)[0][:, moves.shape[1] :] if moves.size else np.eye(2)
+        offset, scatter = (best.shift - free.shift) @ across, free_covariance[:2, :2]
+        distance = offset @ np.linalg.pinv(across.T @ scatter @ across) @ offset
+        loss = (best.deviance - free.deviance) / max(1.0, free.misfit)
+        evidence = Evidence(
+            best.misfit,
+            best.freedom,
+            self._unscaled_misfit,
+            Estimate(float(free.shift[1]), _root(free_covariance[1, 1])),
+            held=len(offset),
+            held_chi_square=min(float(distance), loss),
+        )
+        has_threshold = threshold is not None or abs(power) > CLEAR * sharpening.error
+        master = self._master(best, place.value)
+        return Collapse(self, place, sharpening, has_threshold, master, judge(evidence), covariance)
 
-        parameters, nudges = np.array([threshold, exponent]), np.diag([self._x_spread, 1]) * _NUDGE
-        rates = [
-            (log_odds(*parameters + nudge) - log_odds(*parameters - nudge)) / (2 * nudge.sum())
-            for nudge in nudges
-        ]
-        standard = (scaled(x, n, threshold, exponent) - master.centre) / master.spread
-        return np.column_stack([*rates, basis(standard, self._slopes)])
+    def _rates(self, shift: Floats, rising: RisingCurve, x: Floats, n: Floats) -> Floats:
+        """Return the log-odds' rates by [point, parameter].
 
-    def _covariance(self, threshold: float, exponent: float, master: MasterCurve) -> Floats:
+        The parameters are the shift, an offset and a stretch of F's knots, and F's weights.
+        """
+        positions, rates = self._positions(shift, x, n)
+        rates = np.column_stack([rates, np.ones(len(x)), positions])
+        return np.hstack([rising.slope(positions)[:, None] * rates, basis(positions, rising.knots)])
+
+    def _covariance(self, fit: _Aligned, moves: Floats) -> Floats:
         """Carry the scatter of the shares through the fit, to first order."""
-        shares = master(scaled(self._x, self._n, threshold, exponent))
-        errors = np.sqrt((shares * (1 - shares)).clip(1e-12) / self._trials)
-        design = self.gradients(self._x, self._n, threshold, exponent, master)
-        design *= (errors * self._trials)[:, None]
-        units = np.linalg.norm(design, axis=0).clip(1e-300)  # x may come in any unit
-        responses = np.linalg.pinv(design / units, rtol=1e-12) / units[:, None] / errors
+        shares = special.expit(fit.rising.log_odds(self._positions(fit.shift, self._x, self._n)[0]))
+        errors = np.sqrt((shares * (1 - shares) + 1e-200) / self._shares.trials)
+        design = self._rates(fit.shift, fit.rising, self._x, self._n)
+        fitted = linalg.block_diag(moves, np.eye(design.shape[1] - 2))
+        design = design @ fitted * (errors * self._shares.trials)[:, None]
+        units = np.linalg.norm(design, axis=0).clip(1e-100)
+        responses = fitted @ (np.linalg.pinv(design / units, rtol=1e-9) / units[:, None]) / errors
 
         # Each size has instances of its own, so their scatters add.
         ends = np.cumsum([len(curve.values) for curve in self.curves])[:-1]
-        covariance, floor = np.zeros((2, len(units), len(units)))
-        for curve, response, fitted in zip(
+        covariance, floor = np.zeros((2, len(fitted), len(fitted)))
+        for curve, response, chances in zip(
             self.curves, np.hsplit(responses, ends), np.split(shares, ends), strict=True
         ):
-            independent = response * (fitted * (1 - fitted) / curve.totals) @ response.T
+            independent = response * (chances * (1 - chances) / curve.totals) @ response.T
             floor += independent
             if (instances := curve.trials.shape[1]) > 1:
-                resampled = np.cov(response @ curve.resampled_shares().T)
+                resampled = np.cov(response @ curve.resampled_shares.T)
                 covariance += resampled * instances / (instances - 1)
             else:
                 covariance += independent
         # Instances that happen to agree must not make a fit surer than independent trials would.
         if (np.diag(covariance) <= np.diag(floor))[:2].all():
             covariance = floor
-        return covariance * max(1.0, master.misfit)
+        return covariance * max(1.0, fit.misfit)
 
-
-def _require_sizes(curves: Sequence[SizeCurve]) -> None:
-    need = f"A collapse needs at least {FEWEST_SIZES} sizes"
-    if len(curves) < FEWEST_SIZES:
-        have = f"only N = {list_sizes(curves)}" if curves else "none"
-        raise NoFitError(f"{need}, but the data have {have}.")
-    lacking = [curve for curve in curves if curve.inner_points < 2]
-    if len(curves) - len(lacking) < FEWEST_SIZES:
-        raise NoFitError(
-            f"{need} that each have two points inside the transition, where some trials solve and "
-            f"some do not. The data lack them at N = {list_sizes(lacking)}."
+    def half_way(self, fit: "Collapse", n: float) -> Estimate:
+        """Predict the x at which half solve at size `n`. It is NaN if F never passes ½."""
+        threshold, exponent, master = fit.threshold.value, fit.exponent.value, fit.master
+        rising = master.rising
+        ends = rising.knots[[0, -1]] + np.array([-100, 100])
+        if np.prod(rising.log_odds(ends)) >= 0:
+            return Estimate(math.nan, math.nan)
+        position, stretch = (
+            np.array([optimize.brentq(rising.log_odds, *ends)]),
+            float(n) ** exponent,
         )
+        x = threshold + (master.centre + position * master.spread) / stretch
+        (rates,) = self._rates(self._shift_of(threshold, exponent), rising, x, np.array([n]))
+        steepness = abs(rising.slope(position)[0] * stretch / master.spread)
+        return Estimate(float(x[0]), _root(rates @ fit.covariance @ rates) / float(steepness))
 
 
-def list_sizes(curves: Sequence[SizeCurve]) -> str:
-    *others, last = (f"{curve.n:,.10g}" for curve in curves)
-    return f"{', '.join(others)} and {last}" if others else last
+def _span(curve: SizeCurve) -> tuple[float, float]:
+    return curve.shares.min(), curve.shares.max()
+
+
+def _root(variance: float | Floats) -> float:
+    return math.sqrt(max(0.0, float(variance)))  # rounding can leave it just below 0
 
 
 @dataclass(frozen=True, eq=False)
 class Collapse:
-    """The best collapse of a family. Its errors grow with the root of a misfit above 1."""
+    """The best collapse of a family. Its errors grow with the root of a misfit above 1.
+
+    A number that was held has the error 0. Without `has_threshold`, the exponent may be 0 and the
+    threshold anywhere: its value then serves to draw the points, and is not to be shown.
+    """
 
     family: CurveFamily
     threshold: Estimate
     exponent: Estimate
+    has_threshold: bool
     master: MasterCurve
-    covariance: Floats  # of the threshold, the exponent and F's weights
+    verdict: Verdict
+    covariance: Floats  # of the parameters of `CurveFamily._rates`
+
+    @property
+    def summary(self) -> str:
+        """The two numbers in a sentence, as far as the data give them."""
+        threshold, exponent = (
+            str(number) if number.error else f"held at {number.value:g}".replace("-", "−")
+            for number in (self.threshold, self.exponent)
+        )
+        if self.has_threshold:
+            return f"Threshold {threshold}; exponent {exponent}."
+        return f"The exponent, {exponent}, may be 0, so the data give no threshold."
 
     def half_way(self, n: float) -> Estimate:
         """Predict the x at which half solve at size `n`. It is NaN if F never passes ½."""
-        threshold, exponent, master = self.threshold.value, self.exponent.value, self.master
-        ends = master.centre + np.array([-100, 100]) * master.spread
-        if np.prod(master.log_odds(ends)) >= 0:
-            return Estimate(math.nan, math.nan)
-        position = optimize.brentq(master.log_odds, *ends, xtol=1e-12 * abs(master.spread))
-        nudge, stretch = _NUDGE * master.spread, float(n) ** exponent
-        rate = stretch * master.log_odds(position + nudge) / nudge
-        x = threshold + position / stretch
-        (gradient,) = self.family.gradients(
-            np.array([x]), np.array([n]), threshold, exponent, master
-        )
-        return Estimate(x, math.sqrt(gradient @ self.covariance @ gradient) / abs(float(rate)))
+        return self.family.half_way(self, n)

@@ -1,5 +1,6 @@
 import doctest
 import re
+import warnings
 from dataclasses import replace
 
 import holoviews as hv
@@ -153,6 +154,75 @@ def test_a_poor_collapse_says_so(counts):
     assert "miss one curve" in repr(result := collapse(shifted)) and result.misfit > 20
 
 
+def test_a_known_class_can_be_held_and_tested(sweeps):
+    free = collapse(sweeps)
+    held = collapse(sweeps, exponent=np.float32(0.3125))
+    assert (held.exponent, held.exponent_error, held.verdict) == (0.3125, 0, "yes")
+    assert held.threshold_error < free.threshold_error and "exponent held at 0.3125" in repr(held)
+    wrong = collapse(sweeps, threshold=0)
+    assert wrong.verdict == "no" and wrong.misfit > 2 * free.misfit and wrong.reason in repr(wrong)
+    assert "miss one curve" in hv.render(wrong.plot(), "bokeh").title.text
+
+
+@pytest.mark.parametrize("held", [{"exponent": 0}, {"exponent": "1"}, {"threshold": np.nan}])
+def test_a_bad_held_value_is_named(counts, held):
+    with pytest.raises(ValueError, match=f"^{next(iter(held))} must be"):
+        collapse(counts, **held)
+
+
+def test_forty_trials_a_point_at_close_sizes_cannot_tell():
+    result = collapse([dmmviz.sweep(n, 7, instances=10, starts=4) for n in (50, 70, 100)])
+    assert result.verdict == "cannot tell" and np.isnan(result.threshold)
+    assert "Cannot tell" in repr(result) and "Threshold" not in repr(result)
+    plot = hv.render(result.plot(), "bokeh")
+    assert "cannot tell" in plot.title.text and "− threshold" in plot.xaxis.axis_label
+
+
+@pytest.mark.parametrize("name", ["decoder", "kind"])
+@pytest.mark.parametrize("values", [("first", "second"), (0.1, 0.2), ([1], [2]), ("first", None)])
+@pytest.mark.parametrize("offset", [0, 0.001])
+def test_rows_that_differ_in_an_unknown_column_get_a_warning(counts, name, values, offset):
+    first, second = (counts.assign(**{name: [value] * len(counts)}) for value in values)
+    with pytest.warns(UserWarning, match=f"differ in the column {name} were pooled") as caught:
+        result = collapse(pd.concat([first, second.assign(dt=second.dt + offset)]))
+    assert caught[0].filename == __file__ and name in repr(result)
+
+
+def test_columns_of_results_and_names_of_sizes_get_no_warning(counts, sweeps):
+    extras = {
+        "failed": counts.trials - counts.solved,
+        "seconds": np.random.default_rng(0).random(len(counts)),
+        "side": counts.n**0.5,
+        "folder": counts.n.astype(str) + " variables",
+        "author": "me",
+    }
+    with warnings.catch_warnings(action="error"):
+        for table in (counts.assign(**extras), joined(sweeps), joined(sweeps, trials=True)):
+            collapse(table)
+
+
+def test_two_tableaux_of_one_name_are_refused(sweeps):
+    tableaux = [dmmviz.Tableau([[0, 0], [1, 0]], [b, 1 - b], name="mine") for b in (0.5, 0.25)]
+    mixed = [
+        replace(sweep, setup=sweep.setup.changed(integrator=tableaux[index % 2]))
+        for index, sweep in enumerate(sweeps)
+    ]
+    with pytest.raises(ValueError, match="different tableaux have the name mine"):
+        collapse(mixed)
+
+
+@pytest.mark.parametrize(
+    "clauses",
+    [{20: 91, 50: 218, 75: 325, 200: 860, 250: 1065}, {n: round(6.27 * n) for n in range(21, 26)}],
+)
+def test_ratios_a_few_clauses_apart_collapse_with_a_note(counts, clauses):
+    table = counts.assign(n=counts.n.map(dict(zip(counts.n.unique(), clauses, strict=True))))
+    result = collapse(table.assign(alpha_r=table.n.map(clauses) / table.n))
+    assert agree(result, collapse(table)) and "count as one family" in repr(result)
+    with pytest.raises(ValueError, match="alpha_r takes"):
+        collapse(counts.assign(alpha_r=np.where(counts.n > 300, 4.3, 4.4)))
+
+
 def test_the_advice_for_a_mixed_frame_works(study, trials):
     cured = pd.concat([trials, trials.assign(reach=2.0)])
     for table, names in ((study, "alpha_r .* and integrator"), (cured, "reach")):
@@ -235,7 +305,7 @@ def test_a_bad_over_is_named(sweeps, over):
         collapse(sweeps, over)
 
 
-def test_the_plot_shows_each_size_on_the_scaled_axis(sweeps, tmp_path):
+def test_the_plot_shows_each_size_on_the_scaled_axis(sweeps):
     result = collapse(sweeps)
     plot = hv.render(result.plot(), "bokeh")
     items = plot.legend[0].items
@@ -244,5 +314,13 @@ def test_the_plot_shows_each_size_on_the_scaled_axis(sweeps, tmp_path):
     drawn = items[0].renderers[0].data_source.data["scaled"]
     assert drawn == pytest.approx((dts - result.threshold) * 100**result.exponent)
     assert plot.title.text == "αᵣ = 8, Euler"
-    hv.save(result.plot(label="Mine"), tmp_path / "collapse.svg", backend="matplotlib")
-    assert "Mine" in (tmp_path / "collapse.svg").read_text()
+
+
+def test_the_printed_figure_keeps_dollars_its_curve_on_top_and_true_type(sweeps, tmp_path):
+    figure = collapse(sweeps).plot(label="cost_$1_$2.cnf")
+    (axes,) = hv.render(figure, "matplotlib").axes
+    assert axes.get_title() == "cost_$1_$2.cnf" and "N^{0.29" in axes.get_xlabel()
+    assert axes.xaxis.zorder < min(line.zorder for line in axes.lines)
+    hv.save(figure, tmp_path / "collapse.pdf", backend="matplotlib")
+    printed = (tmp_path / "collapse.pdf").read_bytes()
+    assert b"/FontFile2" in printed and b"/Type3" not in printed

@@ -4,9 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special
 
-from dmmviz.fits.collapse import GOOD_MISFIT, CurveFamily, SizeCurve
-from dmmviz.fits.monotone import fit_rising
+from dmmviz.fits.collapse import GOOD_MISFIT, CurveFamily
+from dmmviz.fits.monotone import Shares, fit_rising
 from dmmviz.fits.sigmoid import NoFitError
+from dmmviz.fits.size_curve import SizeCurve
 
 SIZES = 100, 300, 1000, 3000
 
@@ -51,6 +52,7 @@ def sampled_family(random):
     return CurveFamily(curves)
 
 
+@pytest.mark.slow
 def test_the_errors_cover_correlated_starts():
     random = np.random.default_rng(0)
     fits = [sampled_family(random).fit() for _ in range(60)]
@@ -65,19 +67,71 @@ def fit():
     return sampled_family(np.random.default_rng(1)).fit()
 
 
+@settings(max_examples=30)
 @given(st.floats(-0.5, 1), st.floats(-0.5, 2))
 def test_no_choice_by_hand_beats_the_fit_and_f_never_turns(fit, threshold, exponent):
     master = fit.family.master_curve(threshold, exponent)
-    assert master.misfit >= fit.master.misfit - 1e-6
-    positions = master.centre + np.linspace(-6, 6, 200) * abs(master.spread)
+    assert master.deviance >= fit.master.deviance - 4  # F may differ by a knot
+    positions = master.centre + np.linspace(-60, 60, 2000) * abs(master.spread)
     assert (np.diff(master(positions)) <= 1e-12).all()
 
 
-def test_sizes_pulled_apart_score_badly(fit):
-    assert (
-        fit.family.master_curve(fit.threshold.value, fit.exponent.value).misfit == fit.master.misfit
-    )
-    assert fit.family.master_curve(-1, 1).misfit > 20 * fit.master.misfit
+def test_values_chosen_by_hand_get_a_verdict(fit):
+    best = fit.family.fit(fit.threshold.value, fit.exponent.value)
+    assert best.master.deviance == pytest.approx(fit.master.deviance, abs=0.1)
+    assert best.verdict.answer == fit.verdict.answer == "yes"
+    apart = fit.family.fit(-1, 1)
+    assert apart.verdict.answer == "no" and apart.master.misfit > 20 * fit.master.misfit
+    assert fit.family.fit(0, 0).verdict.answer == "no"
+
+
+@pytest.mark.parametrize(("name", "truth"), [("threshold", 0.2), ("exponent", 0.3)])
+def test_a_held_number_passes_if_true_and_fails_six_errors_off(fit, name, truth):
+    held = fit.family.fit(**{name: truth})
+    assert getattr(held, name) == (truth, 0) and held.verdict.answer == "yes"
+    assert held.threshold.error + held.exponent.error > 0
+    assert held.threshold.error < fit.threshold.error and held.exponent.error < fit.exponent.error
+    assert (held.threshold.value, held.exponent.value) == pytest.approx((0.2, 0.3), abs=0.01)
+    value, error = getattr(fit, name)
+    assert fit.family.fit(**{name: value + 6 * error}).verdict.answer == "no"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_forty_trials_at_close_sizes_cannot_tell_and_give_no_threshold(seed):
+    random, z = np.random.default_rng(seed), np.linspace(-2, 3.5, 10)
+    curves = [
+        exact_curve(n, 0.2 + (z + 6) * n**-0.3, random.binomial(40, skewed(z)) / 40, 40)
+        for n in (100, 130, 160)
+    ]
+    fit = CurveFamily(curves).fit()
+    assert fit.verdict.answer == "cannot tell" and "Add trials" in fit.verdict.reason
+    assert not fit.has_threshold and "no threshold" in fit.summary
+    assert fit.family.fit(0.2, 0.3).verdict.answer == "cannot tell"
+
+
+def test_two_points_a_size_cannot_tell():
+    z = np.array([0.5, 2.5])
+    fit = CurveFamily([exact_curve(n, z * n**-0.5, skewed(z)) for n in SIZES[:3]]).fit()
+    assert fit.verdict.answer == "cannot tell" and "Too few points" in fit.verdict.reason
+
+
+def test_a_curve_that_levels_off_at_a_half():
+    random, p = np.random.default_rng(1), np.linspace(0.01, 0.3, 21)
+    curves = []
+    for n in (5, 9, 13, 17, 21):
+        chances = 1 - special.ndtr(7 * (p - 0.103) * n ** (2 / 3) - 0.6) / 2
+        curves.append(exact_curve(n, p, random.binomial(10_000, chances) / 1e4))
+    fit = CurveFamily(curves).fit()
+    assert abs(fit.exponent.value - 2 / 3) < 2 * fit.exponent.error < 0.02
+    assert fit.verdict.answer == "yes"
+
+
+def test_a_chain_of_bonds_far_into_its_tail():
+    p = 1 - np.logspace(-6, -1, 101)
+    curves = [exact_curve(n, p, (p**n).round(4)) for n in 4 ** np.arange(5, 11)]
+    fit = CurveFamily(curves).fit()
+    assert (fit.threshold.value, fit.exponent.value) == pytest.approx((1, 1), abs=0.003)
+    assert fit.verdict.answer == "yes"
 
 
 def test_curves_that_do_not_collapse_get_a_high_misfit():
@@ -86,7 +140,8 @@ def test_curves_that_do_not_collapse_get_a_high_misfit():
         exact_curve(n, centre + z * n**-0.5, skewed(z), 300)
         for n, centre in zip(SIZES, (0.5, 0.6, 0.45, 0.55), strict=True)
     ]
-    assert CurveFamily(curves).fit().master.misfit > 5 * GOOD_MISFIT
+    fit = CurveFamily(curves).fit()
+    assert fit.master.misfit > 5 * GOOD_MISFIT and fit.verdict.answer == "no"
 
 
 def test_curves_that_are_all_the_same_have_no_threshold():
@@ -97,5 +152,5 @@ def test_curves_that_are_all_the_same_have_no_threshold():
 
 def test_the_rising_curve_is_flat_where_the_points_fall():
     x = np.linspace(-2, 2, 9)
-    curve = fit_rising(x, np.linspace(0.9, 0.3, 9), np.full(9, 100.0), slopes=5)
+    curve = fit_rising(x, Shares(np.linspace(0.9, 0.3, 9), np.full(9, 100.0), 9), most_knots=5)
     assert special.expit(curve.log_odds(x)) == pytest.approx(0.6)

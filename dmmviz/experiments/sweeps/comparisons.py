@@ -9,9 +9,10 @@ from scipy import sparse
 
 from dmmviz.experiments.sweeps.point import Point
 from dmmviz.experiments.sweeps.sweep import Sweep
-from dmmviz.fits.collapse import CurveFamily, SizeCurve
+from dmmviz.fits.collapse import CurveFamily
 from dmmviz.fits.rivals import Method, Rivals, fit_rivals
 from dmmviz.fits.sigmoid import NoFitError, SigmoidFit
+from dmmviz.fits.size_curve import SizeCurve
 
 
 def rivals_of(sweep: Sweep, method: Method = "least squares") -> Rivals | None:
