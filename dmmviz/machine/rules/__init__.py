@@ -1,1 +1,1 @@
-"""Users' equations: a NumPy function of one clause, turned into data that the kernel can run."""
+"""Users' equations of one clause, as text or a function, turned into data that the kernel runs."""
