@@ -1,4 +1,4 @@
-"""Equations as text. Nothing here compiles."""
+"""Equations as text."""
 
 import json
 import pickle
@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+import dmmviz
 from dmmviz.machine.presets import presets
 from dmmviz.machine.rules.rule import Rule
 from dmmviz.machine.rules.rule_file import read_rule
@@ -244,6 +245,22 @@ def test_only_the_first_preset_is_the_papers_machine():
     paper, *others = (checked_rule(p.text, p.name) for p in presets("rules").values())
     assert is_papers(paper) and not any(map(is_papers, others))
     assert Setup.of(rule=paper).machine.constants == Setup.of().machine.constants
+
+
+@pytest.mark.parametrize(
+    ("key", "dt", "time", "share"),
+    [
+        ("paper", 0.6, 200, 0.19),
+        ("leak", 0.6, 200, 0.66),
+        ("ercsey-ravasz-toroczkai", 0.4, 100, 0.62),
+    ],
+)
+def test_a_preset_solves_as_often_as_in_plain_float64(key, dt, time, share):
+    """Each share is of 300 trials of a separate implementation; the tolerance is three errors."""
+    trials = {"instances": 150, "starts": 1, "max_steps": round(time / dt)}
+    found = dmmviz.sweep(100, rule=presets("rules")[key].text, dt=dt, **trials).to_frame()
+    error = np.sqrt(share * (1 - share) * (1 / 300 + 1 / 150))
+    assert found.solved_fraction[0] == pytest.approx(share, abs=3 * error)
 
 
 def test_a_file_of_equations_is_parsed_and_names_its_rule(tmp_path):
