@@ -2,7 +2,7 @@
 
     n: Annotated[int, Setting("Variables N", "Its hint.", Range(20, 100, whole=True))] = 50
 
-Flags, specs, links and controls all take name, default, range and wording from `declared`.
+Flags, specs, links, controls and captions take name, default, range and wording from `declared`.
 """
 
 import contextlib
@@ -61,6 +61,13 @@ class Setting:
     most: int = 0
     ours: bool = False  # a change to the machine that the paper does not have
     also: Also | None = None
+    symbol: str = ""  # for axes and captions; a label of one letter is its own
+    # For captions, if not "symbol = value". "{}" is the value, and "(s)" makes a plural.
+    phrase: str = ""
+    is_always_named: bool = False  # other settings are named only when not at their defaults
+    slider: Range | None = None  # the part of `span` in which it matters, if that is much less
+    step: float | None = None  # of its slider, if that is to be linear with just this step
+    stops: tuple[float, ...] = ()  # the values that a handout records, if not even ones
     name: str = ""
     default: Any = ...
 

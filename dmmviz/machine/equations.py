@@ -27,6 +27,22 @@ LONG_MEMORY_CAP_PER_CLAUSE = 1e4
 SMALLEST_STEP = 2.0**-7
 _RATE, _SHARE, _NOISE = Range(0, 100), Range(0, 1), Range(0, 10)
 _ours = partial(Setting, ours=True)
+_REACH = _ours(
+    "Reach R",
+    "Shortens a step that would move a voltage further.",
+    Range(0.01, 1000),
+    slider=Range(0.2, 30),
+    stops=(0.5, 1, 2, 4),
+)
+_LONG_CAP = _ours(
+    "Memory cap L", "The long memory stays below it.", Range(1, 10**9), slider=Range(2, 200)
+)
+_VOLTAGE_NOISE = _ours(
+    "Voltage noise σᵥ", "Random kicks, as in a real circuit.", _NOISE, slider=Range(0, 3), step=0.05
+)
+_MEMORY_NOISE = _ours(
+    "Memory noise σₘ", "Random kicks to both memories.", _NOISE, slider=Range(0, 2), step=0.05
+)
 
 
 class Constants(NamedTuple):
@@ -36,19 +52,10 @@ class Constants(NamedTuple):
     delta: Annotated[float, Setting("δ", "Threshold of the long memory.", _SHARE)] = 0.05
     epsilon: Annotated[float, Setting("ε", "Lets the short memory leave 0.", _SHARE)] = 1e-3
     zeta: Annotated[float, Setting("ζ", "Weight of the long memory in rigidity.", _SHARE)] = 0.1
-    reach: Annotated[
-        float | None,
-        _ours("Reach R", "Shortens a step that would move a voltage further.", Range(0.01, 1000)),
-    ] = None
-    long_cap: Annotated[
-        float | None, _ours("Memory cap L", "The long memory stays below it.", Range(1, 10**9))
-    ] = None
-    voltage_noise: Annotated[
-        float, _ours("Voltage noise σᵥ", "Random kicks, as in a real circuit.", _NOISE)
-    ] = 0.0
-    memory_noise: Annotated[
-        float, _ours("Memory noise σₘ", "Random kicks to both memories.", _NOISE)
-    ] = 0.0
+    reach: Annotated[float | None, _REACH] = None
+    long_cap: Annotated[float | None, _LONG_CAP] = None
+    voltage_noise: Annotated[float, _VOLTAGE_NOISE] = 0.0
+    memory_noise: Annotated[float, _MEMORY_NOISE] = 0.0
 
     @property
     def is_noisy(self) -> bool:

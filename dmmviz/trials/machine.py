@@ -15,6 +15,8 @@ _INTEGRATOR = Setting(
     "Integrator",
     "1, 2 or 4 evaluations for each step.",
     options={name: integrator.label for name, integrator in INTEGRATORS.items()},
+    phrase="{}",
+    is_always_named=True,
     also=Also("a Tableau", lambda value: isinstance(value, Tableau)),
 )
 _ANY_SIZE = Range(-(10**9), 10**9)

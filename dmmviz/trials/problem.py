@@ -8,18 +8,31 @@ from dmmviz.formulas.formula import Formula
 from dmmviz.formulas.planted import DEFAULT_P0, PlantedFormula, clause_count, planted_instance
 from dmmviz.settings import Range, Setting, check_all
 
+_N = Setting(
+    "Variables N",
+    "The size of the logic problem.",
+    Range(20, 1_000_000, whole=True),
+    symbol="N",
+    is_always_named=True,
+    slider=Range(20, 100_000),
+    stops=(100, 300, 1000, 3000),
+)
+_RATIO = Setting(
+    "Clause ratio αᵣ",
+    "Clauses per variable; 4.3 is hardest.",
+    Range(3, 10),
+    symbol="αᵣ",
+    is_always_named=True,
+    stops=(6, 8),
+)
+_P0 = Setting("Planting p₀", "Share of clauses with 3 true literals.", Range(0, 0.25), symbol="p₀")
+
 
 @dataclass(frozen=True)
 class Planted:
-    n: Annotated[
-        int, Setting("Variables N", "The size of the logic problem.", Range(20, 1_000_000, True))
-    ] = 1000
-    alpha_r: Annotated[
-        float, Setting("Clause ratio αᵣ", "Clauses per variable; 4.3 is hardest.", Range(3, 10))
-    ] = 8.0
-    p0: Annotated[
-        float, Setting("Planting p₀", "Share of clauses with 3 true literals.", Range(0, 0.25))
-    ] = DEFAULT_P0
+    n: Annotated[int, _N] = 1000
+    alpha_r: Annotated[float, _RATIO] = 8.0
+    p0: Annotated[float, _P0] = DEFAULT_P0
 
     def __post_init__(self) -> None:
         check_all(self)

@@ -27,30 +27,60 @@ from dmmviz.trials.problem import Given, Planted, Problem
 
 MAX_TRIALS_PER_POINT = 1_000_000
 ENDLESS = 10**9  # the largest step budget
-DT = Setting("Time step Δt", "Larger is faster, until it fails.", Range(0.001, 10), name="dt")
+DT = Setting(
+    "Time step Δt",
+    "Larger is faster, until it fails.",
+    Range(0.001, 10),
+    name="dt",
+    symbol="Δt",
+    is_always_named=True,
+    slider=Range(0.02, 3),
+)
 _COUNT = Range(1, 100_000, whole=True)
 INDEX = Range(0, _COUNT.high - 1, whole=True)  # of an instance, or of a start
-_SEED = Range(0, 2**53 - 1, whole=True)  # what a browser's numbers hold exactly
+_SEEDS = Range(0, 2**53 - 1, whole=True)  # what a browser's numbers hold exactly
 ALWAYS = "always"  # a value of `early_stop`: also where nobody has shown that it is safe
 _EARLY_STOP = Setting(
     "Stop absorbed trials early",
     "Off: they run to the budget, slowly.",
+    phrase="early stop {}",
     also=Also(f'"{ALWAYS}"', lambda value: isinstance(value, str) and value == ALWAYS),
 )
+_INSTANCES = Setting(
+    "Instances", "Random formulas.", _COUNT, phrase="{} formula(s)", is_always_named=True
+)
+_STARTS = Setting(
+    "Starts",
+    "Random first voltages on each one.",
+    _COUNT,
+    phrase="{} start(s) each",
+    is_always_named=True,
+)
+_BUDGET = Setting(
+    "Step budget",
+    "Unset, it grows with N and 1/Δt.",
+    Range(1, ENDLESS, whole=True),
+    phrase="a budget of {} step(s)",
+)
+_SEED = Setting(
+    "Seed", "The same seed gives the same trials.", _SEEDS, phrase="seed {}", is_always_named=True
+)
 _START_OVERLAP = Setting(
-    "Start overlap m₀", "0 starts at random, and 1 at the hidden solution.", Range(-1, 1)
+    "Start overlap m₀",
+    "0 starts at random, and 1 at the hidden solution.",
+    Range(-1, 1),
+    symbol="m₀",
+    phrase="start overlap m₀ = {}",
+    step=0.05,
 )
 
 
 @dataclass(frozen=True)
 class Sampling:
-    instances: Annotated[int, Setting("Instances", "Random formulas.", _COUNT)] = 100
-    starts: Annotated[int, Setting("Starts", "Random first voltages on each one.", _COUNT)] = 10
-    max_steps: Annotated[
-        int | None,
-        Setting("Step budget", "Unset, it grows with N and 1/Δt.", Range(1, ENDLESS, whole=True)),
-    ] = None
-    seed: Annotated[int, Setting("Seed", "The same seed gives the same trials.", _SEED)] = 0
+    instances: Annotated[int, _INSTANCES] = 100
+    starts: Annotated[int, _STARTS] = 10
+    max_steps: Annotated[int | None, _BUDGET] = None
+    seed: Annotated[int, _SEED] = 0
     early_stop: Annotated[bool | str, _EARLY_STOP] = True
     start_overlap: Annotated[float, _START_OVERLAP] = 0.0
 

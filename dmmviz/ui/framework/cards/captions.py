@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from dmmviz.machine.rules.rule import Rule
 from dmmviz.runtime.requests import Progress
+from dmmviz.settings import is_number
 from dmmviz.ui.framework.cards.card import Card
 from dmmviz.ui.framework.text.wording import word_settings
 
@@ -17,7 +19,7 @@ def caveats(card: Card) -> str:
     replaced = {
         name: values[name]
         for name in card.controls
-        if None not in (values.get(name), chosen[name]) and values[name] != chosen[name]
+        if is_number(values.get(name)) and is_number(chosen[name]) and values[name] != chosen[name]
     }
     sentences = []
     if replaced:
@@ -33,8 +35,10 @@ def caveats(card: Card) -> str:
 def table_of(card: Card) -> list[dict[str, Any]]:
     """Return a card's rows, each with the settings that it does not name itself."""
     rows = list(card.rows())
-    own = {key for row in rows for key in row} | {"upload"}  # which rows call "file"
+    own = {key for row in rows for key in row} | {"upload", "tableau"}  # "file" and "integrator"
     shared = {k: x for k, x in card.values().items() if k not in own and not isinstance(x, list)}
+    if isinstance(rule := shared.pop("rule", None), Rule):
+        shared |= {"rule": str(rule), **rule.constants}
     if not card.is_finished:
         shared["unfinished"] = True
     return [{**row, **shared} for row in rows]

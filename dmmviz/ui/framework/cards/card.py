@@ -13,11 +13,16 @@ from dmmviz.ui.framework.state.needs import Follower
 from dmmviz.ui.framework.state.settings import PLANTING, Settings
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
+METHOD = ("integrator", "tableau")
 # For `depends_on`: the settings of a trial on a planted formula, in the order of a caption.
-_MACHINE = ("integrator", *CONSTANTS)
+_MACHINE = (*METHOD, "rule", *CONSTANTS)
 TRIAL = ("n", "alpha_r", "p0", *_MACHINE, "start_overlap", "max_steps", "early_stop", "seed")
 SWEEP = (*TRIAL[:-1], "instances", "starts", "seed")
 OUR_CHANGES = tuple(name for name, setting in CONSTANTS.items() if setting.ours)
+_TYPED = (
+    "rule",
+    "tableau",
+)  # text on the page; work has a `Rule`, and a `Tableau` as its integrator
 Shared = TypeVar("Shared")
 Actions = Mapping[str, Mapping[str, Any]]  # by a button's label, the settings that it sets
 
@@ -118,9 +123,12 @@ class Card(Follower):
         runs = [s.values for s in snapshots] or [ticket.request.values for ticket in self.tickets]
         values: dict[str, Any] = {}
         for name in self.acting:
-            first, *others = [run[name] for run in runs if name in run] or [self._chosen(name)]
+            ran = [run.get(name) for run in runs if name in run or name in _TYPED]
+            first, *others = ran or [self._chosen(name)]
             values[name] = first if all(other == first for other in others) else None
         return values
 
     def _chosen(self, name: str) -> Any:
+        if name in _TYPED:
+            return None
         return self.settings.file_name if name == "upload" else getattr(self.settings, name)

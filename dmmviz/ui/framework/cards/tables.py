@@ -6,16 +6,15 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from dmmviz.runtime.quoting import csv_cell
+
 Rows = Iterable[Mapping[str, Any]]
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, float) and math.isnan(value):
         return ""
-    # A spreadsheet would run text that starts like a formula.
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + value
-    return value
+    return csv_cell(value)
 
 
 def to_csv(rows: Rows) -> str:

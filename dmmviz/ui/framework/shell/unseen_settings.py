@@ -7,6 +7,7 @@ from bokeh.models import Button
 
 from dmmviz.ui.framework.cards.screen import Screen
 from dmmviz.ui.framework.shell.solo import controls_beside
+from dmmviz.ui.framework.state.typed_machine import PAPERS_CONSTANTS
 from dmmviz.ui.framework.text.wording import word_settings
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
@@ -19,7 +20,9 @@ _IN_SIDEBAR = ("upload", "sizes", "integrators")
 def unseen_settings(screen: Screen, given: dict[str, Any]) -> list[str]:
     """The settings that act on the cards in sight, differ from `given`, and have no control."""
     cards, settings = screen.in_sight, screen.settings
-    seen = {name for card in cards for name in card.own_controls}
+    seen = {"rule", "tableau", *(name for card in cards for name in card.own_controls)}
+    if settings.rule:  # its text holds these
+        seen.update(PAPERS_CONSTANTS)
     if not screen.alone:
         seen.update(_IN_SIDEBAR, *(card.controls for card in cards))
     else:

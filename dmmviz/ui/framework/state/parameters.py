@@ -10,16 +10,6 @@ from dmmviz.settings import Setting, SettingError
 
 Watch = Callable[[param.Parameterized, Iterable[str], Callable[[], Any]], None]
 
-# Sliders cover the range in which a setting matters. A typed value may lie outside it.
-SLIDER_SPANS = {
-    "n": (20, 100_000),
-    "dt": (0.02, 3),
-    "reach": (0.2, 30),
-    "long_cap": (2, 200),
-    "voltage_noise": (0, 3),
-    "memory_noise": (0, 2),
-}
-
 
 @dataclass(frozen=True)
 class TextSetting(Setting):
@@ -47,7 +37,9 @@ def parameter_for(setting: Setting) -> param.Parameter:
         return param.List(item_type=item_type, bounds=(0, setting.most), **shared)
     if setting.span:
         kind: type[param.Number] = param.Integer if setting.span.whole else param.Number
-        return kind(bounds=setting.bounds, softbounds=SLIDER_SPANS.get(setting.name), **shared)
+        return kind(
+            bounds=setting.bounds, softbounds=setting.slider and setting.slider[:2], **shared
+        )
     return (param.String if isinstance(setting, TextSetting) else param.Boolean)(**shared)
 
 

@@ -1,9 +1,9 @@
 """The page's trials as the command, or the Python call, that repeats them."""
 
 import contextlib
-import shlex
 from typing import Any
 
+from dmmviz.runtime.quoting import shell_word
 from dmmviz.settings import SettingError, as_text, flag
 from dmmviz.trials.setup import SETTINGS
 from dmmviz.ui.framework.state.settings import PLANTING, Settings
@@ -33,7 +33,7 @@ def command_parts(settings: Settings, *, at_dt: bool = False) -> list[str]:
     """
     parts = ["dmmviz sweep"]
     if settings.upload:
-        parts.append(shlex.quote(f"--cnf={settings.file_name}"))
+        parts.append(shell_word(f"--cnf={settings.file_name}"))
     for name, value in _sweep_values(settings, at_dt).items():
         parts.append(flag(f"no_{name}") if value is False else f"{flag(name)} {as_text(value)}")
     return parts

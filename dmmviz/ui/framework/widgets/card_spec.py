@@ -52,6 +52,7 @@ class CardSpec:
         values = {name: getattr(settings, name) for name in self.acting}
         if "upload" in values:
             values["upload"] = settings.file_name
+        values |= dict.fromkeys(values.keys() & {"rule", "tableau"})
         with contextlib.suppress(SettingError):  # the run bar says why nothing is drawn
             idle = set(self.settings) - values.keys()
             values |= {name: value for name, value in self.in_use().items() if name not in idle}

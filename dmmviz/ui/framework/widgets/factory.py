@@ -27,7 +27,7 @@ from bokeh.models import (
 
 from dmmviz.settings import Range, SettingError, as_text, round_to_digits
 from dmmviz.trials.setup import CONSTANTS
-from dmmviz.ui.framework.state.parameters import SLIDER_SPANS, watch
+from dmmviz.ui.framework.state.parameters import watch
 from dmmviz.ui.framework.state.settings import CONTROLS
 from dmmviz.ui.framework.state.tab import Tab
 from dmmviz.ui.framework.text.typed import parse_typed
@@ -180,8 +180,8 @@ class WidgetFactory:
     def control(self, name: str, hint: str | None = None) -> Column:
         """A control of the kind that suits the setting's declaration."""
         setting = CONTROLS[name]
-        if name in SLIDER_SPANS:
-            return self.slider(name, step=None if SLIDER_SPANS[name][0] else 0.05, hint=hint)
+        if setting.slider or setting.step:
+            return self.slider(name, step=setting.step, hint=hint)
         if not setting.span:
             if setting.options:
                 return self.labelled_choice(name)
@@ -227,7 +227,7 @@ class WidgetFactory:
         low, high, whole = CONTROLS[name].span or Range(0, 1)
         if name == "n":
             span = span or (low, max(2 * low, min(high, self.tab.host.limits.max_n)))
-        low, high = span or SLIDER_SPANS.get(name) or (low, high)
+        low, high = span or (CONTROLS[name].slider or (low, high))[:2]
 
         def position_of(value: float | None) -> float:
             value = high if value is None else min(max(value, low), high)
@@ -286,7 +286,7 @@ class WidgetFactory:
                 self.html("group", "Our changes to the machine, not the paper's"),
                 *map(self.control, ours),
                 self.html("group", "Trials"),
-                *map(self.number, (*names, "max_steps", "seed")),
+                *map(self.number, (*names, "start_overlap", "max_steps", "seed")),
                 self.switch("early_stop"),
                 self.html("group", "The paper's constants"),
                 *map(self.number, ("p0", *papers)),

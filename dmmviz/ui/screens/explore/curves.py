@@ -27,7 +27,9 @@ class Curve(NamedTuple):
         values = self.sweep.setup.values | own_machine_of(self.sweep.setup)
         left_out = [*PLANTING] if self.file_name else []
         left_out += [*_COUNTS, "seed", "max_steps"] if self.summary.is_rough else []
-        return {"upload": self.file_name} | {k: values[k] for k in SWEEP if k not in left_out}
+        return {"upload": self.file_name} | {
+            k: values.get(k) for k in SWEEP if k not in (*left_out, "rule", "tableau")
+        }
 
 
 def _differing(curves: Sequence[Curve]) -> set[str]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, LayoutDOM, Plot, Range1d, Span
+from bokeh.models import ColumnDataSource, Plot, Range1d, Span
 
 from dmmviz.machine.ghosts import WINDOW, drift, ghosts
 from dmmviz.machine.integrators import INTEGRATORS
@@ -12,7 +12,6 @@ from dmmviz.ui.framework.cards.card import Card, Words
 from dmmviz.ui.framework.cards.series import SeriesLayer
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
 from dmmviz.ui.framework.state.needs import Follows
-from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.why.integrators import look_of
 
 _Y = np.linspace(*WINDOW, 200)
@@ -27,9 +26,6 @@ class Ghosts(Card):
     depends_on = controls = ("toy_dt",)
 
     toy_dt: Follows[float] = Follows()
-
-    def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
-        return widgets.slider(name, step=0.05) if name == "toy_dt" else widgets.control(name)
 
     def build(self) -> Plot:
         ranges = {"x_range": Range1d(*WINDOW), "y_range": Range1d(-0.42, 0.32)}

@@ -7,7 +7,7 @@ from bokeh.models import DataRange1d, Plot, Range1d
 
 from dmmviz.experiments.recordings.accuracy import ORDER_DTS, ORDER_TIME, OrderRequest, Orders
 from dmmviz.plots import theme
-from dmmviz.ui.framework.cards.card import OUR_CHANGES, TRIAL, Card, Words, without
+from dmmviz.ui.framework.cards.card import METHOD, OUR_CHANGES, TRIAL, Card, Words, without
 from dmmviz.ui.framework.cards.series import Dot, SeriesLayer
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.needs import Needs
@@ -30,7 +30,7 @@ def describe(orders: Orders) -> Words:
 
 class Order(Card):
     key, title = "order", "Do better integrators help?"
-    depends_on = without(TRIAL, "integrator", *OUR_CHANGES)
+    depends_on = without(TRIAL, *METHOD, *OUR_CHANGES)
     controls = ("n", "alpha_r")
     hints: ClassVar = {"n": f"These plots stop at {_MOST_VARIABLES:,}."}
 

@@ -4,18 +4,17 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 import param
-from bokeh.models import BoxAnnotation, ColumnDataSource, LayoutDOM, Plot, Range1d
+from bokeh.models import BoxAnnotation, ColumnDataSource, Plot, Range1d
 
 from dmmviz.experiments.recordings.accuracy import PathRequest, Paths
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
-from dmmviz.ui.framework.cards.card import OUR_CHANGES, TRIAL, Card, Words, without
+from dmmviz.ui.framework.cards.card import METHOD, OUR_CHANGES, TRIAL, Card, Words, without
 from dmmviz.ui.framework.cards.ranges import set_span
 from dmmviz.ui.framework.cards.series import Dot, Series, SeriesLayer
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
 from dmmviz.ui.framework.state.needs import Needs
-from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.why.integrators import look_of, plain_setup
 
 _MOST_VARIABLES = 1000
@@ -68,16 +67,13 @@ class PathError(Card):
     """The distances end where the reference does. The moments of solving lie far beyond."""
 
     key, title = "path", "Must the path be right?"
-    depends_on = ("path_dt", *without(TRIAL, "integrator", *OUR_CHANGES))
+    depends_on = ("path_dt", *without(TRIAL, *METHOD, *OUR_CHANGES))
     controls = ("path_dt", "n", "alpha_r")
     hints: ClassVar = {"n": f"These plots stop at {_MOST_VARIABLES:,}."}
 
     @Needs
     def paths(self) -> PathRequest:
         return PathRequest(plain_setup(self.settings, _MOST_VARIABLES), self.settings.path_dt)
-
-    def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
-        return widgets.slider(name) if name == "path_dt" else super().control(widgets, name)
 
     def build(self) -> Plot:
         self._time = Range1d(0.1, 100)

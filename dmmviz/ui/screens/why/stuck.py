@@ -9,7 +9,7 @@ from bokeh.models import ColumnDataSource, Plot, Range1d
 from dmmviz.experiments.recordings.stuck import StuckRequest
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.plots import theme
-from dmmviz.ui.framework.cards.card import OUR_CHANGES, TRIAL, Card, Words, without
+from dmmviz.ui.framework.cards.card import METHOD, OUR_CHANGES, TRIAL, Card, Words, without
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
 from dmmviz.ui.framework.state.needs import NeedsEach
 from dmmviz.ui.screens.why.integrators import look_of, plain_setup
@@ -20,7 +20,7 @@ _BAR_KEYS = ("x", "mean", "low", "y", "text", "colour")
 
 class StuckVoltages(Card):
     key, title = "stuck", "And in the real machine?"
-    depends_on = without(TRIAL, "integrator", *OUR_CHANGES)
+    depends_on = without(TRIAL, *METHOD, *OUR_CHANGES)
     controls = ("n", "alpha_r")
     hints: ClassVar = {"n": f"For the real trials, which stop at {_MOST_VARIABLES:,}."}
 
