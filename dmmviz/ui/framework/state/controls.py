@@ -181,14 +181,14 @@ _LOOKS = {
         "Threshold",
         "It is taken away from each Δt.",
         Range(-10, 10),
-        stops=(0, 0.1, 0.15, 0.18, 0.208, 0.23, 0.26),
+        stops=(0, 0.1, 0.15, 0.18, 0.209, 0.23, 0.26),
         default=0,
     ),
     "collapse_exponent": _named(
         "Exponent",
         "The rest is stretched by N to this power.",
         Range(-4, 4),
-        stops=(0, 0.1, 0.2, 0.25, 0.295, 0.35, 0.4),
+        stops=(0, 0.1, 0.2, 0.25, 0.298, 0.35, 0.4),
         default=0,
     ),
     "chain_dimension": _named(
