@@ -16,7 +16,8 @@ from dmmviz.formulas.formula import Formula
 from dmmviz.formulas.planted import PlantedFormula
 from dmmviz.formulas.sources import CnfSource, as_cnf, path_of
 from dmmviz.formulas.text_input import InputError
-from dmmviz.machine.integrators import Vector
+from dmmviz.machine.integrators import Tableau, Vector
+from dmmviz.machine.rules.rule import Rule
 from dmmviz.machine.rules.tracing import as_rule
 from dmmviz.settings import SettingError, declared, python_value, require_known
 from dmmviz.trials.machine import own_settings
@@ -24,7 +25,8 @@ from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import CONSTANTS, Setup
 
 CnfSources = CnfSource | Iterable[CnfSource]
-RuleFunction = Callable[..., Any]
+# A function of one clause, equations as text, or the table that a saved result holds.
+RuleFunction = Callable[..., Any] | str | Mapping[str, Any]
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
@@ -34,7 +36,10 @@ def setup_from(
     """Build the setup that a call's arguments describe."""
     if isinstance(values.get("n"), Formula | os.PathLike):
         raise SettingError("n", "is a number of variables; pass a formula as cnf=")
-    traced = None if rule is None else as_rule(rule)
+    if isinstance(values.get("integrator"), Mapping):
+        values["integrator"] = Tableau.from_data(values["integrator"])
+    given = Rule.from_data(rule) if isinstance(rule, Mapping) else rule
+    traced = None if given is None else as_rule(given)
     require_known(constants, [*CONSTANTS, *own_settings(traced), *values])
     setup = Setup.of(None, rule=traced, **values, **constants)  # before a large file is read
     if cnf is None:
@@ -92,7 +97,8 @@ def as_voltages(given: ArrayLike, n: int) -> Vector:
     if voltages.shape != (n,):
         wanted = f"{n:,} numbers, one for each variable that the machine runs"
         raise SettingError("voltages", f"must be {wanted}, not of shape {voltages.shape}")
-    for index in np.flatnonzero(~((voltages >= -1) & (voltages <= 1)))[:1]:
+    if not (is_within := (voltages >= -1) & (voltages <= 1)).all():
+        index = is_within.argmin()
         raise SettingError(
             "voltages", f"must be from -1 to 1, but entry {index} is {voltages[index]}"
         )

@@ -1,7 +1,7 @@
 """`dmmviz.sweep` and its result."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -18,13 +18,20 @@ from dmmviz.runtime.shortage import refusing_without_memory
 from dmmviz.settings import SettingError
 from dmmviz.trials.limits import WORKERS
 from dmmviz.trials.problem import Planted
-from dmmviz.trials.setup import CONSTANTS, SETTINGS, Machine, Sampling
+from dmmviz.trials.setup import Machine, Sampling
 
 if TYPE_CHECKING:
     import holoviews as hv
     import pandas as pd
 
-_HEADS = ("share solved", "solved", "absorbed", "out of steps", "median steps")
+_HEADS = (
+    "share solved",
+    "solved",
+    "absorbed",
+    "out of steps",
+    "median steps",
+    "evaluations per solution",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,10 +45,21 @@ class SweepResult(Sweep):
 
     file_name: str | None = field(default=None, kw_only=True)
 
+    @classmethod
+    def of(cls, sweep: Sweep, file_name: str | None) -> "SweepResult":
+        return cls(sweep.setup, sweep.points, sweep.over, file_name=file_name)
+
+    def to_dict(self) -> dict[str, Any]:
+        data = super().to_dict()
+        if self.setup.formula:
+            data["file"] = self.file_name
+        return data
+
     def to_frame(self, *, trials: bool = False) -> "pd.DataFrame":
         """Return a row for each point, as in `to_dict()["points"]`; or one for each trial.
 
-        `p0`, `start_overlap` and the constants get a column where they are not at their defaults.
+        It also has `instances`, `starts` and `seed`, and each other setting that is not at its
+        default.
 
         >>> result = dmmviz.sweep(50, dt=[0.2, 0.9], instances=4, starts=5)
         >>> len(result.to_frame()), len(result.to_frame(trials=True))
@@ -49,21 +67,21 @@ class SweepResult(Sweep):
         """
         import pandas as pd
 
-        changed = {
-            name: value
-            for name, value in self.setup.values.items()
-            if name in ("p0", "start_overlap", *CONSTANTS)
-            and name != self.over
-            and value != SETTINGS[name].default
-        }
+        sampling = self.setup.sampling
+        shared = {"instances": sampling.instances, "starts": sampling.starts, "seed": sampling.seed}
+        shared |= self.setup.unusual_values
+        for name in (self.over, "max_steps"):  # which each point has for itself
+            shared.pop(name, None)
         if not trials:
-            rows = [row | changed for row in self.rows()]
-            return pd.DataFrame(rows).astype({"median_solved_steps": float})
+            rows = [row | shared for row in self.rows()]
+            return pd.DataFrame(rows).astype(
+                {"median_solved_steps": float, "evaluations_per_solution": float}
+            )
         tables, keys = [], ("n", "alpha_r", *self.setup.machine.columns, "dt", self.over)
         for point, row in zip(self.points, self.rows(), strict=True):
             columns = {key: row[key] for key in keys}
             tables.append(pd.DataFrame(columns | self.trial_columns(point)))
-        return pd.concat(tables, ignore_index=True).assign(**changed)
+        return pd.concat(tables, ignore_index=True).assign(**shared)
 
     def plot(
         self, kind: Literal["basin", "plateau"] = "basin", *, label: str | None = None
@@ -99,7 +117,8 @@ class SweepResult(Sweep):
         return f"Half solve at {symbol(self.over)} = {fit.critical}; steepness {steepness}."
 
     def __repr__(self) -> str:
-        count = f"{len(self.points)} value{'s' * (len(self.points) > 1)} of {symbol(self.over)}"
+        values = "1 value" if len(self.points) == 1 else f"{len(self.points)} values"
+        count = f"{values} of {symbol(self.over)}"
         lines = [f"Sweep over {count}: {self._settings}", self._finding, self.warning]
         return "\n".join(filter(None, lines))
 
@@ -107,11 +126,13 @@ class SweepResult(Sweep):
         rows = ["".join(f"<th>{head}</th>" for head in (symbol(self.over), *_HEADS))]
         for point in self.points:
             (low, high), median = point.interval, point.median_solved_steps
+            cost = self.evaluations_per_solution(point)
             cells = (
                 f"{point.value:g}",
                 f"{point.fraction:.3f} ± {(high - low) / 2:.3f}",
                 *(f"{count:,}" for count in (point.solved, point.absorbed, point.out_of_steps)),
                 "–" if median is None else f"{median:,.0f}",
+                "–" if cost is None else f"{cost:,.0f}",
             )
             rows.append("".join(f"<td>{cell}</td>" for cell in cells))
         lines = [escape(self._settings), f"<b>{escape(self._finding)}</b>"]
@@ -157,11 +178,10 @@ def sweep(
         values: The values of that setting.
         cnf: Your own formula, as `solve` takes it, which is then every instance. A folder, or a
             list of files or of formulas, is an ensemble: each is one instance.
-        rule: Your own equations, as a NumPy function of one clause:
-            `rule(ci, cj, ck, short, long, *, constants)` returns the push toward making each of
-            the three literals true, and the rates of the short and the long memory. It may use
-            arithmetic, whole powers, comparisons, `np.minimum`, `np.maximum`, `np.where`, `np.abs`
-            and `np.sqrt`, and must treat the literals alike.
+        rule: Your own equations: as text, which is parsed and never run as Python, or as a NumPy
+            function of one clause. `rule(ci, cj, ck, short, long, *, constants)` returns the push
+            toward making each of the three literals true, and the rates of the short and the long
+            memory. It must treat the literals alike. docs/own-machine.md has both forms.
         instances: The number of formulas. An ensemble has its own.
         starts: The trials on each formula, from random first voltages.
         max_steps: The step budget of a trial. By default it grows with N and with 1/Δt.
@@ -201,5 +221,4 @@ def sweep(
     with jupyter.progress_bar() as bar:
         report = bar if progress is None else progress
         ended = run_sweep(SweepRequest(setup, swept, axis), workers, report).snapshot().sweep
-    parts = {part.name: getattr(ended, part.name) for part in fields(Sweep) if part.init}
-    return SweepResult(**parts, file_name=file_name(cnf))
+    return SweepResult.of(ended, file_name(cnf))

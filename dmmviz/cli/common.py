@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import os
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
@@ -49,11 +48,6 @@ def say(message: object) -> None:
 
 def warn(message: str) -> None:
     say(f"warning: {message}")
-
-
-def discard_output() -> None:
-    """Close off standard output after a failed write, or Python would fail on it again at exit."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def fail(message: object, status: int) -> int:

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dmmviz.cli.common import discard_output, fail
+from dmmviz.cli.common import fail
+from dmmviz.runtime.quoting import csv_cell
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,8 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _print_table(table: "pd.DataFrame", *, header: bool) -> None:
-    if "file" in table:  # a spreadsheet would run a name that begins like a formula
-        table["file"] = table["file"].replace(r"^(\s*[-+=@])", r"'\1", regex=True)
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        table[name] = table[name].map(csv_cell)
     table.to_csv(sys.stdout, header=header, index=False, lineterminator="\n")
 
 
@@ -44,18 +45,10 @@ def run(options: argparse.Namespace) -> int:
         results = read_results(options.file or SHIPPED)
     except StudyError as error:
         return fail(error, 1)
-    try:
-        if options.compact:
-            sys.stdout.writelines(to_text(results))
-        elif results:
-            for number, table in enumerate(
-                [fit_table(results)] if options.fits else trial_tables(results)
-            ):
-                _print_table(table, header=number == 0)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        raise  # as under `head`: the reader has all it wants
-    except OSError as error:
-        discard_output()
-        return fail(f"the export is incomplete: {error.strerror}. The study is unchanged", 1)
+    if options.compact:
+        sys.stdout.writelines(to_text(results))
+    elif results:
+        tables = [fit_table(results)] if options.fits else trial_tables(results)
+        for number, table in enumerate(tables):
+            _print_table(table, header=number == 0)
     return 0

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dmmviz.cli.common import add_settings, fail, progress_bar, say, warn
 from dmmviz.resources import ASSETS
+from dmmviz.runtime.quoting import shell_word
 from dmmviz.trials.limits import WORKERS
 
 
@@ -16,12 +17,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="an SQLite file")
     parser.add_argument(
         "--rule",
-        metavar="FILE.py:NAME",
-        help="run this function of one clause in place of the paper's equations; FILE is executed",
+        metavar="FILE",
+        help="a file of equations, in place of the paper's; or FILE.py:NAME, which is executed",
     )
     where = parser.add_mutually_exclusive_group()
     add_settings(where, WORKERS)
-    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
 
 
 def _tell(message: str) -> None:
@@ -57,7 +58,7 @@ def run(options: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         return fail("interrupted; finished trials are stored, and the same command resumes", 130)
     if any(cell.setup.machine.is_users or cell.setup.ensemble for cell in cells):
-        print(f"Done. To see its fits: dmmviz export --fits {options.out}")
+        print(f"Done. To see its fits: dmmviz export --fits {shell_word(str(options.out))}")
     else:
-        print(f"Done. To see it: dmmviz serve --results {options.out}")
+        print(f"Done. To see it: dmmviz serve --results {shell_word(str(options.out))}")
     return 0

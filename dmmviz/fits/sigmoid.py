@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dmmviz.fits.crossing import measured_crossing
 from dmmviz.fits.errors import Estimate, central_spread, resample_weights
 
 Floats = NDArray[np.float64]
 
 # A transition counts as bracketed by a point at least this high, and a later one this low.
 _HIGH, _LOW = 0.6, 0.4
+# One point must lie within the fall. The tails alone misplace it, since they are not a sigmoid's.
+_FALL = 0.1, 0.9
 # Keeps a resample finite if successes and failures do not overlap; too weak to show otherwise.
 _RIDGE = 1e-6
 _MISFIT = 0.08  # of A, beyond its scatter; sound sweeps over Δt stay within this
@@ -25,16 +28,23 @@ def logistic(x: ArrayLike) -> Floats:
     return 0.5 + 0.5 * np.tanh(np.asarray(x, dtype=np.float64) / 2)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SigmoidFit:
-    """The fitted share solved against Δt. Call it with a Δt for the curve's value."""
+    """The fitted share solved against Δt. Call it with a Δt for the curve's value.
+
+    `dt_95` is where the sigmoid reaches 0.95, as the paper's protocol needs it. It is too low,
+    since the true curve stays near 1 for longer than a sigmoid does. `dt_95_measured` is where the
+    points themselves cross 0.95, or None if they all lie below that.
+    """
 
     dt_c: float
     dt_c_error: float
     steepness: float  # the paper's -c
     steepness_error: float
-    dt_95: float  # where A = 0.95
+    dt_95: float
     dt_95_error: float
+    dt_95_measured: float | None = None
+    dt_95_measured_error: float | None = None
 
     def __call__(self, dt: ArrayLike) -> Floats:
         return logistic(self.steepness * (self.dt_c - np.asarray(dt)))
@@ -42,6 +52,20 @@ class SigmoidFit:
     @property
     def critical(self) -> Estimate:
         return Estimate(self.dt_c, self.dt_c_error)
+
+    @property
+    def measured_95(self) -> Estimate | None:
+        if self.dt_95_measured is None or self.dt_95_measured_error is None:
+            return None
+        return Estimate(self.dt_95_measured, self.dt_95_measured_error)
+
+    def __repr__(self) -> str:
+        steepness = Estimate(self.steepness, self.steepness_error)
+        return (
+            f"<sigmoid with dt_c = {self.critical} and steepness = {steepness}; the sigmoid's "
+            f"dt_95 = {Estimate(self.dt_95, self.dt_95_error)}, and the points' "
+            f"dt_95_measured = {self.measured_95}>"
+        )
 
 
 def logistic_regression(
@@ -75,7 +99,8 @@ def _require_bracket(dts: Floats, fractions: Floats) -> None:
         raise NoFitError(f"No transition from Δt = {dts.min():g} on: many trials already fail.")
     if not len(high) or high.min() > low.max():
         raise NoFitError("These points do not fall from mostly solved to mostly unsolved.")
-    if ((fractions > 0) & (fractions < 1)).sum() < 2:
+    has_point_in_fall = ((fractions >= _FALL[0]) & (fractions <= _FALL[1])).any()
+    if not has_point_in_fall or ((fractions > 0) & (fractions < 1)).sum() < 2:
         raise NoFitError(
             f"The transition lies between Δt = {high.max():g} and {low.min():g}; "
             "too few points are inside it to fit."
@@ -109,7 +134,9 @@ def fit_sigmoid(dts: ArrayLike, solved: ArrayLike, trials: ArrayLike) -> Sigmoid
         offsets = (math.log(fraction / (1 - fraction)) - intercepts) / slopes
         return estimate(scale * (1 + offsets), [scale / slopes[0], scale * offsets[0] / slopes[0]])
 
-    fit = SigmoidFit(*crossing(0.5), *estimate(-slopes / scale, [0, 1 / scale]), *crossing(0.95))
+    steepness = estimate(-slopes / scale, [0, 1 / scale])
+    measured = measured_crossing(dts, solved, trials, 0.95) or (None, None)
+    fit = SigmoidFit(*crossing(0.5), *steepness, *crossing(0.95), *measured)
     if not dts.min() <= fit.dt_c <= dts.max():
         raise NoFitError("A sigmoid does not describe these points.")
     return fit

@@ -258,7 +258,7 @@ class Charts:
         drawn = {name: groups[name, percent] for name in self.integrators}
         chart = self._chart(
             f"Which needs the fewest {what}" + ("?" if percent == 50 else f" for {percent}%?"),
-            f"Each run takes 0.6 times the Δt at which 95% solve. {_POWERS}",
+            f"Each run takes 0.6 times the Δt at which the fitted sigmoid reaches 95%. {_POWERS}",
             ("Variables N", f"{what.title()} to solve {percent}%"),
             list(drawn.values()),
             **_LOG_LOG,

@@ -8,6 +8,7 @@ from dmmviz.formulas.formula import Formula
 from dmmviz.machine.equations import Constants, Equations
 from dmmviz.machine.integrators import INTEGRATORS, Tableau
 from dmmviz.machine.rules.rule import Rule
+from dmmviz.machine.rules.text import current_text
 from dmmviz.settings import Also, Range, Setting, SettingError, check_all, declared
 
 CONSTANTS = declared(Constants)
@@ -22,21 +23,23 @@ _INTEGRATOR = Setting(
 _ANY_SIZE = Range(-(10**9), 10**9)
 # Settings, arguments, keys of specs and columns, with which a rule's constant would be confused.
 TAKEN_NAMES = frozenset(
-    """n alpha_r p0 integrator dt instances starts max_steps seed early_stop rule tableau cnf over
-    start_overlap values workers progress instance start every voltages formula kind points part
+    """n alpha_r p0 integrator dt instances starts max_steps seed early_stop start_overlap rule
+    tableau cnf over values workers progress instance start every voltages formula kind points part
     version file outcome steps trials solved absorbed out_of_steps median_solved_steps
-    solved_fraction
-    solved_fraction_low solved_fraction_high dt_c dt_c_error steepness steepness_error dt_95
-    dt_95_error why_no_fit warning""".split()  # noqa: SIM905
+    evaluations_per_solution solved_fraction solved_fraction_low solved_fraction_high dt_c
+    dt_c_error steepness steepness_error dt_95 dt_95_error dt_95_measured dt_95_measured_error
+    why_no_fit warning""".split()  # noqa: SIM905
 )
 
 
 def own_settings(rule: Rule | None) -> dict[str, Setting]:
     """Return a setting for each of a rule's constants that is not one of ours."""
-    names = [name for name in rule.constants if name not in CONSTANTS] if rule else []
-    for name in TAKEN_NAMES.intersection(names):
-        problem = f"cannot have a constant {name}, since that name has another meaning here"
-        raise SettingError("rule", f"{rule and rule.name} {problem}; rename it")
+    if not rule:
+        return {}
+    names = [name for name in rule.constants if name not in CONSTANTS]
+    if taken := TAKEN_NAMES.intersection(names):
+        problem = f"cannot have a constant {min(taken)}, since that name has another meaning here"
+        raise SettingError("rule", f"{rule.name} {problem}; rename it")
     return {name: Setting(name, span=_ANY_SIZE, name=name) for name in names}
 
 
@@ -58,8 +61,9 @@ class Machine:
         machine = cls(values["integrator"], Constants(**ours), rule)
         if not rule:
             return machine
-        for name in (name for name, s in CONSTANTS.items() if ours[name] != s.default):
-            machine.require_effect(name)
+        for name, setting in CONSTANTS.items():
+            if ours[name] != setting.default:
+                machine.require_effect(name)
         own = {}
         for name, setting in own_settings(rule).items():
             if name not in values:
@@ -77,6 +81,9 @@ class Machine:
     def require_effect(self, name: str) -> None:
         if self.rule and self.ignores(name):
             advice = f"give the rule a keyword-only argument {name}"
+            if self.rule.text is not None:
+                line = f"{name} = {CONSTANTS[name].default:g}"
+                advice = f"use {name} in its equations, and add a line such as {line}"
             raise SettingError(name, f"would not reach the rule {self.rule.name}; {advice}")
 
     def equations(self, formula: Formula) -> Equations:
@@ -103,10 +110,18 @@ class Machine:
         constants = self.rule.constants if self.rule else {}
         return {name: value for name, value in constants.items() if name not in CONSTANTS}
 
+    def to_data(self) -> dict[str, Any]:
+        """Return the integrator and any rule as JSON holds them. Typed equations stay text."""
+        data = {"integrator": self.tableau.to_data() if self.tableau else str(self.integrator)}
+        if self.rule:
+            data["rule"] = current_text(self.rule) or self.rule.to_data()
+        return data
+
     @property
     def columns(self) -> dict[str, Any]:
         """What a table says of the integrator and the rule."""
         name = str(self.integrator)
-        name += " (tableau)" if self.tableau and name in INTEGRATORS else ""
+        if self.tableau and name in INTEGRATORS:
+            name += " (tableau)"
         rule = {"rule": str(self.rule), **self.own_constants} if self.rule else {}
         return {"integrator": name, **rule}

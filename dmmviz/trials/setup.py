@@ -96,6 +96,7 @@ class Sampling:
 
 
 SETTINGS = declared(Planted) | declared(Machine) | declared(Sampling) | CONSTANTS
+_ALWAYS_NAMED = ("n", "alpha_r", "integrator", "instances", "starts", "seed")
 _VARY_ALONG_A_CURVE = SETTINGS.keys() - {"p0", "start_overlap", *CONSTANTS}
 
 
@@ -112,7 +113,7 @@ class Setup:
         cls,
         formula: Formula | Ensemble | None = None,
         *,
-        rule: Rule | Callable[..., Any] | None = None,
+        rule: Rule | Callable[..., Any] | str | None = None,
         **values: Any,
     ) -> "Setup":
         """Make a setup from settings by name. With a `formula`, those of planting play no part.
@@ -172,6 +173,23 @@ class Setup:
             values |= values_of(part)
         rule = self.machine.rule
         return values | ({"rule": rule, **self.machine.own_constants} if rule else {})
+
+    @property
+    def unusual_values(self) -> dict[str, Any]:
+        """The settings that are not at their defaults, but for the sizes, counts and integrator."""
+        return {
+            name: value
+            for name, value in self.values.items()
+            if name in SETTINGS and name not in _ALWAYS_NAMED and value != SETTINGS[name].default
+        }
+
+    def to_data(self) -> dict[str, Any]:
+        """Return the settings as JSON holds them, and as `dmmviz.sweep` takes them again."""
+        machine = self.machine
+        data = {name: value for name, value in self.values.items() if not machine.ignores(name)}
+        if not self.is_planted:
+            del data["n"], data["alpha_r"]
+        return data | machine.to_data()
 
     @property
     def curve_settings(self) -> dict[str, Any]:

@@ -25,7 +25,7 @@ def test_the_examples_in_docstrings(name):
 
 def test_frames_hold_the_json_and_every_trial(result):
     points, trials = result.to_frame(), result.to_frame(trials=True)
-    assert list(points) == list(result.to_dict()["points"][0])
+    assert list(points) == [*result.to_dict()["points"][0], "instances", "starts", "seed"]
     solved = trials[trials.outcome == "solved"].groupby("dt").size()
     assert len(trials) == points.trials.sum()
     assert solved.tolist() == points.solved[points.solved > 0].tolist()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from dmmviz import permeable_ratio
 from dmmviz.fits.errors import Estimate, fraction_interval, percentile
@@ -111,3 +112,26 @@ def test_error_bars_widen_with_correlation_and_never_vanish():
 def test_estimates_are_rounded_to_their_error():
     assert str(Estimate(0.42371, 0.0061)) == "0.424 ± 0.006"
     assert str(Estimate(-0.1254, 0.012)) == "−0.125 ± 0.012"
+
+
+def test_two_points_outside_the_fall_give_no_fit():
+    with pytest.raises(NoFitError, match=r"lies between Δt = 0.3 and 0.75"):
+        fit_sigmoid([0.3, 0.75], *counts([0.98, 0.03]))
+
+
+def test_the_points_own_95_covers_the_truth_where_the_sigmoids_does_not():
+    random, dts, scores = np.random.default_rng(1), np.geomspace(0.29, 0.9, 10), []
+    truth = 0.5 * np.exp(0.22 * stats.norm.ppf(0.05))  # the measured curves are nearly log-normal
+    for _ in range(100):
+        chances = stats.norm.sf(np.log(dts / 0.5) / 0.22)[:, None]
+        solved = random.binomial(10, chances, (10, 100))
+        fit = fit_sigmoid(dts, solved, np.full(solved.shape, 10))
+        estimates = Estimate(fit.dt_95, fit.dt_95_error), fit.measured_95
+        scores.append([(value - truth) / error for value, error in estimates])
+    sigmoids, measured = np.transpose(scores)
+    assert sigmoids.mean() < -3 and abs(measured.mean()) < 0.5 and 0.6 < measured.std() < 1.2
+    assert "the sigmoid's dt_95" in repr(fit)
+
+
+def test_points_that_stay_below_95_have_no_measured_value():
+    assert fit_sigmoid([0.4, 0.5, 0.6], *counts([0.9, 0.5, 0.2])).dt_95_measured is None

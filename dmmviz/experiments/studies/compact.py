@@ -37,8 +37,9 @@ def _encode(point: Point) -> str:
 
 
 def _decode(record: dict[str, Any], cell: Cell) -> Point:
-    for key in _POINT_KEYS - record.keys():
-        raise SettingError(key, "is missing")
+    for key in _POINT_KEYS:
+        if key not in record:
+            raise SettingError(key, "is missing")
     DT.check(record["dt"])
     _BUDGET.check(record["max_steps"])
     SETTINGS["instances"].check(record["instances"])
@@ -77,6 +78,10 @@ def _records(text: str, path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
             is_last = "\n" not in text[error.pos :].rstrip()
             cause = "the file is cut short, or this is not JSON" if is_last else "this is not JSON"
             raise StudyError(f"{path}, line {error.lineno}: {cause} ({error.msg})") from error
+        except RecursionError:
+            raise StudyError(f"{path}, line {line}: this is nested too deeply") from None
+        except ValueError as error:  # a number with thousands of digits
+            raise StudyError(f"{path}, line {line}: {error}") from error
         if not isinstance(record, dict):
             raise StudyError(f"{path}, line {line}: this is neither a cell nor a point")
         yield line, record

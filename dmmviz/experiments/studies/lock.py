@@ -3,11 +3,11 @@
 import contextlib
 import os
 import sqlite3
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from dmmviz.experiments.studies.spec import StudyError
+from dmmviz.runtime.scratch import scratch_folder
 
 
 def is_busy(error: sqlite3.Error) -> bool:
@@ -45,7 +45,7 @@ def _has_locks(folder: Path) -> bool:
     """Try to lock a new file, which nobody else can hold. A folder that takes none passes."""
     try:
         with (
-            tempfile.TemporaryDirectory(prefix=".dmmviz-", dir=folder) as private,
+            scratch_folder(folder) as private,
             contextlib.ExitStack() as stack,
         ):
             return _take(Path(private, "lock"), stack)

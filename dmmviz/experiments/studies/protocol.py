@@ -13,7 +13,7 @@ SAFETY_FACTOR = 0.6
 
 
 def protocol_dt(sweeps: Iterable[Sweep], n: int) -> float:
-    """Return 0.6 of the Δt where A = 0.95, from its power law at `n`. May raise NoFitError."""
+    """Return 0.6 of the sigmoids' `dt_95`, from its power law at `n`. May raise NoFitError."""
     fits = [(s.setup.problem.n, s.fit) for s in sweeps if isinstance(s.fit, SigmoidFit)]
     law = fit_power_law(
         [size for size, _ in fits], [Estimate(fit.dt_95, fit.dt_95_error) for _, fit in fits]

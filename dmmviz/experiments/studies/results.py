@@ -109,6 +109,12 @@ def trial_tables(results: list[CellResult]) -> Iterator["pd.DataFrame"]:
             yield pd.DataFrame(first | {"dt": point.dt} | trials | settings)
 
 
+def _fewest_evaluations(sweep: Sweep) -> float:
+    """Return the evaluations for each solution at the cheapest Δt, or NaN if none solved."""
+    costs = map(sweep.evaluations_per_solution, sweep.points)
+    return min((cost for cost in costs if cost is not None), default=np.nan)
+
+
 def fit_table(results: list[CellResult]) -> "pd.DataFrame":
     """Return a row for each cell: its settings, and its fit or the reason why it has none."""
     import pandas as pd
@@ -123,7 +129,10 @@ def fit_table(results: list[CellResult]) -> "pd.DataFrame":
         lacks_trials = any(point.trials < sampling.trials for point in sweep.points)
         warning = f"{_UNFINISHED if lacks_trials else ''} {sweep.warning or ''}".strip()
         doubts = {"why_no_fit": sweep.why_no_fit or np.nan, "warning": warning or np.nan}
-        rows.append(settings | counts | (asdict(sweep.fit) if sweep.fit else no_fit) | doubts)
+        fit = asdict(sweep.fit) if sweep.fit else {}
+        known = {key: value for key, value in fit.items() if value is not None}
+        cost = {"evaluations_per_solution": _fewest_evaluations(sweep)}
+        rows.append(settings | counts | no_fit | known | doubts | cost)
     return pd.DataFrame(rows)
 
 
@@ -147,8 +156,10 @@ def load_study(path: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
 def load_fits(path: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
     """Return a table with a row for each cell of a study that has trials: its settings and its fit.
 
-    The fit is `dt_c`, `steepness` and `dt_95`, each with its `_error`. Where they are NaN,
-    `why_no_fit` says why. `warning` gives any reason to doubt the cell.
+    The sigmoid has `dt_c`, `steepness` and `dt_95`, each with its `_error`. Where they are NaN,
+    `why_no_fit` says why. The sigmoid's `dt_95` is too low, and `dt_95_measured` is where the
+    points themselves cross 95%. `warning` gives any reason to doubt the cell.
+    `evaluations_per_solution` is that of the cell's cheapest Δt.
 
     Args:
         path: The study's file, as SQLite or compact text. Without it, the shipped results.

@@ -18,6 +18,7 @@ from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.fits.sigmoid import NoFitError
 from dmmviz.runtime.pool import shared_pool
 from dmmviz.runtime.shortage import is_shortage, refusal_for
+from dmmviz.runtime.system import free_bytes
 from dmmviz.settings import SettingError
 from dmmviz.trials import heuristics, memory
 from dmmviz.trials.setup import Setup
@@ -53,7 +54,7 @@ class ThreadRunner:
 
     def __init__(self, workers: int | None) -> None:
         self._queue = shared_pool().queue(workers)
-        self._free = memory.free_bytes()
+        self._free = free_bytes()
         self.width = self._queue.width
 
     def require_memory(self, setup: Setup) -> None:

@@ -1,12 +1,13 @@
 """A study's TOML file, read into a list of cells."""
 
+import contextlib
 import difflib
 import itertools
 import json
 import os
 import re
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
@@ -18,6 +19,7 @@ from dmmviz.formulas.ensemble import Ensemble, Warn, read_ensemble
 from dmmviz.formulas.text_input import InputError
 from dmmviz.machine.integrators import Tableau
 from dmmviz.machine.rules.rule import Rule
+from dmmviz.machine.rules.text import rule_from_text
 from dmmviz.settings import Range, Setting, SettingError, is_number
 from dmmviz.trials.machine import own_settings
 from dmmviz.trials.setup import ALWAYS, CONSTANTS, DT, SETTINGS, Setup
@@ -30,7 +32,7 @@ _FORMAT_1_KEYS = (  # in the order in which they are written
     *(*_GRID_KEYS, "instances", "starts", "max_steps", "seed", "p0", "early_stop"),
     *("alpha", "beta", "gamma", "delta", "epsilon", "zeta"),
 )
-_PART_KEYS = ("kind", "dt", "points", "cnf", *SETTINGS)
+_PART_KEYS = ("kind", "dt", "points", "cnf", "rule", *SETTINGS)
 _SET_BY_FILES = ("n", "alpha_r", "p0", "instances")
 _POINTS = Setting("Points", span=Range(4, 100, whole=True), name="points")
 MAX_CELLS = 10_000
@@ -74,7 +76,10 @@ class Cell:
     def format_version(self) -> int:
         """The lowest format that holds the cell."""
         setup = self.setup
-        if setup.sampling.start_overlap:
+        program = setup.machine.rule.program if setup.machine.rule else None
+        if setup.sampling.start_overlap or (
+            program and (program.uses_dt or program.uses_functions)
+        ):
             return 4
         if setup.machine.is_users or setup.ensemble or setup.sampling.early_stop == ALWAYS:
             return 3
@@ -100,8 +105,10 @@ class Cell:
         return json.dumps(self.settings, separators=(",", ":"))
 
     @classmethod
-    def from_settings(cls, settings: dict[str, Any]) -> "Cell":
+    def from_settings(cls, settings: Any) -> "Cell":
         """Make the cell whose `settings` were stored. It runs no code, and reads no formula."""
+        if not isinstance(settings, dict):
+            raise SettingError("its settings", f"must be a table, not {settings!r:.60}")
         rule = Rule.from_data(settings["rule"]) if "rule" in settings else None
         try:
             ensemble = Ensemble.from_data(settings["cnf"]) if "cnf" in settings else None
@@ -161,10 +168,8 @@ def _reject_unknown(table: dict[str, Any], known: Collection[str], where: str) -
     for key in table:
         if key not in known:
             close = difflib.get_close_matches(key.lower(), known, n=1)
-            listed = f"the keys are {', '.join(known)}, and the constants of a --rule"
+            listed = f"the keys are {', '.join(known)}, and the constants of a rule"
             advice = f"did you mean {close[0]!r}?" if close else listed
-            if key == "rule":
-                advice = "a spec never runs code, so pass --rule FILE.py:NAME to the command"
             raise StudyError(f"{where}: unknown key {key!r}; {advice}")
 
 
@@ -186,8 +191,9 @@ def _part_settings(defaults: dict[str, Any], part: dict[str, Any]) -> dict[str, 
     if "cnf" not in (settings := defaults | part):
         return settings
     beside = part if "cnf" in part else settings
-    for key in (key for key in _SET_BY_FILES if key in beside):
-        raise SettingError(key, "follows from the files; leave it out where cnf is given")
+    for key in _SET_BY_FILES:
+        if key in beside:
+            raise SettingError(key, "follows from the files; leave it out where cnf is given")
     return {key: value for key, value in settings.items() if key not in _SET_BY_FILES}
 
 
@@ -197,6 +203,20 @@ def _paths(cnf: Any, folder: Path) -> tuple[Path, ...]:
             "cnf", f"must be the path of a folder, or a list of files, not {cnf!r:.60}"
         )
     return tuple(folder / os.path.expanduser(name) for name in names)
+
+
+def _rule_of(settings: dict[str, Any], given: Rule | None) -> Rule | None:
+    """Return the rule of a part: its own equations, which are text, or else the one given."""
+    if "rule" not in settings:
+        return given
+    if not (isinstance(text := settings["rule"], str) and "=" in text):
+        advice = "A spec never runs code, so pass --rule FILE.py:NAME to the command for a function"
+        raise SettingError(
+            "rule", f'must be equations between """ marks, not {text!r:.60}. {advice}'
+        )
+    if given:
+        raise SettingError("rule", "is given here and as --rule; leave one out")
+    return rule_from_text(text)
 
 
 def _expand(
@@ -220,12 +240,22 @@ def _expand(
     return cells
 
 
+@contextlib.contextmanager
+def _naming_part(path: Path, number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise StudyError(f"{path}, part {number}: cnf {error}") from error
+    except SettingError as error:
+        raise StudyError(f"{path}, part {number}: {error}") from error
+
+
 def read_spec(path: Path, rule: Rule | None = None, warn: Warn = warnings.warn) -> list[Cell]:
-    """Read a spec into cells, which all run the `rule`. `warn` hears of doubts about its formulas.
+    """Read a spec into cells. `warn` hears of doubts about its formulas.
 
     Keys at the top of the file are defaults for every [[part]]. Paths begin at the spec's folder.
+    A `rule` is for every cell of a spec that holds no equations itself.
     """
-    known = (*_PART_KEYS, *own_settings(rule))
     try:
         with path.open("rb") as stream:
             spec = read_toml(stream)
@@ -239,23 +269,25 @@ def read_spec(path: Path, rule: Rule | None = None, warn: Warn = warnings.warn) 
         raise StudyError(
             f"{path} has version {version!r}; this dmmviz reads specs of version {SPEC_VERSION}"
         )
-    _reject_unknown(spec, (*known, "part", "version"), str(path))
     parts = spec.pop("part", [{}])
     if not (isinstance(parts, list) and parts and all(isinstance(part, dict) for part in parts)):
         raise StudyError(f"{path}: begin each part with [[part]]")
 
+    rules = []
+    for number, part in enumerate(parts, start=1):
+        with _naming_part(path, number):
+            rules.append(_rule_of(spec | part, rule))
+            _reject_unknown(part, (*_PART_KEYS, *own_settings(rules[-1])), f"{path}, part {number}")
+    constants = dict.fromkeys(name for own in rules for name in own_settings(own))
+    _reject_unknown(spec, (*_PART_KEYS, *constants, "part", "version"), str(path))
+
     cells: list[Cell] = []
     read_once = cache(partial(read_ensemble, warn=warn))
-    for number, part in enumerate(parts, start=1):
-        _reject_unknown(part, known, f"{path}, part {number}")
-        try:
+    for number, (part, own) in enumerate(zip(parts, rules, strict=True), start=1):
+        with _naming_part(path, number):
             settings = _part_settings(spec, part)
             ensemble = (
                 read_once(_paths(settings["cnf"], path.parent)) if "cnf" in settings else None
             )
-            cells += _expand(settings, rule, ensemble, cells)
-        except InputError as error:
-            raise StudyError(f"{path}, part {number}: cnf {error}") from error
-        except SettingError as error:
-            raise StudyError(f"{path}, part {number}: {error}") from error
+            cells += _expand(settings, own, ensemble, cells)
     return cells

@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from dmmviz.formulas.text_input import MEGABYTE, InputError, read_text
 
-_FREE_TEXT = ("name", "cnf")
+_FREE_TEXT = ("name", "cnf", "rule")
 _MAX_BYTES = 10 * MEGABYTE
 # Both come along when a spec is copied from a web page.
 _FENCE = re.compile(r"^[ \t]*```\w*[ \t]*$", re.MULTILINE)
@@ -46,3 +46,5 @@ def read_toml(stream: IO[bytes]) -> dict[str, Any]:
         return _as_meant(tomllib.loads(text))
     except ValueError as error:
         raise InputError(_explain(error, text)) from error
+    except RecursionError:
+        raise InputError("its lists or tables are nested too deeply") from None

@@ -57,7 +57,8 @@ def _conflict(old: Cell, new: Cell) -> str:
     stored, given = (cell.setup.machine.rule for cell in (old, new))
     if str(stored) != str(given):
         ran = f"the rule {stored}" if stored else "the paper's equations"
-        return f"it ran {ran}, and this command has {f'the rule {given}' if given else 'no --rule'}"
+        asked = f"the rule {given}" if given else "no --rule, and its spec no equations"
+        return f"it ran {ran}, and this command has {asked}"
     was, now = (
         cell.settings | cell.setup.values | cell.setup.machine.columns for cell in (old, new)
     )
@@ -114,6 +115,8 @@ class Store:
             return [Cell.from_settings(json.loads(settings)) for (settings,) in rows]
         except ValueError as error:
             raise StudyError(f"{self._path} has a damaged cell: {error}") from error
+        except RecursionError:
+            raise StudyError(f"{self._path} has a damaged cell: it is nested too deeply") from None
 
     def _only_gains_dt(self, number: int, old: Cell, new: Cell) -> bool:
         """Whether the only change is a Δt for a cell that counts steps and has no trials yet.

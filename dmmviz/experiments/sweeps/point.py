@@ -13,6 +13,7 @@ from dmmviz.machine.outcome import Outcome
 # Shares of trials out of steps from which we warn, and from which a point is left out of fits.
 WARN_SHARE = 0.02
 CENSORED_SHARE = 0.1
+_FEWEST_SOLUTIONS = 10  # within a cutoff, or one lucky trial would set the cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,20 @@ class Point:
     def median_solved_steps(self) -> float | None:
         solved = self.steps[self.outcomes == Outcome.SOLVED]
         return float(np.median(solved)) if len(solved) else None
+
+    @cached_property
+    def steps_per_solution(self) -> float | None:
+        """The steps of all trials for each one that solves, if each is cut off at the best step.
+
+        A trial that has not solved by the cutoff is charged that many steps, however it ended. So
+        the cost does not depend on when absorbed trials were stopped. None if no trial solved.
+        """
+        cutoffs = np.sort(self.steps[self.outcomes == Outcome.SOLVED])
+        if not len(cutoffs):
+            return None
+        solutions = np.arange(1, len(cutoffs) + 1)
+        spent = np.cumsum(cutoffs) + (self.trials - solutions) * np.maximum(cutoffs, 1)
+        return float((spent / solutions)[min(_FEWEST_SOLUTIONS, len(cutoffs)) - 1 :].min())
 
     @property
     def steps_to_solve(self) -> NDArray[np.float64]:

@@ -10,7 +10,7 @@ import numpy as np
 from dmmviz.experiments.sweeps.axis import OVER_DT, Axis
 from dmmviz.experiments.sweeps.point import Point
 from dmmviz.machine.kernel.width import LANES
-from dmmviz.runtime.pool import usable_cores
+from dmmviz.runtime.system import usable_cores
 from dmmviz.trials import heuristics
 from dmmviz.trials.setup import Setup
 from dmmviz.trials.tasks import STARTS_PER_TASK, Task, TaskResult

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from dmmviz.fits.percolation_fit import PercolationFit
 
 _SLACK = 0.1
+_EXPECTED_SOLUTIONS = 5  # of an average formula, from which one that has none stands out
+_NAMED_FILES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +128,35 @@ class Sweep:
     @property
     def warning(self) -> str | None:
         """A sentence for each reason to doubt the picture, or None if there is none."""
-        return " ".join(filter(None, (self.misfit_warning, self.budget_warning))) or None
+        doubts = self.misfit_warning, self.unsolved_warning, self.budget_warning
+        return " ".join(filter(None, doubts)) or None
+
+    @cached_property
+    def never_solved(self) -> list[str]:
+        """The names of an ensemble's formulas on which trials ended, and none solved."""
+        if not (ensemble := self.setup.ensemble):
+            return []
+        solved, tried = np.zeros((2, len(ensemble.members)), dtype=np.int64)
+        for point in self.points:
+            solved[: len(point.outcomes)] += point.solved_by_instance
+            tried[: len(point.outcomes)] += point.trials_by_instance
+        return [ensemble.members[i].name for i in np.flatnonzero((tried > 0) & (solved == 0))]
+
+    @property
+    def unsolved_warning(self) -> str | None:
+        """Name the formulas that never solved, if the others did so often that this stands out."""
+        names, count = self.never_solved, self.setup.sampling.instances
+        if not names or self.setup.has_hidden_solutions:
+            return None
+        if sum(point.solved for point in self.points) < _EXPECTED_SOLUTIONS * count:
+            return None
+        listed = ", ".join(names[:_NAMED_FILES])
+        if len(names) > _NAMED_FILES:
+            listed += f" and {len(names) - _NAMED_FILES:,} more"
+        return (
+            f"{len(names):,} of {count:,} formulas never solved: {listed}. A formula that has no "
+            "solution lowers the whole curve and moves the fit, so leave out any such."
+        )
 
     @property
     def misfit_warning(self) -> str | None:
@@ -141,8 +171,13 @@ class Sweep:
         count = sum(point.out_of_steps for point in self.points)
         text = f"{count:,} of {self.trials:,} trials ran out of steps and might yet solve"
         if self.fit and (left_out := len(self.points) - len(self.fitted_points)):
-            text += f"; the fit leaves out {left_out} point{'s' * (left_out > 1)}"
+            text += f"; the fit leaves out {left_out} {'point' if left_out == 1 else 'points'}"
         return text + "."
+
+    def evaluations_per_solution(self, point: Point) -> float | None:
+        """Return the cost by which to compare integrators; see `Point.steps_per_solution`."""
+        steps = point.steps_per_solution
+        return None if steps is None else steps * self.setup.machine.method.stages
 
     def rows(self) -> list[dict[str, Any]]:
         """Return the settings and counts of each point, under the keys of the JSON."""
@@ -163,6 +198,7 @@ class Sweep:
                 "solved_fraction": point.fraction,
                 "solved_fraction_low": point.interval[0],
                 "solved_fraction_high": point.interval[1],
+                "evaluations_per_solution": self.evaluations_per_solution(point),
             }
             for point in self.points
         ]
@@ -174,14 +210,32 @@ class Sweep:
             columns["file"] = [ensemble.members[index].name for index in columns["instance"]]
         return columns
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The arguments with which `dmmviz.sweep` repeats these points, but for any `cnf`."""
+        arguments, values = self.setup.to_data(), [point.value for point in self.points]
+        if self.over == "dt":
+            return arguments | {"dt": values}
+        return arguments | {"dt": self.points[0].dt, "over": self.over, "values": values}
+
     def to_dict(self) -> dict[str, Any]:
-        """Return what `dmmviz sweep --json` prints."""
-        ensemble = self.setup.ensemble
-        return {
+        """Return what `dmmviz sweep --json` prints. `dmmviz.sweep(**its["settings"])` repeats it.
+
+        For your own formulas, add `cnf`. The key "sha256" tells whether they are the same.
+        """
+        data: dict[str, Any] = {
             "points": self.rows(),
             "fit": asdict(self.fit) if self.fit else None,
             "why_no_fit": self.why_no_fit,
             "warning": self.warning,
             "over": self.over,
             "seed": self.setup.sampling.seed,
-        } | ({"files": [member.name for member in ensemble.members]} if ensemble else {})
+            "settings": self.arguments,
+        }
+        if ensemble := self.setup.ensemble:
+            data["files"] = [member.name for member in ensemble.members]
+            data["sha256"] = [member.sha256 for member in ensemble.members]
+            data["never_solved"] = self.never_solved
+        elif formula := self.setup.formula:
+            data["sha256"] = [formula.digest.hex()]
+        return data

@@ -131,7 +131,7 @@ def test_it_resumes_after_edits_that_change_no_trial(dmmviz, finished):
         (lambda: edit("spec.toml", "dt = [", "n = 40\ndt = ["), "n follows from the files"),
         (lambda: edit("spec.toml", '"2/3"', "0.6"), "bad tableau: b must sum to 1"),
         (lambda: edit("spec.toml", "name =", "label ="), "a tableau has a, b and perhaps name"),
-        (lambda: edit("spec.toml", "n = 50", 'rule = "rules.py:leaky"'), "a spec never runs code"),
+        (lambda: edit("spec.toml", "n = 50", 'rule = "rules.py:leaky"'), "A spec never runs code"),
     ],
     ids=range(13),
 )
@@ -143,7 +143,7 @@ def test_another_machine_or_formula_stops_a_resume(dmmviz, finished, change, mes
 
 
 def test_it_does_not_resume_without_its_rule(dmmviz):
-    assert "the constants of a --rule" in dmmviz(*COMMAND[:-2])[2]
+    assert "the constants of a rule" in dmmviz(*COMMAND[:-2])[2]
     edit("spec.toml", "leak = [0, 0.02]", "")
     assert "this command has no --rule" in dmmviz(*COMMAND[:-2])[2]
 

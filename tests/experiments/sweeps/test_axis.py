@@ -13,7 +13,9 @@ SMALL = {"n": 50, "dt": 0.5, "instances": 3, "starts": 5, "max_steps": 300}
 
 @pytest.mark.parametrize("name", sorted(SWEEPABLE.keys() - {"dt"}))
 def test_each_point_equals_a_sweep_with_that_value(name):
-    usual = SMALL.get(name) or SWEEPABLE[name].default or (0.5 if "noise" in name else 2)
+    usual = (
+        SMALL.get(name) or SWEEPABLE[name].default or (2 if name in ("reach", "long_cap") else 0.5)
+    )
     values = [usual * 4 // 5 if name == "n" else usual * 0.6, usual]
     result = package.sweep(**SMALL, over=name, values=values[::-1])
     assert [row[name] for row in result.to_dict()["points"]] == values
