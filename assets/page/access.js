@@ -55,6 +55,22 @@
     dmmviz.describeControls()
   }
 
+  // An axis or a title can change with no work, and so with no announcement.
+  let timer
+  dmmviz.describeSoon = () => {
+    clearTimeout(timer)
+    timer = setTimeout(dmmviz.describeControls, 300)
+  }
+
+  // Bokeh makes all buttons of a group anew when its labels change, and so drops the focus.
+  let focusPath = []
+  addEventListener("focusin", (event) => (focusPath = event.composedPath()))
+  dmmviz.keepFocusIn = (group) => {
+    const view = [...dmmviz.views()].find(({ model }) => model == group)
+    if (!focusPath.includes(view?.el)) return
+    requestAnimationFrame(() => view.shadow_el.querySelectorAll("button")[group.active]?.focus())
+  }
+
   // Folds and figures come and go, so look again as the focus moves.
   addEventListener("keydown", (event) => event.key == "Tab" && window.Bokeh && dmmviz.describeControls())
 }

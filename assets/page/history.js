@@ -2,7 +2,7 @@
 // Each screen, tour step and figure is an entry of the history.
 {
   // Browsers refuse more than a few dozen changes of address in a row, as a drag would make.
-  const PAUSE_MS = 100
+  const PAUSE_MS = 100, RETRY_MS = 2000
   let timer, pending = null
   let asked = 0, lastRequest = null, isReturning = false
   // What the tab shows. In the tour or the figures, `exit` is the query of the page that was left for them.
@@ -12,10 +12,13 @@
     clearTimeout(timer)
     if (!pending) return
     const { isNewPlace, state } = pending
-    pending = null
     try {
       history[isNewPlace && window == top ? "pushState" : "replaceState"](state, "", `?${state.query}`)
-    } catch { /* a frame that has no address of its own */ }
+      pending = null
+    } catch {
+      // Safari allows 100 changes in 30 s. A frame may have no address of its own, and never will.
+      if (window == top && location.protocol != "file:") timer = setTimeout(write, RETRY_MS)
+    }
   }
 
   dmmviz.showLink = ({ place, query, answered }) => {

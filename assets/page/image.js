@@ -18,7 +18,8 @@
     const { body } = new DOMParser().parseFromString(html, "text/html")
     body.querySelector(".click-hint")?.remove()
     for (const sub of body.querySelectorAll("sub")) sub.textContent = SUBSCRIPT + sub.textContent + SUBSCRIPT
-    return body.textContent.replace(/\s+/g, " ").trim()
+    // No line may end inside "71 ± 2" or "N = 300".
+    return body.textContent.replace(/\s+/g, " ").replace(/ ([±=≈]) /g, "\u00a0$1\u00a0").trim()
   }
 
   // The cards' notes and then their settings, with each sentence once.
@@ -96,10 +97,15 @@
     }
   }
 
+  const figureNumber = () => {
+    const label = dmmviz.model("solo")?.figure_label ?? ""
+    return label.includes("Fig.") ? `${label.replace(/,$/, "")}: ` : ""
+  }
+
   // Draws all text, and returns the box that is left for each card's plots.
   const drawText = (slide, cards, heading) => {
     const inner = WIDTH - 2 * MARGIN, isAlone = cards.length == 1
-    const head = slide.paragraph(isAlone ? textOf(cards[0], "card-title") : heading, HEADING, inner)
+    const head = slide.paragraph(isAlone ? `${figureNumber()}${textOf(cards[0], "card-title")}` : heading, HEADING, inner)
     const foot = slide.paragraph(captionOf(cards), NOTE, inner)
     const [top, bottom] = [GAP + head.height + GAP / 2, HEIGHT - GAP - foot.height - GAP / 2]
     head.draw(MARGIN, GAP)

@@ -41,6 +41,7 @@ dmmviz.connected = () => {
 dmmviz.pageChanged = (page) => {
   dmmviz.showLink(page)
   dmmviz.clearZooms()
+  dmmviz.describeSoon()
 }
 
 // The page is ready when its first screen has been drawn, or has failed.

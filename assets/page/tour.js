@@ -6,15 +6,26 @@
   const tour = () => dmmviz.model("tour")
   const endsPart = (index) => index + 1 == tour().main_steps || index + 1 == tour().steps.length
 
+  const focusScreens = () => {
+    const tabs = Bokeh.index.roots.find((view) => view.model.name == "navigation")
+    tabs?.shadow_el.querySelector(".bk-active")?.focus()
+  }
+
   dmmviz.showTourStep = () => {
     const { step, steps, main_steps: mainSteps } = tour(), index = steps.indexOf(step)
-    if (!step) return void (shownStep = "")
+    if (!step) {
+      if (shownStep) requestAnimationFrame(focusScreens) // the button that closed the tour is gone
+      shownStep = ""
+      return
+    }
     for (const part of ["title", "text", "task", "outcome"])
       element(`tour-${part}`).innerHTML = tour()[part == "text" ? "story" : part]
     element("tour-count").textContent =
       index < mainSteps ? `Step ${index + 1} of ${mainSteps}` : `More: ${index + 1 - mainSteps} of ${steps.length - mainSteps}`
     element("tour-back").toggleAttribute("disabled", index == 0)
+    const focused = document.activeElement
     element("tour-more").hidden = !endsPart(index) || index + 1 == steps.length
+    if (focused.matches("#tour-more[hidden], #tour-back:disabled")) element("tour-next").focus()
     element("tour-next").textContent = endsPart(index) ? "Finish and explore" : "Next"
     if (step == shownStep) return
     wantsFocus = shownStep == ""

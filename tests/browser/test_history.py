@@ -54,3 +54,16 @@ def test_quick_presses_of_back_after_a_reload_end_on_the_right_step(server, open
     for step in (3, 4, 5):
         tab.page.go_forward()
         expect(count).to_contain_text(f"Step {step} of")
+
+
+def test_an_address_that_the_browser_refuses_for_a_while_is_written_later(server, open_tab):
+    tab = open_tab(server, "screen=percolation&p=0.6")
+    is_at(tab, "alpha_r=8")
+    tab.page.evaluate("""() => {
+      history.replaceState = () => {
+        delete history.replaceState
+        throw new DOMException("more than 100 times per 30 seconds", "SecurityError")
+      }
+    }""")
+    tab.type("Chance p of an open bond", 0.45)
+    is_at(tab, "p=0.45")

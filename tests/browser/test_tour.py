@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+from dmmviz.ui.framework.shell.lessons import read_tour
+
 _FOCUSED = """() => {
   let element = document.activeElement
   while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement
@@ -45,3 +47,20 @@ def test_a_term_explains_itself_on_hover_focus_and_tap(server, browser):
     page.keyboard.press("Shift+Tab")
     expect(explanation).to_contain_text("circuit that has memory")
     page.close()
+
+
+def test_the_focus_outlasts_the_button_that_had_it(server, open_tab):
+    def focus_is(text):
+        tab.until(lambda: tab.page.evaluate(_FOCUSED).strip() == text)
+
+    last = [lesson for lesson in read_tour() if not lesson.is_optional][-1]
+    tab = open_tab(server, "screen=why&n=20")
+    tab.button("More…").press("Enter")
+    tab.sees("Why not higher orders?")
+    focus_is("What breaks?")
+    for button, focused in ("#tour-more", "Next"), ("#tour-next", "Why"):
+        tab.page.evaluate(f"dmmviz.ask('visit', 'tour={last.name}')")
+        expect(tab.page.locator("#tour-more")).to_be_visible()
+        tab.page.locator(button).press("Enter")
+        tab.page.wait_for_selector("#tour-more", state="hidden")
+        focus_is(focused)

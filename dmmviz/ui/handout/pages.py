@@ -125,8 +125,8 @@ def whole_handout(results: Sequence[CellResult]) -> list[Page]:
 
 def page_of_link(link: Link, values: Mapping[str, Sequence[Any]] | None = None) -> Page:
     """Make the page of an embedding link. A setting in `values` gets a control too."""
-    for problem in link.problems:
-        raise HandoutError(f"In the link, {problem}.")
+    if link.problems:
+        raise HandoutError(f"In the link, {link.problems[0]}.")
     curves = map(curve_values, link.settings.get("compare", ()))
     needs_upload = link.upload_number or any("upload" in curve for curve in curves)
     if needs_upload and not link.settings.get("uploads"):

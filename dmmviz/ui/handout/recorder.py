@@ -79,10 +79,10 @@ class Recorder:
             pause = min(1.5 * pause, _LONGEST_PAUSE_SECONDS)
             self._pulse()
         is_forecast = self._jobs.forecasts is not None and self._dashboard.screen
-        for problem in self._tab.problems or [tracker.status] * (
-            tracker.state == "problem" and not is_forecast
-        ):
-            raise HandoutError(problem)
+        if self._tab.problems:
+            raise HandoutError(self._tab.problems[0])
+        if tracker.state == "problem" and not is_forecast:
+            raise HandoutError(tracker.status)
 
     def _open(self, page: Page, chosen: Chosen) -> None:
         self._jobs.shipped = page.sweeps if isinstance(page, ShippedExplore) else ()

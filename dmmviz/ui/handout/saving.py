@@ -1,99 +1,93 @@
 """Save as HTML: records a tab's enlarged plots in a thread, and sends the file to its browser."""
 
 import threading
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError
+from functools import partial
 
 from bokeh.models import CustomJS
 
+from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.pool import Pool
+from dmmviz.ui.framework.state.host import Host
 from dmmviz.ui.framework.state.job_tracker import describe_failure
 from dmmviz.ui.framework.state.messages import SavingMessage
 from dmmviz.ui.framework.state.settings import CONTROLS
 from dmmviz.ui.framework.state.tab import Tab
 from dmmviz.ui.framework.text.links import Link
 from dmmviz.ui.handout.making import make_handout
-from dmmviz.ui.handout.pages import Page, page_of_link
+from dmmviz.ui.handout.pages import HandoutError, Page, page_of_link
 
-_POLL_MS = 250
 # Recording draws without a pause, so a server makes one file at a time and stays responsive.
 _TURN = threading.Lock()
 
 
-class _Recording:
-    """A handout being made in a thread. Its solves obey the host's pool and limits."""
+class _Recording(Job):
+    """A handout being made in a thread of its own. Its solves obey the host's pool and limits."""
 
-    def __init__(self, tab: Tab, page: Page) -> None:
-        self.page, self._host = page, tab.host
-        self.fraction_done: float | None = None  # None while it waits for its turn
-        self.stopped = threading.Event()
-        self.html: Future[str] = Future()
+    def __init__(self, host: Host, page: Page) -> None:
+        super().__init__([])
+        self.page, self._host = page, host
+        self.percent_done: int | None = None  # None while it waits for its turn
+        self._is_stopped = False
+
+    def start(self, pool: Pool, workers: int | None = None) -> None:
         threading.Thread(target=self._run, name="dmmviz-handout", daemon=True).start()
 
-    def _report(self, fraction_done: float | None) -> None:
-        if self.stopped.is_set():
+    def stop(self) -> None:
+        self._is_stopped = True
+
+    def _report(self, fraction_done: float) -> None:
+        if self._is_stopped:
             raise CancelledError
-        self.fraction_done = fraction_done
+        self.percent_done = int(100 * fraction_done)
 
     def _run(self) -> None:
         try:
-            while not _TURN.acquire(timeout=_POLL_MS / 1000):
-                self._report(None)
-            try:
-                self.html.set_result(make_handout(self._host, [self.page], self._report))
-            finally:
-                _TURN.release()
+            with _TURN:
+                self._report(0)
+                self.results[0] = make_handout(self._host, [self.page], self._report)
         except Exception as error:
-            self.html.set_exception(error)
+            self.error = error
+        self.ended.set()
 
 
 class HtmlSaver:
     def __init__(self, tab: Tab) -> None:
         self._tab = tab
-        self._recording: _Recording | None = None
         self.message = SavingMessage(name="saving")
         for field in ("is_saving", "percent_done"):
             self.message.js_on_change(field, CustomJS(code="dmmviz.showSaving(cb_obj)"))
         tab.listen(self.message, "is_saving", self._begin_or_stop)
-        tab.document.on_session_destroyed(lambda _: self._stop())
-
-    def _stop(self) -> None:
-        if self._recording:
-            self._recording.stopped.set()
-        self._recording = None
 
     def _begin_or_stop(self, is_saving: bool) -> None:
-        self._stop()
+        tab = self._tab
+        tab.tracker.cancel("saving")
         self.message.percent_done = None
-        if is_saving:
-            tab = self._tab
-            recording = None
-            try:
-                page = page_of_link(Link(tab.settings.values, list(tab.solo.plots), [], []))
-                page.offers_drivers = True
-                recording = self._recording = _Recording(tab, page)
-            finally:
-                self._poll_soon(recording)
-
-    def _poll_soon(self, recording: _Recording | None) -> None:
-        poll = self._tab.handler(lambda: self._poll(recording))
-        self._tab.document.add_timeout_callback(poll, _POLL_MS)
-
-    def _poll(self, recording: _Recording | None) -> None:
-        if recording is not self._recording:
+        if not is_saving:
             return
-        if recording and not recording.html.done() and not self._tab.is_gone():
-            fraction = recording.fraction_done
-            self.message.percent_done = None if fraction is None else int(100 * fraction)
-            self._poll_soon(recording)
-            return
-        self.message.is_saving = False
-        if recording and recording.html.done():
+        try:
+            page = page_of_link(Link(tab.settings.values, list(tab.solo.plots), [], []))
+        except HandoutError:
+            # Later, since Bokeh does not send back a change to what the browser just set.
+            tab.document.add_next_tick_callback(lambda: self.message.update(is_saving=False))
+            raise
+        page.offers_drivers = True
+        recording = _Recording(tab.host, page)
+        tab.tracker.run_once(
+            "saving", recording, tab.host.jobs.pool, partial(self._show, recording)
+        )
+
+    def _show(self, recording: _Recording, has_ended: bool) -> None:
+        self.message.percent_done = recording.percent_done
+        if has_ended:
+            self.message.is_saving = False
             self._deliver(recording)
 
     def _deliver(self, recording: _Recording) -> None:
         tab, page = self._tab, recording.page
-        if error := recording.html.exception():
+        if error := recording.error:
             tab.notify(f"The plot was not saved. {describe_failure(error)}")
             return
-        tab.download(f"dmmviz-{page.link.plots[0]}.html", recording.html.result())
+        tab.download(f"dmmviz-{page.link.plots[0]}.html", recording.latest)
         if labels := ", ".join(CONTROLS[name].label for name in page.left_out):
             tab.notify(f"Saved. To keep the work small, the file has no control for: {labels}.")

@@ -71,8 +71,8 @@ def read_lesson(path: Path) -> Lesson:
             raise LessonError(f"{path.name} has no '## {name}' section.")
     task, outcome, address = (sections[name] for name in _SECTIONS)
     link = parse_link(address.strip().strip("`"))
-    for problem in link.problems:
-        raise LessonError(f"{path.name}: {problem}.")
+    if link.problems:
+        raise LessonError(f"{path.name}: {link.problems[0]}.")
     if not link.plots:
         raise LessonError(f"{path.name}: its link must name a plot, as in show=basin.")
     link.settings.pop("tour", None)

@@ -1,6 +1,6 @@
 """The row of tabs that chooses a section of the screen in view."""
 
-from bokeh.models import RadioButtonGroup
+from bokeh.models import CustomJS, RadioButtonGroup
 
 from dmmviz.ui.framework.state.views import SCREENS, SECTION_SETTINGS
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
@@ -14,6 +14,7 @@ class SectionTabs:
         self._names: list[str] = []
         self._unfolded_screens: set[str] = set()
         self.view = widgets.styled(RadioButtonGroup, "choice sections", name="sections")
+        self.view.js_on_change("labels", CustomJS(code="dmmviz.keepFocusIn(cb_obj)"))
         widgets.tab.watch(["screen", *SECTION_SETTINGS], self._draw)
         widgets.tab.listen(self.view, "active", self._choose)
         self._redraw_soon = lambda: widgets.tab.document.add_next_tick_callback(self._draw)
@@ -24,8 +25,10 @@ class SectionTabs:
         is_unfolded = screen in self._unfolded_screens or sections[chosen].is_folded
         self._names = [name for name in sections if is_unfolded or not sections[name].is_folded]
         labels = [sections[name].label for name in self._names]
+        if len(labels) < len(sections):
+            labels.append("More…")
         self.view.update(
-            labels=labels + ["More…"] * (len(labels) < len(sections)),
+            labels=labels,
             active=self._names.index(chosen),
             visible=len(sections) > 1,
         )

@@ -19,17 +19,16 @@ class RunBar:
         self._status = widgets.html("status", name="status")
         self._status.js_on_change("text", CustomJS(code="dmmviz.announce(cb_obj)"))
         buttons = widgets.box(
-            "row run-buttons", widgets.button("Reset", reset), self._run, self._stop
+            "row run-buttons", widgets.button("Reset", reset, "reset"), self._run, self._stop
         )
         self.view = widgets.box("run-bar", buttons, self._status)
         watch(tracker, ["state", "status", "percent_done", "can_stop", "has_work"], self._draw)
 
     def _draw(self) -> None:
         tracker = self._tracker
-        bar = (
-            f'<progress aria-label="Progress" max="100" value="{tracker.percent_done}"></progress>'
-        )
-        parts = f"{bar * (tracker.percent_done is not None)}<span>{escape(tracker.status)}</span>"
+        parts = f"<span>{escape(tracker.status)}</span>"
+        if (done := tracker.percent_done) is not None:
+            parts = f'<progress aria-label="Progress" max="100" value="{done}"></progress>{parts}'
         self._status.text = f'<div data-state="{tracker.state}">{parts}</div>'
         is_halted = tracker.state in ("stopped", "problem") and not tracker.can_stop
         self._run.visible = tracker.has_work and is_halted
