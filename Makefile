@@ -3,6 +3,7 @@ PORT ?= 5006
 BIN := .venv/bin
 # The newest Python that numba supports. Only it gets the top of our version ranges from pip.
 NEWEST ?= 3.15
+OLDEST := 3.11
 NEWEST_ENV := .venv-$(NEWEST)
 # Runs under any Python, and fails with its second argument as advice if that one is too old.
 need_python = @$(1) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
@@ -14,7 +15,7 @@ CREATE := micromamba create --quiet --yes --channel conda-forge --prefix
 # In file order, so that the slow browser tests start first.
 ON_TWO_CORES := -n 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test quick test-newest test-wheel geckodriver lint results race pictures
+.PHONY: run test quick test-newest test-wheel test-oldest geckodriver lint results race pictures
 
 run: .venv/installed
 	$(BIN)/dmmviz serve --port $(PORT)
@@ -32,6 +33,11 @@ test-newest: $(NEWEST_ENV)/installed-dev
 test-wheel:
 	$(call need_micromamba,Python $(NEWEST))
 	.ci/test-wheel $(NEWEST)
+
+# The page, a rule and the released trials, from the wheel, with each package at its floor.
+test-oldest:
+	$(call need_micromamba,Python $(OLDEST))
+	.ci/test-wheel $(OLDEST) --floors
 
 # For the tests in Firefox.
 geckodriver: | $(BIN)/geckodriver
