@@ -127,7 +127,15 @@ def print_rivals() -> None:
 
 
 def print_collapses() -> None:
-    row("α_r", "Integrator", "Threshold", "Exponent", "Misfit", "Larger N: predicted, measured")
+    row(
+        "α_r",
+        "Integrator",
+        "Threshold",
+        "Exponent",
+        "Misfit",
+        "Verdict",
+        "Larger N: predicted, measured",
+    )
     for alpha_r in (8, 6):
         for name in INTEGRATORS:
             sweeps = shipped_sweeps(name, alpha_r)
@@ -137,11 +145,21 @@ def print_collapses() -> None:
                 for n, sweep in sweeps.items()
                 if sweep.fit and n > LARGEST_FITTED
             ]
-            row(alpha_r, name, fit.threshold, fit.exponent, f"{fit.master.misfit:.1f}", *tests)
+            row(
+                alpha_r,
+                name,
+                fit.threshold,
+                fit.exponent,
+                f"{fit.master.misfit:.1f}",
+                fit.verdict.answer,
+                *tests,
+            )
 
     sweeps = shipped_sweeps("euler", 8)
     fit = family_of_sweeps(s for n, s in sweeps.items() if n >= LARGEST_FITTED).fit()
     row(8, "euler, from N = 10,000 on", fit.threshold, fit.exponent, f"{fit.master.misfit:.1f}")
+    fit = family_of_sweeps(s for n, s in sweeps.items() if n <= LARGEST_FITTED).fit(threshold=0)
+    row(8, "euler, with no threshold", 0, fit.exponent, f"{fit.master.misfit:.1f}")
     halves = {n: s.fit.critical for n, s in sweeps.items() if s.fit and n <= LARGEST_FITTED}
     power_law = fit_power_law(list(halves), list(halves.values()))
     b, a = np.polyfit([half.value**-2 for half in halves.values()], np.log(list(halves)), 1)
