@@ -24,6 +24,7 @@ Table: TypeAlias = pd.DataFrame | Iterable[Sweep] | Mapping[str, Any]
 _COUNTS = ["solved", "trials", "out_of_steps"]
 _OUTCOMES = [outcome.name.lower() for outcome in Outcome if outcome != Outcome.PENDING]
 _MACHINE_COLUMNS = {*SETTINGS, "dt", "rule", "tableau"}
+_SAMPLING = declared(Sampling).keys() - {"start_overlap"}  # these leave the curve as it is
 _STUDY_COLUMNS = {"kind", "part", "version"}  # in a table of counts, these are the user's own
 
 
@@ -66,7 +67,7 @@ def _shared_settings(
 
     Raise if one varies.
     """
-    may_differ, notes = {"n", over, *declared(Sampling)}, []
+    may_differ, notes = {"n", over, *_SAMPLING}, []
     if over != "alpha_r" and (note := ratio_note(settings)):
         may_differ.add("alpha_r")
         notes.append(note)

@@ -231,6 +231,7 @@ class CurveFamily:
         evidence = Evidence(
             best.misfit,
             best.freedom,
+            float(np.median(np.concatenate([curve.totals for curve in self.curves]))),
             self._unscaled_misfit,
             Estimate(float(free.shift[1]), _root(free_covariance[1, 1])),
             held=len(offset),

@@ -11,6 +11,7 @@ GOOD_MISFIT = 2.0  # and below; chance alone gives about 1
 CLEAR = 3.0  # standard errors
 _RARE = 0.003  # the chance of a miss by that many
 _LEAST_FREEDOM = 4
+_FEWEST_TRIALS = 8  # at a point; with fewer, chance alone gives a misfit well above 1
 
 
 class Answer(StrEnum):
@@ -29,6 +30,7 @@ class Verdict(NamedTuple):
 class Evidence(NamedTuple):
     misfit: float
     freedom: float
+    trials: float  # at a typical point
     unscaled_misfit: float  # of the curves as they are, neither shifted nor stretched
     free_exponent: Estimate  # of the fit that holds nothing
     held: int  # how many of the threshold and the exponent were given
@@ -45,6 +47,9 @@ def judge(evidence: Evidence) -> Verdict:
     score = f"the misfit is {misfit_text(misfit)}, where chance gives about 1"
     if freedom < _LEAST_FREEDOM:
         reason = "Too few points lie inside the transition to test one curve. Add points there."
+        return Verdict(Answer.CANNOT_TELL, reason)
+    if evidence.trials < _FEWEST_TRIALS:
+        reason = f"To test one curve, each point needs at least {_FEWEST_TRIALS} trials."
         return Verdict(Answer.CANNOT_TELL, reason)
     if misfit > GOOD_MISFIT and special.chdtrc(freedom, misfit * freedom) < _RARE:
         return Verdict(Answer.NO, f"The sizes miss one curve by more than their errors: {score}.")

@@ -9,7 +9,7 @@ from dmmviz.fits.sigmoid import Floats
 from dmmviz.plots import layers, theme
 from dmmviz.plots.labels import symbol
 from dmmviz.plots.layers import styled
-from dmmviz.plots.sizes import size_look
+from dmmviz.plots.sizes import scaled_label, size_look
 
 _SHARE = hv.Dimension("solved_fraction", label="Share solved, A")
 _PAPER_MARKERS = "os^Dvh"  # Matplotlib's names for `theme.MARKERS`
@@ -20,19 +20,6 @@ _TITLE_ENDS = {
     Answer.NO: "\nThe sizes miss one curve",
     Answer.CANNOT_TELL: "\nThe data cannot tell whether this is one curve",
 }
-
-
-def scaled_label(
-    over: str, threshold: float | None, exponent: float, *, on_paper: bool = False
-) -> str:
-    """Name the scaled axis. Only Matplotlib can raise a decimal number to an exponent's place."""
-    shift, power = "− threshold", f"{exponent:.3g}"
-    if threshold is not None:
-        shift = f"{'−' if threshold >= 0 else '+'} {abs(threshold):.4g}"
-    if on_paper:
-        name = symbol(over).replace("$", r"\$")
-        return rf"({name} {shift})·$\mathregular{{N^{{{power}}}}}$"
-    return f"({symbol(over)} {shift})·Nᵃ, with a = {power.replace('-', '−')}"
 
 
 def _transition(fit: Collapse, positions: Floats) -> tuple[float, float]:

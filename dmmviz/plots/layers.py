@@ -15,10 +15,10 @@ import holoviews as hv
 from holoviews.plotting.bokeh import OverlayPlot
 
 from dmmviz.plots import theme
-from dmmviz.plots.rendering import HEIGHT
 
 # Seven colours against six markers, so that no pair comes twice before the 43rd figure.
 COLOURS = hv.Cycle([*theme.CATEGORIES[:2], theme.GREEN, *theme.CATEGORIES[2:]])
+HEIGHT = 380
 _GROUP = "Dmmviz"
 _SHORT_LABEL = 20  # characters; longer ones go below the plot, and shorter ones beside it
 

@@ -232,7 +232,9 @@ def test_the_advice_for_a_mixed_frame_works(study, trials):
         assert collapse(table.query(advice)).misfit < 2
 
 
-@pytest.mark.parametrize("change", [{"integrator": "rk4"}, {"long_cap": 10}, {"p0": 0.1}])
+@pytest.mark.parametrize(
+    "change", [{"integrator": "rk4"}, {"long_cap": 10}, {"p0": 0.1}, {"start_overlap": 0.3}]
+)
 def test_sweeps_of_two_machines_are_refused(sweeps, change):
     other = replace(sweeps[0], setup=sweeps[0].setup.changed(**change))
     with pytest.raises(ValueError, match=f"mixes machines or problems: {next(iter(change))} takes"):

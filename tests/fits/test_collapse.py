@@ -109,6 +109,12 @@ def test_forty_trials_at_close_sizes_cannot_tell_and_give_no_threshold(seed):
     assert fit.family.fit(0.2, 0.3).verdict.answer == "cannot tell"
 
 
+def test_two_trials_a_point_get_no_blame():
+    random, z = np.random.default_rng(0), np.linspace(-2, 3.5, 30)
+    curves = [exact_curve(n, z * n**-0.5, random.binomial(2, skewed(z)) / 2, 2) for n in SIZES]
+    assert CurveFamily(curves).fit().verdict.answer == "cannot tell"
+
+
 def test_two_points_a_size_cannot_tell():
     z = np.array([0.5, 2.5])
     fit = CurveFamily([exact_curve(n, z * n**-0.5, skewed(z)) for n in SIZES[:3]]).fit()
