@@ -18,6 +18,10 @@ from dmmviz.ui.framework.state.views import SCREENS, labels_of
 PLANTING = tuple(declared(Planted))  # the settings that an uploaded formula replaces
 OF_A_SWEEP = (*SETTINGS, "rule", "tableau")
 UPLOAD_NUMBER = Setting("Upload", span=Range(1, 10**6, whole=True), name="upload")
+_CURVE_KEYS = {
+    "upload": UPLOAD_NUMBER,
+    "colour": Setting("Colour", span=Range(1, 4, whole=True), name="colour"),
+}
 _INTEGRATORS = SETTINGS["integrator"].options or {}
 _CHECKS = {
     "when": "1. When do failures happen?",
@@ -37,15 +41,16 @@ def curve_values(curve: str) -> dict[str, Any]:
     """The settings of an entry of `compare`, such as "n:1000 integrator:rk4".
 
     An uploaded formula is named by its number, and typed equations or a tableau are %-encoded.
+    `colour` keeps a curve's look when an earlier one is removed.
     """
     values = {}
     # A + between two settings is a space that was encoded twice.
     for pair in re.sub(r"\+(?=\w+:)", " ", curve).split():
         name, _, text = pair.partition(":")
-        if name not in (*OF_A_SWEEP, "upload"):
+        if name not in (*OF_A_SWEEP, *_CURVE_KEYS):
             raise SettingError("compare", f"names {name!r:.40}, which is no setting of a sweep")
         try:
-            values[name] = CONTROLS.get(name, UPLOAD_NUMBER).parse(unquote(text))
+            values[name] = (_CURVE_KEYS.get(name) or CONTROLS[name]).parse(unquote(text))
         except SettingError as error:
             raise SettingError("compare", f"has a curve whose {error}") from error
     return values
@@ -60,6 +65,8 @@ def curve_text(values: dict[str, Any]) -> str:
         is_named = value != CONTROLS[name].default or name in ("n", "integrator")
         if is_named and not (upload and name in PLANTING):
             pairs.append(f"{name}:{quote(as_text(value), safe='')}")
+    if "colour" in values:
+        pairs.append(f"colour:{values['colour']}")
     return " ".join(pairs)
 
 

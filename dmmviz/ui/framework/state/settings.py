@@ -103,6 +103,7 @@ class Settings(param.Parameterized):
         """Return the setup of an entry of `compare`, and the name of its formula's file."""
         values = {name: CONTROLS[name].default for name in OF_A_SWEEP} | curve_values(text)
         values |= changes
+        values.pop("colour", None)
         number = values.pop("upload", None)
         if number and number not in self.uploads:
             raise SettingError("compare", f"names upload {number}, which is not here")
