@@ -41,18 +41,12 @@ else:
 class Row(NamedTuple):
     work: str
     measured: str
-    target: str
-    met: bool
     detail: str
 
 
-def _ratio_row(work: str, ratio: float, target: float, detail: str) -> Row:
+def ratio_row(work: str, ratio: float, detail: str) -> Row:
     digits = 2 if ratio < 3 else 1
-    return Row(work, f"{ratio:.{digits}f}×", f"≥ {target:g}×", ratio >= target, detail)
-
-
-def at_most(work: str, ratio: float, target: float, unit: str, detail: str) -> Row:
-    return Row(work, f"{ratio:.2f}{unit}", f"≤ {target:g}{unit}", ratio <= target, detail)
+    return Row(work, f"{ratio:.{digits}f}×", detail)
 
 
 def describe_machine() -> str:
@@ -104,7 +98,7 @@ def _step_times(setup: Setup, trials: int) -> tuple[float, float]:
     return statistics.median(baselines), statistics.median(kernels)
 
 
-def _step_row(work: str, setup: Setup, trials: int, target: float) -> Row:
+def _step_row(work: str, setup: Setup, trials: int) -> Row:
     baseline, kernel = _step_times(setup, trials)
     baseline_ns, kernel_ns = (
         1e9 * t / (setup.problem.n_clauses * setup.machine.method.stages)
@@ -112,7 +106,7 @@ def _step_row(work: str, setup: Setup, trials: int, target: float) -> Row:
     )
     detail = f"{kernel_ns:.2f} against {baseline_ns:.1f} ns a clause and stage"
     label = f"{work}, {setup.machine.method.label}, N = {setup.problem.n:,}"
-    return _ratio_row(label, baseline / kernel, target, detail)
+    return ratio_row(label, baseline / kernel, detail)
 
 
 def _sweep_rows(instances: int) -> Iterator[Row]:
@@ -128,15 +122,15 @@ def _sweep_rows(instances: int) -> Iterator[Row]:
     lane_use = run_sweep(request, workers=1).lane_use
     one = time.perf_counter() - began
     detail = f"{one:.1f} s against {baseline:,.0f} s; lane use {lane_use:.0%}"
-    yield _ratio_row(
-        f"sweep of {setup.sampling.trials * len(_SWEEP_DTS):,} trials", baseline / one, 60, detail
+    yield ratio_row(
+        f"sweep of {setup.sampling.trials * len(_SWEEP_DTS):,} trials", baseline / one, detail
     )
     if shared_pool().size > 1:
         cpu_before = time.process_time()
         two = seconds_of(lambda: run_sweep(request, workers=2))
         busy = (time.process_time() - cpu_before) / two
         detail = f"{two:.1f} s, with {busy:.2f} cores busy"
-        yield _ratio_row("the same on two threads, against one", one / two, 1.8, detail)
+        yield ratio_row("the same on two threads, against one", one / two, detail)
 
 
 def peak_gigabytes(**settings: int | str) -> float:
@@ -151,7 +145,7 @@ def _memory_row() -> Row:
     longer = rk4(instances=8, max_steps=12)
     detail = f"{longer:.2f} GB with 4 times the trials and steps"
     work = "peak memory, RK4, N = 100,000, two threads"
-    return Row(work, f"{peak:.2f} GB", "< 1.5 GB", max(peak, longer) < 1.5, detail)
+    return Row(work, f"{peak:.2f} GB", detail)
 
 
 def measure(*, quick: bool) -> Iterator[Row]:
@@ -161,9 +155,9 @@ def measure(*, quick: bool) -> Iterator[Row]:
         for name in INTEGRATORS:
             setup = Setup.of(n=n, integrator=name)
             is_wide = fits_wide(n, setup.problem.n_clauses, memory_buffers(setup.machine.method))
-            yield _step_row("kernel", setup, WIDE if is_wide else LANES, 12 if n < 100_000 else 8)
+            yield _step_row("kernel", setup, WIDE if is_wide else LANES)
     yield from _sweep_rows(10 if quick else 100)
     for n in sizes:
-        yield _step_row("one trial alone", Setup.of(n=n), 1, 1)
+        yield _step_row("one trial alone", Setup.of(n=n), 1)
     if not quick and sys.platform != "win32":
         yield _memory_row()

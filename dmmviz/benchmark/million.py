@@ -2,14 +2,13 @@
 
 import statistics
 import sys
-import time
 from collections.abc import Iterator
 
-from dmmviz.benchmark.kernel import Row, at_most, peak_gigabytes
+from dmmviz.benchmark.kernel import Row, peak_gigabytes, ratio_row
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.machine.kernel.batch import Batch
 from dmmviz.machine.kernel.width import LANES
-from dmmviz.trials.memory import free_bytes
+from dmmviz.runtime.system import free_bytes, work_seconds
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import largest_task_bytes, start_batch, start_voltages
 
@@ -28,10 +27,10 @@ def _running_batch(n: int) -> Batch:
 def _nanoseconds(batch: Batch, n: int) -> float:
     """Time a clause-step-trial, over the same number of them at either size."""
     batch.advance(1)  # the other size has just emptied the caches
-    before, began = batch.lane_steps, time.thread_time()
+    before, began = batch.lane_steps, work_seconds()
     batch.advance(3 * _LARGE // n)
     updates = (batch.lane_steps - before) * Setup.of(n=n).problem.n_clauses
-    return 1e9 * (time.thread_time() - began) / updates
+    return 1e9 * (work_seconds() - began) / updates
 
 
 def _time_row() -> Row:
@@ -39,19 +38,19 @@ def _time_row() -> Row:
     runs = [[_nanoseconds(batch, n) for n, batch in batches.items()] for _ in range(_REPEATS)]
     small, large = map(statistics.median, zip(*runs, strict=True))
     detail = f"{large:.2f} against {small:.2f} ns a clause, step and trial"
-    return at_most("Euler, N = 1,000,000 against 100,000", large / small, 2.5, "×", detail)
+    return ratio_row("Euler, N = 1,000,000 against 100,000", large / small, detail)
 
 
 def _memory_row(integrator: str, idle: float) -> Row:
     peak = peak_gigabytes(n=_LARGE, integrator=integrator, instances=1, max_steps=1, workers=1)
     work = f"a thread's memory, {INTEGRATORS[integrator].label}, N = 1,000,000"
-    return at_most(work, peak - idle, 2, " GB", f"beside the process's own {idle:.2f} GB")
+    return Row(work, f"{peak - idle:.2f} GB", f"beside the process's own {idle:.2f} GB")
 
 
 def measure() -> Iterator[Row]:
     needed = largest_task_bytes(Setup.of(n=_LARGE, integrator="rk4"))
     if needed > free_bytes():
-        yield Row("N = 1,000,000", "not run", "", False, f"needs {needed / 1e9:.1f} GB free")
+        yield Row("N = 1,000,000", "not run", f"needs {needed / 1e9:.1f} GB free")
         return
     yield _time_row()
     if sys.platform != "win32":

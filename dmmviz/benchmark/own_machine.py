@@ -1,21 +1,16 @@
 """What a user's rule or tableau costs, against the built-in machine in the same run."""
 
-import os
 import statistics
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Iterator
 
-from dmmviz.benchmark.kernel import Row, at_most
+from dmmviz.benchmark.kernel import Row, ratio_row
 from dmmviz.machine.equations import papers_rule
 from dmmviz.machine.integrators import INTEGRATORS, Tableau
 from dmmviz.machine.kernel.width import LANES
+from dmmviz.runtime.system import work_seconds
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 
-_MOST = 1.5
 _REPEATS = 15
 _CLAUSE_STAGES = 1_600_000  # in one timed run
 # Neither has a 0 below its diagonal, which is the most work for its number of stages.
@@ -27,13 +22,6 @@ _TABLEAUX = (
         "3/8 rule",
     ),
 )
-_COMPILE_SCRIPT = """
-import time, dmmviz
-from dmmviz.machine.equations import papers_rule
-call, began = dmmviz.trajectory, time.process_time()
-call(20, max_steps=1, rule={rule})
-print(time.process_time() - began)
-"""
 
 
 def _stage_nanoseconds(setup: Setup) -> float:
@@ -42,9 +30,9 @@ def _stage_nanoseconds(setup: Setup) -> float:
     batch = start_batch([Condition(setup, 0.02)], setup.instance(0), starts)
     work = setup.problem.n_clauses * setup.machine.method.stages
     batch.advance(2)
-    began = time.thread_time()
+    began = work_seconds()
     batch.advance(steps := _CLAUSE_STAGES // work)
-    return 1e9 * (time.thread_time() - began) / (steps * work * LANES)
+    return 1e9 * (work_seconds() - began) / (steps * work * LANES)
 
 
 def _stage_row(work: str, own: Setup, ours: Setup) -> Row:
@@ -52,21 +40,7 @@ def _stage_row(work: str, own: Setup, ours: Setup) -> Row:
     slow, fast = map(statistics.median, zip(*runs, strict=True))
     detail = f"{slow:.2f} ns a clause and stage, against {ours.machine.method.label}'s {fast:.2f}"
     ratio = statistics.median(a / b for a, b in runs)
-    return at_most(f"{work}, N = {own.problem.n:,}", ratio, _MOST, "×", detail)
-
-
-def _compile_seconds(rule: str) -> float:
-    """Time a first call, in a new process with an empty cache."""
-    with tempfile.TemporaryDirectory() as cache:
-        command = [sys.executable, "-c", _COMPILE_SCRIPT.format(rule=rule)]
-        return float(subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}))
-
-
-def _compile_row() -> Row:
-    runs = [(_compile_seconds("papers_rule"), _compile_seconds("None")) for _ in range(3)]
-    own, ours = map(min, zip(*runs, strict=True))
-    detail = f"{own:.1f} s against {ours:.1f} s"
-    return at_most("compiling the paper's rule", own / ours, _MOST, "×", detail)
+    return ratio_row(f"{work}, N = {own.problem.n:,}", ratio, detail)
 
 
 def measure(*, quick: bool) -> Iterator[Row]:
@@ -78,5 +52,3 @@ def measure(*, quick: bool) -> Iterator[Row]:
         rk4 = Setup.of(n=n, integrator="rk4")
         for tableau in _TABLEAUX:
             yield _stage_row(f"a stage of {tableau}", rk4.changed(integrator=tableau), rk4)
-    if not quick:
-        yield _compile_row()

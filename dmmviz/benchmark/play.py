@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Iterator
 
-from dmmviz.benchmark.kernel import Row, at_most, seconds_of
+from dmmviz.benchmark.kernel import Row, ratio_row, seconds_of
 from dmmviz.experiments.studies.prediction import guess_transition
 from dmmviz.experiments.studies.results import SHIPPED, read_results
 from dmmviz.experiments.sweeps.blocking import run_sweep
@@ -19,7 +19,7 @@ from dmmviz.runtime.pool import shared_pool
 from dmmviz.trials.setup import Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 
-_CHANGES = {"reach": (2.0, 1.2), "voltage_noise": (0.3, 1.3), "memory_noise": (0.1, 2.5)}
+_CHANGES = {"reach": 2.0, "voltage_noise": 0.3, "memory_noise": 0.1}
 _BUSY = "import time\nend = time.time() + 120\nwhile time.time() < end: pass"
 
 
@@ -32,14 +32,14 @@ def _step_seconds(setup: Setup) -> float:
 
 def _change_rows(n: int) -> Iterator[Row]:
     plain = Setup.of(n=n)
-    for name, (value, target) in _CHANGES.items():
+    for name, value in _CHANGES.items():
         changed = plain.changed(**{name: value})
         ratios = [_step_seconds(changed) / _step_seconds(plain) for _ in range(15)]
         work = f"a step with {name}, N = {n:,}"
-        yield at_most(work, statistics.median(ratios), target, "×", "against the plain Euler step")
+        yield ratio_row(work, statistics.median(ratios), "against the plain Euler step")
 
 
-def _first_fit_row(n: int, unit: float, target: float) -> Row:
+def _first_fit_row(n: int, unit: float) -> Row:
     """Time Explore's first fit. A prediction places the trials, and only trials make the fit."""
     setup = Setup.of(n=n)
     request = PreviewRequest.before(setup, guess_transition(read_results(SHIPPED), setup))
@@ -53,7 +53,7 @@ def _first_fit_row(n: int, unit: float, target: float) -> Row:
     seconds = time.perf_counter() - began if edge else float("inf")
     job.stop()
     detail = f"{seconds:.1f} s for {edge.fit.critical if edge else 'no fit'}; U = {unit:.1f} s"
-    return at_most(f"the first fit, N = {n:,}", seconds / unit, target, " U", detail)
+    return Row(f"the first fit, N = {n:,}", f"{seconds / unit:.2f} U", detail)
 
 
 def _crowded_row() -> Row:
@@ -66,7 +66,7 @@ def _crowded_row() -> Row:
             )
         crowded = seconds_of(lambda: run_sweep(request))
     work = "a sweep beside a busy process a core"
-    return at_most(work, crowded / alone, 2.5, "×", f"{crowded:.1f} s against {alone:.1f} s")
+    return ratio_row(work, crowded / alone, f"{crowded:.1f} s against {alone:.1f} s")
 
 
 def measure(*, quick: bool) -> Iterator[Row]:
@@ -75,6 +75,6 @@ def measure(*, quick: bool) -> Iterator[Row]:
     if not quick:
         command = [sys.executable, "-m", "dmmviz", "sweep", "--n", "1000"]
         unit = seconds_of(lambda: subprocess.run(command, capture_output=True, check=True))
-        yield _first_fit_row(10_000, unit, 0.5)
-        yield _first_fit_row(100_000, unit, 6)
+        yield _first_fit_row(10_000, unit)
+        yield _first_fit_row(100_000, unit)
         yield _crowded_row()

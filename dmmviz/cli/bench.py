@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from dmmviz.benchmark import kernel, million, own_machine, play
+    from dmmviz.benchmark import kernel, million, new_rules, own_machine, play
 
     print(kernel.describe_machine(), end="\n\n")
     if options.solvers:
@@ -21,13 +21,10 @@ def run(options: argparse.Namespace) -> int:
         for line in solver_table(quick=options.quick):
             print(line, flush=True)
         return 0
-    print(f"| {'Work':<42} | {'Measured':>9} | {'Target':>8} | {'Met':<3} | Detail")
-    print(f"|{'-' * 44}|{'-' * 10}:|{'-' * 9}:|-----|-------")
-    rows = chain(*(part.measure(quick=options.quick) for part in (kernel, own_machine, play)))
+    print(f"| {'Work':<42} | {'Measured':>9} | Detail")
+    print(f"|{'-' * 44}|{'-' * 10}:|-------")
+    parts = kernel, own_machine, new_rules, play
+    rows = chain(*(part.measure(quick=options.quick) for part in parts))
     for row in rows if options.quick else chain(rows, million.measure()):
-        met = "yes" if row.met else "no"
-        print(
-            f"| {row.work:<42} | {row.measured:>9} | {row.target:>8} | {met:<3} | {row.detail}",
-            flush=True,
-        )
+        print(f"| {row.work:<42} | {row.measured:>9} | {row.detail}", flush=True)
     return 0

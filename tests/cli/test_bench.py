@@ -12,6 +12,7 @@ def test_the_benchmark_prints_ratios(dmmviz, monkeypatch):
     assert status == 0 and out.startswith("CPU: ") and "lane use" in out
     assert out.count("| kernel, ") == 6
     assert out.count("| the paper's rule, ") == 3 and out.count("| a stage of ") == 2
+    assert out.count("| a new rule to its first step, ") == 3 and "more memory after" in out
 
 
 def test_the_solver_table_needs_no_cadical(dmmviz, monkeypatch):

@@ -197,10 +197,17 @@ for name, dt in (("euler", 0.45), ("trapezoid", 0.7), ("rk4", 1.1)):
     for ours in ({}, {"reach": 4, "long_cap": 30, "voltage_noise": 0.3, "memory_noise": 0.1}):
         point = dmmviz.sweep(150, 8, name, dt=dt, instances=4, starts=10, **ours).points[0]
         print(point.steps.tolist(), point.outcomes.tolist())
+
+import numpy as np
+def smooth(ci, cj, ck, short, long):
+    push = np.tanh(long * ci * cj * ck) * short**0.7
+    return push, push, push, np.log(long) - np.exp(short), ci + cj + ck
+run = dmmviz.trajectory(150, integrator="rk4", dt=0.2, max_steps=30, rule=smooth)
+print(run.final_memories.long.tolist())
 """
     other = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path), "DMMVIZ_LANES": "4"}
     native, generic = (
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | extra)
         for extra in ({}, other)
     )
-    assert native.count(b"\n") == 6 and native == generic
+    assert native.count(b"\n") == 7 and native == generic
