@@ -29,11 +29,13 @@ def _bits_of(number: float) -> int:
     return int(np.float64(number).view(np.uint64))
 
 
-def _polynomial(x: Any, coefficients: list[float]) -> Any:
-    total: Any = coefficients[-1]
-    for coefficient in reversed(coefficients[:-1]):
-        total = x * total + coefficient
-    return total
+def _polynomial(x: Any, coefficients: list[Any]) -> Any:
+    """Sum in pairs, by Estrin's scheme. In Horner's, each operation would wait for the last."""
+    if len(coefficients) == 1:
+        return coefficients[0]
+    even, odd = coefficients[::2], coefficients[1::2]
+    pairs = [x * high + low for low, high in zip(even, odd, strict=False)]
+    return _polynomial(x * x, pairs + even[len(odd) :])
 
 
 def _bounded(where: Where, x: Any, bound: float) -> Any:
