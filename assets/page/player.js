@@ -1,22 +1,16 @@
-// Playback of two recorded runs. The scrubber runs from 0 to 1 over the longer of them.
+// Playback of recorded runs. A player's fields are Bokeh models, from ui/screens/trajectory/player.py.
 {
-  const SECONDS_AT_NORMAL_SPEED = 12, FRAME_MS = 50, TOLERANCE = 1e-7
+  const WAIT_MS = 100, SECONDS_OF_TWO_RUNS = 12, TOLERANCE = 1e-7
 
-  class Player {
-    series; scrubber; play; speeds; speed; veil; clock; readouts // Bokeh models, from player.py
-
-    constructor(parts) {
-      Object.assign(this, parts)
-      this.timer = null
-    }
-
-    times(side) { return this.series[side].data.t }
-    get duration() { return Math.max(0, ...this.times(0).slice(-1), ...this.times(1).slice(-1)) }
-    get time() { return this.scrubber.value * this.duration }
+  // The scrubber runs from 0 to 1. A subclass says how many `seconds` that takes, and what `time` it means.
+  dmmviz.Player = class {
+    play; scrubber; clock; veil
+    playing = null // a token of the present playback
 
     seek(fraction) {
-      this.scrubber.value = Math.min(1, Math.max(0, fraction))
-      this.draw()
+      const value = Math.min(1, Math.max(0, fraction))
+      if (value == this.scrubber.value) this.draw()
+      else this.scrubber.value = value // which draws
     }
 
     showEnd() {
@@ -30,30 +24,54 @@
     }
 
     pause() {
-      clearInterval(this.timer)
-      this.timer = null
+      this.playing = null
       this.label("Play")
     }
 
-    get button() { return [...dmmviz.views()].find((view) => view.model == this.play) }
+    get button() {
+      if (!this.view?.el.isConnected) this.view = [...dmmviz.views()].find((view) => view.model == this.play)
+      return this.view?.button_el
+    }
 
     // Not through the model: Bokeh would make the button anew, which drops the keyboard's focus.
     label(text) {
-      if (this.button?.button_el) this.button.button_el.textContent = text
+      if (this.button && this.button.textContent != text) this.button.textContent = text
     }
 
-    toggle() {
-      if (this.timer != null || this.duration == 0) return this.pause()
+    // While the player is out of sight or not yet drawn, its time stands still.
+    async toggle() {
+      if (this.playing || this.seconds == 0) return this.pause()
       if (this.scrubber.value >= 1) this.seek(0)
-      this.label("Pause")
-      let last = performance.now()
-      this.timer = setInterval(() => {
-        const seconds = (performance.now() - last) / 1000
-        last = performance.now()
-        this.seek(this.scrubber.value + (this.speeds[this.speed.active] * seconds) / SECONDS_AT_NORMAL_SPEED)
-        if (this.scrubber.value >= 1 || !this.button?.el.offsetWidth) this.pause()
-      }, FRAME_MS)
+      const token = (this.playing = {})
+      for (let last = null; ; ) {
+        const now = await new Promise(requestAnimationFrame)
+        if (this.playing != token) return
+        if (!this.button?.offsetWidth) {
+          last = null
+          await new Promise((resolve) => setTimeout(resolve, WAIT_MS))
+          continue
+        }
+        this.label("Pause")
+        this.seek(this.scrubber.value + Math.min(now - (last ?? now), 2 * WAIT_MS) / 1000 / this.seconds)
+        if (this.scrubber.value >= 1) return this.pause()
+        last = now
+      }
     }
+
+    draw() {
+      this.veil.setv({ left: this.time, visible: this.scrubber.value < 1 })
+      this.clock.text = `t = ${this.time.toFixed(1)}`
+    }
+  }
+
+  // Two runs, over the time of the longer.
+  dmmviz.RunsPlayer = class extends dmmviz.Player {
+    series; readouts; speed; speeds
+
+    times(side) { return this.series[side].data.t }
+    get duration() { return Math.max(0, ...this.times(0).slice(-1), ...this.times(1).slice(-1)) }
+    get time() { return this.scrubber.value * this.duration }
+    get seconds() { return this.duration ? SECONDS_OF_TWO_RUNS / this.speeds[this.speed.active] : 0 }
 
     // To the next or the previous recorded step of either run. From the end, forward is the start.
     step(direction) {
@@ -64,11 +82,11 @@
     }
 
     draw() {
-      this.veil.setv({ left: this.time, visible: this.scrubber.value < 1 })
-      this.clock.text = `t = ${this.time.toFixed(1)}`
+      super.draw()
+      const time = this.time
       for (const side of [0, 1]) {
         const data = this.series[side].data
-        const frame = this.times(side).findLastIndex((t) => t <= this.time + TOLERANCE)
+        const frame = this.times(side).findLastIndex((t) => t <= time + TOLERANCE)
         const count = data.unsatisfied[frame]
         this.readouts[side].text =
           frame < 0 ? "" : `Step ${data.step[frame]}: ${count || "no"} ${count == 1 ? "clause is" : "clauses are"} false`
@@ -76,6 +94,9 @@
     }
   }
 
-  let player
-  dmmviz.player = (parts) => (player ??= new Player(parts))
+  const players = new WeakMap()
+  dmmviz.player = (Kind, parts) => {
+    if (!players.has(parts.play)) players.set(parts.play, Object.assign(new Kind(), parts))
+    return players.get(parts.play)
+  }
 }

@@ -6,7 +6,7 @@ Each ends at the same step, and in the same way, as that trial of a sweep.
 import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from dmmviz.formulas.formula import Formula
 from dmmviz.machine.kernel.batch import Batch
 from dmmviz.machine.outcome import AbsorptionRule, Outcome
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.settings import round_to_digits
 from dmmviz.trials import costs, heuristics
 from dmmviz.trials.limits import Limits
@@ -69,6 +70,7 @@ class TrajectoryPair(NamedTuple):
 
     runs: tuple[ThinnedTrajectory, ...]
     reference_dt: float
+    not_found: tuple[Outcome, ...] = ()  # outcomes for which a Δt was sought in vain
 
     @property
     def solution(self) -> NDArray[np.bool_] | None:
@@ -147,11 +149,11 @@ def _advance_to(
 
 
 @dataclass(frozen=True)
-class PairRequest:
+class PairRequest(Request[TrajectoryPair]):
     """Asks for two runs from one point of a plane of starts.
 
-    A Δt left open is chosen so that the first run solves and the second is absorbed. That is judged
-    without our changes to the machine, so that one of them can be seen to rescue it.
+    A Δt left open is chosen, if possible, so that the first run solves and the second is absorbed.
+    That is judged without our changes to the machine, so that one of them can be seen to rescue it.
     """
 
     plane: Plane
@@ -171,6 +173,15 @@ class PairRequest:
     def result_bytes(self) -> int:
         return 2 * MAX_FRAMES * (4 * SHOWN_VARIABLES + 400) + costs.setup_bytes(self.setup)
 
+    @property
+    def values(self) -> dict[str, Any]:
+        names = ("x", "y", "dt_left", "dt_right")
+        return self.plane.values | dict(zip(names, self.position + self.dts, strict=True))
+
+    def counts(self, result: TrajectoryPair) -> dict[str, Any]:
+        """A Δt that was left open is known only now."""
+        return {"dt_left": result.runs[0].dt, "dt_right": result.runs[1].dt}
+
     def _choices(self, factors: tuple[float, ...]) -> list[float]:
         return [
             round_to_digits(factor * heuristics.typical_dt_c(self.setup), 2) for factor in factors
@@ -181,12 +192,13 @@ class PairRequest:
         limits.admit(self.setup, trials=1, dt=smallest, memory=self.memory)
         steps = costs.typical_steps(self.setup, smallest)
         # A frame costs about as much as three steps.
-        steps *= 4 + self.has_reference * smallest / _reference_dt([smallest])
+        steps *= 4 + (smallest / _reference_dt([smallest]) if self.has_reference else 0)
         return Job([self], steps * costs.step_seconds(self.setup))
 
     def _choose_dts(
         self, formula: Formula, start: NDArray[np.float32]
-    ) -> Generator[None, None, list[float]]:
+    ) -> Generator[None, None, tuple[list[float], tuple[Outcome, ...]]]:
+        """Return both time steps, and the outcomes that none of those tried has."""
         solving, absorbed = self._choices(_SOLVING_CHOICES), self._choices(_ABSORBED_CHOICES)
         ends: dict[float, int] = {}
         if None in self.dts:
@@ -198,10 +210,13 @@ class PairRequest:
                 yield
             ends = dict(zip(tried, batch.outcomes.tolist(), strict=True))
         wishes = ((solving, Outcome.SOLVED), (absorbed, Outcome.ABSORBED))
-        return [
-            given or next((dt for dt in choices if ends[dt] == wish), choices[0])
-            for given, (choices, wish) in zip(self.dts, wishes, strict=True)
-        ]
+        dts, not_found = [], []
+        for given, (choices, wish) in zip(self.dts, wishes, strict=True):
+            found = given or next((dt for dt in choices if ends[dt] == wish), None)
+            dts.append(found or choices[0])
+            if not found:
+                not_found.append(wish)
+        return dts, tuple(not_found)
 
     def _reference(self, formula: Formula, start: NDArray[np.float32], dt: float) -> Batch:
         exact = self.setup.without_changes().changed(
@@ -217,7 +232,7 @@ class PairRequest:
         hidden = self.setup.hidden_solution(self.plane.instance)
         yield None
         start = self.plane.voltages(np.array([self.position]))
-        dts = yield from self._choose_dts(formula, start)
+        dts, not_found = yield from self._choose_dts(formula, start)
         recorders = []
         for dt in dts:
             recorders.append(_Recorder(self.plane.batch(formula, start, dt), formula, dt, hidden))
@@ -227,7 +242,7 @@ class PairRequest:
         reference = self._reference(formula, start, reference_dt) if self.has_reference else None
 
         def pair() -> TrajectoryPair:
-            return TrajectoryPair(tuple(r.trajectory() for r in recorders), reference_dt)
+            return TrajectoryPair(tuple(r.trajectory() for r in recorders), reference_dt, not_found)
 
         unfinished = list(recorders)
         while unfinished:

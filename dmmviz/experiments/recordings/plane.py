@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from dmmviz.formulas.formula import Formula
 from dmmviz.formulas.streams import Purpose, Stream
 from dmmviz.machine.kernel.batch import Batch
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Condition, Setup
@@ -32,6 +33,10 @@ class Plane:
     setup: Setup
     instance: int = 0
     start: int = 0
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.setup.values | {"instance": self.instance, "start": self.start}
 
     def voltages(self, positions: NDArray[np.float64]) -> NDArray[np.float32]:
         setup, n = self.setup, self.setup.size_of(self.instance)
@@ -63,6 +68,13 @@ class Patch(NamedTuple):
     steps: NDArray[np.int64]
 
 
+class Cells(NamedTuple):
+    """The whole plane, by y and then x. A cell whose trial has not ended is PENDING."""
+
+    outcomes: NDArray[np.int8]
+    steps: NDArray[np.int64]
+
+
 @dataclass(frozen=True, eq=False)
 class _PatchWork:
     request: "PlaneRequest"
@@ -89,7 +101,7 @@ class _PatchWork:
 
 
 @dataclass(frozen=True)
-class PlaneRequest:
+class PlaneRequest(Request[Cells]):
     """Asks for a trial from each cell of a plane."""
 
     plane: Plane
@@ -98,6 +110,22 @@ class PlaneRequest:
     @property
     def result_bytes(self) -> int:
         return 40 * _SIDES[0] ** 2 + costs.setup_bytes(self.plane.setup)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.plane.values | {"dt": self.dt}
+
+    def read(self, job: Job) -> Cells | None:
+        if not job.results:
+            return None
+        work = job.works[0]
+        assert isinstance(work, _PatchWork)
+        shape = work.side, work.side
+        cells = Cells(np.zeros(shape, np.int8), np.zeros(shape, np.int64))
+        for patch in job.results.values():
+            cells.outcomes.flat[patch.cells] = patch.outcomes
+            cells.steps.flat[patch.cells] = patch.steps
+        return cells
 
     def _seconds(self, side: int) -> float:
         patch = costs.batch_seconds(self.plane.setup, (self.dt,), STARTS_PER_TASK)

@@ -2,6 +2,7 @@ import io
 
 import pandas as pd
 import pytest
+from bokeh.events import Tap
 
 import dmmviz
 from dmmviz.formulas.sources import as_cnf
@@ -31,7 +32,7 @@ def test_the_overlap_leads_and_its_words_follow_the_runs(open_view):
 
 def test_the_time_axis_follows_the_runs_even_after_a_zoom(open_view):
     view = open_view(f"{TRAJECTORY}&n=100&dt_left=0.2&dt_right=0.9")
-    time = view.model("run_time")
+    time = view.model("RunsPlayer_time")
     for changes in ({"alpha_r": 5}, {"alpha_r": 8, "dt_right": 0.1}):
         time.update(start=2, end=3)
         view.set(**changes)
@@ -42,7 +43,7 @@ def test_the_time_axis_follows_the_runs_even_after_a_zoom(open_view):
 def test_a_file_that_its_start_solves_has_no_negative_time(open_view):
     view = open_view(TRAJECTORY).set(upload=upload([[1, 2, 3], [-1, 2, 3]]))
     assert view.model("run_0").data["step"].tolist() == [0]
-    assert view.model("run_time").start == 0 < view.model("run_time").end
+    assert view.model("RunsPlayer_time").start == 0 < view.model("RunsPlayer_time").end
     assert "The start already solves" in view.text(view.card("overlap"))
 
 
@@ -71,3 +72,28 @@ def test_the_last_memory_belongs_to_the_last_step(open_view, steps):
     expected = dmmviz.trajectory(100, dt=0.001, max_steps=steps).long_memory[-1]
     drawn = view.frame("long_memory").query("dt == 0.001").long_memory.iloc[-1]
     assert drawn == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_run_ends_at_the_step_that_python_gives(open_view):
+    view = open_view(f"{TRAJECTORY}&n=300&dt_left=0.3&dt_right=0.6")
+    expected = dmmviz.trajectory(300, dt=0.6)
+    assert expected.outcome == "absorbed"
+    assert view.model("run_1").data["step"][-1] == expected.steps[-1]
+
+
+def test_it_says_when_no_step_gets_stuck(open_view):
+    view = open_view(f"{TRAJECTORY}&n=20&alpha_r=3")
+    assert "solved" in view.text(view.card("voltages-2"))
+    assert "that we tried gets stuck" in view.text(view.card("overlap"))
+    assert "that we tried" not in view.set(alpha_r=8).text(view.card("overlap"))
+
+
+def test_a_click_picks_a_start_inside_the_plane_alone_and_moves_nothing(open_view):
+    view = open_view("screen=trajectory&detail=plane&n=20&max_steps=20")
+    plot, tap = view.model("plane"), view.document.callbacks.trigger_event
+    tap(Tap(plot, x=1.1, y=0.5))  # on the colour bar
+    assert (view.settings.x, view.settings.y) == (0, 0)
+    tap(Tap(plot, x=-0.51, y=0.49))
+    assert (view.settings.x, view.settings.y) == (-0.5, 0.5)
+    assert view.settle().model("player").replays == 1
+    assert "start moved" not in str([c.label for c in view.model("unseen").children[1:]])

@@ -79,11 +79,15 @@ _WORK = {
         "Start", "Which random first voltages.", INDEX, phrase="start number {}", default=0
     ),
     "dt_left": Setting(
-        "Δt, first run", "On auto, one that solves.", DT.span, phrase="first Δt = {}", default=None
+        "Δt, first run",
+        "On auto, we look for one that solves.",
+        DT.span,
+        phrase="first Δt = {}",
+        default=None,
     ),
     "dt_right": Setting(
         "Δt, second run",
-        "On auto, one that is absorbed.",
+        "On auto, we look for one that gets stuck.",
         DT.span,
         phrase="second Δt = {}",
         default=None,

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dmmviz.experiments.recordings.puzzle import ASSIGNMENTS, PUZZLE, PuzzleRun, steps_with_patience
+from dmmviz.plots.words import counted
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _STEPS_TO_SHOW_JUMPS = 10
@@ -52,7 +53,7 @@ def describe_step(run: PuzzleRun, step: int) -> tuple[str, str]:
             f"{literal_text(number)} is {'true' if voltage > 0 else 'false'}"
             for number, voltage in enumerate(run.voltages[step], 1)
         )
-        return f"Solved in {step} steps.", f"{_listed(values)}."
+        return f"Solved in {counted(step, 'step')}.", f"{_listed(values)}."
     if step == run.steps:
         return f"Not solved in {step} steps.", "The recording ends here."
     subject = _false_clauses(true_clauses[step])
@@ -76,7 +77,7 @@ def describe_step(run: PuzzleRun, step: int) -> tuple[str, str]:
 def describe_run(run: PuzzleRun) -> str:
     """Say what this Δt does to the run."""
     if run.is_solved:
-        outcome = f"This run takes {run.steps} steps."
+        outcome = f"This run takes {counted(run.steps, 'step')}."
         largest_move = np.abs(np.diff(run.voltages, axis=0)).max()
         if largest_move < 1:
             return outcome

@@ -1,61 +1,73 @@
-"""Play, pause, step, scrub and speed. The logic runs in the browser: assets/page/player.js."""
+"""Play, pause and scrub. The logic runs in the browser: assets/page/player.js."""
 
 from typing import Any
 
-from bokeh.models import Button, CustomJS, RadioButtonGroup, Slider
+from bokeh.models import (
+    BoxAnnotation,
+    Button,
+    CustomJS,
+    RadioButtonGroup,
+    Range1d,
+    Slider,
+)
 
-from dmmviz.ui.framework.state.messages import PlayerMessage
+from dmmviz.plots import theme
+from dmmviz.ui.framework.cards.ranges import set_span
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
-from dmmviz.ui.screens.trajectory.runs import RunPlots
 
 _SPEEDS = {"¼×": 0.25, "1×": 1, "4×": 4}
 
 
 class Player:
-    """The controls of playback. Whenever the runs change, it shows their end."""
+    """The controls of playback, and the time axis of the plots that follow it."""
 
-    def __init__(self, widgets: WidgetFactory, plots: RunPlots) -> None:
-        local: dict[str, Any] = {"syncable": False}
-        self.readouts = [
-            widgets.html("readout", name=f"readout_{side}", **local) for side in range(2)
-        ]
-        play = widgets.styled(Button, "primary play", label="Play", **local)
-        scrubber = widgets.styled(
-            Slider, "slider scrubber", name="scrubber", start=0, end=1, value=1, step=0.001, **local
+    def __init__(self, widgets: WidgetFactory, script_class: str, **parts: Any) -> None:
+        """`script_class` names a class of the page's scripts, which gets the `parts` as fields."""
+        self._time = Range1d(0, 1, name=f"{script_class}_time")
+        # It hides the future. The browser moves it, so that playing sends no messages.
+        self._veil = BoxAnnotation(
+            left=0, visible=False, fill_alpha=0.88, line_width=1.5, line_alpha=0.45, syncable=False
         )
-        scrubber.update(title="Time", show_value=False, tooltips=False)
-        speed = widgets.styled(
-            RadioButtonGroup, "choice not-in-tour", labels=list(_SPEEDS), active=1, **local
-        )
-        clock = widgets.html("clock", **local)
-        self._message = PlayerMessage(name="player")
-        parts = {
+        self._veil.update(level="annotation", styles=theme.INK | theme.PAPER)
+        play = widgets.styled(Button, "primary play", label="Play", syncable=False)
+        scrubber = widgets.styled(Slider, "slider scrubber", start=0, end=1, value=1, step=0.001)
+        scrubber.update(title="Time", show_value=False, tooltips=False, syncable=False)
+        clock = widgets.html("clock", syncable=False)
+        self._code = f"dmmviz.player(dmmviz.{script_class}, parts)"
+        self._parts = parts | {
             "play": play,
             "scrubber": scrubber,
-            "speed": speed,
-            "speeds": list(_SPEEDS.values()),
             "clock": clock,
-            "message": self._message,
-            "veil": plots.veil,
-            "series": plots.series,
-            "readouts": self.readouts,
+            "veil": self._veil,
         }
+        play.js_on_click(self.call("toggle()"))
+        scrubber.js_on_change("value", self.call("draw()"))
+        self.view = widgets.box("transport", play, scrubber, clock)
 
-        def call(method: str) -> CustomJS:
-            return CustomJS(args={"parts": parts}, code=f"dmmviz.player(parts).{method}")
+    def call(self, method: str) -> CustomJS:
+        return CustomJS(args={"parts": self._parts}, code=f"{self._code}.{method}")
 
-        play.js_on_click(call("toggle()"))
-        scrubber.js_on_change("value", call("draw()"))
-        show_end = call("showEnd()")
-        for source in plots.series:
-            source.js_on_change("data", show_end)
-        self._message.js_on_change("replays", call("replay()"))
-        steps = (
-            widgets.button("Step back", call("step(-1)"), "not-in-tour"),
-            widgets.button("Step", call("step(1)"), "not-in-tour"),
+    def figure(self, x_label: str | None, y_label: str, **options: Any) -> Any:
+        """Return an empty plot on the time axis."""
+        plot = theme.new_figure(x_label, y_label, x_range=self._time, **options)
+        plot.add_layout(self._veil)
+        return plot
+
+    def span(self, duration: float) -> None:
+        set_span(self._time, 0, 1.02 * (duration or 1))
+
+
+class SteppingPlayer(Player):
+    """A player that can also go step by step, and at three speeds."""
+
+    def __init__(self, widgets: WidgetFactory, script_class: str, **parts: Any) -> None:
+        speed = widgets.styled(
+            RadioButtonGroup, "choice not-in-tour", labels=list(_SPEEDS), active=1, syncable=False
         )
-        self.view = widgets.box("transport", play, *steps, scrubber, clock, speed)
-
-    def replay(self) -> None:
-        """Play the runs from their start."""
-        self._message.replays += 1
+        super().__init__(widgets, script_class, speed=speed, speeds=[*_SPEEDS.values()], **parts)
+        steps = [
+            widgets.button("Step back", self.call("step(-1)"), "not-in-tour"),
+            widgets.button("Step", self.call("step(1)"), "not-in-tour"),
+        ]
+        play, *others = self.view.children
+        self.view.children = [play, *steps, *others, speed]

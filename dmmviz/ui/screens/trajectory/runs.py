@@ -1,139 +1,157 @@
-"""The plots of two runs against time. They share their data, their time axis and their playback."""
+"""What the cards of the two runs share: their request, their data and their playback."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
-from bokeh.models import (
-    BoxAnnotation,
-    ColumnDataSource,
-    DataRange1d,
-    GlyphRenderer,
-    LinearColorMapper,
-    Plot,
-    Range1d,
-)
+import param
+from bokeh.models import ColumnDataSource, GlyphRenderer, LayoutDOM, Range1d
 
-from dmmviz.experiments.recordings.ordering import settling_order
-from dmmviz.experiments.recordings.pair import ThinnedTrajectory
-from dmmviz.machine.outcome import Outcome
+from dmmviz.experiments.recordings.pair import PairRequest, ThinnedTrajectory, TrajectoryPair
+from dmmviz.experiments.recordings.plane import Plane
 from dmmviz.plots import theme
+from dmmviz.runtime.requests import Snapshot
+from dmmviz.ui.framework.cards.card import TRIAL, Card
 from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.screen import Screen
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
+from dmmviz.ui.framework.state.messages import PlayerMessage
+from dmmviz.ui.framework.state.needs import Needs
 from dmmviz.ui.framework.state.settings import Settings
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.screens.trajectory.player import SteppingPlayer
 
-RUN_NAMES, RUN_COLOURS = ("first run", "second run"), (theme.BLUE, theme.ORANGE)
+RUN_NAMES, RUN_COLOURS = ("first run", "second run"), theme.CATEGORIES[:2]
+ONE_START = ("upload", *TRIAL, "instance", "start")
+PROBLEM_CONTROLS = ("n", "alpha_r", "integrator")
 _QUANTITIES = ("step", "unsatisfied", "overlap", "short_memory", "long_memory", "distance")
-_AXIS_WIDTH, _TOOLBAR_WIDTH = 70, 34  # equal for a map and the plot below it
-_UNEVEN_COLUMNS = 500
 
 
-def step_label(run: ThinnedTrajectory, settings: Settings) -> str:
-    """Name a run's time step, which with a reach is only its longest."""
-    return f"Δt {'≤' if settings.reach else '='} {run.dt:g}"
+def chosen_plane(settings: Settings) -> Plane:
+    return Plane(settings.single_trial_setup(), settings.instance, settings.start)
+
+
+def start_columns(plane: Plane, file_name: str | None) -> dict[str, Any]:
+    """Return what a table says of the formula, the machine and the start."""
+    columns = plane.setup.columns(file_name)
+    del columns["instances"], columns["starts"]
+    return columns | {"instance": plane.instance, "start": plane.start}
+
+
+def quantity_of(run: ThinnedTrajectory, key: str) -> np.ndarray:
+    return run.column("voltages")[:, 0] if key == "v1" else run.column(key)
 
 
 def _series(run: ThinnedTrajectory) -> dict[str, Any]:
-    columns = {key: run.column(key) for key in _QUANTITIES}
-    columns |= {"dt": np.full(len(run.frames), run.dt), "v1": run.column("voltages")[:, 0]}
+    columns = {key: quantity_of(run, key) for key in ("v1", *_QUANTITIES)}
+    columns["dt"] = np.full(len(run.frames), run.dt)
     return {key: values.astype(np.float32) for key, values in columns.items()} | {"t": run.times}
 
 
-def _image(run: ThinnedTrajectory, order: np.ndarray) -> dict[str, Any]:
-    times, voltages = run.times, run.column("voltages").astype(np.float32)[:, order]
-    if not np.allclose(times, run.column("step") * run.dt):  # an adaptive step
-        even = np.linspace(0, times[-1], _UNEVEN_COLUMNS)
-        times, voltages = even, voltages[np.searchsorted(times, even, side="right") - 1]
-    half = times[1] / 2 if len(times) > 1 else run.dt / 2
-    place = {"x": [-half], "dw": [times[-1] + 2 * half], "dh": [len(order)]}
-    return {"image": [np.ascontiguousarray(voltages.T)], **place}
+class Playback:
+    """The data of both runs, sent once for all plots. When they change, their end is shown."""
 
-
-class RunPlots:
-    def __init__(self) -> None:
+    def __init__(self, widgets: WidgetFactory) -> None:
         self.series = [ColumnDataSource(name=f"run_{side}") for side in range(2)]
-        self._images = [ColumnDataSource(name=f"run_image_{side}") for side in range(2)]
-        # It hides the future. The browser moves it, so that playing sends no messages.
-        self.veil = BoxAnnotation(
-            left=0, visible=False, fill_alpha=0.88, line_width=1.5, line_alpha=0.45, syncable=False
-        )
-        self.veil.update(level="annotation", styles=theme.INK | theme.PAPER)
-        self._time = Range1d(0, 1, name="run_time")
-        self._rows, self._counts = Range1d(0.5, 1.5), Range1d(0, 1)
-        self.show(())
-        self.show_voltages(())
+        self.readouts = [widgets.html("readout", syncable=False) for _ in range(2)]
+        self.false_clauses = Range1d(0, 1)
+        self.plays_when_ready = False
+        self._shown: TrajectoryPair | None = None
+        self._message = PlayerMessage(name="player")
+        parts = {"series": self.series, "readouts": self.readouts, "message": self._message}
+        self.player = SteppingPlayer(widgets, "RunsPlayer", **parts)
+        show_end = self.player.call("showEnd()")
+        for source in self.series:
+            source.js_on_change("data", show_end)
+        self._message.js_on_change("replays", self.player.call("replay()"))
+        self._fill(())
 
-    def show(self, runs: tuple[ThinnedTrajectory, ...]) -> None:
+    @classmethod
+    def of(cls, screen: Screen) -> "Playback":
+        return screen.part(cls, lambda: cls(screen.widgets))
+
+    def replay(self) -> None:
+        self.plays_when_ready = False
+        self._message.replays += 1
+
+    def show(self, snapshot: Snapshot[PairRequest, TrajectoryPair] | None) -> None:
+        pair = snapshot.result if snapshot else None
+        if pair is not self._shown:
+            self._shown = pair
+            self._fill(pair.runs if pair else ())
+        if self.plays_when_ready and snapshot and snapshot.is_finished:
+            self.replay()
+
+    def _fill(self, runs: tuple[ThinnedTrajectory, ...]) -> None:
         for side, source in enumerate(self.series):
             empty: dict[str, Any] = {key: [] for key in ("t", "dt", "v1", *_QUANTITIES)}
             source.data = _series(runs[side]) if runs else empty
         if runs:
-            set_span(self._time, 0, 1.02 * (max(run.times[-1] for run in runs) or 1))
+            self.player.span(max(run.times[-1] for run in runs))
             most = max(1, *(run.column("unsatisfied").max() for run in runs))
-            set_span(self._counts, 0, 1.05 * most)
+            set_span(self.false_clauses, 0, 1.05 * most)
 
-    def show_voltages(self, runs: tuple[ThinnedTrajectory, ...]) -> None:
-        """Fill the maps. Both take their order of variables from a run that solved, if one did."""
-        if not runs:
-            for source in self._images:
-                source.data = {key: [] for key in ("image", "x", "dw", "dh")}
-            return
-        leader = next((run for run in runs if run.outcome == Outcome.SOLVED), runs[0])
-        order = settling_order(leader.column("voltages"))
-        set_span(self._rows, 0.5, len(order) + 0.5)
-        for source, run in zip(self._images, runs, strict=True):
-            source.data = _image(run, order)
 
-    def figure(self, x_label: str | None, y_label: str, **options: Any) -> Any:
-        """Return an empty plot on the shared time axis."""
-        plot = theme.new_figure(x_label, y_label, x_range=self._time, **options)
-        plot.add_layout(self.veil)
-        return plot
+class RunsCard(Card):
+    """A card on one start that is followed at two time steps."""
+
+    depends_on = ("dt_left", "dt_right", *ONE_START, "x", "y")
+    controls = ("dt_left", "dt_right", *PROBLEM_CONTROLS)
+    hints: ClassVar = {"dt_right": "At the far right, we look for one that gets stuck."}
+    place: Screen
+
+    @Needs
+    def pair(self) -> PairRequest:
+        settings = self.settings
+        position, dts = (settings.x, settings.y), (settings.dt_left, settings.dt_right)
+        # All cards in sight ask for the same runs, whichever of them needs the reference.
+        has_reference = settings.detail == "inside" or "distance" in self.place.solo.plots
+        return PairRequest(chosen_plane(settings), position, dts, has_reference)
+
+    @property
+    def playback(self) -> Playback:
+        return Playback.of(self.place)
+
+    @property
+    def runs(self) -> tuple[ThinnedTrajectory, ...]:
+        return self.pair.result.runs if self.pair else ()
+
+    # Not on `pair` alone: another card may have shown other runs while this one was out of sight.
+    @param.depends("revision", watch=True)
+    def share(self) -> None:
+        self.playback.show(self.pair)
+
+    def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
+        if name == "dt_right":
+            return widgets.slider(name, span=(0.05, 3), hint=self.hints[name])
+        return super().control(widgets, name)
 
     def add_lines(self, plot: Any, key: str, label: str, width: float = 2) -> list[GlyphRenderer]:
         """Draw one quantity of both runs."""
         lines = [
             plot.line("t", key, source=source, color=colour, line_width=width)
-            for source, colour in zip(self.series, RUN_COLOURS, strict=True)
+            for source, colour in zip(self.playback.series, RUN_COLOURS, strict=True)
         ]
         theme.add_hover(
             plot, lines, {"Δt": "@dt{0.[000]}", "step": "@step{0,0}", label: f"@{key}{{0,0.[000]}}"}
         )
         return lines
 
-    def voltage_map(self, side: int) -> Plot:
-        plot = self.figure(None, "Variables", y_range=self._rows)
-        colours = LinearColorMapper(palette=theme.VOLTAGES, low=-1, high=1)
-        image = plot.image(
-            source=self._images[side], x="x", y=0.5, dw="dw", dh="dh", color_mapper=colours
-        )
-        theme.add_hover(plot, [image], {"time": "$x{0.0}", "voltage": "@image{0.00}"})
-        plot.yaxis.ticker = []
-        plot.xaxis.visible = plot.grid.visible = False
-        theme.style(plot, "width").update(
-            min_border_left=_AXIS_WIDTH, min_border_right=_TOOLBAR_WIDTH
-        )
-        return plot
+    def step_label(self, run: ThinnedTrajectory) -> str:
+        """Name a run's time step, which with a reach is only its longest."""
+        has_reach = self.pair and self.pair.request.setup.machine.constants.reach
+        return f"Δt {'≤' if has_reach else '='} {run.dt:g}"
 
-    def false_clauses(self, side: int) -> Plot:
-        plot = self.figure("Time t", "False clauses", y_range=self._counts, css_classes=["lower"])
-        source = self.series[side]
-        line = plot.line("t", "unsatisfied", source=source, color=RUN_COLOURS[side], line_width=2)
-        tips = {"step": "@step{0,0}", "false clauses": "@unsatisfied{0,0}"}
-        theme.add_hover(plot, [line], tips)
-        plot.yaxis.ticker.desired_num_ticks = 3
-        theme.style(plot, "width").update(toolbar_location=None, min_border_right=_TOOLBAR_WIDTH)
-        plot.min_border_left = _AXIS_WIDTH
-        return plot
+    def rows(self) -> Rows:
+        """Yield the quantity that the card is named after, for each kept step of both runs."""
+        for run in self.runs:
+            yield from self.rows_of(run, **{self.key: quantity_of(run, self.key)})
 
-    def quantity(self, key: str, label: str, scale: str = "linear") -> Plot:
-        y_range = DataRange1d(start=0) if scale == "linear" and key != "v1" else DataRange1d()
-        plot = self.figure("Time t", label, y_axis_type=scale, y_range=y_range)
-        theme.anchor(plot, [0], [1 if scale == "log" else 0.01])
-        self.add_lines(plot, key, label)
-        if scale == "log":
-            plot.yaxis.ticker = [m * 10**power for power in range(10) for m in (1, 3)]
-        else:
-            plot.yaxis.ticker.desired_num_ticks = 4
-        plot.xaxis.ticker.desired_num_ticks = 4
-        # All figures share their time axis, so the toolbar above resets this one too.
-        theme.style(plot, "width").toolbar_location = None
-        return plot
+    def rows_of(self, run: ThinnedTrajectory, **columns: np.ndarray) -> Rows:
+        assert self.pair
+        request = self.pair.request
+        shared = start_columns(request.plane, self.settings.file_name)
+        shared |= dict(zip("xy", request.position, strict=True))
+        shared |= {"dt": run.dt, "outcome": run.outcome.label}
+        shared["reference_dt"] = self.pair.result.reference_dt
+        steps = run.column("step").astype(int)
+        return columns_to_rows(shared, step=steps, time=run.times, **columns)

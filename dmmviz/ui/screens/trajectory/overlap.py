@@ -1,19 +1,22 @@
 """The overlap of two runs with the hidden solution, or with the solution that was found."""
 
 import numpy as np
+import param
 from bokeh.core.properties import value
-from bokeh.models import ColumnDataSource, LegendItem, Range1d
+from bokeh.models import Button, ColumnDataSource, LegendItem, Plot, Range1d
 
 from dmmviz.experiments.recordings.overlap import LIFT_OFF, NEAR_SOLUTION
 from dmmviz.experiments.recordings.pair import ThinnedTrajectory, TrajectoryPair
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
+from dmmviz.ui.framework.cards.card import Words
 from dmmviz.ui.framework.cards.ranges import set_span
 from dmmviz.ui.framework.cards.tables import rows_to_columns
-from dmmviz.ui.screens.screen import Screen
-from dmmviz.ui.screens.trajectory.runs import RUN_COLOURS, RUN_NAMES, RunPlots, step_label
+from dmmviz.ui.framework.state.needs import Follows
+from dmmviz.ui.framework.state.parameters import watch
+from dmmviz.ui.framework.widgets.uploads import download_solution
+from dmmviz.ui.screens.trajectory.runs import RUN_COLOURS, RUN_NAMES, RunsCard
 
-_TITLE = "How close is the machine to the solution?"
 _PLANTED_NOTE = (
     "An overlap of 0 is no better than a guess, and 1 is the solution that we hid in the formula. "
     "The machine never sees that solution: only this plot does."
@@ -26,6 +29,10 @@ _WAITING_NOTE = "Your formula has no known solution. The plot appears once a run
 _UNSOLVED_NOTE = "Neither run solved your formula, so there is no solution to compare them with."
 # The tour shows this plot before it has taught the word "absorbed".
 _ENDINGS = {Outcome.SOLVED: "solved", Outcome.ABSORBED: "stuck", Outcome.OUT_OF_STEPS: "unfinished"}
+_NOT_FOUND = {
+    Outcome.SOLVED: "None of the time steps that we tried solves from this start.",
+    Outcome.ABSORBED: "None of the time steps that we tried gets stuck from this start.",
+}
 _NEAR_ZERO, _BOTTOM, _TOP = 0.15, -0.3, 1.2
 
 
@@ -42,7 +49,8 @@ def _describe_run(run: ThinnedTrajectory, is_planted: bool) -> str:
         return "gets stuck near 0" if abs(last.overlap) < _NEAR_ZERO else "gets stuck"
     if is_planted and last.overlap < NEAR_SOLUTION:
         return "finds a solution far from the hidden one"
-    return f"{'lifts off and ' * (is_planted and _lifts_off(run))}solves at t = {last.time:,.1f}"
+    solves = f"solves at t = {last.time:,.1f}"
+    return f"lifts off and {solves}" if is_planted and _lifts_off(run) else solves
 
 
 def describe(pair: TrajectoryPair, *, is_planted: bool) -> str:
@@ -58,46 +66,81 @@ def describe(pair: TrajectoryPair, *, is_planted: bool) -> str:
     return f"The first run {first}. The second {second}."
 
 
-class OverlapCard:
-    def __init__(self, screen: Screen, plots: RunPlots) -> None:
-        self._settings, self._overlaps = screen.settings, Range1d(_BOTTOM, _TOP)
-        self._plot = plot = plots.figure(
+class Overlap(RunsCard):
+    key, title = "overlap", "How close is the machine to the solution?"
+    css_classes = "overlap"
+
+    def build(self) -> Plot:
+        self._overlaps = Range1d(_BOTTOM, _TOP)
+        self._plot = plot = self.playback.player.figure(
             "Time t", "Overlap", y_range=self._overlaps, name="overlap"
         )
         self._ends = ColumnDataSource(name="overlap_ends")
         self._labels = ColumnDataSource(name="overlap_labels")
+        self._mark((), is_planted=True)
         plot.hspan([0, 1], color=theme.GREY, line_dash="dashed")
-        lines = plots.add_lines(plot, "overlap", "overlap", width=2.5)
+        lines = self.add_lines(plot, "overlap", "overlap", width=2.5)
         plot.scatter("t", "overlap", source=self._ends, color="colour", marker="marker", size=11)
         theme.add_text(plot, self._labels, x_offset="shift", y_offset=-4, text_align="align")
         self._legend = [LegendItem(label=value(""), renderers=[line]) for line in lines]
         theme.add_legend(plot, items=self._legend, orientation="horizontal")
         plot.yaxis.ticker = [-1, -0.5, 0, 0.5, 1]
-        theme.style(plot, "width")
-        self._card = screen.build_card("overlap", _TITLE, classes="overlap")
-        self.view = self._card.view
+        return theme.style(plot, "width")
 
-    def show(self, pair: TrajectoryPair | None) -> None:
-        runs, is_planted = pair.runs if pair else (), self._settings.upload is None
-        is_over = bool(runs) and all(run.outcome for run in runs)
-        is_known = is_planted or bool(runs and np.isfinite(runs[0].frames[0].overlap))
-        is_unsolved = bool(pair and is_over and not is_planted and pair.solution is None)
-        self._card.show(*[self._plot] * (not is_unsolved))
-        self.view.css_classes = ["box", "card", "overlap", *["table"] * is_unsolved]
+    @Follows
+    def is_planted(self) -> bool:
+        return self.settings.upload is None
+
+    @property
+    def _is_over(self) -> bool:
+        return bool(self.runs) and all(run.outcome for run in self.runs)
+
+    @property
+    def _has_overlaps(self) -> bool:
+        return self.is_planted or bool(self.runs and np.isfinite(self.runs[0].frames[0].overlap))
+
+    @property
+    def _solution(self) -> np.ndarray | None:
+        return self.pair.result.solution if self.pair else None
+
+    @property
+    def _has_nothing_to_compare(self) -> bool:
+        return self._is_over and not self.is_planted and self._solution is None
+
+    @param.depends("pair", "is_planted", watch=True)
+    def draw(self) -> None:
+        self.plots = [] if self._has_nothing_to_compare else [self._plot]
         for side, item in enumerate(self._legend):
-            item.label = value(self._legend_label(side, runs[side] if runs else None))
-        self._mark(runs if is_known else (), is_planted)
-        if not is_known:
-            self._card.set_note(_UNSOLVED_NOTE if is_unsolved else _WAITING_NOTE)
-        else:
-            finding = describe(pair, is_planted=is_planted) if pair and is_over else ""
-            self._card.set_note(_PLANTED_NOTE if is_planted else _FOUND_NOTE, finding=finding)
+            item.label = value(self._legend_label(side))
+        self._mark(self.runs if self._has_overlaps else (), self.is_planted)
 
-    def _legend_label(self, side: int, run: ThinnedTrajectory | None) -> str:
-        if run is None:
+    def words(self) -> Words:
+        if not self._has_overlaps:
+            return Words(note=_UNSOLVED_NOTE if self._has_nothing_to_compare else _WAITING_NOTE)
+        note = _PLANTED_NOTE if self.is_planted else _FOUND_NOTE
+        if not (self.pair and self._is_over):
+            return Words(note=note)
+        pair = self.pair.result
+        warning = " ".join(_NOT_FOUND[outcome] for outcome in pair.not_found)
+        return Words(note=note, warning=warning, result=describe(pair, is_planted=self.is_planted))
+
+    def solution_button(self) -> Button:
+        widgets = self.place.widgets
+
+        def download() -> None:
+            if self._solution is not None:
+                download_solution(widgets, self._solution)
+
+        button = widgets.button("Download the solution", download)
+        watch(self, ["pair"], lambda: button.update(disabled=self._solution is None))
+        return button
+
+    def _legend_label(self, side: int) -> str:
+        if not self.runs:
             return RUN_NAMES[side]
+        run = self.runs[side]
         ending = f": {_ENDINGS[run.outcome]}" if run.outcome else ""
-        return f"{RUN_NAMES[side]}, {step_label(run, self._settings)}{ending}"
+        return f"{RUN_NAMES[side]}, {self.step_label(run)}{ending}"
 
     def _mark(self, runs: tuple[ThinnedTrajectory, ...], is_planted: bool) -> None:
         ended = [
