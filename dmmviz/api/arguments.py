@@ -23,10 +23,12 @@ from dmmviz.settings import SettingError, declared, python_value, require_known
 from dmmviz.trials.machine import own_settings
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import CONSTANTS, Setup
+from dmmviz.trials.step_function import StepFunction
 
 CnfSources = CnfSource | Iterable[CnfSource]
 # A function of one clause, equations as text, or the table that a saved result holds.
 RuleFunction = Callable[..., Any] | str | Mapping[str, Any]
+AnyIntegrator = str | Tableau | StepFunction | Callable[..., Any]
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
@@ -36,8 +38,10 @@ def setup_from(
     """Build the setup that a call's arguments describe."""
     if isinstance(values.get("n"), Formula | os.PathLike):
         raise SettingError("n", "is a number of variables; pass a formula as cnf=")
-    if isinstance(values.get("integrator"), Mapping):
-        values["integrator"] = Tableau.from_data(values["integrator"])
+    if isinstance(integrator := values.get("integrator"), Mapping):
+        values["integrator"] = Tableau.from_data(integrator)
+    elif callable(integrator):
+        values["integrator"] = StepFunction(integrator)
     given = Rule.from_data(rule) if isinstance(rule, Mapping) else rule
     traced = None if given is None else as_rule(given)
     require_known(constants, [*CONSTANTS, *own_settings(traced), *values])

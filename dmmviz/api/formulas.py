@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from dmmviz.api.arguments import RuleFunction, as_voltages, read_given, setup_from
@@ -14,9 +13,9 @@ from dmmviz.runtime.shortage import refusing_without_memory
 from dmmviz.settings import Setting, SettingError
 from dmmviz.trials.problem import Planted
 from dmmviz.trials.setup import INDEX, SETTINGS, Sampling
+from dmmviz.trials.step_function import ACT_ON_THE_STEP, CheckedEquations
 
 _INSTANCE = Setting("Instance", span=INDEX, name="instance")
-_ACT_ON_THE_STEP = ("reach", "voltage_noise", "memory_noise")
 
 
 @refusing_without_memory
@@ -52,7 +51,7 @@ def planted(
     return formula
 
 
-class Equations:
+class Equations(CheckedEquations):
     """The machine on one formula, in plain NumPy and float64, for an integrator of your own.
 
     A state is one array: `n_variables` voltages, and then a short and a long memory for each of
@@ -76,46 +75,14 @@ class Equations:
     def __init__(
         self, formula: CnfSource, *, rule: RuleFunction | None = None, **constants: Any
     ) -> None:
-        for name in constants.keys() & _ACT_ON_THE_STEP:
-            raise SettingError(name, "changes the step and not the flow; put it in your integrator")
+        if given_changes := constants.keys() & ACT_ON_THE_STEP:
+            problem = "changes the step and not the flow; put it in your integrator"
+            raise SettingError(min(given_changes), problem)
         machine = setup_from(None, rule, constants).machine
         if isinstance(given := read_given("formula", formula), Ensemble):
             raise SettingError("formula", "must be one formula, not a folder or a list of them")
-        self._equations = machine.equations(given)
-        self.n_variables, self.n_clauses = given.n_variables, given.n_clauses
-
-    def __repr__(self) -> str:
-        rule = f", rule {self._equations.rule}" if self._equations.rule else ""
-        return f"<Equations of {self.n_variables:,} variables and {self.n_clauses:,} clauses{rule}>"
-
-    def _checked(self, state: ArrayLike) -> Vector:
-        state, size = np.asarray(state, dtype=np.float64), self.n_variables + 2 * self.n_clauses
-        if state.shape != (size,):
-            wanted = f"{size:,} numbers, as `start` gives them"
-            raise SettingError("state", f"must be {wanted}, not of shape {state.shape}")
-        if np.isnan(state).any():
-            raise SettingError("state", f"has NaN at entry {np.isnan(state).argmax():,}")
-        return state
+        super().__init__(machine.equations(given))
 
     def start(self, voltages: ArrayLike) -> Vector:
         """Return the first state for `voltages` from -1 to 1: each clause has s = C and l = 1."""
         return self._equations.start(as_voltages(voltages, self.n_variables))
-
-    def flow(self, state: ArrayLike, dt: float | None = None) -> Vector:
-        """Return the rate of change of each entry of a `state`, bounds ignored.
-
-        Only a rule that reads the time step needs `dt`.
-        """
-        return self._equations.flow(self._checked(state), dt)
-
-    def clip(self, state: ArrayLike) -> Vector:
-        """Return a `state` within its bounds. Our integrators clip every stage and every step."""
-        return self._equations.clip(self._checked(state))
-
-    def is_solved(self, state: ArrayLike) -> bool:
-        """Tell whether the signs of a `state`'s voltages satisfy every clause."""
-        return self._equations.is_solved(self._checked(state))
-
-    def split(self, state: ArrayLike) -> list[Vector]:
-        """Return the voltages, the short memories and the long memories of a `state` or a flow."""
-        return self._equations.split(self._checked(state))

@@ -6,13 +6,20 @@ from html import escape
 from typing import TYPE_CHECKING, Any, Literal
 
 from dmmviz.api import jupyter
-from dmmviz.api.arguments import CnfSources, RuleFunction, check_plot, file_name, listed, setup_from
+from dmmviz.api.arguments import (
+    AnyIntegrator,
+    CnfSources,
+    RuleFunction,
+    check_plot,
+    file_name,
+    listed,
+    setup_from,
+)
 from dmmviz.experiments.sweeps.axis import choose_axis
 from dmmviz.experiments.sweeps.blocking import run_sweep
 from dmmviz.experiments.sweeps.job import SweepRequest
 from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.fits.errors import Estimate
-from dmmviz.machine.integrators import Tableau
 from dmmviz.plots.labels import describe, equation, symbol
 from dmmviz.runtime.shortage import refusing_without_memory
 from dmmviz.settings import SettingError
@@ -148,7 +155,7 @@ class SweepResult(Sweep):
 def sweep(
     n: int = Planted.n,
     alpha_r: float = Planted.alpha_r,
-    integrator: str | Tableau = Machine.integrator,
+    integrator: AnyIntegrator = Machine.integrator,
     *,
     dt: float | Iterable[float] | None = None,
     over: str = "dt",
@@ -171,7 +178,9 @@ def sweep(
     Args:
         n: The variables of each planted formula, from 20 to 1,000,000.
         alpha_r: Its clauses for each variable, from 3 to 10.
-        integrator: "euler", "trapezoid", "rk4", or a `Tableau`.
+        integrator: "euler", "trapezoid", "rk4", a `Tableau`, or a function of
+            `(equations, state, dt)` that returns the next state. `equations` has the `flow`,
+            `clip`, `split` and `is_solved` of `Equations`. It runs in NumPy, which is far slower.
         dt: One time step or several. With `over`, it must be one.
         over: The setting that varies in place of Δt: `n`, `alpha_r`, `p0`, `start_overlap`, or any
             constant.
@@ -186,7 +195,7 @@ def sweep(
         starts: The trials on each formula, from random first voltages.
         max_steps: The step budget of a trial. By default it grows with N and with 1/Δt.
         seed: The same seed gives the same formulas, starts and noise.
-        workers: The most threads to use, by default one for each core.
+        workers: The most threads to use, by default one for each core, or 1 for a step function.
         early_stop: True stops absorbed trials where that is known to be safe, and False never
             does. "always" stops them on your files, rules and tableaux too. That is faster, but a
             trial which would have recovered and solved is then counted as absorbed.
@@ -218,6 +227,8 @@ def sweep(
         raise SettingError("progress", f"must be a function, not {progress!r:.60}")
     setup = setup_from(cnf, rule, constants, integrator=integrator, **problem | sampling)
     axis, swept = choose_axis(setup, over, listed("dt", dt), listed("values", values))
+    if setup.machine.step_function:  # Python runs one thread at a time
+        workers = workers or 1
     with jupyter.progress_bar() as bar:
         report = bar if progress is None else progress
         ended = run_sweep(SweepRequest(setup, swept, axis), workers, report).snapshot().sweep

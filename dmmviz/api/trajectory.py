@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from dmmviz.api import jupyter
 from dmmviz.api.arguments import (
+    AnyIntegrator,
     CnfSources,
     RuleFunction,
     as_voltages,
@@ -15,7 +16,6 @@ from dmmviz.api.arguments import (
     setup_from,
 )
 from dmmviz.experiments.recordings.trajectory import TrajectoryData, record
-from dmmviz.machine.integrators import Tableau
 from dmmviz.plots.labels import describe, equation
 from dmmviz.runtime.shortage import refusing_without_memory
 from dmmviz.settings import Range, Setting, SettingError
@@ -98,7 +98,7 @@ class Trajectory(TrajectoryData):
 def trajectory(
     n: int = Planted.n,
     alpha_r: float = Planted.alpha_r,
-    integrator: str | Tableau = Machine.integrator,
+    integrator: AnyIntegrator = Machine.integrator,
     *,
     dt: float = 0.1,
     seed: int = Sampling.seed,
@@ -118,7 +118,7 @@ def trajectory(
 
     Args:
         n, alpha_r, p0: The size, the clause ratio and the planting of the formula.
-        integrator: "euler", "trapezoid", "rk4", or a `Tableau`.
+        integrator: "euler", "trapezoid", "rk4", a `Tableau`, or a step function, as for `sweep`.
         dt: The time step, from 0.0001 to 10. With `reach` it is the largest, and `times` are
             unevenly spaced.
         seed, instance, start: Which formula, first voltages and noise the trial has.

@@ -1,5 +1,6 @@
 """The machine that a trial runs: its integrator, its constants, and perhaps a user's rule."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -10,6 +11,7 @@ from dmmviz.machine.integrators import INTEGRATORS, Tableau
 from dmmviz.machine.rules.rule import Rule
 from dmmviz.machine.rules.text import current_text
 from dmmviz.settings import Also, Range, Setting, SettingError, check_all, declared
+from dmmviz.trials.step_function import ACT_ON_THE_STEP, StepFunction
 
 CONSTANTS = declared(Constants)
 _INTEGRATOR = Setting(
@@ -18,7 +20,7 @@ _INTEGRATOR = Setting(
     options={name: integrator.label for name, integrator in INTEGRATORS.items()},
     phrase="{}",
     is_always_named=True,
-    also=Also("a Tableau", lambda value: isinstance(value, Tableau)),
+    also=Also("a Tableau", lambda value: isinstance(value, Tableau | StepFunction)),
 )
 _ANY_SIZE = Range(-(10**9), 10**9)
 # Settings, arguments, keys of specs and columns, with which a rule's constant would be confused.
@@ -28,7 +30,7 @@ TAKEN_NAMES = frozenset(
     version file outcome steps trials solved absorbed out_of_steps median_solved_steps
     evaluations_per_solution solved_fraction solved_fraction_low solved_fraction_high dt_c
     dt_c_error steepness steepness_error dt_95 dt_95_error dt_95_measured dt_95_measured_error
-    why_no_fit warning""".split()  # noqa: SIM905
+    why_no_fit warning cls self""".split()  # noqa: SIM905
 )
 
 
@@ -45,12 +47,15 @@ def own_settings(rule: Rule | None) -> dict[str, Setting]:
 
 @dataclass(frozen=True)
 class Machine:
-    integrator: Annotated[str | Tableau, _INTEGRATOR] = "euler"
+    integrator: Annotated[str | Tableau | StepFunction, _INTEGRATOR] = "euler"
     constants: Constants = Constants()
     rule: Rule | None = None  # in place of the paper's equations
 
     def __post_init__(self) -> None:
         check_all(self)
+        for name in ACT_ON_THE_STEP:
+            if self.step_function and getattr(self.constants, name):
+                raise SettingError(name, "changes the step, so put it in your step function")
 
     @classmethod
     def of(cls, values: Mapping[str, Any], rule: Rule | None) -> "Machine":
@@ -92,7 +97,13 @@ class Machine:
 
     @property
     def method(self) -> Tableau:
+        if self.step_function:
+            return self.step_function.stand_in
         return self.tableau or INTEGRATORS[str(self.integrator)]
+
+    @property
+    def step_function(self) -> StepFunction | None:
+        return self.integrator if isinstance(self.integrator, StepFunction) else None
 
     @property
     def tableau(self) -> Tableau | None:
@@ -101,8 +112,8 @@ class Machine:
 
     @property
     def is_users(self) -> bool:
-        """Whether it has a user's rule or tableau, of whose ways of failing we know nothing."""
-        return bool(self.rule or self.tableau)
+        """Whether it has a user's rule or integrator, of whose ways of failing we know nothing."""
+        return bool(self.rule or self.tableau or self.step_function)
 
     @property
     def own_constants(self) -> dict[str, float]:
@@ -120,8 +131,13 @@ class Machine:
     @property
     def columns(self) -> dict[str, Any]:
         """What a table says of the integrator and the rule."""
-        name = str(self.integrator)
-        if self.tableau and name in INTEGRATORS:
-            name += " (tableau)"
-        rule = {"rule": str(self.rule), **self.own_constants} if self.rule else {}
-        return {"integrator": name, **rule}
+        columns: dict[str, Any] = {"integrator": str(self.integrator)}
+        if tableau := self.tableau:
+            if tableau.name in INTEGRATORS:
+                columns["integrator"] += " (tableau)"
+            # A mark, which tells two tableaux of one name apart.
+            entries = repr((tableau.a, tableau.b)).encode()
+            columns["tableau"] = f"#{hashlib.sha256(entries).hexdigest()[:6]}"
+        if self.rule:
+            columns |= {"rule": str(self.rule), **self.own_constants}
+        return columns

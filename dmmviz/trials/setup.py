@@ -197,7 +197,8 @@ class Setup:
 
         Users' formulas have no `p0`, and a user's machine adds `rule` or `tableau`.
         """
-        tableau = {"tableau": self.machine.tableau} if self.machine.tableau else {}
+        own = self.machine.tableau or self.machine.step_function
+        tableau = {"tableau": own} if own else {}
         return {k: x for k, x in self.values.items() if k not in _VARY_ALONG_A_CURVE} | tableau
 
     def changed(self, **values: Any) -> "Setup":

@@ -12,7 +12,9 @@ from dmmviz.formulas.formula import Formula
 from dmmviz.formulas.streams import Purpose, Stream
 from dmmviz.machine.kernel.batch import Batch, Trial
 from dmmviz.machine.outcome import AbsorptionRule
+from dmmviz.settings import SettingError
 from dmmviz.trials import costs, heuristics
+from dmmviz.trials.numpy_batch import NumpyBatch
 from dmmviz.trials.setup import Condition, Setup
 
 # More starts than this are split over several tasks, which bounds a task's memory.
@@ -59,6 +61,22 @@ def _noise_keys(setup: Setup, instance: int, first: int, count: int) -> list[int
     return stream.keys(count)
 
 
+def _trials(
+    conditions: Sequence[Condition],
+    count: int,
+    absorption: AbsorptionRule | None,
+    instance: int,
+    first: int,
+) -> list[Trial]:
+    trials = []
+    for setup, dt, _ in conditions:
+        machine, budget = setup.machine, heuristics.budget(setup, dt)
+        ending = absorption or heuristics.absorption_rule(setup)
+        for start, key in enumerate(_noise_keys(setup, instance, first, count)):
+            trials.append(Trial(start, dt, budget, machine.constants, ending, key, machine.rule))
+    return trials
+
+
 def start_batch(
     conditions: Sequence[Condition],
     formula: Formula,
@@ -75,15 +93,28 @@ def start_batch(
     a sweep's do, unless `absorption` says otherwise. `instance` and the number of the `first` start
     fix the noise, and with `shares_noise` every start gets that of the first.
     """
-    trials = []
-    for setup, dt, _ in conditions:
-        machine, budget = setup.machine, heuristics.budget(setup, dt)
-        ending = absorption or heuristics.absorption_rule(setup)
-        keys = _noise_keys(setup, instance, first, len(starts))
-        for start in range(len(starts)):
-            key = keys[0 if shares_noise else start]
-            trials.append(Trial(start, dt, budget, machine.constants, ending, key, machine.rule))
-    return Batch(formula, conditions[0].setup.machine.method, starts, trials)
+    machine = conditions[0].setup.machine
+    if machine.step_function:
+        raise SettingError("integrator", "can be a function only in `sweep` and `trajectory`")
+    trials = _trials(conditions, len(starts), absorption, instance, first)
+    if shares_noise:
+        trials = [trial._replace(noise_key=trials[0].noise_key) for trial in trials]
+    return Batch(formula, machine.method, starts, trials)
+
+
+def start_any_batch(
+    conditions: Sequence[Condition],
+    formula: Formula,
+    starts: NDArray[np.float32],
+    *,
+    instance: int,
+    first: int,
+) -> Batch | NumpyBatch:
+    """Do as `start_batch` does, but take a step function too, which the kernel cannot run."""
+    if method := conditions[0].setup.machine.step_function:
+        trials = _trials(conditions, len(starts), None, instance, first)
+        return NumpyBatch(formula, method, starts, trials)
+    return start_batch(conditions, formula, starts, instance=instance, first=first)
 
 
 class TaskResult(NamedTuple):
@@ -93,6 +124,7 @@ class TaskResult(NamedTuple):
     steps: NDArray[np.int64]
     lane_steps: int = 0
     busy_lane_steps: int = 0
+    evaluations: NDArray[np.int64] | None = None  # counted only for a step function
 
 
 @dataclass(frozen=True)
@@ -142,7 +174,7 @@ class Task:
         formula = setup.instance(self.instance)
         yield None
         starts = start_voltages(setup, self.instance, self.starts)
-        batch = start_batch(
+        batch = start_any_batch(
             self.conditions, formula, starts, instance=self.instance, first=self.starts.start
         )
         del starts  # the batch has a copy
@@ -156,6 +188,7 @@ class Task:
                 batch.steps.reshape(-1, count).copy(),
                 batch.lane_steps,
                 batch.busy_lane_steps,
+                batch.evaluations.reshape(-1, count) if isinstance(batch, NumpyBatch) else None,
             )
             if batch.done:
                 return result

@@ -103,7 +103,7 @@ def test_the_early_stop_is_there_for_the_asking(machine):
     )
     assert (whole.points[0].steps == whole.points[0].budget).all()
     assert stopped.points[0].absorbed == 20 and stopped.points[0].steps.max() < 50
-    assert "early_stop always" in repr(stopped)
+    assert "early stop always" in repr(stopped)
 
 
 def test_an_edited_rule_never_meets_stale_code():

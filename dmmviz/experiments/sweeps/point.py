@@ -25,6 +25,8 @@ class Point:
     outcomes: NDArray[np.int8] = field(repr=False)
     steps: NDArray[np.int64] = field(repr=False)
     swept: float | None = None  # the value of the swept setting, if that is not Δt
+    # Counted for a step function, as the mean over the solved trials. A tableau has its stages.
+    evaluations_per_step: float | None = None
     _percentiles: dict[int, Estimate] = field(default_factory=dict, init=False, repr=False)
 
     @property

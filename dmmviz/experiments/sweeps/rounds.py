@@ -10,6 +10,7 @@ import numpy as np
 from dmmviz.experiments.sweeps.axis import OVER_DT, Axis
 from dmmviz.experiments.sweeps.point import Point
 from dmmviz.machine.kernel.width import LANES
+from dmmviz.machine.outcome import Outcome
 from dmmviz.runtime.system import usable_cores
 from dmmviz.trials import heuristics
 from dmmviz.trials.setup import Setup
@@ -64,8 +65,14 @@ def gather(tasks: Sequence[Task], results: Sequence[TaskResult]) -> list[Point]:
         setup = last.conditions[row].setup
         shape = last.instance + 1, setup.sampling.starts
         outcomes, steps = np.zeros(shape, dtype=np.int8), np.zeros(shape, dtype=np.int64)
+        evaluations = 0  # of the solved trials
         for task, row, result in parts:
             where = np.s_[task.instance, task.starts.start : task.starts.stop]
             outcomes[where], steps[where] = result.outcomes[row], result.steps[row]
-        points.append(Point(dt, heuristics.budget(setup, dt), outcomes, steps, swept))
+            if result.evaluations is not None:
+                evaluations += int(result.evaluations[row, outcomes[where] == Outcome.SOLVED].sum())
+        per_step = None
+        if setup.machine.step_function:
+            per_step = evaluations / max(1, int(steps[outcomes == Outcome.SOLVED].sum()))
+        points.append(Point(dt, heuristics.budget(setup, dt), outcomes, steps, swept, per_step))
     return points

@@ -176,8 +176,10 @@ class Sweep:
 
     def evaluations_per_solution(self, point: Point) -> float | None:
         """Return the cost by which to compare integrators; see `Point.steps_per_solution`."""
-        steps = point.steps_per_solution
-        return None if steps is None else steps * self.setup.machine.method.stages
+        steps, counted = point.steps_per_solution, point.evaluations_per_step
+        if steps is None:
+            return None
+        return steps * (self.setup.machine.method.stages if counted is None else counted)
 
     def rows(self) -> list[dict[str, Any]]:
         """Return the settings and counts of each point, under the keys of the JSON."""
