@@ -63,12 +63,14 @@
   }
 
   // Bokeh makes all buttons of a group anew when its labels change, and so drops the focus.
-  let focusPath = []
-  addEventListener("focusin", (event) => (focusPath = event.composedPath()))
+  let focused = { path: [], index: 0 }
+  addEventListener("focusin", (event) => {
+    const path = /** @type {any[]} */ (event.composedPath())
+    focused = { path, index: [...(path[0].parentNode?.children ?? [])].indexOf(path[0]) }
+  })
   dmmviz.keepFocusIn = (group) => {
-    const view = [...dmmviz.views()].find(({ model }) => model == group)
-    if (!focusPath.includes(view?.el)) return
-    requestAnimationFrame(() => view.shadow_el.querySelectorAll("button")[group.active]?.focus())
+    const view = [...dmmviz.views()].find(({ model }) => model == group), { path, index } = focused
+    if (path.includes(view?.el)) requestAnimationFrame(() => view.shadow_el.querySelectorAll("button")[index]?.focus())
   }
 
   // Folds and figures come and go, so look again as the focus moves.

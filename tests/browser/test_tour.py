@@ -56,8 +56,7 @@ def test_the_focus_outlasts_the_button_that_had_it(server, open_tab):
     last = [lesson for lesson in read_tour() if not lesson.is_optional][-1]
     tab = open_tab(server, "screen=why&n=20")
     tab.button("More…").press("Enter")
-    tab.sees("Why not higher orders?")
-    focus_is("What breaks?")
+    focus_is("Why not higher orders?")
     for button, focused in ("#tour-more", "Next"), ("#tour-next", "Why"):
         tab.page.evaluate(f"dmmviz.ask('visit', 'tour={last.name}')")
         expect(tab.page.locator("#tour-more")).to_be_visible()
