@@ -82,8 +82,9 @@
     dmmviz.describeControls()
     if (mode == "tour") dmmviz.focusTourAction([...controls, ...cards])
     if (isSolo && mode == "enlarged" && !shown) document.getElementById("leave-solo").focus()
-    if (!isSolo && shown.mode == "enlarged" && shown.cards[0]) focusButton(shown.cards[0])
-    shown = isSolo ? { mode, cards } : null
+    if (!isSolo && shown.wasTour) root("navigation").shadow_el.querySelector(".bk-active")?.focus()
+    else if (!isSolo && shown.mode == "enlarged" && shown.cards[0]) focusButton(shown.cards[0])
+    shown = isSolo ? { mode, cards, wasTour: mode == "tour" || shown?.wasTour } : null
     redraw()
   }
 

@@ -6,18 +6,9 @@
   const tour = () => dmmviz.model("tour")
   const endsPart = (index) => index + 1 == tour().main_steps || index + 1 == tour().steps.length
 
-  const focusScreens = () => {
-    const tabs = Bokeh.index.roots.find((view) => view.model.name == "navigation")
-    tabs?.shadow_el.querySelector(".bk-active")?.focus()
-  }
-
   dmmviz.showTourStep = () => {
     const { step, steps, main_steps: mainSteps } = tour(), index = steps.indexOf(step)
-    if (!step) {
-      if (shownStep) requestAnimationFrame(focusScreens) // the button that closed the tour is gone
-      shownStep = ""
-      return
-    }
+    if (!step) return void (shownStep = "")
     for (const part of ["title", "text", "task", "outcome"])
       element(`tour-${part}`).innerHTML = tour()[part == "text" ? "story" : part]
     element("tour-count").textContent =
