@@ -91,7 +91,7 @@ def test_the_script_in_the_docs_is_live(apps, visit):
         page = visit(apps, "own_app")
         page.get_by_role("cell", name="rk4").first.wait_for()
         page.wait_for_function(
-            "Bokeh.documents[0].get_model_by_name('basin_points').data.a.length > 5"
+            "Bokeh.documents[0].get_model_by_name('basin_points').data.y.length > 5"
         )
         if is_first:
             page.close()

@@ -17,7 +17,7 @@ def test_each_control_changes_the_plotted_data(server, open_tab):
         box = tab.on_plot(name, "plot.el.getBoundingClientRect().toJSON()")
         assert box["height"] > 200 and box["bottom"] <= 768 and box["right"] <= 1366
     expected = dmmviz.sweep(50, instances=8, starts=4)
-    assert tab.column("basin_points", "a") == [point.fraction for point in expected.points]
+    assert tab.column("basin_points", "y") == [point.fraction for point in expected.points]
     tab.sees(str(expected.fit.critical))
 
     tab.changes("plateau_curves", "ys", lambda: tab.type("Time step Δt", 0.4))
@@ -83,7 +83,7 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     tab.button("How Δt is turned into p").click()
     tab.button("Against δ").click()
     tab.until(lambda: min(tab.column("ratio_points", "x")) < 0)
-    assert tab.column("ratio_points", "a") == tab.column("basin_points", "a")
+    assert tab.column("ratio_points", "y") == tab.column("basin_points", "y")
     for dimension in (10, 100_000):
         tab.changes("ratio_curve", "p", lambda: tab.type("Bonds per site D", dimension))  # noqa: B023
         low, high = tab.on_plot("ratio", "[plot.model.x_range.start, plot.model.x_range.end]")
@@ -94,13 +94,13 @@ def test_the_model_the_zoom_and_downloads(server, open_tab):
     tab.drag("basin", (0.4, 0.9), (0.6, 0.2))
     view = "[plot.model.x_range.start, plot.model.x_range.end]"
     tab.until(lambda: tab.on_plot("basin", view) == pytest.approx([0.4, 0.6], abs=0.01))
-    tab.changes("basin_points", "a", tab.button("RK4").click)
+    tab.changes("basin_points", "y", tab.button("RK4").click)
     left, right = tab.on_plot("basin", view)
-    assert all(left < dt < right for dt in tab.column("basin_points", "dt"))
+    assert all(left < dt < right for dt in tab.column("basin_points", "x"))
 
     rows = list(csv.DictReader(io.StringIO(tab.table("basin").decode("utf-8-sig"))))
     rows = [row for row in rows if row["source"] == "live"]
-    assert [float(row["solved_fraction"]) for row in rows] == tab.column("basin_points", "a")
+    assert [float(row["solved_fraction"]) for row in rows] == tab.column("basin_points", "y")
     assert {(row["n"], row["seed"], row["zeta"]) for row in rows} == {("100", "0", "0.1")}
     image = tab.download(tab.button("PNG").first)
     assert struct.unpack(">II", image[16:24]) == (1920, 1080) and len(image) > 30_000
@@ -167,10 +167,10 @@ def test_the_hardest_ratio_says_what_is_known_and_offers_a_remedy(server, open_t
     assert could_be[0] > solved[0] + 0.2
     gentler = dmmviz.sweep(200, 4.3, instances=6, starts=4, zeta=0.01)
     plotted = tab.changes(
-        "basin_points", "a", tab.button("Hold voltages less rigidly (ζ = 0.01)").click
+        "basin_points", "y", tab.button("Hold voltages less rigidly (ζ = 0.01)").click
     )
     assert plotted == [point.fraction for point in gentler.points]
-    tab.changes("basin_points", "a", tab.button("Hold voltages less rigidly (ζ = 0.001)").click)
+    tab.changes("basin_points", "y", tab.button("Hold voltages less rigidly (ζ = 0.001)").click)
     tab.until(lambda: "zeta=0.001" in tab.page.url)
 
 

@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dmmviz.experiments.sweeps.job import SweepJob
+from dmmviz.experiments.sweeps.job import SweepJob, SweepRequest
 from dmmviz.experiments.sweeps.point import Point
 from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.machine.kernel.width import LANES
 from dmmviz.machine.outcome import Outcome
+from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.trials import heuristics
+from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
 from dmmviz.trials.tasks import Task
 
@@ -69,8 +73,35 @@ def running_plateaus(job: SweepJob) -> list[Plateau]:
     return curves
 
 
-def live_plateau(job: SweepJob) -> Plateau | None:
-    """Return the curve of a job at one Δt: from whole instances, or else from running trials."""
-    for point in job.snapshot().sweep.points:
-        return plateau_of(job.setup, point, min(point.budget, 4 * int(point.steps.max()) + 10))
-    return next(iter(running_plateaus(job)), None)
+@dataclass(frozen=True)
+class PlateauRequest(Request[Plateau]):
+    """The trials at one Δt, read as a curve even before the first instance has ended."""
+
+    setup: Setup
+    dt: float
+
+    @property
+    def sweep(self) -> SweepRequest:
+        return SweepRequest(self.setup, (self.dt,))
+
+    @property
+    def result_bytes(self) -> int:
+        return self.sweep.result_bytes
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.sweep.values
+
+    def job(self, limits: Limits | None = None) -> SweepJob:
+        return self.sweep.job(limits)
+
+    def read(self, job: Job) -> Plateau | None:
+        assert isinstance(job, SweepJob)
+        if points := job.snapshot().sweep.points:
+            (point,) = points
+            return plateau_of(self.setup, point, min(point.budget, 4 * int(point.steps.max()) + 10))
+        return next(iter(running_plateaus(job)), None)
+
+    def counts(self, result: Plateau) -> dict[str, Any]:
+        instances, starts = result.point.outcomes.shape
+        return {"instances": instances, "starts": starts}

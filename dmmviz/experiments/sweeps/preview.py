@@ -11,9 +11,13 @@ import numpy as np
 
 from dmmviz.experiments.sweeps.job import SweepJob
 from dmmviz.experiments.sweeps.plans import Plan
+from dmmviz.experiments.sweeps.plateau import Plateau, running_plateaus
 from dmmviz.experiments.sweeps.point import CENSORED_SHARE, Point
 from dmmviz.experiments.sweeps.rounds import tasks_for
+from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.fits.rough_fit import RoughFit, rough_fit
+from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.settings import round_to_digits
 from dmmviz.trials import costs, heuristics
 from dmmviz.trials.limits import Limits
@@ -65,8 +69,13 @@ def _plan(setup: Setup, guess: Guess) -> Plan:
             return
 
 
+class Preview(NamedTuple):
+    sweep: Sweep
+    running: list[Plateau]  # the curves of its first trials, until it has points
+
+
 @dataclass(frozen=True)
-class PreviewRequest:
+class PreviewRequest(Request[Preview]):
     setup: Setup
     guess: Guess
 
@@ -86,6 +95,11 @@ class PreviewRequest:
     @property
     def result_bytes(self) -> int:
         return costs.setup_bytes(self.setup)
+
+    def read(self, job: Job) -> Preview:
+        assert isinstance(job, SweepJob)
+        sweep = job.snapshot().sweep
+        return Preview(sweep, [] if sweep.points else running_plateaus(job))
 
     def job(self, limits: Limits | None = None) -> SweepJob:
         seconds = costs.batch_seconds(self.setup, (self.guess.dt_c,) * _POINTS, 1)

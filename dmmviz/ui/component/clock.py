@@ -68,6 +68,13 @@ class _Collector:
 _COLLECTOR = _Collector()
 
 
+def _running_loop() -> asyncio.AbstractEventLoop | None:
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:  # in a plain script
+        return None
+
+
 class Clock:
     """Calls a component's `tick` once after each `wind`, without keeping the component alive."""
 
@@ -77,11 +84,13 @@ class Clock:
         self._turn: object | None = None  # stands for the one call that is waiting
         self._session_id: int | None = None  # of the document that is to make that call
         self._unseen_since: float | None = None
+        self._loop = _running_loop()
 
     def wind(self, session: Document | None, *, is_shown: bool, is_in_session: bool) -> None:
         """Tick soon, in this session, or else on the event loop of the notebook if there is one.
 
-        Panel garbles its messages to a notebook when two threads send them.
+        That is the loop that made the component, whichever thread winds. Under ipykernel 7,
+        widgets have a thread of their own, whose loop may end while the notebook goes on.
         """
         with self._lock:
             if self._turn:
@@ -96,9 +105,11 @@ class Clock:
             # Only this one of a document's methods may be called from another's thread.
             wait() if is_in_session else session.add_next_tick_callback(wait)
             return
-        try:
-            asyncio.get_running_loop().call_later(_TICK_MS / 1000, ring)
-        except RuntimeError:  # in a plain script
+        if not (self._loop and self._loop.is_running()):
+            self._loop = _running_loop()
+        if loop := self._loop:
+            loop.call_soon_threadsafe(loop.call_later, _TICK_MS / 1000, ring)
+        else:
             timer = threading.Timer(_TICK_MS / 1000, ring)
             timer.daemon = True
             timer.start()

@@ -9,9 +9,9 @@ from bokeh.models import Div, InputWidget, LayoutDOM, Row, Select, TextInput
 
 from dmmviz.settings import Setting, SettingError, as_text
 from dmmviz.trials.machine import own_settings
+from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.framework.state.job_tracker import JobTracker
 from dmmviz.ui.framework.state.parameters import Watch
-from dmmviz.ui.framework.state.settings import CONTROLS
 from dmmviz.ui.framework.text.typed import parse_typed
 
 # Boxes to type in, since these settings span decades, which a linear slider cannot serve.
@@ -54,7 +54,9 @@ class Controls:
         explorer, select = self._explorer, self._fixed[0]
         if list(self._of_rule) != list(settings := own_settings(explorer.rule)):
             look = {"stylesheets": list(select.stylesheets)}
-            self._of_rule = {k: self._box(s, TextInput(**look)) for k, s in settings.items()}
+            self._of_rule = {
+                k: self._box(s, TextInput(**look), of_rule=True) for k, s in settings.items()
+            }
         if self.row.children != (boxes := [*self._fixed, *self._of_rule.values()]):
             self.row.children = boxes
         keys = {x: x if isinstance(x, str) else label for label, x in self._integrators.items()}
@@ -68,7 +70,7 @@ class Controls:
             # Notebooks that use ipywidgets send both back, so the tags tell an echo from an entry.
             box.update(tags=[text], value=text)
 
-    def _box(self, setting: Setting, box: InputWidget) -> InputWidget:
+    def _box(self, setting: Setting, box: InputWidget, *, of_rule: bool = False) -> InputWidget:
         notice = self._notice
 
         def read(attr: str, old: str, text: str) -> None:
@@ -77,7 +79,10 @@ class Controls:
             problem = ""
             try:
                 tableau = self._integrators.get(text) if isinstance(box, Select) else None
-                self._choose(setting.name, tableau or parse_typed(setting, text))
+                name, value = setting.name, tableau or parse_typed(setting, text)
+                if of_rule:  # its name may also be one of the Explorer's own
+                    name, value = "constants", self._explorer.constants | {name: value}
+                self._choose(name, value)
             except SettingError as error:
                 problem = f"{setting.label} {error.problem}."
             notice.param.update(text=problem, entries_read=notice.entries_read + 1)

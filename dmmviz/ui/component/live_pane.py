@@ -1,5 +1,6 @@
 """A Panel pane around Bokeh models that follow parameters, such as the page's live plots."""
 
+import threading
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from functools import cache
@@ -19,6 +20,9 @@ from dmmviz.ui.component.audience import Audience
 from dmmviz.ui.framework.state.parameters import Watch
 
 Build = Callable[[Watch], list[LayoutDOM]]
+# A message to a notebook goes out in several parts, which those of another thread must not split.
+# Under ipykernel 7, cells run in one thread and the events of widgets in another.
+_SENDING = threading.RLock()
 
 
 class Stage(Protocol):
@@ -41,12 +45,13 @@ def _send(document: Document, comm: Any, change: Callable[[], Any]) -> None:
         document.add_next_tick_callback(change)
     elif comm:
         # Only changes that are held get pushed, and Panel lifts its hold during a widget's event.
-        was_held = document.callbacks.hold_value
-        document.hold(was_held or "combine")
-        change()
-        push(document, comm)
-        if not was_held:
-            document.unhold()
+        with _SENDING:
+            was_held = document.callbacks.hold_value
+            document.hold(was_held or "combine")
+            change()
+            push(document, comm)
+            if not was_held:
+                document.unhold()
     else:
         change()
 
@@ -79,8 +84,9 @@ class _Drawing:
             with self._stage.lock:
                 change()
 
-        self._may_have_missed_changes = not self._document.session_context
-        _send(self._document, self._comm, change_under_lock)
+        with self._stage.lock:  # always before `_SENDING`, or two threads could deadlock
+            self._may_have_missed_changes = not self._document.session_context
+            _send(self._document, self._comm, change_under_lock)
 
     def _watch(
         self, owner: param.Parameterized, names: Iterable[str], react: Callable[[], Any]

@@ -1,4 +1,4 @@
-"""The settings of a component, which may also run a user's rule or tableau. The page never does."""
+"""The settings of a component, whose rule and tableau are objects, where the page's are text."""
 
 import re
 from collections.abc import Mapping
@@ -29,14 +29,6 @@ class OwnMachine(NamedTuple):
         return {"rule": self.rule} | {name: value for name, value in values.items() if value}
 
 
-class EarlyStop(param.Boolean):
-    """A switch that also takes "always", as `dmmviz.sweep` does."""
-
-    def _validate_value(self, value: Any, allow_none: bool) -> None:
-        if not (isinstance(value, str) and value == ALWAYS):
-            super()._validate_value(value, allow_none)
-
-
 def implied_by(rule: Rule | None, old_rule: Rule | None) -> dict[str, Any]:
     """The values that a new rule brings: its defaults, in place of the old rule's values."""
     old, new = (each.constants if each else {} for each in (old_rule, rule))
@@ -48,8 +40,10 @@ def implied_by(rule: Rule | None, old_rule: Rule | None) -> dict[str, Any]:
 def machine_of(values: Mapping[str, Any]) -> Machine:
     """Make the machine of a component's parameters, or raise a SettingError."""
     rule, constants = values["rule"], values["constants"]
-    for name in constants.keys() - own_settings(rule):
-        raise SettingError("constants", f"has {name!r:.40}, which is not one of the rule's own")
+    if unknown := sorted(constants.keys() - own_settings(rule), key=str):
+        raise SettingError(
+            "constants", f"has {unknown[0]!r:.40}, which is not one of the rule's own"
+        )
     return Machine.of({k: values[k] for k in ("integrator", *CONSTANTS)} | constants, rule)
 
 
@@ -78,7 +72,9 @@ class MachineSettings(Settings):
 
     def curve_of(self, text: str, **changes: Any) -> tuple[Setup, str | None]:
         found = _NUMBERED.match(text)
-        number, rest = (int(found[1]), text[found.end() :]) if found else (0, text)
+        if not found:
+            return super().curve_of(text, **changes)
+        number, rest = int(found[1]), text[found.end() :]
         if number >= len(self.machines):
             raise SettingError("compare", f"names machine {number}, which has not run here")
         return super().curve_of(rest, **self.machines[number].values | changes)

@@ -2,6 +2,7 @@
 
 import threading
 import weakref
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any
@@ -11,9 +12,12 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from dmmviz.ui.component.audience import Audience
+from dmmviz.ui.component.cards import Work
 from dmmviz.ui.component.clock import Clock, FollowedJobs
+from dmmviz.ui.framework.cards.card import Shared
+from dmmviz.ui.framework.state.host import default_host
 from dmmviz.ui.framework.state.job_tracker import JobTracker
-from dmmviz.ui.screens.keyed import Keyed
+from dmmviz.ui.framework.state.settings import Settings
 
 
 def current_session() -> Document | None:
@@ -31,22 +35,38 @@ def is_trial_run() -> bool:
 class Runner:
     """Keeps the work in step with the settings, and hands its results to the browsers.
 
+    It is the `Place` of the component's cards.
     A component that a session made rests while no tab that made or shows it is open.
     """
 
-    def __init__(self, consumer: Any) -> None:
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.host = settings, default_host()
         # Results are collected in one thread, while another may set a parameter or draw.
         self.lock: AbstractContextManager[Any] = threading.RLock()
         self.audience = Audience()
         self._has_begun = False
         jobs = FollowedJobs()
-        self._consumer, self._clock = Keyed(consumer), Clock(self._tick, jobs)
+        self.work, self._clock = Work(self), Clock(self._tick, jobs)
         self.tracker = JobTracker(jobs, self._wake)
         self._belongs_to_tabs = current_session() is not None
         # A trial run may start no work, since --num-procs forks after it.
         self._is_resting = self._is_on_trial = is_trial_run()
         if self._is_on_trial:
             self._await_visitors()
+
+    def handler(self, action: Callable[..., Any]) -> Callable[..., None]:
+        """Wrap the callback of a click, which may change the settings."""
+
+        def handle(*arguments: Any) -> None:
+            with self.lock:
+                action(*arguments)
+                self.follow()
+
+        return handle
+
+    def shared(self, make: Callable[[], Shared]) -> Shared:
+        """Share nothing, since the panes may be in different documents."""
+        return make()
 
     def _await_visitors(self) -> None:
         """Let the sessions to come wake it, even those that show none of its panes."""
@@ -74,7 +94,7 @@ class Runner:
             if self._is_on_trial:
                 return
             self.audience.drop_closed_tabs()
-            self.tracker.follow([self._consumer], at_once=not self._has_begun)
+            self.tracker.follow([self.work], at_once=not self._has_begun)
             self._has_begun = True
             if self._is_resting:
                 self._is_resting = False

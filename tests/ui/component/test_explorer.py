@@ -1,13 +1,14 @@
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import panel as pn
 import param
 import pytest
 from bokeh.document import Document
-from bokeh.events import Tap
+from bokeh.events import ButtonClick, Tap
 from panel.io.state import set_curdoc
 
 import dmmviz
@@ -26,6 +27,18 @@ def result_of(explorer):
     explorer.param.watch(lambda event: event.new and done.set(), "result")
     assert explorer.result or done.wait(120)
     return explorer.result
+
+
+def wait_until_done(explorer):
+    deadline = time.monotonic() + 120
+    while explorer.status != "Done.":
+        assert time.monotonic() < deadline, explorer.status
+        time.sleep(0.02)
+
+
+def press(root, label):
+    button = root.select_one({"label": label})
+    button._trigger_event(ButtonClick(button))
 
 
 def test_its_result_is_that_of_sweep_and_follows_the_parameters():
@@ -58,7 +71,7 @@ def test_the_whole_component_draws_its_result_and_takes_a_click():
     result = result_of(explorer)
     root = pn.panel(explorer).get_root(Document())
     drawn = root.select_one({"name": "basin_points"}).data
-    assert list(drawn["dt"]) == list(result.to_frame().dt)
+    assert list(drawn["x"]) == list(result.to_frame().dt)
     basin = root.select_one({"name": "basin"})
     basin._trigger_event(Tap(basin, x=0.77, y=0.5))
     assert explorer.dt == 0.77
@@ -141,10 +154,37 @@ def test_each_plot_names_the_settings_behind_it():
     roots = {name: getattr(explorer, name).get_root() for name in ("plateau", "basin", "ratio")}
     result_of(explorer)
     explorer.param.update(dt=0.3, dimension=77)
-    explorer.stop()
+    wait_until_done(explorer)
     said = {name: root.select_one({"name": f"{name}_caption"}).text for name, root in roots.items()}
     assert said["basin"] == "N = 50, αᵣ = 8, p₀ = 0.1, Euler, 8 formulas, 4 starts each, seed 0."
     assert (said["plateau"], said["ratio"]) == (f"Δt = 0.3, {said['basin']}", "D = 77.")
+
+
+def test_its_buttons_keep_and_remove_curves_and_fit_the_model():
+    explorer = dmmviz.Explorer(**SMALL, dimension=30)
+    root = pn.panel(explorer).get_root(Document())
+    wait_until_done(explorer)
+    assert explorer.dimension == 30
+    press(root, "Fit D to the measured points")
+    assert explorer.dimension == 133
+    press(root, "Keep this curve")
+    assert explorer.compare == ["n:50 integrator:euler instances:8 starts:4"]
+    explorer.n = 51
+    press(root, "Remove Euler, N = 50")
+    explorer.stop()
+    assert explorer.compare == []
+
+
+def test_a_mistyped_attribute_is_named():
+    (explorer := dmmviz.Explorer(**SMALL)).stop()
+    with pytest.warns(UserWarning, match="alpha_R is not a setting; did you mean alpha_r"):
+        explorer.alpha_R = 6
+
+
+def test_a_bad_curve_is_quoted_as_it_was_written():
+    explorer = dmmviz.Explorer(**SMALL, compare=["integrator:RK4"])
+    explorer.stop()
+    assert "not 'RK4'" in explorer.status
 
 
 def test_work_past_a_limit_is_refused_in_the_status():

@@ -43,7 +43,7 @@ def test_dropped_ones_stop_and_one_whose_pane_is_kept_goes_on(gate):
         assert 22 in seeds_in_work()
     points = pane.get_root().select_one({"name": "basin_points"})
     expected = list(dmmviz.sweep(**SMALL, seed=22).to_frame().dt)
-    wait_until(lambda: list(points.data["dt"]) == expected)
+    wait_until(lambda: list(points.data["x"]) == expected)
 
 
 @pytest.mark.slow

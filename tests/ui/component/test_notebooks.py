@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import threading
 
 import panel as pn
 import pytest
@@ -11,7 +12,7 @@ from pyviz_comms import Comm
 
 import dmmviz
 from dmmviz.ui.component import audience
-from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.state.controls import CONTROLS
 
 from .test_explorer import SMALL
 
@@ -61,7 +62,7 @@ def test_results_wait_until_the_browser_has_drawn(display, monkeypatch):
         assert explorer.result is None and sent == []
         greet(root)
         await until(lambda: explorer.status == "Done.")
-        assert sent and len(root.select_one({"name": "basin_points"}).data["dt"]) > 5
+        assert sent and len(root.select_one({"name": "basin_points"}).data["x"]) > 5
         assert root.select_one({"name": "outcome"}).text == "Done."
 
     monkeypatch.setattr(audience, "_PATIENCE_SECONDS", math.inf)
@@ -79,7 +80,7 @@ def test_a_browser_that_comes_late_or_again_gets_all_anew(display, monkeypatch):
             sources.append(root.select_one({"name": "basin_points"}))
         missed, first, repeated, second = sources
         assert missed is not first is repeated is not second
-        assert list(second.data["dt"]) == list(explorer.result.to_frame().dt)
+        assert list(second.data["x"]) == list(explorer.result.to_frame().dt)
 
     monkeypatch.setattr(audience, "_PATIENCE_SECONDS", 0)
     asyncio.run(notebook())
@@ -96,3 +97,21 @@ def test_an_old_value_that_the_browser_echoes_is_no_entry():
     box.update(**echo)
     assert explorer.dt == 0.2
     assert box.syncable and not root.select_one({"name": "plateau_caption"}).syncable
+
+
+def test_a_change_from_the_widgets_thread_is_finished_by_the_notebooks_own():
+    """Under ipykernel 7, that thread has an event loop of its own, which may end."""
+
+    async def notebook():
+        explorer, threads = dmmviz.Explorer(**SMALL), set()
+        await until(lambda: explorer.status == "Done.")
+        explorer.param.watch(lambda e: e.new and threads.add(threading.current_thread()), "result")
+
+        async def move_a_widget():
+            explorer.n = 51
+
+        await asyncio.to_thread(asyncio.run, move_a_widget())
+        await asyncio.wait_for(until(lambda: explorer.result), 120)
+        assert threads == {threading.current_thread()}
+
+    asyncio.run(notebook())

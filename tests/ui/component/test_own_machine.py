@@ -1,17 +1,18 @@
 """An Explorer runs a user's rule or tableau as `dmmviz.sweep` does, and names it."""
 
 import numpy as np
+import panel as pn
 import pytest
 from bokeh.document import Document
 
 import dmmviz
+from dmmviz.machine.presets import presets
 from tests.machines import MIDPOINT, SSPRK3, leaky
-from tests.ui.component.test_explorer import SMALL, result_of
+from tests.ui.component.test_explorer import SMALL, press, result_of, wait_until_done
 
 
 def legend(root):
-    items = root.select_one({"name": "basin"}).legend[0].items
-    return [item.label.value for item in items if item.visible]
+    return root.select_one({"name": "basin_legend"}).data["label"]
 
 
 def test_a_rule_and_a_tableau_give_the_trials_of_a_sweep():
@@ -27,8 +28,11 @@ def test_each_curve_keeps_its_machine_and_is_named_by_it():
     root = explorer.basin.get_root(Document())
     steps = [result_of(explorer).fit.dt_c]
     for change in ({"rule": leaky}, {"constants": {"leak": 0.01}}, {"integrator": SSPRK3}):
+        if "constants" in change:
+            press(root, "Keep this curve")
         explorer.param.update(change)
         steps.append(result_of(explorer).fit.dt_c)
+    wait_until_done(explorer)
     with explorer._runner.lock:
         names = legend(root)
     assert len(set(steps)) == 4 == len(names)
@@ -66,8 +70,8 @@ def test_it_can_force_the_early_stop_and_says_so():
     assert result_of(explorer).setup == dmmviz.sweep(**SMALL, **machine).setup
     for plot in ("plateau", "basin"):
         root = getattr(explorer, plot).get_root(Document())
-        assert "a forced early stop" in root.select_one({"name": f"{plot}_caption"}).text
-    explorer.early_stop = False
+        assert "early stop always" in root.select_one({"name": f"{plot}_caption"}).text
+    pn.widgets.Select.from_param(explorer.param.early_stop).value = False
     assert result_of(explorer).setup.sampling.early_stop is False
     with pytest.raises(ValueError, match="early_stop"):
         explorer.early_stop = "never"
@@ -84,7 +88,7 @@ def test_it_can_force_the_early_stop_and_says_so():
 )
 def test_a_refused_change_names_its_cause_and_changes_nothing(name, value, cause):
     explorer = dmmviz.Explorer(**SMALL, rule=leaky, leak=0.01)
-    result_of(explorer)
+    wait_until_done(explorer)
     with explorer._runner.lock:
         before = explorer.param.values()
         with pytest.raises(ValueError, match=cause):
@@ -107,3 +111,19 @@ def test_its_controls_offer_the_tableau_and_the_constants():
     caption = root.select_one({"name": "plateau_caption"}).text
     assert "SSPRK3, rule leaky" in caption and "leak = 0.01" in caption
     explorer.stop()
+
+
+def test_it_takes_equations_as_text():
+    machine = {"rule": presets("rules")["leak"].text, "leak": 0.01}
+    explorer = dmmviz.Explorer(**SMALL, **machine)
+    assert result_of(explorer).to_dict() == dmmviz.sweep(**SMALL, **machine).to_dict()
+
+
+@pytest.mark.parametrize("name", ["dimension", "fit", "compare", "result", "status", "ratio"])
+def test_a_constant_with_one_of_its_own_names_is_warned_of_and_has_its_box(name):
+    text = presets("rules")["leak"].text.replace("leak", name)
+    with pytest.warns(UserWarning, match=f"Explorer.{name} is not the rule's constant"):
+        explorer = dmmviz.Explorer(**SMALL, rule=text, constants={name: 0.01})
+    explorer.__panel__().get_root(Document()).select_one({"title": name}).value = "0.03"
+    explorer.stop()
+    assert explorer.constants == {name: 0.03} and getattr(explorer, name) != 0.03

@@ -4,14 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from dmmviz.experiments.sweeps.plateau import Plateau
 from dmmviz.experiments.sweeps.point import Point
 from dmmviz.experiments.sweeps.preview import absorption_edge
 from dmmviz.experiments.sweeps.sweep import Sweep
 
-PLATEAU_TITLE = "Do the trials solve at this Δt?"
-BASIN_TITLE = "Where does it stop solving?"
-RATIO_TITLE = "Can percolation model it?"
 _TRUSTED_INSTANCES = 4  # with fewer, resampling them understates a fit's error
 
 
@@ -61,7 +57,7 @@ def summarize(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Summary:
         note = f"A rough fit to {'these' if done else 'the first'} {count:,} trials."
         return Summary(points, note, f"Δt_c ≈ {edge.fit.critical}", warning, edge.fit, True)
     if not done:
-        return Summary(points, "Looking for the transition.", "", warning, is_rough=True)
+        return Summary(points, "The trials so far show no transition.", "", warning, is_rough=True)
     if not any(point.absorbed for point in points):
         return Summary(points, "", f"None absorbed, up to Δt = {points[-1].dt:g}", warning)
     return Summary(points, "" if warning else str(sweep.why_no_fit), "", warning)
@@ -71,16 +67,3 @@ def summarize(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Summary:
 def summarize_preview(preview: Sweep) -> Summary:
     """Sum up a preview. Its trials are too few for a true fit, so they count only as early ones."""
     return summarize(Sweep(preview.setup, ()), preview.points, done=False)
-
-
-def describe_plateau(plateau: Plateau | None) -> Summary:
-    """The words beside the plot of unsolved trials."""
-    note = "Blue: your Δt, in a band that shows how formulas differ. Grey: other time steps."
-    if not (plateau and plateau.is_whole):
-        return Summary((), note)
-    point = plateau.point
-    finding = f"{point.solved:,} of {point.trials:,} do"
-    if not point.is_doubtful:
-        return Summary([point], note, finding)
-    lost = f"{point.out_of_steps:,} trials ran out of their {point.budget:,} steps"
-    return Summary([point], "", finding, f"{lost}, so this may be no true plateau.")
