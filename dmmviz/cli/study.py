@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
         return fail(error, 1)
     except KeyboardInterrupt:
         return fail("interrupted; finished trials are stored, and the same command resumes", 130)
-    if any(cell.setup.machine.is_users or cell.setup.ensemble for cell in cells):
+    if any(cell.setup.ensemble for cell in cells):
         print(f"Done. To see its fits: dmmviz export --fits {shell_word(str(options.out))}")
     else:
         print(f"Done. To see it: dmmviz serve --results {shell_word(str(options.out))}")

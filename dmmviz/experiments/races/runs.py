@@ -5,7 +5,6 @@ time. Belief propagation is slower, and counts each of its own visits several ti
 """
 
 import math
-import time
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,6 +20,7 @@ from dmmviz.experiments.races.walksat import WalkSat, WalkSettings
 from dmmviz.formulas.formula import Formula
 from dmmviz.formulas.streams import Purpose, Stream
 from dmmviz.machine.outcome import AbsorptionRule, Outcome
+from dmmviz.runtime.system import work_seconds
 from dmmviz.trials import costs
 from dmmviz.trials.setup import DT, Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
@@ -113,9 +113,9 @@ class SolverRun:
         seconds = 0.0
         while not batch.done:
             yield
-            began = time.thread_time()
+            began = work_seconds()
             batch.advance()
-            seconds += time.thread_time() - began
+            seconds += work_seconds() - began
         visits = np.where(batch.outcomes == Outcome.SOLVED, (batch.steps + 1) * m, math.inf)
         return RunCosts(tuple(visits.tolist()), seconds, (int(batch.steps.max()) + 1) * m)
 
@@ -138,8 +138,8 @@ class SolverRun:
         untimed = search.visits
         while not search.is_solved and search.visits < self.budget:
             yield
-            began = time.thread_time()
+            began = work_seconds()
             search.advance(min(self.budget, search.visits + _SLICE_VISITS))
-            seconds += time.thread_time() - began
+            seconds += work_seconds() - began
         visits = search.visits if search.is_solved else math.inf
         return RunCosts((visits,), seconds, max(search.visits - untimed, 1))

@@ -12,8 +12,10 @@ from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.fits.errors import Estimate
 from dmmviz.fits.power_law import PowerLaw, fit_power_law
 from dmmviz.fits.sigmoid import NoFitError
+from dmmviz.machine.integrators import Tableau
 from dmmviz.trials.heuristics import is_papers_model
 
+Integrator = str | Tableau  # the name of one of ours, or a user's
 PERCENTILES = (50, 90)
 # Zhang and Di Ventra, Figs. 4 and 10: exponents of steps against N, by α_r, integrator, percentile.
 PAPER_EXPONENTS = {
@@ -28,7 +30,7 @@ _PAPER_ROUNDING = 0.005
 class Series:
     """One quantity of one integrator, at each size that has it."""
 
-    integrator: str
+    integrator: Integrator
     results: tuple[CellResult, ...]
     values: tuple[Estimate, ...]
 
@@ -52,7 +54,7 @@ def select(
     results: Iterable[CellResult],
     kind: str,
     alpha_r: float,
-    integrator: str,
+    integrator: Integrator,
     *,
     held_out: bool = False,
 ) -> list[CellResult]:
@@ -68,7 +70,9 @@ def select(
 
 
 def _series(
-    results: Sequence[CellResult], integrator: str, measure: Callable[[Sweep], Estimate | None]
+    results: Sequence[CellResult],
+    integrator: Integrator,
+    measure: Callable[[Sweep], Estimate | None],
 ) -> Series:
     if any(r.cell.setup.curve_settings != results[0].cell.setup.curve_settings for r in results):
         raise ValueError("results of different models do not belong on one curve")
@@ -77,14 +81,14 @@ def _series(
 
 
 def critical_series(
-    results: Iterable[CellResult], alpha_r: float, integrator: str, *, held_out: bool = False
+    results: Iterable[CellResult], alpha_r: float, integrator: Integrator, *, held_out: bool = False
 ) -> Series:
     sweeps = select(results, "sweep", alpha_r, integrator, held_out=held_out)
     return _series(sweeps, integrator, lambda sweep: sweep.fit.critical if sweep.fit else None)
 
 
 def percolation_series(
-    results: Iterable[CellResult], alpha_r: float, integrator: str, parameter: str
+    results: Iterable[CellResult], alpha_r: float, integrator: Integrator, parameter: str
 ) -> Series:
     """The series of the percolation model's `parameter`, which is "b" or "D"."""
     sweeps = select(results, "sweep", alpha_r, integrator)
@@ -94,7 +98,7 @@ def percolation_series(
 
 
 def steps_series(
-    results: Iterable[CellResult], alpha_r: float, integrator: str, percent: int
+    results: Iterable[CellResult], alpha_r: float, integrator: Integrator, percent: int
 ) -> Series:
     """The series of steps until `percent` of all trials solve, at the sizes where that many do."""
     counts = select(results, "steps", alpha_r, integrator)
@@ -117,7 +121,9 @@ class Extrapolation:
     held_out: Series
 
     @classmethod
-    def of(cls, results: Sequence[CellResult], alpha_r: float, integrator: str) -> "Extrapolation":
+    def of(
+        cls, results: Sequence[CellResult], alpha_r: float, integrator: Integrator
+    ) -> "Extrapolation":
         curve = results, alpha_r, integrator
         return cls(critical_series(*curve), critical_series(*curve, held_out=True))
 
@@ -190,7 +196,7 @@ class Comparison(NamedTuple):
 
 
 def compare_exponents(
-    results: Sequence[CellResult], alpha_r: float, integrators: Sequence[str]
+    results: Sequence[CellResult], alpha_r: float, integrators: Sequence[Integrator]
 ) -> list[Comparison]:
     rows = []
     stated = PAPER_EXPONENTS.get(alpha_r, {})  # type: ignore[call-overload]

@@ -17,8 +17,8 @@ from dmmviz.experiments.races.runs import (
 )
 from dmmviz.experiments.races.walksat import WalkSat, WalkSettings
 from dmmviz.formulas.planted import planted_instance
-from dmmviz.plots.race import race_chart, race_finding
 from dmmviz.runtime.pool import run_to_end
+from dmmviz.ui.screens.scaling.race import race_finding
 
 FORMULA = planted_instance(200, 4.3, seed=4)
 START = np.zeros(200, dtype=bool)
@@ -68,7 +68,6 @@ def test_a_median_past_the_budget_is_a_lower_bound_and_the_crossover_is_interpol
     rows = [made(MACHINE, 10, 100), made(MACHINE, 1000, 100), made(WALKSAT, 10, 10), bound]
     assert (bound.is_bound, bound.cost) == (True, 1000)
     assert crossover(rows, 8) == pytest.approx(100) and crossover(rows[:3], 8) is None
-    assert [row["is_lower_bound"] for row in race_chart(rows, (), 8).rows()] == [0, 0, 0, 1]
     results.write_results(tmp_path / "race", rows)
     assert results.read_results(tmp_path / "race") == rows
 

@@ -61,9 +61,52 @@ def test_the_tour_and_the_race_keep_the_shipped_results_and_say_so(open_study, q
     assert "shipped with dmmviz" in caption(view, card) and view.frame(card).n.max() >= 10_000
 
 
-def test_a_study_of_a_tableau_alone_is_refused_by_name(dmmviz, tmp_path):
-    own = 'integrator = { a = [[0]], b = [1], name = "mine" }\nmax_steps = 20\ndt = [0.5]'
+RULE_SPEC = """
+version = 1
+[[part]]
+kind = "sweep"
+n = [30, 40]
+leak = [0.001, 0.002]
+instances = 8
+starts = 4
+max_steps = 300
+"""
+LEAKY = """
+import numpy as np
+def leaky(c1, c2, c3, short, long, *, leak=0.02):
+    C = np.minimum(c1, np.minimum(c2, c3))
+    push = lambda own, a, b: long * short * np.minimum(a, b) + (1 - short) * C * (own == C)
+    pushes = push(c1, c2, c3), push(c2, c1, c3), push(c3, c1, c2)
+    return *pushes, 20 * (short + 0.001) * (C - 0.25), 5 * (C - 0.05) - leak * long
+"""
+
+
+@pytest.mark.slow
+def test_the_menu_selects_a_rule_with_no_text(dmmviz, tmp_path):
+    (tmp_path / "spec.toml").write_text(RULE_SPEC)
+    (tmp_path / "leaky.py").write_text(LEAKY)
+    flags = "--out", tmp_path / "own.db", "--rule", f"{tmp_path / 'leaky.py'}:leaky"
+    status, said, problem = dmmviz("study", tmp_path / "spec.toml", *flags)
+    assert status == 0 and "serve --results" in said, problem
+    host = Host(Limits(), tmp_path / "own.db")
+    view = View(host, "instances=8&starts=4&max_steps=300").settle()
+    menu = view.model("study")
+    assert len(menu.options) == 2 and set(view.frame("sigmoids-euler").leak) == {0.001}
+
+    menu.value = menu.options[1]
+    rows = view.set(sizes=[50]).frame("sigmoids-euler")
+    assert set(rows.leak) == {0.002} and set(rows.n) == {30, 40, 50} and rows.rule.nunique() == 1
+    assert "rule leaky #" in caption(view, "sigmoids-euler")
+    assert View(host, view.query).settle().table("critical-dt") == view.table("critical-dt")
+
+
+@pytest.mark.slow
+def test_a_study_of_a_tableau_is_drawn_for_its_name_and_for_its_text(dmmviz, tmp_path):
+    own = 'integrator = { a = [[0, 0], [0.5, 0]], b = [0, 1], name = "<mine>" }\nmax_steps = 300'
     (tmp_path / "spec.toml").write_text(SPEC.replace('integrator = "rk4"', own))
     assert dmmviz("study", tmp_path / "spec.toml", "--out", tmp_path / "own.db")[0] == 0
-    status, _, message = dmmviz("serve", "--results", tmp_path / "own.db")
-    assert status == 2 and "does not draw" in message
+    view = View(Host(Limits(), tmp_path / "own.db"), "").settle()
+    stored = view.table("sigmoids-tableau")
+    assert "<mine>" in stored and "tableau <mine>" in caption(view, "sigmoids-tableau")
+    assert view.set(study_machine="", tableau="1/2; 0 1").table("sigmoids-tableau") == stored
+    assert "no study of the machine" in view.set(tableau="", study_machine="x").tab.tracker.status

@@ -123,6 +123,7 @@ _WORK = {
     "sizes": Setting(
         "Live sizes", "", SETTINGS["n"].span, most=8, phrase="live sizes N = {}", default=[]
     ),
+    "study_machine": TextSetting("Machine of the study", phrase="{}", default=""),
     "compare": TextSetting(
         "Compared curves",
         'Sweeps to draw beside the present one, each like "n:1000 integrator:rk4".',
@@ -192,6 +193,8 @@ _LOOKS = {
         "Threshold",
         "It is taken away from each Δt.",
         Range(-10, 10),
+        slider=Range(-0.1, 0.6),
+        step=0.002,
         stops=(0, 0.1, 0.15, 0.18, 0.209, 0.23, 0.26),
         default=0,
     ),
@@ -199,6 +202,8 @@ _LOOKS = {
         "Exponent",
         "The rest is stretched by N to this power.",
         Range(-4, 4),
+        slider=Range(0, 0.6),
+        step=0.002,
         stops=(0, 0.1, 0.2, 0.25, 0.298, 0.35, 0.4),
         default=0,
     ),

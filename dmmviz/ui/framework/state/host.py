@@ -12,7 +12,6 @@ from dmmviz.runtime.pool import run_to_end, shared_pool
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import Setup
 from dmmviz.trials.tasks import Task
-from dmmviz.ui.framework.state.figure_cache import FigureCache
 from dmmviz.ui.framework.state.job_tracker import Jobs
 from dmmviz.ui.framework.state.stored import Stored
 
@@ -38,7 +37,6 @@ class Host:
         )
         self.study = Stored.read(results) if results else None
         self.shipped = Stored.read()
-        self.figures = FigureCache()
         self.busy_tabs: set[int] = set()
         self.turn_to_build = asyncio.Lock()
         self._has_changed_kernel = False

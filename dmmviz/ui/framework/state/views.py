@@ -20,7 +20,7 @@ class ScreenEntry(NamedTuple):
     section_setting: str = ""  # the setting that chooses among several sections
 
 
-_TRAJECTORY, _SCALING = "trajectory.screen:TrajectoryScreen", "scaling.screen:ScalingScreen"
+_TRAJECTORY = "trajectory.screen:TrajectoryScreen"
 SCREENS = {
     "explore": ScreenEntry("Explore", {"": Section("", "explore.screen:ExploreScreen")}),
     "trajectory": ScreenEntry(
@@ -47,13 +47,13 @@ SCREENS = {
     "scaling": ScreenEntry(
         "Scaling",
         {
-            "transition": Section("Transition", _SCALING),
-            "collapse": Section("One curve?", _SCALING),
-            "cost": Section("Cost", _SCALING),
-            "race": Section("Race", _SCALING),
-            "fit": Section("Percolation fit", _SCALING, is_folded=True),
-            "phase": Section("Phase diagram", _SCALING, is_folded=True),
-            "exponents": Section("Exponents", _SCALING, is_folded=True),
+            "transition": Section("Transition", "scaling.screens:Transition"),
+            "collapse": Section("One curve?", "scaling.screens:OneCurve"),
+            "cost": Section("Cost", "scaling.screens:Cost"),
+            "race": Section("Race", "scaling.screens:Race"),
+            "fit": Section("Percolation fit", "scaling.screens:PercolationFit", is_folded=True),
+            "phase": Section("Phase diagram", "scaling.screens:PhaseDiagram", is_folded=True),
+            "exponents": Section("Exponents", "scaling.screens:Exponents", is_folded=True),
         },
         "section",
     ),

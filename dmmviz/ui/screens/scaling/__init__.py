@@ -1,1 +1,1 @@
-"""The Scaling screen."""
+"""The Scaling screen and its cards: stored results against N, with live sizes on top."""

@@ -1,40 +1,34 @@
 """The tables of our exponents: those beside the paper's, and those that it does not state."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import ClassVar
+
+import param
+from bokeh.models import LayoutDOM, Plot
 
 from dmmviz.experiments.studies.scaling import PAPER_SIZES, Comparison, compare_exponents
-from dmmviz.machine.integrators import INTEGRATORS
-from dmmviz.plots.scaling import Charts
+from dmmviz.ui.framework.cards.card import Words
 from dmmviz.ui.framework.cards.tables import Rows
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.framework.widgets.glossary import subscripts
+from dmmviz.ui.screens.scaling.fit_requests import find_percentiles, fit_percolation
+from dmmviz.ui.screens.scaling.results_card import ResultsCard
+from dmmviz.ui.screens.scaling.selection import Selection, label_of
 
 _HEADS = ("Quantity", "Integrator", "Our sizes N", "Our exponent")
 _PAPER_HEADS = ("The paper's", "Verdict")
 _STEPS = "“Steps, 50%” are the steps until half of all trials are solved."
 
 
-def _rows(comparisons: Sequence[Comparison], alpha_r: float) -> Iterator[dict[str, Any]]:
-    for row in comparisons:
-        law = row.series.law
-        yield {
-            "alpha_r": alpha_r,
-            "quantity": row.quantity,
-            "integrator": row.series.integrator,
-            "sizes": " ".join(map(str, row.series.sizes)),
-            "exponent": law.exponent.value if law else None,
-            "error": law.exponent.error if law else None,
-            "paper_exponent": row.paper,
-            "verdict": row.verdict,
-        }
+def _comparisons(selection: Selection) -> list[Comparison]:
+    return compare_exponents(selection.results, selection.alpha_r, selection.integrators)
 
 
 def _line(row: Comparison) -> str:
     series = row.series
     texts = (
         row.quantity,
-        INTEGRATORS[series.integrator].label,
+        label_of(series.integrator),
         f"{min(series.sizes):,} to {max(series.sizes):,}",
         str(series.law and series.law.exponent),
     )
@@ -45,50 +39,74 @@ def _line(row: Comparison) -> str:
     return "".join(cells)
 
 
-@dataclass(frozen=True)
-class Table:
-    """A card's content that is a table, with the interface of a `Chart`."""
-
-    title: str
-    finding: str
-    note: str
-    html: str
-    table: list[dict[str, Any]]
-    click_hint = ""
-
-    def rows(self) -> Rows:
-        return self.table
-
-    def render(self) -> None:
-        """Return no plot."""
+def _html(rows: list[Comparison]) -> str:
+    heads = _HEADS if rows[0].gap is None else _HEADS + _PAPER_HEADS
+    lines = "".join(f"<th>{head}</th>" for head in heads), *map(_line, rows)
+    return subscripts("<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>")
 
 
-def exponent_table(charts: Charts, *, beside_the_paper: bool) -> Table:
-    """Make a table of the exponents that the paper states too, or of the others.
+class ExponentTable(ResultsCard):
+    """The exponents that the paper states too. If it states none, this table has the others."""
 
-    If it states none, the first table holds the others. The CSV has every row.
-    """
-    every = compare_exponents(charts.results, charts.alpha_r, charts.integrators)
-    measured = [row for row in every if row.series.law]
-    compared = [row for row in measured if row.gap is not None and beside_the_paper]
-    shown = compared or [row for row in measured if row.gap is None]
-    heads = "".join(f"<th>{head}</th>" for head in _HEADS + (_PAPER_HEADS if compared else ()))
-    lines = "".join(f"<tr>{line}</tr>" for line in (heads, *map(_line, shown)))
-    title, finding = "Which powers of N do we measure?", ""
-    if compared:
-        title = "Do our exponents match the paper's?"
-        finding = f"{sum(row.agrees for row in shown)} of {len(shown)} agree"
-        note = (
+    key, title = "exponents", "Which powers of N do we measure?"
+    fits = (fit_percolation, find_percentiles)
+    counts_steps = True
+    is_beside_the_paper: ClassVar[bool] = True
+
+    def build(self) -> list[Plot]:
+        return []
+
+    def above(self, widgets: WidgetFactory) -> list[LayoutDOM]:
+        self._table = widgets.html("exponents", visible=False)
+        return [self._table]
+
+    def _shown(self, selection: Selection) -> list[Comparison]:
+        measured = [row for row in _comparisons(selection) if row.series.law]
+        compared = [row for row in measured if row.gap is not None and self.is_beside_the_paper]
+        return compared or [row for row in measured if row.gap is None]
+
+    @param.depends("selection", watch=True)
+    def draw(self) -> None:
+        rows = self._shown(self.selection) if self.selection else []
+        self._table.update(text=_html(rows) if rows else "", visible=bool(rows))
+
+    def describe(self, selection: Selection) -> Words:
+        rows = self._shown(selection)
+        if not rows and (selection.is_empty or not self.is_finished):
+            return Words(note=self.why_empty(selection))
+        if not rows:
+            return Words(note="An exponent needs fits at two sizes or more, and there are fewer.")
+        if rows[0].gap is None:
+            return Words(
+                note="The paper states exponents only for the steps of its own machine, at α_r = 8 "
+                "and 6. The threshold b and the dimension D belong to the percolation model."
+            )
+        return Words(
+            f"{sum(row.agrees for row in rows)} of {len(rows)} agree",
             f"Each quantity grows as N to this power. {_STEPS} The paper's exponents are for "
-            f"N = {PAPER_SIZES[round(charts.alpha_r)]} and have no errors, so “agrees” means "
-            "within two of ours. Evaluations have the same exponents as steps."
+            f"N = {PAPER_SIZES[round(selection.alpha_r)]} and have no errors, so “agrees” means "
+            "within two of ours. Evaluations have the same exponents as steps.",
+            title="Do our exponents match the paper's?",
         )
-    elif shown:
-        note = (
-            "The paper states exponents only for the steps of its own machine, at α_r = 8 and 6. "
-            "The threshold b and the dimension D belong to the percolation model."
-        )
-    else:
-        note = "An exponent needs results at two sizes or more, and these settings have fewer."
-    html = f"<table>{lines}</table>" if shown else ""
-    return Table(title, finding, note, html, [*_rows(every, charts.alpha_r)])
+
+    def table(self, selection: Selection) -> Rows:
+        """Yield the rows of both tables."""
+        if self.is_fitting:
+            return
+        for row in _comparisons(selection):
+            law = row.series.law
+            yield {
+                "alpha_r": selection.alpha_r,
+                "quantity": row.quantity,
+                "integrator": str(row.series.integrator),
+                "sizes": " ".join(map(str, row.series.sizes)),
+                "exponent": law.exponent.value if law else None,
+                "error": law.exponent.error if law else None,
+                "paper_exponent": row.paper,
+                "verdict": row.verdict,
+            }
+
+
+class OtherExponents(ExponentTable):
+    key = "other-exponents"
+    is_beside_the_paper = False
