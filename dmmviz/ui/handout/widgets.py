@@ -25,6 +25,8 @@ from dmmviz.ui.framework.widgets.factory import InUse, WidgetFactory
 class RecordedWidgets(WidgetFactory):
     """Makes the parts of a page that has no server, and lists those that it cannot show."""
 
+    has_server = False
+
     def __init__(self, tab: Tab) -> None:
         super().__init__(tab)
         self.needing_server: set[Model] = set()

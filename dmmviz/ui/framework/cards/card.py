@@ -8,6 +8,7 @@ from bokeh.models import LayoutDOM, Plot
 
 from dmmviz.trials.setup import CONSTANTS
 from dmmviz.ui.framework.cards.tables import Rows
+from dmmviz.ui.framework.editor.integrator import integrator_choice
 from dmmviz.ui.framework.state.host import Host
 from dmmviz.ui.framework.state.needs import Follower
 from dmmviz.ui.framework.state.settings import PLANTING, Settings
@@ -94,6 +95,8 @@ class Card(Follower):
         return {}
 
     def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
+        if name == "integrator":
+            return integrator_choice(widgets)
         return widgets.control(name, hint=self.hints.get(name))
 
     def above(self, widgets: WidgetFactory) -> list[LayoutDOM]:

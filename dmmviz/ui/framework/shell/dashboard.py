@@ -10,6 +10,7 @@ from bokeh.models import CustomJS, LayoutDOM
 from param.parameterized import Event
 
 from dmmviz.ui.framework.cards.screen import Screen
+from dmmviz.ui.framework.editor.equations import EquationEditor
 from dmmviz.ui.framework.shell.navigation import Navigation
 from dmmviz.ui.framework.shell.section_tabs import SectionTabs
 from dmmviz.ui.framework.shell.solo import SoloPanel
@@ -48,14 +49,15 @@ class Dashboard:
         self.visit(link)
 
         self._controls, self.screens = widgets.box("stack"), widgets.box("screens")
-        self.top = widgets.box("top", RunBar(widgets, self._reset).view, self._tour.invitation)
+        editor, run_bar = EquationEditor(widgets), RunBar(widgets, self._reset)
+        self.top = widgets.box("top", run_bar.view, editor.button, self._tour.invitation)
         # Bokeh sends only the models that a root refers to.
         own = self.page, tab.downloads, receive_uploads(tab), self.solo.message, self._tour.message
-        main = self.top, tab.notices, SectionTabs(widgets).view, self._unseen.view, self.screens
+        above = tab.notices, editor.view, SectionTabs(widgets).view, self._unseen.view
         self.roots = {
             "navigation": widgets.choice("screen", "navigation"),
             "sidebar": widgets.box("stack", self._controls, self.solo.view),
-            "main": widgets.box("main", *main, tags=[*own, *messages]),
+            "main": widgets.box("main", self.top, *above, self.screens, tags=[*own, *messages]),
         }
         self.screens.js_on_change("children", CustomJS(code="dmmviz.screenAdded(cb_obj)"))
         self.page.js_on_change("has_failed", CustomJS(code="dmmviz.ready()"))

@@ -10,6 +10,7 @@ from weakref import WeakSet
 import param
 
 from dmmviz.compiling import is_compiling
+from dmmviz.machine.kernel.batch import NotFiniteError
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import Pool
 from dmmviz.runtime.requests import Progress, Request, Snapshot
@@ -34,7 +35,7 @@ class Jobs(Protocol):
 def describe_failure(error: BaseException) -> str:
     """Describe an error in a sentence for the user, and log it unless it is our own refusal."""
     if isinstance(error, ValueError) and type(error).__module__.startswith("dmmviz"):
-        return str(error)
+        return f"The {error}." if isinstance(error, NotFiniteError) else str(error)
     log.error("work failed", exc_info=error)
     return f"Something went wrong: {str(error) or type(error).__name__}."
 
@@ -53,6 +54,7 @@ class _Slot:
     progress: Progress = Progress.RUNNING
     snapshot: Snapshot | None = None
     problem: str | None = None
+    error: BaseException | None = None
     job: Job | None = None
     is_following: bool = False
     read_version: int = -1
@@ -76,7 +78,7 @@ class _Slot:
                 if not (new and self.snapshot and new.result is self.snapshot.result):
                     self.snapshot = new
         if has_ended:
-            self.problem = describe_failure(error) if error else None
+            self.problem, self.error = error and describe_failure(error), error
             self.mark(Progress.STOPPED if error else Progress.FINISHED)
         return has_ended
 
@@ -148,7 +150,7 @@ class JobTracker(param.Parameterized):
         """Start all that is left, and try again what has failed."""
         self._is_stopped = False
         for slot in self._wanted:
-            slot.problem = None
+            slot.problem = slot.error = None
         if self._problem and self._followers:
             self._ask()
         self._start()
@@ -197,6 +199,11 @@ class JobTracker(param.Parameterized):
             self._start()
         self._report()
         return self._is_busy or bool(self._one_offs)
+
+    @property
+    def error(self) -> BaseException | None:
+        """What some wanted work has failed with, if any has."""
+        return next((slot.error for slot in self._wanted if slot.error), None)
 
     @property
     def _idle(self) -> list[_Slot]:

@@ -58,3 +58,14 @@ class SavingMessage(DataModel):
         False, help="The browser sets it to begin Save as HTML, and clears it to stop."
     )
     percent_done = Nullable(Int, help="None while the work waits for its turn.")
+
+
+class TextMessage(DataModel):
+    """Between a box of editor.js and the setting that it edits."""
+
+    typed = String("", help="From the browser: a number that grows, a space, and the box's text.")
+    text = String("", help="The text that the server last put into the box.")
+    revision = Int(0, help="Grows each time it does so.")
+    mistake = String("", help="Why the text in the box is not in use.")
+    mark = List(Int, default=[], help="The mistake's line, column and length, if it has a place.")
+    answered = Int(0, help="The number of the last `typed`. An older `mark` is out of date.")

@@ -42,6 +42,8 @@ InUse = tuple[param.Parameterized, str]
 
 
 class WidgetFactory:
+    has_server = True
+
     def __init__(self, tab: Tab) -> None:
         self.tab = tab
         self.settings = tab.settings
@@ -282,6 +284,8 @@ class WidgetFactory:
         def controls() -> list[LayoutDOM]:
             ours = [name for name in CONSTANTS if CONTROLS[name].ours]
             papers = [name for name in CONSTANTS if name not in ours]
+            constants = self.box("stack", *map(self.number, papers))
+            self.tab.watch(["rule"], lambda: constants.update(visible=not self.settings.rule))
             return [
                 self.html("group", "Our changes to the machine, not the paper's"),
                 *map(self.control, ours),
@@ -289,7 +293,8 @@ class WidgetFactory:
                 *map(self.number, (*names, "start_overlap", "max_steps", "seed")),
                 self.switch("early_stop"),
                 self.html("group", "The paper's constants"),
-                *map(self.number, ("p0", *papers)),
+                self.number("p0"),
+                constants,
             ]
 
         return self.fold("More settings", controls)

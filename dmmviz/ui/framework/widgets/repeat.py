@@ -4,7 +4,7 @@ from html import escape
 
 from bokeh.models import LayoutDOM, RadioButtonGroup
 
-from dmmviz.trials.setup import SETTINGS
+from dmmviz.ui.framework.state.controls import OF_A_SWEEP
 from dmmviz.ui.framework.text.repeat import command_parts, python_parts
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
@@ -20,13 +20,15 @@ def repeat_box(widgets: WidgetFactory) -> LayoutDOM:
     code = widgets.html("command", name="command")
 
     def show() -> None:
-        write = _FORMS[form.labels[form.active]]
+        is_typed = bool(widgets.settings.rule or widgets.settings.tableau)
+        form.visible = not is_typed  # only Python can hold a typed machine
+        write = python_parts if is_typed else _FORMS[form.labels[form.active]]
         code.text = "".join(
             f"<small>{title}</small>{_as_html(write(widgets.settings, at_dt=at_dt))}"
             for title, at_dt in (("The sweep", False), ("The trials at your Δt", True))
         )
 
-    widgets.tab.watch([*SETTINGS, "dt", "upload"], show)
+    widgets.tab.watch([*OF_A_SWEEP, "dt", "upload"], show)
     widgets.tab.listen(form, "active", lambda _: show())
     head = widgets.box("row spread", widgets.html("label", "Repeat it"), form)
     return widgets.box("control", head, code)

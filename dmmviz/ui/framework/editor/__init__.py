@@ -1,0 +1,1 @@
+"""Where users type their own machine: its equations, and its tableau."""
