@@ -27,6 +27,7 @@ SCREENS = {
         "Trajectory",
         {
             "runs": Section("Two runs", _TRAJECTORY),
+            "picture": Section("As a picture", "picture.screen:PictureScreen"),
             "puzzle": Section("A puzzle by hand", "puzzle.screen:PuzzleScreen"),
             "inside": Section("Inside the machine", _TRAJECTORY, is_folded=True),
             "plane": Section("Which starts solve?", _TRAJECTORY, is_folded=True),

@@ -25,10 +25,10 @@ class Player:
         """`script_class` names a class of the page's scripts, which gets the `parts` as fields."""
         self._time = Range1d(0, 1, name=f"{script_class}_time")
         # It hides the future. The browser moves it, so that playing sends no messages.
-        self._veil = BoxAnnotation(
+        self.veil = BoxAnnotation(
             left=0, visible=False, fill_alpha=0.88, line_width=1.5, line_alpha=0.45, syncable=False
         )
-        self._veil.update(level="annotation", styles=theme.INK | theme.PAPER)
+        self.veil.update(level="annotation", styles=theme.INK | theme.PAPER)
         play = widgets.styled(Button, "primary play", label="Play", syncable=False)
         scrubber = widgets.styled(Slider, "slider scrubber", start=0, end=1, value=1, step=0.001)
         scrubber.update(title="Time", show_value=False, tooltips=False, syncable=False)
@@ -38,7 +38,7 @@ class Player:
             "play": play,
             "scrubber": scrubber,
             "clock": clock,
-            "veil": self._veil,
+            "veil": self.veil,
         }
         play.js_on_click(self.call("toggle()"))
         scrubber.js_on_change("value", self.call("draw()"))
@@ -50,7 +50,7 @@ class Player:
     def figure(self, x_label: str | None, y_label: str, **options: Any) -> Any:
         """Return an empty plot on the time axis."""
         plot = theme.new_figure(x_label, y_label, x_range=self._time, **options)
-        plot.add_layout(self._veil)
+        plot.add_layout(self.veil)
         return plot
 
     def span(self, duration: float) -> None:

@@ -1,0 +1,1 @@
+"""The section of Trajectory that shows the machine as a picture."""

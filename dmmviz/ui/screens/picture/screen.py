@@ -1,0 +1,21 @@
+"""The machine as a picture, with its overlap beside it."""
+
+from bokeh.models import LayoutDOM
+
+from dmmviz.ui.framework.cards.screen import Row, Screen
+from dmmviz.ui.framework.widgets.factory import more_settings
+from dmmviz.ui.screens.picture.overlap import PictureOverlap
+from dmmviz.ui.screens.picture.star import Star
+from dmmviz.ui.screens.picture.trial import Playback, TrialCard
+
+
+class PictureScreen(Screen):
+    introduction = (
+        "We hid a solution in a large formula, and the machine searches for it. Here you see all "
+        "of its voltages at once."
+    )
+    controls = (*TrialCard.controls, more_settings("instance", "start"))
+    layout = (Row([Star, PictureOverlap], css_classes="trajectory with-picture"),)
+
+    def header(self) -> list[LayoutDOM]:
+        return [] if self.settings.upload else [Playback.of(self).player.view]
