@@ -80,7 +80,7 @@ def test_no_curve_is_drawn_through_a_transition_in_which_the_trials_stall():
 def test_the_search_ends_for_a_rule_that_never_solves_and_for_one_that_never_fails():
     idle = dmmviz.sweep(40, rule=leaky, top=0, instances=2, starts=4)
     assert idle.points[0].dt < 0.05 and idle.points[-1].dt == 10
-    assert "None solved" in idle.why_no_fit
+    assert "none solved" in idle.why_no_fit
     easy = dmmviz.sweep(cnf=[[1, 2, 3], [1, 4, 5]], rule=leaky, instances=2, starts=4)
     assert easy.why_no_fit.startswith("No transition up to Δt = 10")
 

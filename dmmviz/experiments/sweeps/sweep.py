@@ -81,10 +81,13 @@ class Sweep:
         text = "No fit: too many trials ran out of steps to tell where the transition is."
         if self.over != "dt" or not self.setup.machine.is_users:
             return text
+        if not any(point.solved for point in self.points):
+            return (
+                "No fit: none solved at any Δt, and many trials were not absorbed either. "
+                "This machine stalls, or needs a larger max_steps."
+            )
         if crossing := self.half_crossing:
             text += f" Within this budget, half solve near Δt = {crossing:.2g}."
-        elif not any(point.solved for point in self.points):
-            text += " None solved at any Δt."
         return f"{text} A larger max_steps may settle it."
 
     @cached_property
