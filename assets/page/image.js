@@ -145,8 +145,6 @@
 
   dmmviz.hasPicture = (card) => partOf(card, "frame").model.elements.length > 0
 
-  const isReady = (card) => card.has_finished() && !card.parent.model.css_classes.includes("stale")
-
   // Returns false if the screen replaced a card meanwhile.
   const drawAndSave = async (cards, name, heading) => {
     const slide = new Slide(), boxes = drawText(slide, cards, heading), plots = cards.flatMap(plotsOf)
@@ -173,7 +171,7 @@
     const request = ++lastRequest, deadline = performance.now() + PATIENCE_MS
     for (; request == lastRequest && performance.now() < deadline; await new Promise((resolve) => setTimeout(resolve, 50))) {
       const cards = [...dmmviz.views()].filter((view) => plotNames.includes(view.model.html_attributes["data-plot"]) && dmmviz.isShown(view.el))
-      if (cards.length < plotNames.length || !cards.every(isReady)) continue
+      if (cards.length < plotNames.length || !cards.every((card) => card.has_finished())) continue
       isDrawing = true
       if (await drawAndSave(cards, name, heading).finally(() => (isDrawing = false))) return
     }

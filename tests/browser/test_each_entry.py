@@ -58,10 +58,10 @@ def test_the_page_solves_draws_figures_and_saves_a_plot(start_server, open_tab, 
     scaling = open_tab(server, "screen=scaling")
     expect(scaling.page.locator(".bk-Figure").first).to_be_visible()
     tab.reaches("done")
-    assert len(shares := tab.column("basin_points", "a")) > 5
+    assert len(shares := tab.column("basin_points", "y")) > 5
     (path := tmp_path / "saved.html").write_bytes(tab.download(tab.button("Save as HTML")))
     saved = open_tab(path)
-    assert saved.until(lambda: saved.column("basin_points", "a")) == pytest.approx(shares)
+    assert saved.until(lambda: saved.column("basin_points", "y")) == pytest.approx(shares)
     assert is_clean(server), server.log.read_text()
 
 
@@ -80,7 +80,7 @@ def test_the_component_in_an_app_and_in_a_script(start_server, browser, python, 
 def test_a_handout_of_a_sweep(python, open_tab, tmp_path):
     python("-m", "dmmviz", "handout", "--out", "out.html", "--link", f"{SMALL}&fit=1&show=basin")
     tab = open_tab(tmp_path / "out.html")
-    assert len(tab.until(lambda: tab.column("basin_points", "a"))) > 5
+    assert len(tab.until(lambda: tab.column("basin_points", "y"))) > 5
 
 
 def test_a_study_holds_the_trials_of_the_same_sweep(python, tmp_path):

@@ -49,7 +49,7 @@ def test_explore_moves_over_the_shipped_trials(whole, open_tab):
     tab.button("RK4").click()
     tab.type("Clause ratio αᵣ", 6)
     sweep = scaling.select(read_results(SHIPPED), "sweep", 6, "rk4")[2].sweep
-    shows(tab, "basin_points", "a", [point.fraction for point in sweep.points])
+    shows(tab, "basin_points", "y", [point.fraction for point in sweep.points])
     tab.type("Time step Δt", sweep.points[2].dt)
     tab.sees(f"{sweep.points[2].solved} of {sweep.points[2].trials} do")
     tab.changes("ratio_curve", "x", lambda: tab.type("Bonds per site D", 30))
@@ -142,7 +142,7 @@ def test_a_link_is_recorded_with_its_comparison(tmp_path, server, open_tab):
     expect(recorded.entry("Variables N")).to_have_value("80")
     live.sees("RK4, N = 30: critical Δt")
     live.reaches("done")
-    shows(recorded, "basin_points", "a", live.column("basin_points", "a"))
+    shows(recorded, "basin_points", "y", live.column("basin_points", "y"))
     recorded.sees("RK4, N = 30: critical Δt")
 
 
@@ -178,6 +178,6 @@ def test_save_as_html_can_be_stopped_and_keeps_a_file_name_as_text(tmp_path, ser
     (path := tmp_path / "saved.html").write_bytes(live.download(live.button("Save as HTML")))
     assert path.stat().st_size <= 3e6
     recorded = open_tab(path)
-    shows(recorded, "basin_points", "a", live.column("basin_points", "a"))
+    shows(recorded, "basin_points", "y", live.column("basin_points", "y"))
     recorded.sees(f"Euler, formula {name}")
-    recorded.changes("basin_points", "dt", recorded.button("RK4").click)
+    recorded.changes("basin_points", "x", recorded.button("RK4").click)

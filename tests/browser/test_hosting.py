@@ -63,7 +63,7 @@ def test_a_screen_that_fails_to_open_says_so_and_spares_the_others(host, open_ta
     tab = open_tab(host, SMALL + "&screen=percolation")
     tab.sees("This screen could not be opened. Something went wrong: list index out of range.")
     tab.button("Explore").click()
-    tab.until(lambda: tab.column("basin_points", "a"))
+    tab.until(lambda: tab.column("basin_points", "y"))
     expect(tab.button("Stop")).to_be_visible()
     tab.button("Percolation").click()
     tab.sees("Which starts get through?")

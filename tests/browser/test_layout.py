@@ -13,7 +13,6 @@ from dmmviz.ui.framework.text.links import parse_link
 
 PROJECTOR, LAPTOP, LARGE, PHONE = (1024, 768), (1366, 768), (1920, 1080), (390, 844)
 _IS_AT_REST = """(plots) => layout.shownPlots().sort().join() == plots.sort().join()
-  && ![...dmmviz.views()].some(({ el }) => el.matches(".stale"))
   && !dmmviz.model("status").text.includes('data-state="running"')"""
 _ANSWER_IS_UNCOVERED = """() => {
   const [answer, buttons] = ["tour-outcome", "tour-next"].map((id) => document.getElementById(id))

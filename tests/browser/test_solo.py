@@ -24,7 +24,7 @@ def test_a_plot_enlarges_and_its_embed_code_shows_it_alone(server, open_tab):
     tab.card("basin").get_by_role("button", name="Enlarge").click()
     shows(tab, ["basin"])
     tab.until(lambda: tab.on_plot("basin", "plot.el.offsetHeight > 500"))
-    tab.changes("basin_points", "a", tab.button("RK4").click)
+    tab.changes("basin_points", "y", tab.button("RK4").click)
     tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     tab.until(lambda: "rk4" in tab.page.url)
     tab.button("Copy embed code").click()
@@ -38,7 +38,7 @@ def test_a_plot_enlarges_and_its_embed_code_shows_it_alone(server, open_tab):
     figure = open_tab(server, html.unescape(re.search(r'src="[^?]*\?([^"]*)', code)[1]))
     shows(figure, ["basin"])
     expect(figure.page.locator("header")).to_be_hidden()
-    figure.changes("basin_points", "a", lambda: figure.type("Variables N", 40))
+    figure.changes("basin_points", "y", lambda: figure.type("Variables N", 40))
     assert figure.column("basin_points", "label")[-1] == "RK4, N = 40"
 
 
@@ -124,7 +124,7 @@ def test_a_zoom_ends_with_a_new_setting_and_with_reset(server, open_tab):
     tab.reaches("done")
     heights = limits(tab)[2:]
     zoom(tab)
-    dts = tab.changes("basin_points", "dt", tab.button("RK4").click)
+    dts = tab.changes("basin_points", "x", tab.button("RK4").click)
     tab.until(lambda: limits(tab)[0] < min(dts) and max(dts) < limits(tab)[1])
     assert limits(tab)[2:] == heights
     for _ in range(2):  # the second Reset changes no setting

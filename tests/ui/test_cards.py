@@ -113,7 +113,7 @@ def test_what_a_step_or_an_embedding_sets_on_purpose_is_captioned_and_not_offere
 
 def test_captions_name_the_d_that_is_drawn_and_no_other_curves_seed(open_view):
     view = open_view(f"{SMALL}&fit=1&seed=3")
-    fitted = f"D = {view.dashboard.screen.model.dimension:g}"
+    fitted = f"D = {view.dashboard.screen.cards['percolation'].dimension:g}"
     assert fitted in caption(view, "percolation") and fitted in caption(view, "basin")
     assert "seed 3" in caption(view, "basin")
     view.set(n=60).set(seed=4)
@@ -163,7 +163,7 @@ def test_the_models_csv_holds_its_dots(open_view):
         view.frame("percolation").query("series == 'measured'"),
         view.model("ratio_points"),
     )
-    assert list(dots.solved_fraction) == drawn.data["a"]
+    assert list(dots.solved_fraction) == drawn.data["y"]
     assert list(dots.p) == pytest.approx(drawn.data["x"])
     assert set(dots.instances) == {8} and set(dots.D) == {90}
 
@@ -174,7 +174,7 @@ def test_the_csv_of_a_stopped_sweep_repeats_the_points_that_it_draws(open_view, 
         view = open_view("n=60&instances=8&starts=4&seed=20&show=basin", settle=False)
         run_until(view.document, lambda: "Refining" in view.tab.tracker.status)
         rows = view.press("Stop").settle().frame("basin").query("source == 'live'")
-    assert len(rows) > 3 and list(rows.solved_fraction) == view.model("basin_points").data["a"]
+    assert len(rows) > 3 and list(rows.solved_fraction) == view.model("basin_points").data["y"]
     for row in rows.to_dict("records"):
         names = "n", "dt", "instances", "starts", "seed", "max_steps"
         assert (

@@ -197,6 +197,6 @@ def test_a_tab_equals_its_link(open_view):
 def test_the_comparison_sees_a_colour_that_depends_on_the_way_there(open_view):
     view = open_view(FIRST).set(integrator="rk4")
     assert drawn(view) == drawn(reopened(open_view, view))
-    fits = view.model("basin_fits")
+    fits = view.model("basin_curves")
     fits.data["colour"] = fits.data["colour"][::-1]
     assert drawn(view)["basin"] != drawn(reopened(open_view, view))["basin"]

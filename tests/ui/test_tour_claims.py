@@ -196,7 +196,7 @@ def test_step_recap(step):
 
 def test_step_model(step):
     view = step("model", "With D near 640", "Δt = 0.33, p is only 0.004", "92% of paths", "0.42")
-    model = view.dashboard.screen.model
+    model = view.dashboard.screen.cards["percolation"]
     assert model.fitted.fit.dt(0) == pytest.approx(0.33, abs=0.005)
     assert model.fitted.fit(0.33) > 0.9 and model.fitted.fit(0.42) == pytest.approx(0.5, abs=0.05)
     assert (
@@ -205,7 +205,7 @@ def test_step_model(step):
     assert 2.5 < 0.004 * 640 < 3 and (1 - np.e / 640) ** 640 < 0.1  # few sites lack a route
     assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
     dots = dict(view.model("ratio_points").data)
-    assert dots["x"] == pytest.approx(view.model("basin_points").data["dt"])
+    assert dots["x"] == pytest.approx(view.model("basin_points").data["x"])
 
     def at_dots():
         curve = pd.DataFrame(view.model("ratio_curve").data).dropna().sort_values("x")
@@ -213,7 +213,7 @@ def test_step_model(step):
 
     first_drop = np.ptp(at_dots())
     view.set(dimension=640)
-    assert at_dots() == pytest.approx(dots["a"], abs=0.05) and first_drop < 0.7 * np.ptp(at_dots())
+    assert at_dots() == pytest.approx(dots["y"], abs=0.05) and first_drop < 0.7 * np.ptp(at_dots())
 
 
 def test_step_cheapest(step):

@@ -86,7 +86,7 @@ def _html(node: Node) -> str:
 
 
 def typeset(text: str) -> str:
-    """Write equations as a <dl class="equations">, constants last. Raise a TextError otherwise."""
+    """Write equations as a <dl class="equations">, without their constants. Or raise a TextError."""
     definitions = parse_definitions(text)
     constants = constants_in(definitions)
     rows = [
@@ -94,9 +94,4 @@ def typeset(text: str) -> str:
         for name, definition in definitions.items()
         if name not in constants
     ]
-    if constants:
-        listed = (
-            f"{name_html(name)}&nbsp;=&nbsp;{_html(d.value)}" for name, d in constants.items()
-        )
-        rows.append(f"<dt>with</dt><dd>{', '.join(listed)}</dd>")
     return f'<dl class="equations">{"".join(rows)}</dl>'

@@ -7,6 +7,7 @@ from panel.io.resources import parse_template
 from dmmviz.resources import page_file
 from dmmviz.ui.framework.shell.dashboard import Dashboard
 from dmmviz.ui.framework.shell.picture import picture_of_default
+from dmmviz.ui.framework.shell.presets import menu_of
 from dmmviz.ui.framework.shell.template import TEMPLATE_VARIABLES
 from dmmviz.ui.framework.state.host import Host
 from dmmviz.ui.framework.state.tab import Tab
@@ -35,6 +36,7 @@ def open_page(host: Host, document: Document) -> None:
     document.template_variables.update(
         TEMPLATE_VARIABLES,
         solo=dashboard.tab.solo,
+        presets=menu_of(host.study),
         picture=picture_of_default(narrow=is_phone) if is_first_visit else None,
     )
     document.js_on_event("document_ready", CustomJS(code="dmmviz.connected()"))

@@ -237,7 +237,7 @@ def test_the_typeset_equations_show_how_the_text_was_read():
         '<dl class="equations"><dt>d<var>ℓ</var>/d<var>t</var> =</dt><dd><span class="fraction">'
         "<span>−(<var>k</var><sub>1</sub> +&nbsp;1)</span><span>2</span></span>·<wbr><var>ζ</var>"
         "<sup>2·<wbr><var>s</var></sup> −&nbsp;(<var>ℓ</var> &lt;&nbsp;10<sup>−3</sup>)</dd>"
-        "<dt>with</dt><dd><var>k</var><sub>1</sub>&nbsp;=&nbsp;3</dd></dl>"
+        "</dl>"
     )
 
 

@@ -49,6 +49,10 @@ class ConstantSliders:
         is_cut = len(constants) > _MOST
         self._rest.text = f"The first {_MOST} constants have a slider." if is_cut else ""
 
+    def allow(self, is_allowed: bool) -> None:
+        for slider in self._grid.select({"type": Slider}):
+            slider.disabled = not is_allowed
+
     def _control(self, index: int) -> LayoutDOM:
         widgets = self._widgets
         slider = widgets.styled(

@@ -17,10 +17,15 @@ from dmmviz.ui.framework.state.typed_machine import PAPERS_CONSTANTS, rule_of
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
 _KEY = (
-    "Each clause has three literals. <b>own</b> says how false one of them is, from 0 to 1, and "
-    "<b>a</b> and <b>b</b> the other two. Give the <b>push</b> on it, and how fast the memories "
-    "<b>short</b> (s) and <b>long</b> (ℓ) change. A name set to a number gets a slider. You may use "
-    "<b>dt</b>, and {}."
+    "These are the equations of one clause, which has three literals. <b>own</b> says how false "
+    "one of them is, from 0 to 1, and <b>a</b> and <b>b</b> say so of the other two. Give the "
+    "<b>push</b> on that literal, and the rates at which the memories <b>short</b> (s) and "
+    "<b>long</b> (ℓ) change. A name that is set to a number gets a slider. You may also use the "
+    "step <b>dt</b>, comparisons, which give 0 or 1, and the functions {}."
+)
+_NOT_FINITE = (
+    "These equations gave NaN or infinity, as a division by 0 or the root or log of a negative "
+    "number does. The plots show the last equations that worked."
 )
 
 
@@ -32,11 +37,14 @@ class _Panel:
         self._typeset = widgets.html("typeset", name="typeset")
         self._last_good = ""  # the last equations whose trials ran to their end
         key = widgets.html("hint", _KEY.format(escape(", ".join(FUNCTIONS))))
+        help_fold = widgets.fold("What can I type?", lambda: [key])
         self.parts = [
             widgets.box("stack typing", self._box.menu, self._box.view),
-            widgets.box("stack reading", self._typeset, self._box.about, key),
+            widgets.box("stack reading", self._typeset, self._box.about, help_fold),
             self._sliders.view,
         ]
+        # A slider would write the last good text over one that is being mended.
+        self._box.message.on_change("mistake", lambda attr, old, new: self._sliders.allow(not new))
         self._tab.watch(["rule", *PAPERS_CONSTANTS], self._show)
         watch(self._tab.tracker, ["state"], self._follow_trials)
 
@@ -71,14 +79,13 @@ class _Panel:
         if tracker.state == "done" and tracker.has_work:
             self._last_good = rule
         elif isinstance(tracker.error, NotFiniteError) and rule != self._last_good:
-            why = f"{tracker.status} The plots show the last equations that worked."
-            go_back = self._tab.handler(lambda: self._go_back(rule, why))
+            go_back = self._tab.handler(lambda: self._go_back(rule))
             self._tab.document.add_next_tick_callback(go_back)  # not while the tracker reports
 
-    def _go_back(self, failed: str, why: str) -> None:
+    def _go_back(self, failed: str) -> None:
         if self._settings.rule == failed:
-            self._settings.rule = self._last_good
-            self._box.keep_unused(failed, why)
+            with self._box.left_unused(_NOT_FINITE):
+                self._settings.rule = self._last_good
 
 
 class EquationEditor:

@@ -1,6 +1,7 @@
 """A box of several lines for a setting that is typed, with its presets. editor.js draws the box."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from html import escape
 
 from bokeh.models import Select
@@ -29,21 +30,22 @@ class TextBox:
         self._tab, self._name, self._use = widgets.tab, name, use
         self._presets = {preset.label: preset for preset in presets.values()}
         self._in_box = self._shown = ""
-        self._message = TextMessage(name=f"{name}_text")
+        self._is_left = False
+        self.message = TextMessage(name=f"{name}_text")
         label = escape(CONTROLS[name].label)
-        self.view = widgets.html("text-box", tags=[self._message])
+        self.view = widgets.html("text-box", tags=[self.message])
         self.view.text = (
-            f'<dmmviz-text message="{self._message.id}" label="{label}" most="{MAX_CHARACTERS}">'
+            f'<dmmviz-text message="{self.message.id}" label="{label}" most="{MAX_CHARACTERS}">'
             "</dmmviz-text>"
         )
         self.menu = widgets.styled(Select, "menu presets", title="Start from", name=f"{name}_menu")
         self.about = widgets.html("hint")
-        self._tab.listen(self._message, "typed", self._read)
+        self._tab.listen(self.message, "typed", self._read)
         self._tab.listen(self.menu, "value", self._choose)
 
     def show(self, text: str, preset: Preset | None) -> None:
         """Show the text in use, unless the box holds it already, and the preset that it is."""
-        if text.strip() != self._in_box.strip():
+        if text.strip() != self._in_box.strip() and not self._is_left:
             self._fill(text)
         self._shown = preset.label if preset else _EDITED
         self.menu.update(
@@ -52,13 +54,18 @@ class TextBox:
         source = f" From {preset.source}." if preset and preset.source else ""
         self.about.text = escape(preset.about + source) if preset else ""
 
-    def keep_unused(self, text: str, why: str) -> None:
-        """Put text into the box that cannot be used, although it has no mistake in one place."""
-        self._fill(text)
-        self._message.mistake = why
+    @contextmanager
+    def left_unused(self, why: str) -> Iterator[None]:
+        """While the setting is changed, leave the box as it is, and say why its text is unused."""
+        self._is_left = True
+        try:
+            yield
+        finally:
+            self._is_left = False
+        self.message.mistake = why
 
     def _fill(self, text: str) -> None:
-        message, self._in_box = self._message, text
+        message, self._in_box = self.message, text
         message.update(text=text, revision=message.revision + 1, mistake="", mark=[])
 
     def _choose(self, label: str) -> None:
@@ -78,7 +85,7 @@ class TextBox:
             mark = [error.line, error.column, error.length]
         except SettingError as error:
             mistake = f"The {error}."
-        self._message.update(mistake=mistake, mark=mark, answered=int(number))
+        self.message.update(mistake=mistake, mark=mark, answered=int(number))
         if not mistake:
             self._use(text)
             self._tab.tracker.run()  # the box has already waited for the typing to pause

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from dmmviz.ui.framework.shell.lessons import NUMBERED_STEPS, Lesson, LessonError, read_tour
-from dmmviz.ui.framework.shell.presets import Preset, preset_of
+from dmmviz.ui.framework.shell.presets import preset_of
 from dmmviz.ui.framework.state.settings import CONTROLS, FIRST_VISIT, Settings, curve_values
 from dmmviz.ui.framework.state.tab import Tab
 from dmmviz.ui.framework.state.views import SCREENS
@@ -77,19 +77,10 @@ class Navigation:
         return step._replace(settings=step.settings | {"tour": name}, mode="tour")
 
     def _figure(self, link: Link) -> Link | None:
-        if link.mode == "embedded" or not (preset := preset_of(link.figure)):
+        if link.mode == "embedded" or not (preset := preset_of(link.figure, self._study)):
             return None
-        settings = self._figure_settings(preset) | link.settings | {"tour": ""}
+        settings = preset.link.settings | link.settings | {"tour": ""}
         return Link(settings, preset.link.plots, [], [], "enlarged", preset.figure)
-
-    def _figure_settings(self, preset: Preset) -> dict[str, Any]:
-        """A figure of stored results shows the study's, at its own α_r if the study has that."""
-        own = preset.link.settings
-        if not (self._study and own.get("screen") == "scaling"):
-            return own
-        ratio = own.get("alpha_r", CONTROLS["alpha_r"].default)
-        matching = (choice for choice in self._study.choices if choice["alpha_r"] == ratio)
-        return own | self._study_settings | next(matching, {})
 
     def _page(self, link: Link) -> Link:
         settings = link.settings or ({} if link.plots else FIRST_VISIT)
@@ -112,8 +103,8 @@ class Navigation:
         defaults = {name: setting.default for name, setting in CONTROLS.items()}
         if self._settings.tour:
             return defaults | self.lessons[self._settings.tour].link.settings
-        if preset := preset_of(self._solo.figure):
-            return defaults | self._figure_settings(preset)
+        if preset := preset_of(self._solo.figure, self._study):
+            return defaults | preset.link.settings
         return defaults | (self._study_settings if self._settings.screen == "scaling" else {})
 
     @property

@@ -17,7 +17,6 @@ from panel.io.state import set_curdoc
 
 from dmmviz.resources import page_files
 from dmmviz.runtime.jobs import Job
-from dmmviz.runtime.pool import Pool
 from dmmviz.ui.framework.state.host import Host
 from dmmviz.ui.framework.state.job_tracker import JobTracker, describe_failure
 from dmmviz.ui.framework.state.messages import DownloadMessage
@@ -97,9 +96,8 @@ class Tab:
         *,
         memory: int = 0,
         subject: str = "",
-        pool: Pool | None = None,
     ) -> None:
-        """Run on a pool, in place of earlier work of that purpose; `then` gets the result."""
+        """Run on the pool, in place of earlier work of that purpose; `then` gets the result."""
         job = Job([_OwnWork(slices, memory)])
 
         def deliver(has_ended: bool) -> None:
@@ -108,7 +106,7 @@ class Tab:
             elif has_ended:
                 then(job.latest)
 
-        self.tracker.run_once(purpose, job, pool or self.host.jobs.pool, deliver)
+        self.tracker.run_once(purpose, job, self.host.jobs.pool, deliver)
 
     def build_aside(
         self,
