@@ -6,6 +6,7 @@ from typing import Any
 from dmmviz.experiments.sweeps.axis import OVER_DT
 from dmmviz.experiments.sweeps.job import SweepJob, SweepRequest, SweepSoFar
 from dmmviz.experiments.sweeps.plans import Plan
+from dmmviz.experiments.sweeps.plateau import PlateauRequest
 from dmmviz.experiments.sweeps.preview import PreviewRequest
 from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.runtime.jobs import Job
@@ -41,6 +42,8 @@ class RecordingJobs:
     def _known(self, request: Any) -> Sweep | None:
         if isinstance(request, PreviewRequest):
             return Sweep(request.setup, ())
+        if isinstance(request, PlateauRequest):
+            request = request.sweep
         if isinstance(request, SweepRequest) and request.axis == OVER_DT:
             for sweep in self.shipped:
                 if sweep.setup != request.setup:

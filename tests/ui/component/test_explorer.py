@@ -170,7 +170,7 @@ def test_its_buttons_keep_and_remove_curves_and_fit_the_model():
     press(root, "Keep this curve")
     assert explorer.compare == ["n:50 integrator:euler instances:8 starts:4"]
     explorer.n = 51
-    press(root, "Remove Euler, N = 50")
+    press(root, "Remove curve ■")
     explorer.stop()
     assert explorer.compare == []
 

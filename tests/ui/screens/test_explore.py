@@ -118,7 +118,7 @@ def test_an_earlier_curve_goes_into_the_link_with_its_critical_step(open_view):
     assert legend(embedded) == legend(view)
     assert colours(embedded) == colours(view)
     assert embedded.table("basin") == view.table("basin")
-    view.press("Remove Euler, N = 50").settle()
+    view.press("Remove curve ■").settle()
     assert legend(view)[0] == "RK4, N = 50" and "compare" not in view.model("page").query
 
 
@@ -136,7 +136,7 @@ def test_a_full_plot_says_so_and_its_colours_outlast_a_removal(open_view):
     view = open_view(f"{SMALL}&compare={kept}&show=basin")
     before = colours(view)
     assert len(set(before.values())) == 5 and "remove one to keep this one" in view.text()
-    view.press("Remove Euler, N = 52").settle()
+    view.press("Remove curve ▲").settle()
     freed = before.pop("Euler, N = 52")
     assert colours(view) == before == colours(open_view(view.query))
     assert colours(view.set(integrator="rk4"))["Euler, N = 50"] == freed
@@ -236,3 +236,25 @@ def test_a_curve_that_misses_its_points_does_not_head_the_plot(open_view):
     text = view.text(view.card("basin"))
     assert "Half solve near Δt = 1.56" in text and "misses its points" in text
     assert "1.89" not in text + " ".join(legend(view.press("Keep this curve").set(n=30)))
+
+
+def test_the_cost_of_a_solution_is_that_of_python_and_the_csv_has_both_dt_95(open_view):
+    view = open_view(f"{SMALL}&integrator=rk4&dt=0.9")
+    sweep = dmmviz.sweep(50, integrator="rk4", dt=0.9, instances=8, starts=4)
+    cost = sweep.evaluations_per_solution(sweep.points[0])
+    assert f"Each solution costs {cost:.0f} evaluations" in view.text(view.card("plateau"))
+    rows = view.frame("plateau").query("dt == 0.9")
+    assert list(rows.evaluations_per_solution.unique()) == pytest.approx([cost])
+    assert {"dt_95", "dt_95_measured"} <= set(view.frame("basin"))
+
+
+def test_no_rough_fit_stands_in_for_one_that_was_refused():
+    sweep = dmmviz.sweep(50, dt=[0.2, 0.25, 1.3, 1.5], instances=8, starts=4)
+    summary = summarize(sweep, (), done=True)
+    assert sweep.fit is None and summary.curve is None and "±" not in summary.finding
+    assert summary.note == sweep.why_no_fit
+
+
+def test_one_trial_is_no_plural(open_view):
+    text = open_view("n=50&instances=1&starts=1&max_steps=1&show=plateau").text()
+    assert "1 trial used up the budget of 1 step," in text

@@ -37,6 +37,7 @@ from dmmviz.ui.screens.explore.remedies import less_rigidity, more_steps
 from dmmviz.ui.screens.explore.summary import Summary, summarize
 
 _MORE = 4
+_SHAPES = {"square": "■", "triangle": "▲", "diamond": "◆", "inverted_triangle": "▼"}
 
 
 def _span(points: Sequence[Point]) -> np.ndarray:
@@ -47,7 +48,8 @@ def _series(curve: Curve, label: str, *, is_compared: bool) -> Series:
     """The label of one of several curves gives its critical step too."""
     summary, sweep = curve.summary, curve.sweep
     if is_compared and summary.curve and not (summary.is_rough or sweep.misses_points):
-        label += f": critical Δt {sweep.fit and sweep.fit.critical}"
+        assert sweep.fit
+        label += f": critical Δt {sweep.fit.critical}"
     series = Series(
         label,
         theme.CATEGORIES[curve.style],
@@ -246,14 +248,14 @@ class Basin(ComparingCard):
         return bool(self.present) and self._present_setup in [kept.setup for kept in self.kept]
 
     def _keeping(self) -> dict[str, Any]:
-        compare, names = self.settings.compare, self._labels()
+        compare = self.settings.compare
         changes = {}
         if self.present and not self._is_kept and len(compare) < MOST_KEPT:
             changes["Keep this curve"] = with_curve(compare, self.present.entry)
         for kept in self.kept:
-            label = (
-                f"Remove {names[kept.entry]}" if kept in self.others else "Stop keeping this curve"
-            )
+            label = f"Remove curve {_SHAPES[theme.MARKERS[kept.colour]]}"
+            if self.present and kept.setup == self._present_setup:
+                label = "Stop keeping this curve"
             changes[label] = without_curve(compare, kept.entry)
         return {label: {"compare": entries} for label, entries in changes.items()}
 

@@ -8,6 +8,7 @@ import param
 from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, LayoutDOM, Plot, Range1d, Slider
 
 from dmmviz.experiments.sweeps.plateau import Plateau, PlateauRequest, family_of
+from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.plots import theme
 from dmmviz.plots.words import counted
 from dmmviz.ui.framework.cards.card import SWEEP, Actions, Place, Words
@@ -53,6 +54,12 @@ def _columns(curves: Sequence[Plateau], last: float = 0) -> dict[str, Any]:
 
 def _has_many_formulas(curve: Plateau) -> bool:
     return curve.setup.formula is None and len(curve.point.outcomes) > 1
+
+
+def _evaluations_per_solution(curve: Plateau) -> float | None:
+    if not curve.is_whole:
+        return None
+    return Sweep(curve.setup, (curve.point,)).evaluations_per_solution(curve.point)
 
 
 def plateau_request(card: SweepCard) -> PlateauRequest | None:
@@ -189,10 +196,17 @@ class Plateaus(SweepCard):
             return Words(note=note)
         point = self.at_dt.result.point
         finding = f"{point.solved:,} of {point.trials:,} {'does' if point.solved == 1 else 'do'}"
+        cost = ""
+        if (evaluations := _evaluations_per_solution(self.at_dt.result)) is not None:
+            cost = (
+                f"Each solution costs {counted(round(evaluations), 'evaluation')}, if unsolved "
+                "trials are given up at the best moment."
+            )
         if not point.is_doubtful:
-            return Words(finding, note)
-        lost = f"{counted(point.out_of_steps, 'trial')} ran out of steps at step {point.budget:,}"
-        return Words(finding, warning=f"{lost}, so this may be no true plateau.")
+            return Words(finding, f"{note} {cost}".strip())
+        trials, steps = counted(point.out_of_steps, "trial"), counted(point.budget, "step")
+        lost = f"{trials} used up the budget of {steps}"
+        return Words(finding, cost, f"{lost}, so this may be no true plateau.")
 
     def actions(self) -> Actions:
         return more_steps([curve.point for curve in self.chosen if curve.is_whole])
@@ -211,6 +225,7 @@ class Plateaus(SweepCard):
                 "max_steps": curve.point.budget,
             }
             own |= {"trials": curve.trials, "all_trials_ended": curve.is_whole}
+            own |= {"evaluations_per_solution": _evaluations_per_solution(curve)}
             spread = curve.spread if curve.setup.formula is None else np.nan * curve.spread
             yield from columns_to_rows(
                 curve.setup.columns(self.settings.file_name) | own,

@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from dmmviz.experiments.sweeps.point import Point
-from dmmviz.experiments.sweeps.preview import absorption_edge
+from dmmviz.experiments.sweeps.preview import Edge, absorption_edge
 from dmmviz.experiments.sweeps.sweep import Sweep
+from dmmviz.plots.words import counted
 
 _TRUSTED_INSTANCES = 4  # with fewer, resampling them understates a fit's error
 
@@ -48,19 +49,32 @@ def summarize(sweep: Sweep, early: tuple[Point, ...], *, done: bool) -> Summary:
         note = "Half of the trials solve at Δt_c. Bars: one standard error."
         note = "The fit leaves out hollow points." if warning else note
         return Summary(points, note, f"Δt_c = {fit.critical}", warning, fit)
-    evidence = [*sweep.points, *(() if done else early)]
-    if edge := absorption_edge(evidence):
-        if not edge.is_critical:
-            finding = f"Absorbed past Δt ≈ {edge.fit.critical.value:.2g}"
-            return Summary(points, "", finding, warning, is_rough=not sweep.points)
-        count = sum(point.trials for point in evidence)
-        note = f"A rough fit to {'these' if done else 'the first'} {count:,} trials."
-        return Summary(points, note, f"Δt_c ≈ {edge.fit.critical}", warning, edge.fit, True)
-    if not done:
+    if done:
+        return _without_fit(sweep, warning)
+    evidence = [*sweep.points, *early]
+    if not (edge := absorption_edge(evidence)):
         return Summary(points, "The trials so far show no transition.", "", warning, is_rough=True)
-    if not any(point.absorbed for point in points):
-        return Summary(points, "", f"None absorbed, up to Δt = {points[-1].dt:g}", warning)
-    return Summary(points, "" if warning else str(sweep.why_no_fit), "", warning)
+    if not edge.is_critical:
+        return Summary(points, "", _absorbed_past(edge), warning, is_rough=not sweep.points)
+    note = f"A rough fit to the first {counted(sum(point.trials for point in evidence), 'trial')}."
+    return Summary(points, note, f"Δt_c ≈ {edge.fit.critical}", warning, edge.fit, is_rough=True)
+
+
+def _absorbed_past(edge: Edge) -> str:
+    return f"Absorbed past Δt ≈ {edge.fit.critical.value:.2g}"
+
+
+def _without_fit(sweep: Sweep, warning: str | None) -> Summary:
+    """Sum up a finished sweep whose fit was refused. No rougher fit takes its place."""
+    points, finding = sweep.points, ""
+    edge = absorption_edge(points)
+    if edge and not edge.is_critical:
+        finding = _absorbed_past(edge)
+    elif crossing := sweep.half_crossing:
+        finding = f"Half solve near Δt = {crossing:.2g}"
+    elif points and not any(point.absorbed for point in points):
+        finding = f"None absorbed, up to Δt = {points[-1].dt:g}"
+    return Summary(points, str(sweep.why_no_fit), finding, warning)
 
 
 @lru_cache(maxsize=16)
