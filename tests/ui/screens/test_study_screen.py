@@ -66,6 +66,8 @@ version = 1
 [[part]]
 kind = "sweep"
 n = [30, 40]
+alpha_r = 8
+integrator = "euler"
 leak = [0.001, 0.002]
 instances = 8
 starts = 4
@@ -97,16 +99,16 @@ def test_the_menu_selects_a_rule_with_no_text(dmmviz, tmp_path):
     rows = view.set(sizes=[50]).frame("sigmoids-euler")
     assert set(rows.leak) == {0.002} and set(rows.n) == {30, 40, 50} and rows.rule.nunique() == 1
     assert "rule leaky #" in caption(view, "sigmoids-euler")
-    assert View(host, view.query).settle().table("critical-dt") == view.table("critical-dt")
+    assert View(host, view.query).settle().frame("sigmoids-euler").equals(rows)
 
 
 @pytest.mark.slow
 def test_a_study_of_a_tableau_is_drawn_for_its_name_and_for_its_text(dmmviz, tmp_path):
-    own = 'integrator = { a = [[0, 0], [0.5, 0]], b = [0, 1], name = "<mine>" }\nmax_steps = 300'
+    own = 'integrator = { a = [[0, 0], [0.5, 0]], b = [0, 1], name = "my own" }\nmax_steps = 300'
     (tmp_path / "spec.toml").write_text(SPEC.replace('integrator = "rk4"', own))
     assert dmmviz("study", tmp_path / "spec.toml", "--out", tmp_path / "own.db")[0] == 0
     view = View(Host(Limits(), tmp_path / "own.db"), "").settle()
     stored = view.table("sigmoids-tableau")
-    assert "<mine>" in stored and "tableau <mine>" in caption(view, "sigmoids-tableau")
+    assert "my own" in stored and "tableau my own" in caption(view, "sigmoids-tableau")
     assert view.set(study_machine="", tableau="1/2; 0 1").table("sigmoids-tableau") == stored
     assert "no study of the machine" in view.set(tableau="", study_machine="x").tab.tracker.status
