@@ -72,8 +72,9 @@ class Attempt:
         job.ended.wait(_POLL_SECONDS)
         before, self._polled = self._polled, time.monotonic()
         self._used += 0 if is_compiling() else self._polled - before
-        for failed in (job for job in self._jobs if job.error):
-            raise failed.error  # type: ignore[misc]
+        for job in self._jobs:
+            if job.error:
+                raise job.error
         if self._progress:
             self._progress(self._used, fewest)
 

@@ -31,7 +31,7 @@ compilable = register_jitable(_nrt=False, no_cfunc_wrapper=True)
 
 
 class ClauseStore(NamedTuple):
-    """A formula while it is simplified, with the work lists of the rules."""
+    """A formula while it is simplified, with the work lists of the reductions."""
 
     # By slot. Slot 0 ends the lists.
     code: Ints  # 0 once the literal is removed

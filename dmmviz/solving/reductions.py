@@ -1,4 +1,4 @@
-"""Rules that shrink a formula and keep it satisfiable, or unsatisfiable, as it was.
+"""Reductions that shrink a formula and keep it satisfiable, or unsatisfiable, as it was.
 
 Subsumption and variable elimination follow Eén and Biere, SAT 2005.
 """
@@ -240,8 +240,8 @@ def _rebuild_next(store: ClauseStore) -> None:
 
 
 @compilable
-def apply_rule(store: ClauseStore, rule: int, until: int) -> bool:
-    """Apply a rule until the count of work reaches `until`. Return whether it has more to do."""
+def apply_reduction(store: ClauseStore, reduction: int, until: int) -> bool:
+    """Apply a reduction until the count of work reaches `until`. Return whether more is left."""
     counters = store.counters
     while not counters[CONTRADICTION]:
         if counters[WORK] >= until:
@@ -251,13 +251,13 @@ def apply_rule(store: ClauseStore, rule: int, until: int) -> bool:
             link_next(store)
         elif counters[PROPAGATED] < counters[FIXED]:
             _propagate_next(store)
-        elif rule == ELIMINATE and counters[COMPARED] < counters[CLAUSES]:
+        elif reduction == ELIMINATE and counters[COMPARED] < counters[CLAUSES]:
             _subsume_next(store)
-        elif rule == PROBE and counters[PROBED] < len(store.head):
+        elif reduction == PROBE and counters[PROBED] < len(store.head):
             _probe_next(store)
-        elif rule == ELIMINATE and counters[QUEUE_HEAD] < counters[QUEUE_TAIL]:
+        elif reduction == ELIMINATE and counters[QUEUE_HEAD] < counters[QUEUE_TAIL]:
             _eliminate_next(store)
-        elif rule == REBUILD and counters[SAVED]:
+        elif reduction == REBUILD and counters[SAVED]:
             _rebuild_next(store)
         else:
             break

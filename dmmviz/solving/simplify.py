@@ -11,7 +11,7 @@ from dmmviz.formulas.cnf import Cnf
 from dmmviz.solving import clause_store as at
 from dmmviz.solving import reductions
 from dmmviz.solving.clause_store import ClauseStore, new_store
-from dmmviz.solving.reductions import apply_rule
+from dmmviz.solving.reductions import apply_reduction
 
 _SMALL_LITERALS = 1_000
 # Plain Python does this much work in about a second, so a small file waits for no compile.
@@ -21,11 +21,11 @@ _ROUNDS = 3
 _UNLIMITED = sys.maxsize // 2
 
 
-def _apply_rule(store: ClauseStore, rule: int, until: int) -> bool:
-    return apply_rule(store, rule, until)
+def _apply_reduction(store: ClauseStore, reduction: int, until: int) -> bool:
+    return apply_reduction(store, reduction, until)
 
 
-_apply_compiled = cached(_apply_rule, watching=[at, reductions], _nrt=False)
+_apply_compiled = cached(_apply_reduction, watching=[at, reductions], _nrt=False)
 
 
 def is_worth_simplifying(cnf: Cnf) -> bool:
@@ -46,23 +46,23 @@ class Simplifier:
     def __init__(self, cnf: Cnf, is_late: Callable[[], bool]) -> None:
         self._cnf, self._is_late = cnf, is_late
 
-    def _apply(self, store: ClauseStore, rule: int, end: int) -> bool:
-        """Apply a rule for one slice. Return whether the rule has more to do."""
+    def _apply(self, store: ClauseStore, reduction: int, end: int) -> bool:
+        """Apply a reduction for one slice. Return whether the reduction has more to do."""
         work = int(store.counters[at.WORK])
         if work + 40 * len(self._cnf.literals) < _INTERPRETED_WORK:
             views = ClauseStore._make(array.data for array in store)  # Python indexes these faster
-            return apply_rule(views, rule, min(end, work + _INTERPRETED_SLICE))
-        return _apply_compiled(store, rule, min(end, work + _COMPILED_SLICE))
+            return apply_reduction(views, reduction, min(end, work + _INTERPRETED_SLICE))
+        return _apply_compiled(store, reduction, min(end, work + _COMPILED_SLICE))
 
     def _propagate(self) -> Generator[None, None, None]:
         while self._apply(self._store, reductions.PROPAGATE, _UNLIMITED):
             yield
 
-    def _try(self, rule: int, work: int) -> Generator[None, None, None]:
+    def _try(self, reduction: int, work: int) -> Generator[None, None, None]:
         counters = self._store.counters
         end = int(counters[at.WORK]) + work
         while counters[at.WORK] < end and not self._is_late():
-            if not self._apply(self._store, rule, end):
+            if not self._apply(self._store, reduction, end):
                 break
             yield
         yield from self._propagate()
@@ -83,7 +83,7 @@ class Simplifier:
         for _ in range(_ROUNDS):
             before = counters[[at.FIXED, at.SAVED]].sum()
             counters[[at.PROBED, at.COMPARED]] = store.implied[:] = 0
-            # Each rule gets work in proportion to the formula, which keeps the whole linear.
+            # Each reduction gets work in proportion to the formula, which keeps the whole linear.
             yield from self._try(reductions.PROBE, 2 * size + 20_000_000)
             self._queue_all()
             yield from self._try(reductions.ELIMINATE, 40 * size + 20_000_000)

@@ -1,4 +1,4 @@
-"""Run a study's tasks on a Dask cluster."""
+"""Run a study's tasks on Dask workers."""
 
 import asyncio
 import contextlib
@@ -49,8 +49,8 @@ def _complaint(reply: Any) -> str:
     return "runs other dmmviz code than this command"
 
 
-class ClusterRunner:
-    """Runs tasks on a Dask cluster, which reruns those of a dead worker to the same result."""
+class DaskRunner:
+    """Runs tasks through Dask, which reruns those of a dead worker to the same result."""
 
     def __init__(self, client: Any, tell: Callable[[str], None]) -> None:
         self._client = client
@@ -94,7 +94,7 @@ class ClusterRunner:
         return max(1, self._threads())
 
     def wait_for_a_worker(self) -> None:
-        demand = self._ask(self._client.submit, int)  # an adaptive cluster grows only for work
+        demand = self._ask(self._client.submit, int)  # adaptive Dask adds workers only for work
         while not self._threads():
             time.sleep(0.2)
         demand.release()
@@ -167,7 +167,7 @@ def _check_tls(address: str) -> None:
 
 
 @contextlib.contextmanager
-def connect(address: str, tell: Callable[[str], None]) -> Iterator[ClusterRunner]:
+def connect(address: str, tell: Callable[[str], None]) -> Iterator[DaskRunner]:
     """Yield a runner once there are workers, all with our code. `tell` hears of any wait."""
     try:
         from distributed import Client
@@ -186,7 +186,7 @@ def connect(address: str, tell: Callable[[str], None]) -> Iterator[ClusterRunner
             raise StudyError(f"--scheduler: no Dask scheduler answers at {address}") from error
         except Exception as error:  # each of Dask's protocols refuses an address in its own way
             raise StudyError(f"--scheduler: Dask cannot use {address}: {error}") from error
-        runner = ClusterRunner(client, tell)
+        runner = DaskRunner(client, tell)
         try:
             runner.wait_for_a_worker()
             runner.check_workers()

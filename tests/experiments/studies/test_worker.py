@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from dmmviz.experiments.studies import worker
-from dmmviz.experiments.studies.dask_runner import ClusterRunner
+from dmmviz.experiments.studies.dask_runner import DaskRunner
 from dmmviz.experiments.studies.spec import StudyError
 
 
@@ -18,7 +18,7 @@ def test_a_worker_of_an_earlier_layout_is_refused_for_its_code():
         run=lambda *arguments, **options: {"tcp://127.0.0.1:1": reply},
     )
     with pytest.raises(StudyError, match=r"worker tcp://127\.0\.0\.1:1 runs other dmmviz code"):
-        ClusterRunner(client, print).check_workers()
+        DaskRunner(client, print).check_workers()
 
 
 def test_a_command_of_version_0_4_learns_that_this_is_other_code():
