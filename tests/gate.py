@@ -15,15 +15,15 @@ from dmmviz.trials.setup import Setup
 
 
 class Gate:
-    """A trial waits while the gate's folder holds a file that is named for its seed."""
+    """A trial waits while the gate's folder holds a file that is named for its seed and instance."""
 
     def __init__(self, folder):
         self._folder = Path(folder)
         self.environment = os.environ | {"TEST_GATE": str(folder)}
 
     @contextlib.contextmanager
-    def holding(self, seed):
-        (flag := self._folder / str(seed)).touch()
+    def holding(self, seed, from_instance=0):
+        (flag := self._folder / f"{seed}-{from_instance}").touch()
         try:
             yield
         finally:
@@ -33,7 +33,8 @@ class Gate:
         make_instance = Setup.instance
 
         def wait_and_make_instance(setup, index):
-            while (self._folder / str(setup.sampling.seed)).exists():
+            flags = f"{setup.sampling.seed}-*"
+            while any(int(f.name.split("-")[1]) <= index for f in self._folder.glob(flags)):
                 time.sleep(0.02)
             return make_instance(setup, index)
 

@@ -1,7 +1,9 @@
 """Each card says what it shows: in its caption, its CSV, and the row of settings above it."""
 
+import contextlib
 import json
 import shlex
+from collections import namedtuple
 
 import pytest
 from bokeh.models import Button
@@ -9,6 +11,9 @@ from bokeh.models import Button
 import dmmviz as package
 from dmmviz.formulas.planted import planted_instance
 from dmmviz.formulas.sources import as_cnf
+from dmmviz.machine.presets import presets
+from dmmviz.runtime.requests import Progress
+from dmmviz.settings import SettingError
 from dmmviz.ui.framework.state.settings import CONTROLS, WORK, Settings, Upload
 from dmmviz.ui.framework.state.views import SECTION_SETTINGS
 from dmmviz.ui.framework.text.links import encode_query
@@ -18,8 +23,10 @@ from dmmviz.ui.framework.text.wording import word_settings
 from .offline import run_until
 from .test_every_view import VIEWS
 
+Ticket = namedtuple("Ticket", "request progress snapshot")
 SMALL = "n=50&instances=8&starts=4"
 FORMULA = as_cnf(planted_instance(40, 8, seed=1).clauses.tolist())
+TEXTS = {"rule": presets("rules")["leak"].text, "tableau": "1/2; 0 1", "study_machine": "mine"}
 
 
 def caption(view, card):
@@ -38,6 +45,8 @@ def settings_with_controls(box):
 
 
 def another_value(setting):
+    if setting.name in TEXTS:
+        return TEXTS[setting.name]
     if setting.options:
         return [*setting.options][:1] if setting.most else [*setting.options][-1]
     if not setting.span:
@@ -56,18 +65,30 @@ def built(request, open_view):
     return view
 
 
+def requests_of(card):
+    """What a card asks for at first. Nothing is run or drawn."""
+    with contextlib.suppress(SettingError):
+        card.update(lambda request: Ticket(request, Progress.RUNNING, None))
+    return [ticket.request for ticket in card.tickets]
+
+
 def test_a_card_declares_every_setting_that_its_work_depends_on(built):
     settings, screen = built.settings, built.dashboard.screen
     settings.param.watchers.clear()  # so that no work starts
     settings.sizes = [30]
+    cards = [type(card)(screen) for card in screen.cards.values()]
+    for card in cards:
+        card.param.watchers.clear()
     changes = {name: another_value(CONTROLS[name]) for name in WORK} | {
         "upload": Upload("own.cnf", FORMULA)
     }
+    before = {card: requests_of(card) for card in cards}
     for name in changes.keys() - {"screen", "compare", *SECTION_SETTINGS}:
-        before = {spec.key: spec.requests() for spec in screen.cards.values()}
         with settings.param.update({name: changes[name]}):
-            acted_on = [s for s in screen.cards.values() if s.requests() != before[s.key]]
-        assert [spec.key for spec in acted_on if name not in spec.settings] == [], name
+            undeclared = [card for card in cards if name not in card.depends_on]
+            assert [card.key for card in undeclared if requests_of(card) != before[card]] == [], (
+                name
+            )
 
 
 def test_the_controls_that_a_card_declares_are_in_sight(built):
@@ -79,7 +100,9 @@ def test_the_controls_that_a_card_declares_are_in_sight(built):
         assert settings_with_controls(sidebar) == set(card.controls)
 
 
-@pytest.mark.parametrize("name", sorted(CONTROLS.keys() - {"tour", "compare", "fit"}))
+@pytest.mark.parametrize(
+    "name", sorted(CONTROLS.keys() - {"tour", "compare", "fit", "rule", "tableau"})
+)
 def test_every_setting_can_be_worded(name):
     words = word_settings({name: another_value(CONTROLS[name])}, also=[name])
     assert words and "{" not in words and "_" not in words
@@ -116,7 +139,7 @@ def test_captions_name_the_d_that_is_drawn_and_no_other_curves_seed(open_view):
     fitted = f"D = {view.dashboard.screen.cards['percolation'].dimension:g}"
     assert fitted in caption(view, "percolation") and fitted in caption(view, "basin")
     assert "seed 3" in caption(view, "basin")
-    view.set(n=60).set(seed=4)
+    view.press("Keep this curve").set(n=60).set(seed=4)
     assert "seed" not in caption(view, "basin") and "seed 4" in caption(view, "plateau")
     labels = set(view.model("basin_points").data["label"])
     assert labels == {"Euler, N = 50, seed 3", "Euler, N = 60, seed 4"}

@@ -14,25 +14,37 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from dmmviz.formulas.dimacs import read_dimacs
+from dmmviz.machine.presets import presets
 from dmmviz.trials.setup import CONSTANTS
 from dmmviz.ui.framework.state.settings import CONTROLS, Upload
 from dmmviz.ui.framework.state.views import SCREENS
 from dmmviz.ui.framework.text.links import encode_query
+
+from .agreement import disagreements
 
 VIEWS = [
     {"screen": name} | ({entry.section_setting: section} if section else {})
     for name, entry in SCREENS.items()
     for section in entry.sections
 ]
-CHOSEN_BY_VIEW = {"screen", "tour", "compare", *(e.section_setting for e in SCREENS.values())}
+CHOSEN_BY_VIEW = {
+    "screen",
+    "tour",
+    "compare",
+    "study_machine",
+    *(e.section_setting for e in SCREENS.values()),
+}
 # Only what sets the cost is narrowed. Everything else comes from its whole declared range.
 HIGHEST = {"n": 120, "race": 40, "sizes": 60, "instances": 4, "starts": 4, "max_steps": 600}
 ALWAYS_DRAWN = ("n", "instances", "starts", "max_steps")
+TEXTS = {"rule": "rules", "tableau": "tableaux"}
 EXAMPLES = int(os.environ.get("DMMVIZ_EXAMPLES", 2))
 
 
 def values_of(setting):
-    if setting.options:
+    if setting.name in TEXTS:
+        one = st.sampled_from([preset.text for preset in presets(TEXTS[setting.name]).values()])
+    elif setting.options:
         one = st.sampled_from(list(setting.options))
     elif setting.span:
         low, high, whole = setting.span
@@ -141,6 +153,7 @@ def check(view):
     assert view.tab.tracker.state == "done" or "This server allows" in view.tab.tracker.status
     for source in view.document.select({"type": ColumnDataSource}):
         assert min(source.data.get("t", ()), default=0) >= 0
+    assert disagreements(view) == []
     return check_claims(view)
 
 

@@ -1,8 +1,11 @@
 """Whatever the user does, a tab whose work has ended equals a new tab that opens its link.
 
+At every moment on the way, each card's words and CSV agree with its plot.
+
 DMMVIZ_EXAMPLES sets the number of walks, for a long round.
 """
 
+import itertools
 import os
 
 import numpy as np
@@ -10,13 +13,23 @@ import pytest
 from bokeh.models import Button, ColumnDataSource, Div, Label, LegendItem, Pane, Plot, Range1d
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 from dmmviz.formulas.planted import planted_instance
 from dmmviz.formulas.sources import as_cnf
+from dmmviz.machine.presets import presets
 from dmmviz.ui.framework.shell.offline import run_callbacks
 from dmmviz.ui.framework.state.settings import Upload
 from dmmviz.ui.framework.state.views import SCREENS
+
+from .agreement import disagreements
+from .offline import run_until
 
 FIRST = "n=40&instances=6&starts=4&fit=1"
 VALUES = {
@@ -30,7 +43,9 @@ VALUES = {
     "instances": [6, 24],
     "dimension": [None, 80],
     "fit": [False, True],
-    "axis": ["p", "dt"],
+    "axis": ["p", "dt", "delta"],
+    "rule": ["", presets("rules")["leak"].text.strip()],
+    "tableau": ["", "1/2; 0 1"],
     "x": [0, 0.5],
     "p": [0.6, 0.7],
     "race": [None, 30],
@@ -95,7 +110,17 @@ def reopened(open_view, view):
     return fresh.ask("visit", view.query).settle()
 
 
-def machine_for(open_view):
+def stop_at_the_last_instance(view, gate, seed):
+    """Start a sweep that nobody has run, and stop it when it has points, but not all its trials."""
+    with gate.holding(seed, from_instance=39):
+        view.ask("visit", f"n=40&instances=40&starts=4&fit=1&seed={seed}&show=basin")
+        run_until(view.document, lambda: "±" in view.text(view.card("basin")))
+        return view.press("Stop").ask("enlarge", "").settle()
+
+
+def machine_for(open_view, gate):
+    seeds = itertools.count(700)
+
     class User(RuleBasedStateMachine):
         def __init__(self):
             super().__init__()
@@ -135,6 +160,8 @@ def machine_for(open_view):
         @rule(name=st.sampled_from(["n", "integrator", "alpha_r"]), data=st.data())
         def keep_a_curve(self, name, data):
             self.change_screen(VIEWS[0], waits=True)
+            if self.view.document.select_one({"label": "Keep this curve"}):
+                self.view.press("Keep this curve")
             self.set_value(name, data, waits=True)
 
         @rule(view=st.sampled_from(VIEWS), waits=st.booleans())
@@ -161,7 +188,9 @@ def machine_for(open_view):
         @rule(data=st.data())
         def enlarge_or_leave(self, data):
             plots = ["", *self.view.model("solo").page_plots]
+            was_stopped = self.view.tab.tracker.state == "stopped" and not self.view.tab.solo.plots
             self.view.ask("enlarge", data.draw(st.sampled_from(plots)))
+            assert not (was_stopped and self.view.tab.tracker.can_stop)
             self.go_on(waits=True)
 
         @rule(formula=st.sampled_from([None, *FORMULAS]), name=st.sampled_from(["a.cnf", "b.cnf"]))
@@ -174,6 +203,15 @@ def machine_for(open_view):
             self.view.tab.tracker.stop()
 
         @rule()
+        def stop_part_of_the_way(self):
+            stop_at_the_last_instance(self.view, gate, next(seeds))
+            self.note_address()
+
+        @invariant()
+        def words_and_tables_agree_with_plots(self):
+            assert disagreements(self.view) == []
+
+        @rule()
         def run(self):
             self.view.tab.tracker.run()
 
@@ -184,14 +222,14 @@ def machine_for(open_view):
 
 
 @pytest.mark.slow
-def test_a_tab_equals_its_link(open_view):
+def test_a_tab_equals_its_link(open_view, gate):
     walks = settings(
         max_examples=int(os.environ.get("DMMVIZ_EXAMPLES", 8)),
         stateful_step_count=14,
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
-    run_state_machine_as_test(machine_for(open_view), settings=walks)
+    run_state_machine_as_test(machine_for(open_view, gate), settings=walks)
 
 
 def test_the_comparison_sees_a_colour_that_depends_on_the_way_there(open_view):
@@ -200,3 +238,45 @@ def test_the_comparison_sees_a_colour_that_depends_on_the_way_there(open_view):
     fits = view.model("basin_curves")
     fits.data["colour"] = fits.data["colour"][::-1]
     assert drawn(view)["basin"] != drawn(reopened(open_view, view))["basin"]
+
+
+def test_a_stopped_sweep_says_how_far_it_got_and_stays_stopped(open_view, gate):
+    view = stop_at_the_last_instance(open_view(FIRST), gate, seed=699)
+    words, table = view.text(view.card("basin")), view.frame("basin").query("source == 'live'")
+    assert "Stopped before the end." in words and table.unfinished.all()
+    assert f"{table.instances.max():.0f} formulas" in words and table.instances.max() < 40
+    assert view.ask("enlarge", "basin").settle().tab.tracker.state == "stopped"
+    assert disagreements(view) == []
+    assert "40 formulas" in view.press("Run").settle().text(view.card("basin"))
+
+
+def overwrite_column(card):
+    rows = list(card.rows())
+    card.rows = lambda: [{**row, "delta": 0.05} for row in rows]
+
+
+def name_the_controls(card):
+    values = card.values() | {"instances": 300}
+    card.values = lambda: values
+    card.revision += 1
+
+
+def hide_the_cap(card):
+    card.controls = ()
+    card.revision += 1
+    del card.controls
+
+
+@pytest.mark.parametrize(
+    ("query", "card", "damage", "complaint"),
+    [
+        (f"{FIRST}&axis=delta", "percolation", overwrite_column, "no column holds"),
+        (FIRST, "basin", name_the_controls, "instances"),
+        ("screen=percolation&topic=test&n=30", "failures-machine", hide_the_cap, "does not say"),
+    ],
+)
+def test_the_check_of_agreement_sees_each_kind_of_fault(open_view, query, card, damage, complaint):
+    view = open_view(query)
+    assert disagreements(view) == []
+    damage(view.dashboard.screen.cards[card])
+    assert complaint in " ".join(disagreements(view))

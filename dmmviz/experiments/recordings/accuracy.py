@@ -17,6 +17,7 @@ from dmmviz.experiments.recordings.watching import STARTS, start_groups
 from dmmviz.fits.errors import Estimate, central_spread, resample_weights
 from dmmviz.fits.sigmoid import Floats
 from dmmviz.formulas.formula import Formula
+from dmmviz.machine.integrators import INTEGRATORS, Tableau
 from dmmviz.machine.kernel.batch import Batch
 from dmmviz.machine.outcome import AbsorptionRule, Outcome
 from dmmviz.runtime.jobs import Job
@@ -26,7 +27,6 @@ from dmmviz.trials.limits import Limits
 from dmmviz.trials.setup import DT, ENDLESS, Condition, Setup
 from dmmviz.trials.tasks import start_batch, start_voltages
 
-COMPARED = ("euler", "trapezoid", "rk4")
 REFERENCE_TOLERANCE = 0.05  # of its own error, up to which the reference holds
 LONGEST_COMPARISON = 10.0  # in time, should the reference hold for so long
 MOST_STEPS = 10_000  # of a compared trial, since a hard formula's own budget could take minutes
@@ -40,10 +40,22 @@ _SATURATED = 0.5  # an error near that of unrelated voltages can grow no more, a
 _ROUNDING = 1e-5  # the float32 error that a reference can gather, and halving may not show
 
 
+def compared(own: Tableau | None) -> dict[str, Tableau]:
+    """Return the methods that are compared, by name: ours, and a user's if there is one."""
+    return INTEGRATORS | {"tableau": own} if own else dict(INTEGRATORS)
+
+
+def with_method(setup: Setup, name: str) -> Setup:
+    """Return a setup under one of its `compared` methods."""
+    return setup if name == "tableau" else setup.changed(integrator=name)
+
+
 def _plain(setup: Setup) -> Setup:
     """Turn off reach and noise, and fix what plays no part, so that equal work is shared."""
     off = {"reach": None, "voltage_noise": 0.0, "memory_noise": 0.0}
-    return setup.changed(integrator="rk4", instances=1, starts=STARTS, **off)
+    return setup.changed(
+        integrator=setup.machine.tableau or "rk4", instances=1, starts=STARTS, **off
+    )
 
 
 def _distance(first: NDArray[np.float32], second: NDArray[np.float32]) -> Floats:
@@ -62,7 +74,7 @@ class _EndlessRun:
         extra = formula.n_variables + 1
         clauses = np.vstack([formula.clauses, np.array([[extra, 0, 0], [-extra, 0, 0]], np.int32)])
         voltages = np.pad(start_voltages(setup, 0, starts), ((0, 0), (0, 1)))
-        conditions = [Condition(setup.changed(integrator=integrator, max_steps=ENDLESS), dt)]
+        conditions = [Condition(with_method(setup, integrator).changed(max_steps=ENDLESS), dt)]
         self._batch = start_batch(conditions, Formula(extra, clauses), voltages, AbsorptionRule())
         self._dt = dt
 
@@ -109,7 +121,7 @@ class PathRequest(Request[Paths]):
 
     @property
     def memory(self) -> int:
-        return (2 + len(COMPARED)) * costs.batch_bytes(self.setup, 1)
+        return (2 + len(self.methods)) * costs.batch_bytes(self.setup, 1)
 
     @property
     def result_bytes(self) -> int:
@@ -123,24 +135,28 @@ class PathRequest(Request[Paths]):
     def values(self) -> dict[str, Any]:
         return self.setup.values
 
+    @property
+    def methods(self) -> dict[str, Tableau]:
+        return compared(self.setup.machine.tableau)
+
     def job(self, limits: Limits) -> Job:
         budgeted = self.setup.changed(max_steps=self._budget)
-        limits.admit(budgeted, trials=2 + len(COMPARED), dt=self.dt, memory=self.memory)
+        limits.admit(budgeted, trials=2 + len(self.methods), dt=self.dt, memory=self.memory)
         reference_seconds = 1.5 * 3 / _PATH_REFERENCE_STEP * costs.step_seconds(self.setup)
         return Job([self], reference_seconds + 2 * costs.batch_seconds(budgeted, (self.dt,), 1))
 
     def _trial(self, formula: Formula, integrator: str) -> Batch:
-        setup = self.setup.changed(integrator=integrator, max_steps=self._budget)
+        setup = with_method(self.setup, integrator).changed(max_steps=self._budget)
         return start_batch([Condition(setup, self.dt)], formula, start_voltages(setup, 0, range(1)))
 
     def slices(self) -> Generator[Paths | None, None, Paths]:
         setup, dt, formula = self.setup, self.dt, self.setup.instance(0)
         yield None
-        trials = {name: self._trial(formula, name) for name in COMPARED}
+        trials = {name: self._trial(formula, name) for name in self.methods}
         # Even for the smallest Δt, the reference must be much the finer.
         step = dt / (2 * max(8, math.ceil(dt / _PATH_REFERENCE_STEP / 2)))
         fine, coarse = (_EndlessRun(setup, formula, "rk4", h, range(1)) for h in (step, 2 * step))
-        distances: dict[str, list[float]] = {name: [] for name in COMPARED}
+        distances: dict[str, list[float]] = {name: [] for name in self.methods}
         own_errors: list[float] = []
         has_failed = False
 
@@ -229,6 +245,10 @@ class OrderRequest(Request[Orders]):
     def values(self) -> dict[str, Any]:
         return self.setup.values
 
+    @property
+    def methods(self) -> dict[str, Tableau]:
+        return compared(self.setup.machine.tableau)
+
     def job(self, limits: Limits) -> Job:
         steps = round(ORDER_TIME / _ORDER_REFERENCE_STEP)
         budgeted = self.setup.changed(max_steps=steps)
@@ -249,7 +269,7 @@ class OrderRequest(Request[Orders]):
         reference = yield from ends("rk4", _ORDER_REFERENCE_STEP)
         coarse = yield from ends("rk4", 2 * _ORDER_REFERENCE_STEP)
         own_error, integrators = float(np.median(_distance(coarse, reference))), {}
-        for name in COMPARED:
+        for name in self.methods:
             errors = []
             for dt in ORDER_DTS:
                 errors.append(_distance((yield from ends(name, dt)), reference))

@@ -2,13 +2,19 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from dmmviz.experiments.recordings.traces import Trace
+from dmmviz.experiments.recordings.ramp import unplanted_instance
+from dmmviz.experiments.recordings.traces import Trace, TraceRequest
 from dmmviz.fits.errors import Estimate
 from dmmviz.machine.outcome import Outcome
+from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
+from dmmviz.trials.limits import Limits
+from dmmviz.trials.setup import Setup
 
 _FEWEST = 3
 _SHARP = 0.2  # the scatter over the mean, up to which trials share a level or a deadline
@@ -33,6 +39,25 @@ class Threshold(NamedTuple):
 
     def __str__(self) -> str:
         return str(Estimate(*self))
+
+
+@dataclass(frozen=True)
+class UnsolvableRequest(Request[tuple[Trace, ...]]):
+    """Asks for traces on a formula with no solution, which reach the level at any Δt."""
+
+    setup: Setup
+    dt: float
+
+    @property
+    def result_bytes(self) -> int:
+        return TraceRequest(self.setup, self.dt, 1).result_bytes
+
+    def job(self, limits: Limits) -> Job:
+        setup = self.setup.changed(start_overlap=0)
+        return TraceRequest(setup.on(unplanted_instance(setup, 0)), self.dt, 1).job(limits)
+
+    def read(self, job: Job) -> tuple[Trace, ...] | None:
+        return tuple(job.latest) if job.done else None
 
 
 def level_of(traces: Sequence[Trace]) -> Threshold | None:

@@ -109,7 +109,8 @@ class SweepRequest(Request[SweepSoFar]):
     @property
     def values(self) -> dict[str, Any]:
         one_point = {self.axis.name: self.swept[0]} if len(self.swept) == 1 else {}
-        return self.setup.values | one_point
+        held = {"dt": self.axis.dt} if self.axis.dt else {}
+        return self.setup.values | held | one_point
 
     def read(self, job: Job) -> SweepSoFar:
         assert isinstance(job, SweepJob)

@@ -86,7 +86,7 @@ def _html(node: Node) -> str:
 
 
 def typeset(text: str) -> str:
-    """Write equations as a <dl class="equations">, without their constants. Or raise a TextError."""
+    """Write equations but not constants as a <dl class="equations">. Or raise a TextError."""
     definitions = parse_definitions(text)
     constants = constants_in(definitions)
     rows = [

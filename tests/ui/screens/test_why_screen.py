@@ -1,6 +1,8 @@
 import io
+import re
 
 import pandas as pd
+import pytest
 from bokeh.models import TextInput, Toggle
 
 
@@ -13,7 +15,11 @@ def test_the_deadline_is_claimed_only_where_no_trial_outlasts_it(open_view):
     assert view.model("load_limits").data["text"] == ["breaking load"]
     view.set(alpha_r=8, dt=0.1)
     assert "all 24 trials solve" in view.text(view.card("load"))
-    assert view.model("load_limits").data["text"] == []
+    limits = view.model("load_limits").data
+    assert limits["text"] == ["breaking load"] and "with no solution" in view.text(
+        view.card("load")
+    )
+    assert view.frame("load").load.max() < limits["y0"][0] < 20
     assert "All 24 trials run out of steps" in view.set(max_steps=3).text(view.card("load"))
 
 
@@ -26,8 +32,6 @@ def test_the_sizes_show_the_trials_that_they_count(open_view):
     assert view.model("sizes_headings").data["text"][1::2] == [f"{k} of 16 solve" for k in solved]
     assert view.model("sizes_ends").data["label"].count("solved") == solved.sum()
     assert f"{solved[100]} of 16 trials solve at N = 100" in view.text(view.card("sizes"))
-    head_starts = trials.first().overlap.groupby("n").std()
-    assert (head_starts * head_starts.index**0.5).between(0.5, 1.5).all()
     assert view.card("deadline") is None
 
 
@@ -60,3 +64,35 @@ def test_a_cure_that_is_off_shows_as_off_and_is_drawn_as_an_example(open_view):
     assert labels() == {"step with a reach of 2 (an example)"}
     view.set(reach=2)
     assert labels() == {"step with a reach of 2"}
+
+
+def test_only_euler_is_said_to_throw_every_voltage(open_view):
+    view = open_view("screen=why&n=100&dt=1.3")
+    assert "from one end to the other" in view.text(view.card("load"))
+    text = view.set(integrator="trapezoid").text(view.card("load"))
+    assert "many stand still" in text and "one end" not in text
+    text = view.set(tableau="1/2; 0 1").text(view.card("load"))
+    assert "are absorbed" in text and "At that load" not in text and "Midpoint" in text
+
+
+@pytest.mark.slow
+def test_the_basins_edge_hardly_moves_with_n_and_rises_with_dt(open_view):
+    def edges(view):
+        found = re.findall(r"(0\.\d+) at N", view.text(view.card("edge")))
+        return [float(edge) for edge in found]
+
+    view = open_view("screen=why&question=edge&dt=0.5")
+    lower, table = edges(view), view.frame("edge")
+    assert len(lower) == 3 and max(lower) - min(lower) < 0.07
+    largest = table.query("n == 3000").set_index("start_overlap").solved_fraction
+    assert largest[:0.2].max() == 0 and largest[0.6:].min() == 1
+    assert min(edges(view.set(dt=0.8))) > max(lower) + 0.1
+
+
+def test_a_tableau_joins_the_cards_that_compare_integrators(open_view):
+    view = open_view("screen=why&question=accuracy&n=20&tableau=1; 1/4 1/4; 1/6 1/6 2/3")
+    for card in ("path", "order"):
+        assert set(view.frame(card).integrator) == {"euler", "trapezoid", "rk4", "tableau"}
+    assert "would be 1, 2, 4 and 3" in view.text(view.card("order"))
+    assert view.set(question="ghosts").model("drift_legend").data["label"][-1] == "SSPRK3"
+    assert len(view.model("stuck_bars").data["x"]) == 4

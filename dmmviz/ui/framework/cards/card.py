@@ -20,10 +20,8 @@ _MACHINE = (*METHOD, "rule", *CONSTANTS)
 TRIAL = ("n", "alpha_r", "p0", *_MACHINE, "start_overlap", "max_steps", "early_stop", "seed")
 SWEEP = (*TRIAL[:-1], "instances", "starts", "seed")
 OUR_CHANGES = tuple(name for name, setting in CONSTANTS.items() if setting.ours)
-_TYPED = (
-    "rule",
-    "tableau",
-)  # text on the page; work has a `Rule`, and a `Tableau` as its integrator
+# Text on the page. Work that has an integrator has a `Rule` or none, and a `Tableau` as that.
+_TYPED = {"rule": "integrator", "tableau": "integrator"}
 Shared = TypeVar("Shared")
 Actions = Mapping[str, Mapping[str, Any]]  # by a button's label, the settings that it sets
 
@@ -126,7 +124,7 @@ class Card(Follower):
         runs = [s.values for s in snapshots] or [ticket.request.values for ticket in self.tickets]
         values: dict[str, Any] = {}
         for name in self.acting:
-            ran = [run.get(name) for run in runs if name in run or name in _TYPED]
+            ran = [run.get(name) for run in runs if _TYPED.get(name, name) in run]
             first, *others = ran or [self._chosen(name)]
             values[name] = first if all(other == first for other in others) else None
         return values

@@ -29,6 +29,9 @@ class Screen:
 
     layout: ClassVar[Sequence[Row]]
     introduction = ""  # HTML, above the controls
+    # HTML after that, on what we know only of the paper's machine. For another machine it is left
+    # out, and so is the aside, which then says whose finding it is.
+    explanation = ""
     # The order of the sidebar. The name of a setting stands for its control, which shows while a
     # card on the page asks for it. A function makes anything else, such as a fold.
     controls: ClassVar[Sequence[str | Callable[[WidgetFactory], LayoutDOM]]] = ()
@@ -154,9 +157,10 @@ class Screen:
         if self.settings.upload and any("upload" in card.depends_on for card in cards):
             listed = [upload_summary if item in PLANTING else item for item in listed]
         parts = [self._sidebar_part(item) for item in dict.fromkeys(listed)]
-        if text := self.introduction:
+        is_explained = not self.settings.has_own_machine
+        if text := f"{self.introduction} {self.explanation if is_explained else ''}".strip():
             parts.insert(0, self.part(text, lambda: widgets.html("lead", text)))
-        if aside := self.aside:
+        if (aside := self.aside) and (is_explained or not self.explanation):
             parts.append(self.part(aside, lambda: widgets.html("aside", aside)))
         return parts
 

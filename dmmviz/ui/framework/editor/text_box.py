@@ -24,7 +24,7 @@ class TextBox:
         widgets: WidgetFactory,
         name: str,
         presets: Mapping[str, Preset],
-        use: Callable[[str], None],
+        use: Callable[[str], object],
     ) -> None:
         """`use` is given each new text that has no mistake."""
         self._tab, self._name, self._use = widgets.tab, name, use

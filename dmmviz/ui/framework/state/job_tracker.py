@@ -78,7 +78,7 @@ class _Slot:
                 if not (new and self.snapshot and new.result is self.snapshot.result):
                     self.snapshot = new
         if has_ended:
-            self.problem, self.error = error and describe_failure(error), error
+            self.problem, self.error = describe_failure(error) if error else None, error
             self.mark(Progress.STOPPED if error else Progress.FINISHED)
         return has_ended
 

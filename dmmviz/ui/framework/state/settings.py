@@ -8,6 +8,7 @@ import param
 from dmmviz.formulas.cnf import Cnf
 from dmmviz.settings import SettingError
 from dmmviz.trials.setup import Setup
+from dmmviz.trials.typed_rule import is_papers
 from dmmviz.ui.framework.state.controls import (  # noqa: F401
     CONTROLS,
     FIRST_VISIT,
@@ -19,7 +20,7 @@ from dmmviz.ui.framework.state.controls import (  # noqa: F401
     curve_values,
 )
 from dmmviz.ui.framework.state.parameters import add_parameters
-from dmmviz.ui.framework.state.typed_machine import machine_values
+from dmmviz.ui.framework.state.typed_machine import machine_values, rule_of
 from dmmviz.ui.framework.state.views import SCREENS
 
 _PLATEAU_STARTS = 8
@@ -83,6 +84,11 @@ class Settings(param.Parameterized):
     def has_counts(self) -> bool:
         """Whether the user chose the number of instances or starts. If not, both follow N."""
         return self.instances is not None or self.starts is not None
+
+    @property
+    def has_own_machine(self) -> bool:
+        """Whether a typed tableau or equations run, of whose ways of failing we know nothing."""
+        return bool(self.tableau or (self.rule and not is_papers(rule_of(self.rule))))
 
     @property
     def file_name(self) -> str | None:

@@ -39,8 +39,9 @@ SCREENS = {
         {
             "breaks": Section("What breaks?", "why.screens:WhatBreaks"),
             "sizes": Section("Why small steps?", "why.screens:WhySmallSteps"),
-            "accuracy": Section("How wrong is the path?", "why.screens:HowWrong"),
+            "edge": Section("How near must it start?", "why.screens:BasinEdge"),
             "cures": Section("Can it be cured?", "why.screens:Cures"),
+            "accuracy": Section("How wrong is the path?", "why.screens:HowWrong", is_folded=True),
             "ghosts": Section("Why not higher orders?", "why.screens:HigherOrders", is_folded=True),
         },
         "question",

@@ -5,14 +5,13 @@ import param
 from bokeh.models import ColumnDataSource, Plot, Range1d, Span
 
 from dmmviz.machine.ghosts import WINDOW, drift, ghosts
-from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.plots import theme
 from dmmviz.plots.words import counted
 from dmmviz.ui.framework.cards.card import Card, Words
 from dmmviz.ui.framework.cards.series import SeriesLayer
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
 from dmmviz.ui.framework.state.needs import Follows
-from dmmviz.ui.screens.why.integrators import look_of
+from dmmviz.ui.screens.why.integrators import looks_of, methods_of
 
 _Y = np.linspace(*WINDOW, 200)
 _NOTE = (
@@ -23,9 +22,11 @@ _NOTE = (
 
 class Ghosts(Card):
     key, title = "ghosts", "Why do higher orders not help?"
-    depends_on = controls = ("toy_dt",)
+    depends_on = ("toy_dt", "tableau")
+    controls = ("toy_dt",)
 
     toy_dt: Follows[float] = Follows()
+    methods = Follows(lambda card: methods_of(card.settings))
 
     def build(self) -> Plot:
         ranges = {"x_range": Range1d(*WINDOW), "y_range": Range1d(-0.42, 0.32)}
@@ -40,19 +41,20 @@ class Ghosts(Card):
         return theme.style(plot)
 
     def _moves(self) -> dict[str, np.ndarray]:
-        return {name: drift(method, _Y, self.toy_dt) for name, method in INTEGRATORS.items()}
+        return {name: drift(method, _Y, self.toy_dt) for name, method in self.methods.items()}
 
-    @param.depends("toy_dt", watch=True)
+    @param.depends("toy_dt", "methods", watch=True)
     def draw(self) -> None:
+        looks = looks_of(self.methods)
         self._drifts.show(
             [
-                look_of(name)._replace(curves=[(_Y, moves.clip(-5, 5))], width=3)
+                looks[name]._replace(curves=[(_Y, moves.clip(-5, 5))], width=3)
                 for name, moves in self._moves().items()
             ]
         )
         found = [
-            (y, look_of(name).colour)
-            for name, method in INTEGRATORS.items()
+            (y, looks[name].colour)
+            for name, method in self.methods.items()
             for y in ghosts(method, self.toy_dt)
         ]
         self._ghosts.data = rows_to_columns(found, "y", "colour")

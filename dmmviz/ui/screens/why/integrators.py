@@ -1,19 +1,31 @@
-"""What the cards that compare our three integrators share."""
+"""What the cards that compare integrators share."""
 
-from dmmviz.machine.integrators import INTEGRATORS
+from dmmviz.experiments.recordings.accuracy import compared
+from dmmviz.machine.integrators import INTEGRATORS, Tableau
 from dmmviz.plots import theme
+from dmmviz.plots.labels import tableau_name
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.framework.cards.series import Series
 from dmmviz.ui.framework.state.settings import Settings
+from dmmviz.ui.framework.state.typed_machine import tableau_of
 
 
-def look_of(integrator: str) -> Series:
-    """Return an empty series with an integrator's name, colour and marker."""
-    slot = list(INTEGRATORS).index(integrator)
-    return Series(INTEGRATORS[integrator].label, theme.CATEGORIES[slot], theme.MARKERS[slot])
+def methods_of(settings: Settings) -> dict[str, Tableau]:
+    return compared(tableau_of(settings.tableau) if settings.tableau else None)
 
 
-def plain_setup(settings: Settings, most_variables: int, integrator: str = "euler") -> Setup:
+def looks_of(methods: dict[str, Tableau]) -> dict[str, Series]:
+    """Return an empty series with each method's label, colour and marker."""
+    labels = {
+        name: method.label if name in INTEGRATORS else tableau_name(method)
+        for name, method in methods.items()
+    }
+    return dict(
+        zip(labels, map(Series, labels.values(), theme.CATEGORIES, theme.MARKERS), strict=True)
+    )
+
+
+def plain_setup(settings: Settings, most_variables: int) -> Setup:
     """Return one trial on a planted formula, without our changes to the machine."""
     n = min(settings.n, most_variables)
-    return settings.single_trial_setup(formula=None, n=n, integrator=integrator).without_changes()
+    return settings.single_trial_setup(formula=None, n=n).without_changes()

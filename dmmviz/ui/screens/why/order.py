@@ -6,31 +6,37 @@ import param
 from bokeh.models import DataRange1d, Plot, Range1d
 
 from dmmviz.experiments.recordings.accuracy import ORDER_DTS, ORDER_TIME, OrderRequest, Orders
+from dmmviz.machine.order import classical_order
 from dmmviz.plots import theme
-from dmmviz.ui.framework.cards.card import METHOD, OUR_CHANGES, TRIAL, Card, Words, without
+from dmmviz.trials.machine import Machine
+from dmmviz.ui.framework.cards.card import OUR_CHANGES, TRIAL, Card, Words, without
 from dmmviz.ui.framework.cards.series import Dot, SeriesLayer
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.needs import Needs
-from dmmviz.ui.screens.why.integrators import look_of, plain_setup
+from dmmviz.ui.screens.why.integrators import looks_of, plain_setup
 
 _MOST_VARIABLES = 1000
 _FIRST_ORDER = (0.7, 1.3)
 
 
-def describe(orders: Orders) -> Words:
+def describe(orders: Orders, machine: Machine) -> Words:
     slopes = [own.order for own in orders.integrators.values()]
-    note = "On a smooth flow, the slopes would be 1, 2 and 4."
-    note_end = "Each point is the median of eight starts."
+    smooth = "1, 2 and 4"
+    if machine.tableau:
+        smooth = f"1, 2, 4 and {classical_order(machine.tableau)}"
+    finding, why = "", ""
     if all(slope and _FIRST_ORDER[0] <= slope.value <= _FIRST_ORDER[1] for slope in slopes):
-        why = "This flow has kinks, so extra work gains only a fixed factor."
-        why += " That helps to make Euler the cheapest."
-        return Words("Little: all are first order", f"{note} {why} {note_end}")
-    return Words(note=f"{note} {note_end}")
+        finding = "Little: all are first order"
+        if not machine.is_users:
+            why = " This flow has kinks, so extra work gains only a fixed factor."
+            why += " That helps to make Euler the cheapest."
+    note = f"On a smooth flow, the slopes would be {smooth}.{why}"
+    return Words(finding, f"{note} Each point is the median of eight starts.")
 
 
 class Order(Card):
     key, title = "order", "Do better integrators help?"
-    depends_on = without(TRIAL, *METHOD, *OUR_CHANGES)
+    depends_on = without(TRIAL, "integrator", *OUR_CHANGES)
     controls = ("n", "alpha_r")
     hints: ClassVar = {"n": f"These plots stop at {_MOST_VARIABLES:,}."}
 
@@ -55,10 +61,11 @@ class Order(Card):
 
     @param.depends("orders", watch=True)
     def draw(self) -> None:
+        looks = looks_of(self.orders.request.methods) if self.orders else {}
         found = self.orders.result.integrators if self.orders else {}
         series = []
         for name, own in found.items():
-            look = look_of(name)
+            look = looks[name]
             label = f"{look.label}: slope {own.order}" if own.order else look.label
             series.append(
                 look._replace(label=label, dots=[*map(Dot, own.dts, own.errors)]).joined()
@@ -66,7 +73,8 @@ class Order(Card):
         self._series.show(series)
 
     def words(self) -> Words:
-        return describe(self.orders.result) if self.orders else Words()
+        orders = self.orders
+        return describe(orders.result, orders.request.setup.machine) if orders else Words()
 
     def rows(self) -> Rows:
         if not self.orders:

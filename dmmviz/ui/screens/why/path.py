@@ -7,15 +7,14 @@ import param
 from bokeh.models import BoxAnnotation, ColumnDataSource, Plot, Range1d
 
 from dmmviz.experiments.recordings.accuracy import PathRequest, Paths
-from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
-from dmmviz.ui.framework.cards.card import METHOD, OUR_CHANGES, TRIAL, Card, Words, without
+from dmmviz.ui.framework.cards.card import OUR_CHANGES, TRIAL, Card, Words, without
 from dmmviz.ui.framework.cards.ranges import set_span
 from dmmviz.ui.framework.cards.series import Dot, Series, SeriesLayer
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
 from dmmviz.ui.framework.state.needs import Needs
-from dmmviz.ui.screens.why.integrators import look_of, plain_setup
+from dmmviz.ui.screens.why.integrators import looks_of, plain_setup
 
 _MOST_VARIABLES = 1000
 _LOST = 0.4  # the distance from which a path has little to do with the reference
@@ -27,7 +26,7 @@ _ENDINGS = {
 }
 
 
-def describe(paths: Paths) -> Words:
+def describe(paths: Paths, looks: dict[str, Series]) -> Words:
     """Claim no more than these ended runs show."""
     solved = {name: run for name, run in paths.runs.items() if run.outcome == Outcome.SOLVED}
     why = "since its own error then grows" if paths.reference_failed else "where we stop it"
@@ -42,16 +41,16 @@ def describe(paths: Paths) -> Words:
     worst = max(gaps, key=gaps.__getitem__)
     if gaps[worst] < _LOST:
         return Words(f"{count}, and none of those is seen to lose the path", note)
-    label, time = INTEGRATORS[worst].label, solved[worst].end_time
+    label, time = looks[worst].label, solved[worst].end_time
     return Words(
         f"No: {count}",
         f"{label} is {gaps[worst]:.1f} off early on, yet solves at t = {time:,.3g}. {note}",
     )
 
 
-def _series(paths: Paths) -> Iterator[Series]:
+def _series(paths: Paths, looks: dict[str, Series]) -> Iterator[Series]:
     for name, run in paths.runs.items():
-        look, times = look_of(name), paths.times[: len(run.distances)]
+        look, times = looks[name], paths.times[: len(run.distances)]
         ending = f" {_ENDINGS[run.outcome]} at t = {run.end_time:,.3g}" if run.outcome else ""
         yield look._replace(label=look.label + ending, curves=[(times, run.distances)], width=3)
         if len(times) == 1:  # which makes no line
@@ -67,7 +66,7 @@ class PathError(Card):
     """The distances end where the reference does. The moments of solving lie far beyond."""
 
     key, title = "path", "Must the path be right?"
-    depends_on = ("path_dt", *without(TRIAL, *METHOD, *OUR_CHANGES))
+    depends_on = ("path_dt", *without(TRIAL, "integrator", *OUR_CHANGES))
     controls = ("path_dt", "n", "alpha_r")
     hints: ClassVar = {"n": f"These plots stop at {_MOST_VARIABLES:,}."}
 
@@ -95,19 +94,22 @@ class PathError(Card):
 
     @param.depends("paths", watch=True)
     def draw(self) -> None:
-        self._series.show([*_series(self.paths.result)] if self.paths else [])
-        labels = []
+        series, labels = [], []
         if self.paths:
             paths = self.paths.result
+            series = [*_series(paths, looks_of(self.paths.request.methods))]
             ends = [run.end_time for run in paths.runs.values() if run.outcome]
             set_span(self._time, 0.8 * self.paths.request.dt, 1.4 * max([40, *ends]))
             if self.is_finished and paths.times:
                 labels = [(paths.holds_until, 0.1, "no reference\nfrom here on", theme.GREY)]
+        self._series.show(series)
         self._unknown.update(left=labels[0][0] if labels else 1, visible=bool(labels))
         self._label.data = rows_to_columns(labels, "x", "y", "text", "colour")
 
     def words(self) -> Words:
-        return describe(self.paths.result) if self.paths and self.is_finished else Words()
+        if self.paths and self.is_finished:
+            return describe(self.paths.result, looks_of(self.paths.request.methods))
+        return Words()
 
     def rows(self) -> Rows:
         if not self.paths:

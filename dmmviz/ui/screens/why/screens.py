@@ -3,6 +3,7 @@
 from dmmviz.ui.framework.cards.screen import Row, Screen
 from dmmviz.ui.framework.widgets.factory import more_settings
 from dmmviz.ui.screens.why.cures import AllCures, Cure
+from dmmviz.ui.screens.why.edge import Edge
 from dmmviz.ui.screens.why.ghosts import Ghosts
 from dmmviz.ui.screens.why.load import Load
 from dmmviz.ui.screens.why.noise import Noise
@@ -14,10 +15,10 @@ from dmmviz.ui.screens.why.stuck import StuckVoltages
 
 
 class WhatBreaks(Screen):
-    introduction = (
-        "While a formula is unsolved, the long memory of its clauses grows, and it multiplies "
-        "every push. So each step moves the voltages further than the last. The <b>load</b> "
-        "measures that."
+    introduction = "The <b>load</b> is Δt times the mean long memory of the clauses."
+    explanation = (
+        "While a formula is unsolved, that memory grows, and it multiplies every push. So each "
+        "step moves the voltages further than the last."
     )
     controls = (more_settings(),)
     aside = "This cause is our finding. The paper does not name one."
@@ -25,14 +26,28 @@ class WhatBreaks(Screen):
 
 
 class WhySmallSteps(Screen):
-    introduction = (
-        "Chance gives each trial a small overlap with the hidden solution: its <b>head start</b>. "
-        "The machine amplifies that until lift-off. A larger problem starts smaller and needs "
-        "longer, and a large step ends the search first."
+    introduction = "The <b>overlap</b> says how well the voltages agree with the hidden solution."
+    explanation = (
+        "Chance keeps moving it, by about 1/√N, until it is far enough from 0 to lift off. A "
+        "larger problem wanders less and so needs longer, and a large step ends the search first."
     )
     controls = (more_settings(),)
     aside = "The paper measures that Δt must shrink. This reason is ours."
     layout = (Row([Sizes]), Row([SolveTimes], when=lambda settings: False))
+
+
+class BasinEdge(Screen):
+    introduction = (
+        "Here each trial starts with some of the hidden solution in its voltages. The starts that "
+        "lead to the solution are its <b>basin</b>."
+    )
+    explanation = (
+        "A small head start is soon forgotten, and does not help. Past an edge, nearly every trial "
+        "solves. At α_r = 8, that edge hardly moves with N, and rises with Δt."
+    )
+    controls = (more_settings(),)
+    aside = "The paper speaks of a shrinking basin. This measurement of it is ours."
+    layout = (Row([Edge]),)
 
 
 class HowWrong(Screen):
@@ -47,9 +62,9 @@ class HowWrong(Screen):
 
 class Cures(Screen):
     introduction = (
-        "A step fails when it throws the voltages too far. So we shorten any step that would move "
-        "a voltage further than a set distance, the <b>reach</b>. This change is ours, not the "
-        "paper's."
+        "Does a step fail because it throws the voltages too far? We shorten any step that would "
+        "move a voltage further than a set distance, the <b>reach</b>. This change is ours, not "
+        "the paper's."
     )
     controls = AllCures.controls
     layout = (

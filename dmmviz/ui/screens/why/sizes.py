@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, LegendItem, Plot, Range1d
+from bokeh.models import ColumnDataSource, Plot, Range1d
 
 from dmmviz.experiments.recordings.deadline import deadline_of
 from dmmviz.experiments.recordings.overlap import NEAR_SOLUTION
@@ -20,6 +20,7 @@ from dmmviz.ui.framework.state.needs import Follows, NeedsEach
 from dmmviz.ui.screens.why.solve_times import solve_times
 from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
 
+_KEY = "Each line is one trial. An overlap of 0 is a guess, and 1 is the hidden solution."
 _INSTANCES = 2
 _TRIALS = _INSTANCES * STARTS
 _SIZES, _SIZES_IF_HARD = (100, 1000, 10_000), (100, 300, 1000)
@@ -91,7 +92,6 @@ class Sizes(Card):
 
     def build(self) -> Plot:
         self._time = Range1d(0, 100)
-        self._bands = ColumnDataSource({"low": [], "high": [], "right": []})
         labels = ("x", "y", "shift", "align", "text", "colour")
         self._headings = ColumnDataSource(rows_to_columns([], *labels), name="sizes_headings")
         self._deadlines = ColumnDataSource(
@@ -100,10 +100,7 @@ class Sizes(Card):
         rows = Range1d(_ROW_BOTTOM, _ROW_BOTTOM + len(_ZEROS) * _ROW_HEIGHT)
         y_label = "Overlap with the hidden solution"
         plot = theme.new_figure("Time t", y_label, name="sizes", x_range=self._time, y_range=rows)
-        grey = {"color": theme.GREY, "fill_alpha": 0.35, "line_alpha": 0}
-        band = plot.quad(0, "right", "high", "low", source=self._bands, **grey)
         self._lines = TraceLines(plot, "sizes", marker_size=8, tips={})
-        plot.legend[0].items.append(LegendItem(label="head start", renderers=[band]))
         theme.add_text(
             plot, self._headings, x_offset="shift", text_align="align", text_font_style="bold"
         )
@@ -129,12 +126,6 @@ class Sizes(Card):
         if not self.is_finished:  # or the axis would shrink and grow again at each change
             right = max(right, float(self._time.reset_end or 100))
         set_span(self._time, 0, right)
-        head_starts = 1 / np.sqrt(sizes)
-        self._bands.data = {
-            "low": _ZEROS - head_starts,
-            "high": _ZEROS + head_starts,
-            "right": [right] * len(sizes),
-        }
         self._headings.data = {
             "x": [0, right] * len(sizes),
             "y": [zero + _HEADING for zero in _ZEROS for _ in range(2)],
@@ -163,10 +154,8 @@ class Sizes(Card):
         }
 
     def words(self) -> Words:
-        first, second, third = (f"{n**-0.5:.1g}" for n in self.sizes)
         return Words(
-            note="Each line is one trial. Chance gives it a head start of about ±1/√N, the grey "
-            f"band: {first}, {second} and {third} from top to bottom.",
+            note=_KEY,
             result=describe(self._by_size) if self.traces and self.is_finished else "",
         )
 

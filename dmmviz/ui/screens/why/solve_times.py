@@ -23,7 +23,7 @@ _INSTANCES_BY_SIZE = {100: 6, 300: 6, 1000: 4, 3000: 3, 10_000: 2}
 _STILL = 1.15  # the ratio within which deadlines count as one
 _NOTE = (
     "A dot is one trial. The two colours have different time steps, so a blue dot below the "
-    "deadline does not mean that its trial solves at your Δt: a large step also slows the search."
+    "deadline does not mean that its trial solves at your Δt."
 )
 BySize = Mapping[int, Sequence[Trace]]
 
