@@ -1,16 +1,27 @@
 // Playback of recorded runs. A player's fields are Bokeh models, from ui/screens/trajectory/player.py.
 {
-  const WAIT_MS = 100, SECONDS_OF_TWO_RUNS = 12, TOLERANCE = 1e-7
+  const WAIT_MS = 100, PLOT_MS = 50, SECONDS_OF_TWO_RUNS = 12, TOLERANCE = 1e-7
 
   // The scrubber runs from 0 to 1. A subclass says how many `seconds` that takes, and what `time` it means.
   dmmviz.Player = class {
     play; scrubber; clock; veil
     playing = null // a token of the present playback
+    drawnAt = 0
+
+    get seconds() { return 0 }
+    get time() { return 0 }
+    get timeText() { return `t = ${this.time.toFixed(1)}` }
 
     seek(fraction) {
-      const value = Math.min(1, Math.max(0, fraction))
-      if (value == this.scrubber.value) this.draw()
-      else this.scrubber.value = value // which draws
+      this.scrubber.value = this.sought = Math.min(1, Math.max(0, fraction))
+      this.paint()
+      if (this.playing && performance.now() - this.drawnAt < PLOT_MS) return
+      this.drawnAt = performance.now()
+      this.draw()
+    }
+
+    followScrubber() {
+      if (this.scrubber.value != this.sought) this.seek(this.scrubber.value)
     }
 
     showEnd() {
@@ -26,6 +37,7 @@
     pause() {
       this.playing = null
       this.label("Play")
+      this.draw()
     }
 
     get button() {
@@ -58,9 +70,12 @@
       }
     }
 
+    // While it plays, `paint` keeps up with the screen. `draw` moves plots and text, which is slower.
+    paint() {}
+
     draw() {
       this.veil.setv({ left: this.time, visible: this.scrubber.value < 1 })
-      this.clock.text = `t = ${this.time.toFixed(1)}`
+      this.clock.text = this.timeText
     }
   }
 

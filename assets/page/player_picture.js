@@ -42,17 +42,17 @@
       super.draw()
       const answer = this.scrubber.value < 1 ? "hidden" : "visible", { style } = document.documentElement
       if (style.getPropertyValue("--picture-answer") != answer) style.setProperty("--picture-answer", answer)
-      if (this.frames.data.pixels.length) this.paint()
     }
 
     paint() {
+      if (this.frames.data.pixels.length == 0) return
       const { pixels: [pixels], rows: [rows], columns: [columns] } = this.frames.data
       const [before, after, share] = this.place, count = pixels.length / this.times.length
       const colours = fades(this.palette, share)
       const image = new (Bokeh.require("core/util/ndarray").Uint32NDArray)(rows * columns, [rows, columns])
       for (let pixel = 0; pixel < count; pixel++)
         image[pixel] = colours[pixels[before * count + pixel] * this.palette.length + pixels[after * count + pixel]]
-      const data = { image: [image], rows: [rows], columns: [columns], label_x: [columns / 2], label: [this.clock.text] }
+      const data = { image: [image], rows: [rows], columns: [columns], label_x: [columns / 2], label: [this.timeText] }
       this.canvas.setv({ data }, { check_eq: false })
     }
   }

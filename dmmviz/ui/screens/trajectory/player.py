@@ -41,7 +41,7 @@ class Player:
             "veil": self.veil,
         }
         play.js_on_click(self.call("toggle()"))
-        scrubber.js_on_change("value", self.call("draw()"))
+        scrubber.js_on_change("value", self.call("followScrubber()"))
         self.view = widgets.box("transport", play, scrubber, clock)
 
     def call(self, method: str) -> CustomJS:
