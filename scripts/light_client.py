@@ -117,6 +117,9 @@ class LightClient:
         self._send_event("button_click", [["model", {"id": self._ids[label]}]])
 
     def slide(self, setting: str, position: float) -> None:
-        model = {"id": self._ids[f"slider_{setting}"]}
-        event = {"kind": "ModelChanged", "model": model, "attr": "value", "new": position}
+        self.change(f"slider_{setting}", "value", position)
+
+    def change(self, name: str, attribute: str, value: Any) -> None:
+        model = {"id": self._ids[name]}
+        event = {"kind": "ModelChanged", "model": model, "attr": attribute, "new": value}
         self._send("PATCH-DOC", {"events": [event]})

@@ -6,6 +6,7 @@ Every loop is bounded, and only 127.0.0.1 is contacted. Needs Linux, the "dev" e
 import argparse
 import asyncio
 import contextlib
+import itertools
 import random
 import shutil
 import socket
@@ -15,12 +16,15 @@ import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 import psutil
 from light_client import PATIENCE_SECONDS, LightClient
 from numpy.typing import ArrayLike
 from playwright.async_api import Browser, Page, async_playwright
+
+from dmmviz.machine.presets import presets
 
 INTEGRATORS = ("euler", "trapezoid", "rk4")
 SIZES = (200, 300, 500, 1000, 2000)
@@ -44,6 +48,24 @@ _SLIDE = """([setting, source, position]) => new Promise((resolve) => {
   change.connect(answer)
   model(`slider_${setting}`).value = position
 })"""
+_WATCH_EDIT = """() => {
+  delete seen.edit
+  const source = Bokeh.documents[0].get_model_by_name("plateau_curves")
+  addEventListener("input", () => {
+    const began = performance.now(), { change } = source.properties.data
+    const look = () => {
+      if (!source.data.ys.length) return
+      seen.edit = (performance.now() - began) / 1000
+      change.disconnect(look)
+    }
+    change.connect(look)
+  }, { once: true })
+}"""
+
+
+def edited(number: int) -> str:
+    """Return the equations with a leak that no other number gives, so that each is compiled."""
+    return presets("rules")["leak"].text.replace("leak*long", f"leak*long*{1 + number / 10_000}")
 
 
 def report(what: str, result: str) -> None:
@@ -76,7 +98,8 @@ class Classroom:
         for thread in self.server.threads():
             with contextlib.suppress(OSError):
                 name = Path(f"/proc/{self.server.pid}/task/{thread.id}/comm").read_text()
-                seconds += (thread.user_time + thread.system_time) * (name == "dmmviz-pool\n")
+                if name == "dmmviz-pool\n":
+                    seconds += thread.user_time + thread.system_time
         return seconds
 
     def fresh(self, query: str) -> str:
@@ -233,6 +256,49 @@ class Classroom:
         for client in clients:
             client.close()
 
+    async def one_editor(self) -> None:
+        page = await self.page(f"{self.fresh('')}&{urlencode({'rule': edited(0)})}")
+        await page.wait_for_selector("[data-state=done]")
+        times = []
+        for number in range(1, 11):
+            await page.evaluate(_WATCH_EDIT)
+            await page.get_by_role("textbox", name="Equations").fill(edited(number))
+            times.append(await seconds_until(page, "edit"))
+            await page.wait_for_selector("[data-state=done]")
+        report("One tab: from the last key of an edit to the first new trials", spread(times))
+        await page.close()
+
+    async def editing(self) -> None:
+        """Each tab types new equations every 10 s, for three minutes."""
+        await self.one_editor()
+        numbers, sizes = itertools.count(100), []
+        clients = await self.arrive(
+            self.options.students,
+            lambda _: self.client(f"{self.fresh('')}&{urlencode({'rule': edited(next(numbers))})}"),
+        )
+
+        async def edit(client: LightClient) -> None:
+            await asyncio.sleep(self.random.uniform(0, 10))
+            for count in range(18):
+                client.change("rule_text", "typed", f"{count} {edited(next(numbers))}")
+                await asyncio.sleep(10)
+
+        async def drag(client: LightClient) -> list[float]:
+            return [time for _ in range(6) for time in await self.drags(client, 10, 2.8)]
+
+        async def weigh() -> None:
+            for _ in range(6):
+                await asyncio.sleep(30)
+                sizes.append(f"{self.server.memory_info().rss / 1e6:.0f}")
+
+        work = asyncio.gather(weigh(), *map(edit, clients))
+        answers = await asyncio.gather(*map(drag, clients))
+        await work
+        report(f"{len(clients)} tabs that each edit every 10 s: their D sliders", spread(answers))
+        report("Memory meanwhile, every 30 s", ", ".join(sizes) + " MB")
+        for client in clients:
+            client.close()
+
     async def stopping(self) -> None:
         client = await self.client(self.fresh(HEAVY))
         await client.reaches("running")
@@ -265,7 +331,7 @@ class Classroom:
 
 
 # Memory goes first: the room that large solves leave behind would hide a leak.
-SCENES = ("memory", "alone", "shared", "crowd", "rush", "stopping")
+SCENES = ("memory", "alone", "shared", "crowd", "rush", "editing", "stopping")
 
 
 def listener(port: int) -> psutil.Process | None:

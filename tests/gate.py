@@ -15,7 +15,7 @@ from dmmviz.trials.setup import Setup
 
 
 class Gate:
-    """A trial waits while the gate's folder holds a file that is named for its seed and instance."""
+    """A trial waits while the gate's folder holds a file for its seed and instance."""
 
     def __init__(self, folder):
         self._folder = Path(folder)

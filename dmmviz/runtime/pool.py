@@ -16,6 +16,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Protocol
 
+from dmmviz.runtime.system import usable_cores
+
 # A new queue goes ahead of the others for this long, which brings its first results forward.
 _HEAD_START_SECONDS = 0.15
 _HELD_UP_SECONDS = 0.3
@@ -247,10 +249,6 @@ class LimitedPool(Pool):
         queue = self._owner.queue(width)
         queue.memory = self._memory
         return queue
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @cache

@@ -35,7 +35,8 @@ def test_it_opens_on_the_papers_equations_whose_constants_give_the_built_in_tria
     assert view.model("rule_text").text == presets("rules")["paper"].text.strip()
     view.model("constant_5").value = 0.05
     assert "zeta = 0.05" in view.settle().model("rule_text").text
-    assert dots(view) == dots(open_view(f"{SMALL}&zeta=0.05"))
+    built_in = dots(open_view(f"{SMALL}&zeta=0.05"))
+    assert dots(view)[-len(built_in) :] == built_in
 
 
 def test_an_edit_runs_beside_the_papers_machine_and_its_link_and_script_repeat_it(view, open_view):

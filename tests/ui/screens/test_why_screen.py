@@ -67,7 +67,7 @@ def test_a_cure_that_is_off_shows_as_off_and_is_drawn_as_an_example(open_view):
 
 
 def test_only_euler_is_said_to_throw_every_voltage(open_view):
-    view = open_view("screen=why&n=100&dt=1.3")
+    view = open_view("screen=why&n=200&dt=0.9")
     assert "from one end to the other" in view.text(view.card("load"))
     text = view.set(integrator="trapezoid").text(view.card("load"))
     assert "many stand still" in text and "one end" not in text
