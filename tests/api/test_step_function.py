@@ -23,6 +23,14 @@ def euler(equations, state, dt, parts=1):
     return state
 
 
+def test_it_follows_the_kernels_path_from_the_same_start():
+    shared = {"dt": 0.1, "instance": 2, "start": 1, "max_steps": 5, "zeta": 0.3}
+    own, kernels = (dmmviz.trajectory(40, 8, method, **shared) for method in (heun, "trapezoid"))
+    assert own.outcome == "out_of_steps" and own.times.tolist() == kernels.times.tolist()
+    np.testing.assert_allclose(own.voltages, kernels.voltages, atol=1e-4)
+    np.testing.assert_allclose(own.final_memories, kernels.final_memories, atol=1e-3)
+
+
 def test_its_trials_end_as_the_kernels_do():
     shared = SMALL | {"dt": [0.1, 2], "early_stop": "always", "start_overlap": 0.3}
     own, kernels = (dmmviz.sweep(integrator=method, **shared) for method in (euler, "euler"))
@@ -37,6 +45,12 @@ def test_its_evaluations_are_counted():
     result = dmmviz.sweep(integrator=partial(euler, parts=3), dt=0.6, **SMALL)
     (row,) = result.to_dict()["points"]
     assert row["evaluations_per_solution"] == 3 * result.points[0].steps_per_solution
+
+
+def test_a_rule_that_reads_dt_gets_the_trials_own():
+    rule = "push = own*a*b\nshort_rate = 0\nlong_rate = 1/dt"
+    run = dmmviz.trajectory(40, 8, partial(euler, parts=2), dt=0.25, rule=rule, max_steps=3)
+    assert run.long_memory.tolist() == [1, 2, 3, 4]
 
 
 @pytest.mark.parametrize(

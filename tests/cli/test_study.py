@@ -150,7 +150,7 @@ def test_a_bad_spec_is_named_and_overwrites_nothing(dmmviz, command, out, unbrok
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [("user_version = 4", "from a newer dmmviz"), ("application_id = 0", "not a dmmviz study")],
+    [("user_version = 5", "from a newer dmmviz"), ("application_id = 0", "not a dmmviz study")],
 )
 def test_a_newer_or_foreign_database_is_left_alone(dmmviz, command, out, unbroken, change, message):
     out.write_bytes(unbroken.read_bytes())

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from dmmviz.experiments.recordings.overlap import overlap
 from dmmviz.machine.integrators import Vector
 from dmmviz.machine.outcome import Outcome
+from dmmviz.runtime.system import free_bytes
 from dmmviz.settings import SettingError
 from dmmviz.trials import costs, heuristics, memory
 from dmmviz.trials.setup import Condition, Setup
-from dmmviz.trials.tasks import start_batch, start_voltages
+from dmmviz.trials.tasks import start_any_batch, start_voltages
 
 MEMORY_LIMIT = 10**9  # bytes, were the trial to use its whole budget
 _FRAME_BYTES = 200  # beside the voltages
@@ -69,7 +70,7 @@ def record(
     n = setup.size_of(instance)
     rows = _frames_needed(n, heuristics.budget(setup, dt), every)
     needed = costs.batch_bytes(setup, 1)
-    memory.require_memory(setup, memory.free_bytes(), needed=needed)
+    memory.require_memory(setup, free_bytes(), needed=needed)
     voltages = np.empty((rows, n), dtype=np.float32)
     formula = setup.instance(instance)
     starts = (
@@ -77,7 +78,7 @@ def record(
         if first is None
         else first.astype(np.float32)[None]
     )
-    batch = start_batch([Condition(setup, dt)], formula, starts, instance=instance, first=start)
+    batch = start_any_batch([Condition(setup, dt)], formula, starts, instance=instance, first=start)
     batch.advance(0)
     frames: list[tuple[int, float, int, float]] = []
     while True:

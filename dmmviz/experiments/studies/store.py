@@ -62,7 +62,8 @@ def _conflict(old: Cell, new: Cell) -> str:
     was, now = (
         cell.settings | cell.setup.values | cell.setup.machine.columns for cell in (old, new)
     )
-    if not (key := next((key for key in was if key != "cnf" and was[key] != now.get(key)), None)):
+    changed = (key for key in was if key not in ("cnf", "tableau") and was[key] != now.get(key))
+    if not (key := next(changed, None)):
         return f"the numbers of the tableau {was['integrator']} have changed"
     shown = ["unset" if value in (None, []) else value for value in (was[key], now.get(key))]
     return f"{key} is {shown[0]} in the file, {shown[1]} in the spec"

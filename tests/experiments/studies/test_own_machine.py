@@ -78,7 +78,7 @@ def test_its_cells_are_the_python_sweeps_and_open_without_code_or_formulas(dmmvi
         assert [r.sweep.to_dict() for r in results[-2:]] == [last.to_dict(), files.to_dict()]
         assert not any(is_papers_model(result.cell.setup) for result in results)
         assert describe(results[-1].cell.setup).startswith(
-            "3 formulas in My Set, SSPRK3, rule leaky"
+            "3 formulas in My Set, SSPRK3, early stop always, rule leaky"
         )
 
     trials, printed = (
