@@ -25,6 +25,8 @@ def run(options: argparse.Namespace) -> int:
     print(f"|{'-' * 44}|{'-' * 10}:|-------")
     parts = kernel, own_machine, new_rules, play
     rows = chain(*(part.measure(quick=options.quick) for part in parts))
-    for row in rows if options.quick else chain(rows, million.measure()):
+    if not options.quick:
+        rows = chain(rows, million.measure())
+    for row in rows:
         print(f"| {row.work:<42} | {row.measured:>9} | {row.detail}", flush=True)
     return 0

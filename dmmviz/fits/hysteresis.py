@@ -63,10 +63,12 @@ class Verdict(NamedTuple):
 
 def _half_way(settings: tuple[float, ...], shares: tuple[float, ...], half: float) -> float | None:
     is_above = np.greater(shares, half)
-    for after in np.flatnonzero(is_above != is_above[0])[:1]:
-        part = (half - shares[after - 1]) / (shares[after] - shares[after - 1])
-        return settings[after - 1] + part * (settings[after] - settings[after - 1])
-    return None
+    crossings = np.flatnonzero(is_above != is_above[0])
+    if not len(crossings):
+        return None
+    after = crossings[0]
+    part = (half - shares[after - 1]) / (shares[after] - shares[after - 1])
+    return settings[after - 1] + part * (settings[after] - settings[after - 1])
 
 
 def classify(ramp: Ramp) -> Verdict:

@@ -125,11 +125,11 @@ class Card(Follower):
         values: dict[str, Any] = {}
         for name in self.acting:
             ran = [run.get(name) for run in runs if _TYPED.get(name, name) in run]
-            first, *others = ran or [self._chosen(name)]
+            first, *others = ran or [self._value_of_setting(name)]
             values[name] = first if all(other == first for other in others) else None
         return values
 
-    def _chosen(self, name: str) -> Any:
+    def _value_of_setting(self, name: str) -> Any:
         if name in _TYPED:
             return None
         return self.settings.file_name if name == "upload" else getattr(self.settings, name)
