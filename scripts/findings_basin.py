@@ -24,6 +24,20 @@ def print_head_start(instances: int = 40) -> None:
             row(f"{n:,}", dt, start, share, *(median(overlaps_at(t, traces)) for t in times))
 
 
+def print_gains(instances: int = 100, dt: float = 0.33) -> None:
+    """Compare small head starts on the same formulas, which are not those of the first table."""
+    row("Start overlap", "Share solved", "Gain", "Solve times: 10, 50, 90%")
+    starts = 0, 0.05, 0.1, 0.2
+    points = dmmviz.sweep(
+        5000, dt=dt, over="start_overlap", values=starts, instances=instances, starts=8, seed=1
+    ).points
+    for point in points:
+        gains = (point.solved_by_instance - points[0].solved_by_instance) / 8
+        gain = Estimate(gains.mean(), gains.std(ddof=1) / np.sqrt(instances))
+        times = dt * np.quantile(point.steps[point.outcomes == Outcome.SOLVED], (0.1, 0.5, 0.9))
+        row(point.value, f"{point.fraction:.3f}", gain, times.round())
+
+
 def crossing(shares: np.ndarray, level: float) -> float:
     """Return the start overlap at which the share solved reaches a level, or NaN."""
     return float(np.interp(level, np.sort(shares), START_OVERLAPS, left=np.nan, right=np.nan))
@@ -51,4 +65,5 @@ def print_edges() -> None:
 if __name__ == "__main__":
     with contextlib.suppress(KeyboardInterrupt):
         print_head_start()
+        print_gains()
         print_edges()
