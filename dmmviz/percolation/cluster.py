@@ -7,6 +7,7 @@ import numpy as np
 
 from dmmviz.percolation.bonds import LeastP, Use, connect, lattice_keys
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.trials.limits import Limits
 
 DEPTH = 1000  # the last level; the tip is level 0
@@ -14,7 +15,7 @@ SHOWCASE = 8874  # picked for its picture, which deepens evenly with p and branc
 
 
 @dataclass(frozen=True)
-class ClusterRequest:
+class ClusterRequest(Request[LeastP]):
     """Asks for the least p that connects each site of a cluster to its tip.
 
     The result is a read-only array by [level, site], so `result <= p` is the cluster at p.
@@ -47,3 +48,22 @@ class ClusterRequest:
         connect(key, 0, least)
         least.flags.writeable = False
         return least
+
+
+def bond_numbers(number: int, depth: int) -> LeastP:
+    """Return the p from which each bond of a cluster's lattice is open, as cone.py indexes bonds.
+
+    That is by [level, site, side] of its far end. Bonds outside the cone are infinite.
+    """
+    (key,) = lattice_keys(Use.CLUSTERS, range(number, number + 1))
+    numbers = np.full((depth + 1, depth + 1, 2), np.inf, dtype=np.float32)
+    for level in range(depth):
+        # With every second site connected, each site of the next level is reached by one bond.
+        for first in (0, 1):
+            sites = np.arange(first, level + 1, 2)
+            least = np.full((2, depth + 1), np.inf, dtype=np.float32)
+            least[0, sites] = 0
+            connect(key, level, least)
+            numbers[level + 1, sites, 1] = least[1, sites]
+            numbers[level + 1, sites + 1, 0] = least[1, sites + 1]
+    return numbers

@@ -9,6 +9,7 @@ from dmmviz.fits.hysteresis import Ramp
 from dmmviz.formulas.streams import Purpose, Stream
 from dmmviz.percolation.bonds import LeastP, Use, connect, lattice_keys
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.trials.limits import Limits
 
 _RAMP_PS = tuple(np.linspace(0.72, 0.57, 26).round(3).tolist())
@@ -29,7 +30,7 @@ def least_surviving_p(sites: int, levels: int, rings: range) -> LeastP:
 
 
 @dataclass(frozen=True)
-class LatticeRampRequest:
+class LatticeRampRequest(Request[Ramp]):
     """Asks for the `Ramp` of a ring's share of active sites, as p is lowered and raised again.
 
     An empty ring would stay empty for good. So a weak source switches sites on at random, which

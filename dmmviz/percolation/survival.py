@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from dmmviz.percolation.bonds import LeastP, Use, invade, lattice_keys
 from dmmviz.percolation.cluster import DEPTH
 from dmmviz.runtime.jobs import Job
+from dmmviz.runtime.requests import Request
 from dmmviz.trials.limits import Limits
 
 
@@ -69,7 +70,7 @@ class Survival:
 
 
 @dataclass(frozen=True)
-class SurvivalRequest:
+class SurvivalRequest(Request[Survival]):
     """Asks for the `Survival` of the first clusters. The job's `latest` has those done so far."""
 
     clusters: int = 10_000

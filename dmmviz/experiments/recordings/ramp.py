@@ -7,6 +7,7 @@ by which a trial could leave. And the long memory is capped, or it would grow at
 import itertools
 from collections.abc import Generator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from dmmviz.machine.equations import Equations
 from dmmviz.machine.kernel.batch import Batch
 from dmmviz.machine.outcome import AbsorptionRule
 from dmmviz.runtime.jobs import Job
-from dmmviz.settings import declared
+from dmmviz.runtime.requests import Request
+from dmmviz.settings import declared, round_to_digits
 from dmmviz.trials import costs
 from dmmviz.trials.limits import Limits
 from dmmviz.trials.problem import Planted
@@ -49,8 +51,14 @@ def thrown_share(equations: Equations, batch: Batch, lane: int, dt: float) -> fl
     return float(np.mean(voltages * dt * equations.split(equations.flow(state, dt))[0] < -2))
 
 
+def dts_around(critical: float) -> tuple[float, ...]:
+    """Return a ramp's steps for a machine with this Δt_c: from about a quarter of it to 1.7 times."""
+    spacing = round_to_digits(critical / 18, 2)
+    return tuple(round_to_digits(spacing * multiple, 4) for multiple in _MULTIPLES)
+
+
 @dataclass(frozen=True)
-class RampRequest:
+class RampRequest(Request[Ramp]):
     """Asks for the machine's `Ramp`: at each Δt, the median over a few starts of the share thrown.
 
     Of the setup it keeps N, the seed, the integrator, and the equations with their constants. It
@@ -72,6 +80,10 @@ class RampRequest:
         spacing = round(_EULER_SPACING * setup.machine.method.step_scale, 2)
         dts = self.dts or tuple(round(spacing * multiple, 2) for multiple in _MULTIPLES)
         vars(self).update(setup=setup, dts=dts)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.setup.values
 
     @property
     def memory(self) -> int:

@@ -182,7 +182,7 @@ _LOOKS = {
     "cone": _named("Cone", "", SETTINGS["seed"].span, phrase="cone number {}", default=0),
     "depth": _named(
         "Levels drawn",
-        "Lower it to see single sites.",
+        "Up to 30, single bonds are drawn.",
         Range(10, DEPTH, whole=True),
         phrase="{} levels",
         stops=(30, 200, 1000),

@@ -62,8 +62,8 @@ SCREENS = {
     "percolation": ScreenEntry(
         "Percolation",
         {
-            "cluster": Section("What is it?", "percolation.cluster_screen:ClusterScreen"),
-            "cone": Section("The paper's cone", "percolation.cone_screen:ConeScreen"),
+            "cluster": Section("What is it?", "percolation.screens:ClusterScreen"),
+            "cone": Section("The paper's cone", "percolation.screens:ConeScreen"),
             "test": Section("Does the machine percolate?", "verdict.screen:VerdictScreen"),
         },
         "topic",

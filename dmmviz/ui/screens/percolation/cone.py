@@ -1,20 +1,28 @@
-"""One two-dimensional cone, and path counts over many converging on their exact means."""
+"""Which starts get through? One small cone, as the paper draws it."""
 
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DataRange1d, Label, Range1d
+import param
+from bokeh.models import ColumnDataSource, Label, LayoutDOM, Plot, Range1d
 
 from dmmviz.percolation.cone import (
     Bonds,
-    PathCounts,
     bond_ends,
     bonds_by_kind,
     connected_starts,
+    count_paths,
+    draw_cones,
     longest_path,
     site_position,
 )
 from dmmviz.plots import theme
+from dmmviz.plots.words import counted
+from dmmviz.ui.framework.cards.card import Card, Words
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
+from dmmviz.ui.framework.state.needs import Follows
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.screens.percolation.lattice_controls import next_lattice_button
 
 # By kind of bond, as the CSV names it: the legend's words, colour, width and dash.
 _BOND_STYLES = {
@@ -23,8 +31,6 @@ _BOND_STYLES = {
     "open, unreached": ("open, unused", theme.GREY, 2, "solid"),
     "closed": ("closed", theme.GREY, 1, "2 5"),
 }
-_PATH_COLOURS = {"permeable": theme.SOLVED, "absorbing": theme.ABSORBED}
-_PATH_LABELS = {"permeable": "reach the solution", "absorbing": "meet a dead end"}
 _WORDS = theme.INK | {
     "--bk-background-fill-color": "transparent",
     "--bk-text-font-size": "var(--cone-words, var(--text))",
@@ -33,19 +39,37 @@ _WORDS = theme.INK | {
 _KEY_X, _KEY_TOP, _KEY_BOTTOM, _KEY_SPREAD = -0.37, 0.22, 0.1, 0.09
 
 
-class ConePlot:
+class OfCones(Card):
+    """A card of the random cones that the three settings describe."""
+
+    depends_on = controls = ("p", "levels", "cone")
+
+    p: Follows[float] = Follows()
+    levels: Follows[int] = Follows()
+    cone: Follows[int] = Follows()
+
+    def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
+        if name == "cone":
+            return next_lattice_button(widgets, name, "Draw another cone")
+        return super().control(widgets, name)
+
+
+class Cone(OfCones):
     """A cone with its parts named on the picture. Its base is at the top, its apex at the bottom.
 
     The cone has its own ranges, which follow its levels. The words and the key keep their places.
     """
 
-    def __init__(self) -> None:
+    key, title = "cone", "Which starts get through?"
+    css_classes = "cone"
+
+    def build(self) -> Plot:
         across, up = Range1d(-0.54, 0.54), Range1d(-0.13, 1.11)
-        plot = self.figure = theme.new_figure(None, "", name="cone", x_range=across, y_range=up)
+        plot = self._plot = theme.new_figure(None, "", name="cone", x_range=across, y_range=up)
         self._ranges = Range1d(), Range1d()
         plot.extra_x_ranges["cone"], plot.extra_y_ranges["cone"] = self._ranges
         theme.add_legend(plot, ncols=3)
-        self.bonds = {
+        self._bonds = {
             kind: ColumnDataSource(
                 {key: [] for key in ("x0", "y0", "x1", "y1")}, name=f"bonds {kind}"
             )
@@ -63,7 +87,7 @@ class ConePlot:
         nowhere = [np.nan], [np.nan]
         for kind, (label, colour, width, dash) in _BOND_STYLES.items():
             look = {"color": colour, "line_width": width, "line_dash": dash}
-            plot.segment("x0", "y0", "x1", "y1", source=self.bonds[kind], **look)
+            plot.segment("x0", "y0", "x1", "y1", source=self._bonds[kind], **look)
             plot.line(*nowhere, legend_label=label, **look)
         sites = plot.scatter("x", "level", source=self._sites, size=9, color=theme.GREY)
         look = {"marker": "x", "size": 19, "color": theme.ABSORBED}
@@ -84,13 +108,14 @@ class ConePlot:
         plot.axis.visible = plot.grid.visible = False
         theme.style(plot).update(toolbar_location=None, min_border_left=4)
         plot.toolbar.active_drag = None
+        return plot
 
     def _add_words(
         self, x: float, y: float, text: str, baseline: str, align: str = "center"
     ) -> Label:
         label = Label(x=x, y=y, text=text, text_align=align, text_baseline=baseline, styles=_WORDS)
         label.update(text_font="system-ui, sans-serif", text_line_height=1)
-        self.figure.add_layout(label)
+        self._plot.add_layout(label)
         return label
 
     def _add_key(self) -> None:
@@ -100,20 +125,25 @@ class ConePlot:
         ):
             _, colour, width, dash = _BOND_STYLES[kind]
             look = {"color": colour, "line_width": width, "line_dash": dash}
-            self.figure.line([_KEY_X, x], [_KEY_TOP, _KEY_BOTTOM], **look)
+            self._plot.line([_KEY_X, x], [_KEY_TOP, _KEY_BOTTOM], **look)
             self._add_words(x, _KEY_BOTTOM - 0.025, f"{name}\nbond", "top")
         heights = [_KEY_TOP, _KEY_BOTTOM, _KEY_BOTTOM]
-        self.figure.scatter([_KEY_X, *ends], heights, size=9, color=theme.GREY)
+        self._plot.scatter([_KEY_X, *ends], heights, size=9, color=theme.GREY)
         self._add_words(_KEY_X, _KEY_TOP + 0.02, "a site", "bottom")
 
-    def show(self, bonds: Bonds, counts: PathCounts, p: float) -> None:
-        levels = len(bonds) - 1
+    def _open_bonds(self) -> Bonds:
+        return draw_cones(self.levels, self.p, 1, self.cone)[0]
+
+    @param.depends("p", "levels", "cone", watch=True)
+    def draw(self) -> None:
+        bonds, levels, p = self._open_bonds(), self.levels, self.p
+        counts = count_paths(bonds)
         for own, fixed in zip(
-            self._ranges, (self.figure.x_range, self.figure.y_range), strict=True
+            self._ranges, (self._plot.x_range, self._plot.y_range), strict=True
         ):
             own.update(start=levels * fixed.start, end=levels * fixed.end)
         for kind, chosen in bonds_by_kind(bonds).items():
-            self.bonds[kind].data = bond_ends(chosen)
+            self._bonds[kind].data = bond_ends(chosen)
         every_site = np.tril_indices(len(bonds))
         self._sites.data = _places(*every_site) | {"paths": counts.arriving[every_site]}
         through = np.flatnonzero(connected_starts(bonds))
@@ -124,40 +154,21 @@ class ConePlot:
             f"D = 2 bonds\nlead down from\neach inner site.\nEach is open with\nchance p = {p:g}."
         )
 
+    def words(self) -> Words:
+        bonds = self._open_bonds()
+        counts, starts = count_paths(bonds), connected_starts(bonds)
+        through, total = int(counts.permeable), int(counts.permeable + counts.absorbing)
+        note = (
+            "A start gets through if any path leads from it to the solution. The paper's model "
+            "counts whole paths instead, as its share of trials solved: here "
+            f"{through:,} of {counted(total, 'path')}."
+        )
+        return Words(f"{starts.sum()} of {len(starts)} starts", note)
+
+    def rows(self) -> Rows:
+        for kind, chosen in bonds_by_kind(self._open_bonds()).items():
+            yield from columns_to_rows({"bond": kind}, **bond_ends(chosen))
+
 
 def _places(level: Any, site: Any) -> dict[str, Any]:
     return {"x": site_position(level, site), "level": level * 1.0}
-
-
-class CountsPlot:
-    """The mean numbers of paths, as more and more cones are averaged."""
-
-    def __init__(self, cones: int) -> None:
-        plot = theme.new_figure(
-            "Cones averaged",
-            "Paths per cone",
-            x_axis_type="log",
-            x_range=Range1d(1, cones),
-            y_range=DataRange1d(start=0, range_padding=0.2),
-            name="counts",
-        )
-        theme.add_legend(plot, orientation="horizontal")
-        self._sampled = np.unique(np.geomspace(1, cones, 150).round()).astype(np.int32)
-        keys = ["cones", *_PATH_COLOURS, *(f"exact_{kind}" for kind in _PATH_COLOURS)]
-        self.source = ColumnDataSource({key: [] for key in keys}, name="cone_counts")
-        lines = []
-        for kind, colour in _PATH_COLOURS.items():
-            look = {"source": self.source, "color": colour}
-            plot.line("cones", f"exact_{kind}", line_dash="dashed", line_width=1.5, **look)
-            lines.append(
-                plot.line("cones", kind, line_width=2.5, legend_label=_PATH_LABELS[kind], **look)
-            )
-        theme.add_hover(plot, lines, {"cones": "@cones", "mean": "$snap_y{0,0.00}"})
-        self.figure = theme.style(plot)
-
-    def show(self, counts: PathCounts, exact: tuple[float, float]) -> None:
-        columns = {"cones": self._sampled}
-        for kind, mean in zip(_PATH_COLOURS, exact, strict=True):
-            columns[kind] = np.cumsum(getattr(counts, kind))[self._sampled - 1] / self._sampled
-            columns[f"exact_{kind}"] = np.full(len(self._sampled), float(mean))
-        self.source.data = columns

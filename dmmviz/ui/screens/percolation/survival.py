@@ -1,0 +1,148 @@
+"""And many others? The share of clusters that reach each level, with lines to judge it by."""
+
+from functools import lru_cache
+
+import numpy as np
+import param
+from bokeh.models import LayoutDOM, Plot, Range1d
+from numpy.typing import ArrayLike
+
+from dmmviz.fits.sigmoid import Floats
+from dmmviz.percolation import known
+from dmmviz.percolation.cluster import DEPTH
+from dmmviz.percolation.survival import LEVELS, Survival, SurvivalRequest
+from dmmviz.percolation.threshold import Trend, measure_critical, trend_at
+from dmmviz.plots import theme
+from dmmviz.ui.framework.cards.card import Card, Words
+from dmmviz.ui.framework.cards.series import Series, SeriesLayer
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
+from dmmviz.ui.framework.state.needs import Follows, Needs
+from dmmviz.ui.framework.widgets.factory import WidgetFactory
+from dmmviz.ui.screens.percolation.lattice_controls import fine_p_slider
+
+_OTHER_PS = (0.6, 0.62, 0.635, 0.66, 0.68, 0.72)  # drawn faintly, on both sides of the threshold
+_TRENDS = {
+    Trend.FALLS_OFF: ("They die out", "The curve bends down, so p is below the threshold."),
+    Trend.STRAIGHT: (
+        "Some die at every depth",
+        "The curve falls in a straight line, so p is at the threshold, or very near it.",
+    ),
+    Trend.LEVELS_OUT: ("Some grow for ever", "The curve levels out, so p is above the threshold."),
+}
+
+
+def survival_figure(x_label: str, name: str) -> Plot:
+    """Return the axes of every plot of survival, on which a power law is a straight line."""
+    plot = theme.new_figure(
+        f"{x_label} (logarithmic)",
+        "Share left (logarithmic)",
+        name=name,
+        x_axis_type="log",
+        y_axis_type="log",
+        x_range=Range1d(1, 1.15 * DEPTH),
+        y_range=Range1d(0.14, 1.1),
+    )
+    plot.xaxis.ticker, plot.yaxis.ticker = [1, 10, 100, 1000], [0.2, 0.3, 0.5, 0.7, 1]
+    return plot
+
+
+def on_log_axis(shares: ArrayLike) -> Floats:
+    """A share of 0 has no place on that axis, so a curve leaves through the bottom instead."""
+    return np.maximum(shares, 1e-6)
+
+
+def _line_through(alive: Floats, first: int, second: int) -> Floats:
+    """Return the straight line through a curve at two levels, from the first of them on."""
+    high, low = alive[np.searchsorted(LEVELS, [first, second])]
+    if not low:
+        return np.full(len(LEVELS), np.nan)
+    slope = np.log(low / high) / np.log(second / first)
+    return np.where(first <= LEVELS, high * (LEVELS / first) ** slope, np.nan)
+
+
+@lru_cache(maxsize=2)  # all tabs share one result
+def _other_curves(survival: Survival) -> dict[float, Floats]:
+    return {p: survival.share_alive(p) for p in _OTHER_PS}
+
+
+@lru_cache(maxsize=2)
+def _known_law(survival: Survival) -> Floats:
+    """The law gives a slope alone, so it is drawn through our point at level 100."""
+    height = survival.share_alive(known.THRESHOLD)[np.searchsorted(LEVELS, 100)]
+    return height * (LEVELS / 100) ** -known.SURVIVAL_EXPONENT
+
+
+@lru_cache(maxsize=1)
+def _describe_threshold(survival: Survival) -> str:
+    threshold, exponent = measure_critical(survival)
+    return (
+        f"We measure a threshold of p_c = {threshold}, and a slope of −{exponent} there. "
+        f"{known.SOURCE} gives {known.THRESHOLD:g} and −{known.SURVIVAL_EXPONENT:g}."
+    )
+
+
+class Survivors(Card):
+    key, title = "survival", f"And {SurvivalRequest.clusters:,} others?"
+    depends_on = controls = ("p", "known")
+    activity = "Growing clusters"
+
+    p: Follows[float] = Follows()
+    known: Follows[bool] = Follows()
+
+    @Needs
+    def survival(self) -> SurvivalRequest:
+        return SurvivalRequest()
+
+    def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
+        return fine_p_slider(widgets) if name == "p" else super().control(widgets, name)
+
+    def build(self) -> Plot:
+        plot = survival_figure("Level", self.key)
+        self._series = SeriesLayer(plot, self.key)
+        theme.add_hover(plot, [self._series.curves], {"level": "$snap_x{0}", "share": "$snap_y"})
+        return theme.style(plot)
+
+    def _columns(self, survival: Survival) -> dict[str, Floats]:
+        alive = survival.share_alive(self.p)
+        return {
+            "share_alive": alive,
+            # Fitted early, since above the threshold any later line lies flat on the curve.
+            "first_slope": _line_through(alive, 3, 10),
+            "straight_line": _line_through(alive, 10, 100),  # a released column, not drawn
+            "known_law": _known_law(survival) if self.known else np.full(len(LEVELS), np.nan),
+        }
+
+    @param.depends("survival", "p", "known", watch=True)
+    def draw(self) -> None:
+        if not self.survival:
+            self._series.show([])
+            return
+        columns = self._columns(self.survival.result)
+        curves = {name: [(LEVELS, on_log_axis(y))] for name, y in columns.items()}
+        others = [(LEVELS, on_log_axis(y)) for y in _other_curves(self.survival.result).values()]
+        series = [
+            Series("other p", theme.GREY, curves=others, width=1, alpha=0.5),
+            Series("your p", theme.GREEN, curves=curves["share_alive"], width=4),
+            Series("if it fell as it began", theme.PURPLE, curves=curves["first_slope"], dash="dashed"),
+        ]
+        if self.known:
+            label = f"the law at the threshold, by {known.SOURCE}"
+            series.insert(0, Series(label, theme.SKY, curves=curves["known_law"], width=9))
+        self._series.show(series)
+
+    def words(self) -> Words:
+        if not self.survival:
+            return Words()
+        survival = self.survival.result
+        if not self.is_finished:
+            return Words(note=f"The first {survival.clusters:,} clusters.")
+        finding, note = _TRENDS[trend_at(survival, self.p)]
+        return Words(finding, f"{note} {_describe_threshold(survival)}" if self.known else note)
+
+    def rows(self) -> Rows:
+        if not self.survival:
+            return ()
+        survival = self.survival.result
+        others = {f"share_alive_at_{p}": alive for p, alive in _other_curves(survival).items()}
+        columns = self._columns(survival) | others
+        return columns_to_rows({"clusters": survival.clusters}, level=LEVELS, **columns)
