@@ -60,11 +60,21 @@ window.layout = {
   // Of the area inside the axes. Plots that share a card or a column of small cards may be lower.
   leastHeight: (plot) => (plot.parent.model.elements.length > 1 || /\b(small|run)\b/.test(plot.parent.parent.el.className) ? 60 : 110),
 
+  // Plots of one card that share their x axis are read against each other.
+  *edgeFaults(plot) {
+    const edges = ({ el, frame }) => [frame.bbox.left, frame.bbox.right].map((x) => x + el.getBoundingClientRect().left)
+    const first = this.plots().find((other) => other.parent == plot.parent && other.model.x_range == plot.model.x_range)
+    for (const [index, side] of ["left", "right"].entries()) {
+      const gap = Math.abs(edges(plot)[index] - edges(first)[index])
+      if (gap > 1) yield `the ${side} edges of stacked plots are ${Math.round(gap)} px apart`
+    }
+  },
+
   plotFaults() {
     return this.plots().flatMap((plot) => {
       const { width, height } = plot.frame.bbox
       const squashed = width < 60 || height < this.leastHeight(plot) ? [`a plot is squashed to ${width} × ${height}`] : []
-      return [...squashed, ...this.axisFaults(plot), ...this.legendFaults(plot), ...this.markerFaults(plot)]
+      return [...squashed, ...this.axisFaults(plot), ...this.legendFaults(plot), ...this.markerFaults(plot), ...this.edgeFaults(plot)]
     })
   },
 

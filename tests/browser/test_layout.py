@@ -133,7 +133,8 @@ def test_a_figure_can_be_read_enlarged_and_as_a_picture(tab, preset):
     show(tab, f"dmmviz.openFigure({preset.figure})", preset.link.plots)
     controls = tab.page.evaluate("dmmviz.model('solo').controls")
     faults = faults_at(tab, LARGE, controls) + faults_at(tab, PROJECTOR, controls)
-    assert faults + picture_faults(tab, len(preset.link.plots)) == []
+    faults += picture_faults(tab, len(preset.link.plots))
+    assert faults + faults_at(tab, PHONE) == []
 
 
 _SAVE_AT_NEXT_CHANGE = """() => {
