@@ -14,9 +14,9 @@ SERVE_WITH_A_FAULT = """
 import sys
 from dmmviz.cli import main
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.screens.percolation import cone_screen
-attempts = iter([lambda widgets: [][0], cone_screen.ConeScreen])
-cone_screen.ConeScreen = lambda widgets: next(attempts)(widgets)
+from dmmviz.ui.screens.percolation import screens
+attempts = iter([lambda widgets: [][0], screens.ConeScreen])
+screens.ConeScreen = lambda widgets: next(attempts)(widgets)
 real = Setup.instance
 Setup.instance = lambda self, index: 1 / 0 if self.sampling.seed == 13 else real(self, index)
 sys.exit(main(["serve", "--max-n", "20000", "--max-upload-mb", "1", *sys.argv[1:]]))

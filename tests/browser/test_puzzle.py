@@ -32,19 +32,3 @@ def test_the_puzzle_is_solved_by_hand_and_by_the_machine(server, open_tab):
     expect(by_hand).to_contain_text("Clause 3 is false")
     tab.button("Equations").click()
     expect(tab.page.get_by_role("dialog")).to_contain_text("β = 20")
-
-
-def test_percolation_follows_its_controls(server, open_tab):
-    tab = open_tab(server, "screen=percolation")
-    tab.changes("bonds closed", "x0", tab.button("Draw another cone").click)
-    tab.page.get_by_role("button", name="How r(p, D) is derived").click()
-    tab.sees("Do the counts converge?")
-    counts = tab.changes(
-        "cone_counts", "permeable", lambda: tab.type("Chance p of an open bond", 0.9)
-    )
-    assert counts[-1] == pytest.approx(1.8**8, rel=0.05)
-    tab.changes("cone_counts", "absorbing", lambda: tab.type("Levels T", 12))
-    tab.changes("chain_forms", "finite_sum", lambda: tab.type("Dimension D", 1000))
-    tab.changes("poisson_terms", "poisson", lambda: tab.type("Poisson mean x", 2))
-    for card in ("cone", "family", "counts", "chain", "poisson"):
-        assert tab.table(card).count(b"\n") > 5

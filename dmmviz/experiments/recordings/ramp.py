@@ -52,7 +52,7 @@ def thrown_share(equations: Equations, batch: Batch, lane: int, dt: float) -> fl
 
 
 def dts_around(critical: float) -> tuple[float, ...]:
-    """Return a ramp's steps for a machine with this Δt_c: from about a quarter of it to 1.7 times."""
+    """Return a ramp's steps for a machine with this Δt_c: from about 0.3 to 1.7 times it."""
     spacing = round_to_digits(critical / 18, 2)
     return tuple(round_to_digits(spacing * multiple, 4) for multiple in _MULTIPLES)
 

@@ -139,7 +139,7 @@ class Cluster(Card):
         for kind, chosen in bonds.items():
             self._bonds[kind].data = bond_ends(chosen)
         level, site = np.tril_indices(self.depth + 1)
-        is_connected = bonds["used"].any(axis=-1)[level, site] | (level == 0)
+        is_connected = bonds["used"][level, site].any(axis=-1) | (level == 0)
         self._sites.data = {
             "x": site_position(level, site),
             "level": level * 1.0,

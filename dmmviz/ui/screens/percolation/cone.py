@@ -138,9 +138,7 @@ class Cone(OfCones):
     def draw(self) -> None:
         bonds, levels, p = self._open_bonds(), self.levels, self.p
         counts = count_paths(bonds)
-        for own, fixed in zip(
-            self._ranges, (self._plot.x_range, self._plot.y_range), strict=True
-        ):
+        for own, fixed in zip(self._ranges, (self._plot.x_range, self._plot.y_range), strict=True):
             own.update(start=levels * fixed.start, end=levels * fixed.end)
         for kind, chosen in bonds_by_kind(bonds).items():
             self._bonds[kind].data = bond_ends(chosen)

@@ -1,4 +1,4 @@
-"""And many others? The share of clusters that reach each level, with lines to judge it by."""
+"""And many others? The share of clusters that reach each level, beside the known law."""
 
 from functools import lru_cache
 
@@ -51,13 +51,15 @@ def on_log_axis(shares: ArrayLike) -> Floats:
     return np.maximum(shares, 1e-6)
 
 
-def _line_through(alive: Floats, first: int, second: int) -> Floats:
-    """Return the straight line through a curve at two levels, from the first of them on."""
-    high, low = alive[np.searchsorted(LEVELS, [first, second])]
+def _straight_line(alive: Floats) -> Floats:
+    """Return the line through levels 10 and 100, a column that the CSV has promised to keep.
+
+    It is not drawn, since above the threshold it lies flat on the curve and so seems to fit.
+    """
+    high, low = alive[np.searchsorted(LEVELS, [10, 100])]
     if not low:
         return np.full(len(LEVELS), np.nan)
-    slope = np.log(low / high) / np.log(second / first)
-    return np.where(first <= LEVELS, high * (LEVELS / first) ** slope, np.nan)
+    return np.where(LEVELS >= 10, high * (LEVELS / 10) ** np.log10(low / high), np.nan)
 
 
 @lru_cache(maxsize=2)  # all tabs share one result
@@ -102,33 +104,22 @@ class Survivors(Card):
         theme.add_hover(plot, [self._series.curves], {"level": "$snap_x{0}", "share": "$snap_y"})
         return theme.style(plot)
 
-    def _columns(self, survival: Survival) -> dict[str, Floats]:
-        alive = survival.share_alive(self.p)
-        return {
-            "share_alive": alive,
-            # Fitted early, since above the threshold any later line lies flat on the curve.
-            "first_slope": _line_through(alive, 3, 10),
-            "straight_line": _line_through(alive, 10, 100),  # a released column, not drawn
-            "known_law": _known_law(survival) if self.known else np.full(len(LEVELS), np.nan),
-        }
-
-    @param.depends("survival", "p", "known", watch=True)
+    @param.depends("survival", "p", watch=True)
     def draw(self) -> None:
         if not self.survival:
             self._series.show([])
             return
-        columns = self._columns(self.survival.result)
-        curves = {name: [(LEVELS, on_log_axis(y))] for name, y in columns.items()}
-        others = [(LEVELS, on_log_axis(y)) for y in _other_curves(self.survival.result).values()]
-        series = [
-            Series("other p", theme.GREY, curves=others, width=1, alpha=0.5),
-            Series("your p", theme.GREEN, curves=curves["share_alive"], width=4),
-            Series("if it fell as it began", theme.PURPLE, curves=curves["first_slope"], dash="dashed"),
-        ]
-        if self.known:
-            label = f"the law at the threshold, by {known.SOURCE}"
-            series.insert(0, Series(label, theme.SKY, curves=curves["known_law"], width=9))
-        self._series.show(series)
+        survival = self.survival.result
+        own = [(LEVELS, on_log_axis(survival.share_alive(self.p)))]
+        others = [(LEVELS, on_log_axis(alive)) for alive in _other_curves(survival).values()]
+        law = [(LEVELS, _known_law(survival))]
+        self._series.show(
+            [
+                Series("other p", theme.GREY, curves=others, width=1, alpha=0.5),
+                Series("your p", theme.GREEN, curves=own, width=4),
+                Series("the known law at the threshold", theme.PURPLE, curves=law, dash="dashed"),
+            ]
+        )
 
     def words(self) -> Words:
         if not self.survival:
@@ -136,13 +127,19 @@ class Survivors(Card):
         survival = self.survival.result
         if not self.is_finished:
             return Words(note=f"The first {survival.clusters:,} clusters.")
-        finding, note = _TRENDS[trend_at(survival, self.p)]
-        return Words(finding, f"{note} {_describe_threshold(survival)}" if self.known else note)
+        finding, result = _TRENDS[trend_at(survival, self.p)]
+        note = f"The share of clusters that reach each level. The law is from {known.SOURCE}."
+        return Words(finding, _describe_threshold(survival) if self.known else note, result=result)
 
     def rows(self) -> Rows:
         if not self.survival:
             return ()
         survival = self.survival.result
-        others = {f"share_alive_at_{p}": alive for p, alive in _other_curves(survival).items()}
-        columns = self._columns(survival) | others
+        alive = survival.share_alive(self.p)
+        columns = {
+            "share_alive": alive,
+            "straight_line": _straight_line(alive),
+            "known_law": _known_law(survival),
+            **{f"share_alive_at_{p}": other for p, other in _other_curves(survival).items()},
+        }
         return columns_to_rows({"clusters": survival.clusters}, level=LEVELS, **columns)

@@ -19,13 +19,14 @@ _WIDE = 10  # the ratio of late to early failures from which they have no typica
 
 def describe(survival: Survival) -> Words:
     early, half, late = (survival.death_level(known.THRESHOLD, s) or 1 for s in (0.1, 0.5, 0.9))
-    note = (
-        f"{survival.clusters:,} clusters at the threshold. Of those that die here, half are dead "
-        f"by level {half}, but a tenth last past level {late}."
-    )
+    note = f"{survival.clusters:,} clusters at the threshold."
     if late <= _WIDE * early:
         return Words(f"Between levels {early} and {late}", note)
-    return Words("At every depth", note, result="Percolation has no typical time of failure.")
+    result = (
+        f"Percolation has no typical time of failure: half of the deaths come by level {half}, "
+        f"but a tenth after level {late}."
+    )
+    return Words("At every depth", note, result=result)
 
 
 class LatticeFailures(Card):

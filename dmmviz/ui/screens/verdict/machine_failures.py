@@ -118,7 +118,7 @@ class MachineFailures(MachineTest):
         swept = self.own_sweep.request.setup if self.own_sweep else setup.without_changes()
         if setup != swept:
             step += " without the cap"
-        note = f"{step}. {_tally(self._ended)} The curve falls when one is absorbed."
+        note = f"{step}. {_tally(self._ended)}"
         return Words(finding, note, result=verdict, origin=OURS)
 
     def rows(self) -> Rows:

@@ -28,7 +28,7 @@ OURS = "This test is ours, not the paper's."
 
 
 def machine_setup(settings: Settings, **changes: Any) -> Setup:
-    """Return the page's machine on the paper's formulas, with all other settings at their defaults."""
+    """Return the page's machine on the paper's formulas, with other settings at their defaults."""
     others = {name: CONTROLS[name].default for name in OF_A_SWEEP if name not in MACHINE}
     own = {"n": min(max(settings.n, SIZES.low), SIZES.high), "seed": settings.seed}
     fixed = {"formula": None, "alpha_r": ALPHA_R, "instances": INSTANCES, "starts": STARTS}

@@ -28,9 +28,9 @@ _MACHINE_NOTE = (
 _NO_LOOP = "Percolation has no hysteresis: its state does not depend on where it came from."
 _VERDICTS = {
     Shape.LOOP: (
-"Unlike percolation, the machine has hysteresis: once stuck, it stays stuck at steps "
-"that worked on the way out."
-),
+        "Unlike percolation, the machine has hysteresis: once stuck, it stays stuck at steps "
+        "that worked on the way out."
+    ),
     Shape.JUMP: "This machine is abrupt but has no hysteresis, so the question stays open.",
     Shape.GRADUAL: "This machine shows no jump, so this test does not tell it from percolation.",
     Shape.FLAT: "This ramp shows no transition in the machine, so this test does not apply.",
@@ -128,7 +128,7 @@ class MachineRamp(MachineTest):
 
     @property
     def _not_thrown(self) -> Ramp:
-        """The share that still works, so that this plot falls to the right as the lattice's does."""
+        """The share that still works, so that it falls to the right as the lattice's does."""
         settings, *ways = self.ramp.result if self.ramp else Ramp(())
         return Ramp(settings, *(tuple(1 - share for share in way) for way in ways))
 
