@@ -35,7 +35,7 @@ def survival_figure(x_label: str, name: str) -> Plot:
     """Return the axes of every plot of survival, on which a power law is a straight line."""
     plot = theme.new_figure(
         f"{x_label} (logarithmic)",
-        "Share left (logarithmic)",
+        "Share not failed (log)",
         name=name,
         x_axis_type="log",
         y_axis_type="log",
@@ -128,7 +128,7 @@ class Survivors(Card):
         if not self.is_finished:
             return Words(note=f"The first {survival.clusters:,} clusters.")
         finding, result = _TRENDS[trend_at(survival, self.p)]
-        note = f"The share of clusters that reach each level. The law is from {known.SOURCE}."
+        note = f"The law is from {known.SOURCE}."
         return Words(finding, _describe_threshold(survival) if self.known else note, result=result)
 
     def rows(self) -> Rows:

@@ -106,7 +106,7 @@ class _FitCard(Card):
         if not self.sweeps:
             return _CANNOT_APPLY
         misses = {key: _typical_miss(fits) for key, fits in _fit_both(self.sweeps).items()}
-        note = f"{self.note} The heading gives the typical miss of the share solved."
+        note = f"{self.note} The heading gives the typical miss."
         finding = f"misses by {misses[self.key]:.3f}"
         return Words(finding, note, result=self.verdict(misses), origin=SHIPPED_ORIGIN)
 

@@ -26,8 +26,6 @@ from dmmviz.ui.framework.state.needs import Needs
 from dmmviz.ui.screens.percolation.survival import on_log_axis, survival_figure
 from dmmviz.ui.screens.verdict.machine_test import INSTANCES, OURS, MachineTest, machine_setup
 
-_OPEN = "Whether that is a critical point like percolation's is an open question."
-
 
 def _onsets(traces: Sequence[Trace]) -> list[float]:
     return sorted(trace.onset for trace in traces if trace.outcome == Outcome.ABSORBED)
@@ -56,11 +54,14 @@ def _judge(traces: Sequence[Trace], setup: Setup) -> tuple[str, str]:
     if not onsets:
         verdict = f"Here {machine} has no deadline, and no failures to compare with percolation's."
         return "None is absorbed", verdict
-    if not onset_of(traces):
+    if not (onset := onset_of(traces)):
         return "Hardly any", "Too few trials are absorbed to compare with percolation."
-    verdict = f"Here {machine} has no sharp deadline, so this test does not rule out percolation."
-    if cap:
-        verdict = f"With this cap, the failures scatter and the deadline is gone. {_OPEN}"
+    if onset.is_sharp:
+        verdict = "The failures share a typical time, but some trials outlast it."
+    elif cap:
+        verdict = "With this cap the failures scatter. Whether that is percolation stays open."
+    else:
+        verdict = "The failures scatter, so this test does not rule out percolation."
     return f"Between t = {onsets[0]:,.0f} and {onsets[-1]:,.0f}", verdict
 
 
@@ -112,9 +113,9 @@ class MachineFailures(MachineTest):
             return self.words_before_the_test()
         setup = self.traces.request.setup
         finding, verdict = _judge(self._ended, setup)
-        step = "The step is the critical one"
+        step = "Δt is the critical step"
         if self.own_sweep:
-            step = "The step is where this machine's own sweep has half absorbed"
+            step = "Δt is where half were absorbed in this machine's sweep"
         swept = self.own_sweep.request.setup if self.own_sweep else setup.without_changes()
         if setup != swept:
             step += " without the cap"

@@ -24,7 +24,7 @@ INSTANCES = 8
 # Below these, scatter can pass for a jump; above them, a ramp would take minutes.
 SIZES = Range(100, 3000, whole=True)
 MACHINE = (*METHOD, "rule", *PAPERS_CONSTANTS)
-OURS = "This test is ours, not the paper's."
+OURS = "This test is ours."
 
 
 def machine_setup(settings: Settings, **changes: Any) -> Setup:

@@ -18,19 +18,15 @@ from dmmviz.ui.framework.state.needs import Needs
 from dmmviz.ui.screens.verdict.machine_test import OURS, MachineTest, machine_setup
 
 _LATTICE_NOTE = (
-    "The share of sites that are connected, in one lattice that never restarts. Now and then "
-    "a random site is switched on, so that an empty lattice can refill."
+    "One lattice that never restarts. Now and then a random site is switched on, so that an "
+    "empty lattice can refill."
 )
 _MACHINE_NOTE = (
-    "A voltage is thrown when a step carries it past its far end. This is the median of eight "
-    "runs. Their formula has no solution, and their memory is capped so that they can recover."
+    "Median of eight runs on a formula with no solution. A cap on their memory lets them recover."
 )
 _NO_LOOP = "Percolation has no hysteresis: its state does not depend on where it came from."
 _VERDICTS = {
-    Shape.LOOP: (
-        "Unlike percolation, the machine has hysteresis: once stuck, it stays stuck at steps "
-        "that worked on the way out."
-    ),
+    Shape.LOOP: "Unlike percolation, the machine has hysteresis: the way back is not the way out.",
     Shape.JUMP: "This machine is abrupt but has no hysteresis, so the question stays open.",
     Shape.GRADUAL: "This machine shows no jump, so this test does not tell it from percolation.",
     Shape.FLAT: "This ramp shows no transition in the machine, so this test does not apply.",
