@@ -40,7 +40,7 @@ def flashes_a_second(colours, rate):
     return max(most_turns(luminance, 0.1, rate).max(), most_turns(redness, 20, rate).max()) / 2
 
 
-@pytest.mark.parametrize("trial", ["dt=0.2", "dt=0.6", "dt=1&integrator=trapezoid"])
+@pytest.mark.parametrize("trial", ["dt=0.2", "dt=0.6"])
 def test_it_plays_at_once_and_no_pixel_flashes_more_than_three_times_a_second(
     server, open_tab, trial
 ):

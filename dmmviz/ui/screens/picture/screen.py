@@ -18,4 +18,5 @@ class PictureScreen(Screen):
     layout = (Row([Star, PictureOverlap], css_classes="trajectory with-picture"),)
 
     def header(self) -> list[LayoutDOM]:
-        return [] if self.settings.upload else [Playback.of(self).player.view]
+        has_trial = any(isinstance(card, TrialCard) for card in self.in_sight)
+        return [Playback.of(self).player.view] if has_trial and not self.settings.upload else []

@@ -124,7 +124,7 @@ class TrialCard(Card):
     @property
     def has_partner(self) -> bool:
         """Whether both cards are in sight. The overlap then takes words from the picture."""
-        return len(set(self.place.in_sight)) > 1
+        return any(isinstance(card, TrialCard) and card is not self for card in self.place.in_sight)
 
     def trial_columns(self) -> dict[str, Any]:
         assert self.request and self.picture
