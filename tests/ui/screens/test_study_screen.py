@@ -7,7 +7,7 @@ from dmmviz.trials.limits import Limits
 from dmmviz.ui.framework.state.host import Host
 
 from ..conftest import View
-from ..test_cards import caption
+from ..test_cards import caption, unseen
 
 SPEC = """
 version = 1
@@ -99,6 +99,8 @@ def test_the_menu_selects_a_rule_with_no_text(dmmviz, tmp_path):
     rows = view.set(sizes=[50]).frame("sigmoids-euler")
     assert set(rows.leak) == {0.002} and set(rows.n) == {30, 40, 50} and rows.rule.nunique() == 1
     assert "rule leaky #" in caption(view, "sigmoids-euler")
+    said = view.text(view.card("sigmoids-euler"))
+    assert "N = 30: No fit" in said and "ran out of steps are left out" in said
     assert View(host, view.query).settle().frame("sigmoids-euler").equals(rows)
 
 
@@ -111,4 +113,6 @@ def test_a_study_of_a_tableau_is_drawn_for_its_name_and_for_its_text(dmmviz, tmp
     stored = view.table("sigmoids-tableau")
     assert "my own" in stored and "tableau my own" in caption(view, "sigmoids-tableau")
     assert view.set(study_machine="", tableau="1/2; 0 1").table("sigmoids-tableau") == stored
+    view.set(tableau="1; 1/2 1/2")
+    assert "From the study" not in caption(view, "sigmoids-tableau") and unseen(view) == []
     assert "no study of the machine" in view.set(tableau="", study_machine="x").tab.tracker.status

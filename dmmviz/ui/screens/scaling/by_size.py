@@ -72,8 +72,14 @@ class Sigmoids(OneIntegratorCard):
         results = self.drawn(selection)
         if not results:
             return Words(note=self.why_empty(selection))
-        about = self.about_curves([r.sweep for r in results if not r.cell.is_held_out])
-        return Words(note=f"{about} {trial_counts(results)}")
+        sweeps, sentences = [result.sweep for result in results], []
+        if any(map(self.curve_of, sweeps)):
+            sentences.append(self.about_curves([r.sweep for r in results if not r.cell.is_held_out]))
+        if any(point.is_censored for sweep in sweeps for point in sweep.points):
+            sentences.append("Points at which a tenth or more ran out of steps are left out.")
+        unfitted = next((sweep for sweep in sweeps if not sweep.fit), None)
+        warning = unfitted and f"N = {unfitted.setup.problem.n:,}: {unfitted.why_no_fit}"
+        return Words(note=" ".join([*sentences, trial_counts(results)]), warning=warning)
 
     def why_empty(self, selection: Selection) -> str:
         integrator = selection.named(self.integrator_name)

@@ -21,7 +21,7 @@ from dmmviz.ui.framework.state.needs import Follows, Needs, NeedsEach
 from dmmviz.ui.framework.state.stored import SHIPPED_ORIGIN, Stored
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.scaling.fit_requests import Fit, StoredFitsRequest, fit_sigmoid
-from dmmviz.ui.screens.scaling.selection import Selection, chosen_setup
+from dmmviz.ui.screens.scaling.selection import Selection, chosen_setup, is_typed
 from dmmviz.ui.screens.scaling.sidebar import integrator_choice, ratio_slider
 
 MACHINE = ("p0", "study_machine", "tableau", "rule", *CONSTANTS, "start_overlap")
@@ -149,7 +149,11 @@ class ResultsCard(Card):
         return selection.why_empty
 
     def words(self) -> Words:
-        words = self.describe(self.selection) if self.selection else Words()
+        if not self.selection:
+            return Words()
+        words = self.describe(self.selection)
+        if not self.selection.has_stored_results:
+            return words
         if name := self.stored.study_name:
             return words._replace(origin=f"From the study {name}.")
         return words._replace(origin=SHIPPED_ORIGIN if self.place.host.study else "")
@@ -159,7 +163,10 @@ class ResultsCard(Card):
         return [{**row, **study} for row in self.table(self.selection)] if self.selection else []
 
     def idle(self) -> Sequence[str]:
-        return () if self.settings.sizes else LIVE_TRIALS
+        settings = self.settings
+        idle = () if settings.sizes else LIVE_TRIALS
+        has_study_machine = settings.study_machine and not is_typed(settings)
+        return idle if has_study_machine else (*idle, "study_machine")
 
     def values(self) -> dict[str, Any]:
         """Name only the live sizes that are drawn. Titles and legends name the integrators."""

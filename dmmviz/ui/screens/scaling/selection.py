@@ -79,6 +79,12 @@ class Selection:
         return sorted(scaling.select(*curve) + extra, key=lambda r: r.cell.setup.problem.n)
 
     @property
+    def has_stored_results(self) -> bool:
+        """Whether any are at its clause ratio, or in a phase diagram, which has many ratios."""
+        cells = (result.cell for result in self.results if not result.is_live)
+        return any(c.kind == "phase" or c.setup.problem.alpha_r == self.alpha_r for c in cells)
+
+    @property
     def is_empty(self) -> bool:
         return not any(
             scaling.select(self.results, kind, self.alpha_r, integrator)

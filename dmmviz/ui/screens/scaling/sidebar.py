@@ -30,6 +30,7 @@ def _study_menu(widgets: WidgetFactory, study: Stored) -> LayoutDOM:
     """A menu of all that a study holds, which shows the choice that the settings select."""
     choices, settings = _labelled(study), widgets.settings
     menu = widgets.styled(Select, "menu", title="This study holds", name="study")
+    machine = widgets.html("hint")  # its name is too long for the closed menu
 
     def present() -> str:
         values = settings.values.items()
@@ -38,6 +39,8 @@ def _study_menu(widgets: WidgetFactory, study: Stored) -> LayoutDOM:
     def show() -> None:
         label = present()
         menu.update(options=[*choices, _NONE] if label == _NONE else [*choices], value=label)
+        name = "" if label == _NONE else choices[label]["study_machine"]
+        machine.update(text=escape(f"Drawn: {name}."), visible=bool(name))
 
     def choose(label: str) -> None:
         if label in choices and label != present():
@@ -45,7 +48,7 @@ def _study_menu(widgets: WidgetFactory, study: Stored) -> LayoutDOM:
 
     widgets.tab.watch(study.choices[0], show)
     widgets.tab.listen(menu, "value", choose)
-    return menu
+    return widgets.box("control", menu, machine)
 
 
 def what_is_stored(widgets: WidgetFactory) -> LayoutDOM:
