@@ -3,7 +3,8 @@ import re
 from playwright.sync_api import expect
 
 _LIVE_DOTS = """[...Bokeh.documents[0].all_models]
-  .flatMap((model) => [...(model.data?.tip ?? [])]).filter((tip) => tip.endsWith(", live")).length"""
+  .flatMap((model) => [...(model.data?.tip ?? [])])
+  .filter((tip) => tip.endsWith(", live")).length"""
 
 
 def test_scaling_takes_live_points_and_opens_cells(server, open_tab):

@@ -4,6 +4,7 @@ import pytest
 
 from dmmviz.cli import main
 from dmmviz.trials.limits import Limits
+from dmmviz.ui.framework.shell.presets import menu_of
 from dmmviz.ui.framework.state.host import Host
 
 from ..conftest import View
@@ -49,7 +50,7 @@ def test_it_opens_on_the_study_offers_what_it_holds_and_resets_to_it(open_study)
 def test_a_figure_shows_the_study_and_says_how_it_differs_from_the_papers(open_study):
     view = open_study("figure=3")
     assert "From the study <two>.db." in caption(view, "critical-dt")
-    assert view.model("solo").figure_name == "but with αᵣ = 6, α = 3, only RK4"
+    assert view.model("solo").figure_name == "but with α = 3, only RK4"
     assert set(view.frame("critical-dt").n) == {30, 60}
 
 
@@ -59,6 +60,13 @@ def test_a_figure_shows_the_study_and_says_how_it_differs_from_the_papers(open_s
 def test_the_tour_and_the_race_keep_the_shipped_results_and_say_so(open_study, query, card):
     view = open_study(query)
     assert "shipped with dmmviz" in caption(view, card) and view.frame(card).n.max() >= 10_000
+
+
+def test_figures_are_those_that_the_study_can_fill(open_study):
+    view = open_study("figure=2")
+    assert view.model("solo").plots == ["sigmoids-rk4"] and len(view.frame("sigmoids-rk4"))
+    figures = [preset.figure for preset in menu_of(view.tab.host.study)]
+    assert figures[:4] == [1, 2, 9, 10] and open_study("figure=3").model("solo").figure == 9
 
 
 RULE_SPEC = """

@@ -74,7 +74,9 @@ class Sigmoids(OneIntegratorCard):
             return Words(note=self.why_empty(selection))
         sweeps, sentences = [result.sweep for result in results], []
         if any(map(self.curve_of, sweeps)):
-            sentences.append(self.about_curves([r.sweep for r in results if not r.cell.is_held_out]))
+            sentences.append(
+                self.about_curves([r.sweep for r in results if not r.cell.is_held_out])
+            )
         if any(point.is_censored for sweep in sweeps for point in sweep.points):
             sentences.append("Points at which a tenth or more ran out of steps are left out.")
         unfitted = next((sweep for sweep in sweeps if not sweep.fit), None)

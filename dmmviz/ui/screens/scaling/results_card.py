@@ -170,7 +170,10 @@ class ResultsCard(Card):
 
     def values(self) -> dict[str, Any]:
         """Name only the live sizes that are drawn. Titles and legends name the integrators."""
-        values = super().values() | {"integrators": None, "study_machine": None}
+        values = super().values()
+        values.pop("study_machine", None)  # its rule and its tableau are named
+        if "integrators" in values:
+            values["integrators"] = None
         if not self.selection:
             return values
         setup = self.selection.setup
