@@ -8,6 +8,7 @@ import pytest
 from dmmviz.experiments.sweeps.job import SweepRequest
 from dmmviz.ui.framework.text.links import encode_query
 
+from ..agreement import disagreements
 from ..offline import run_until
 
 LIVE = "screen=scaling&integrators=euler&instances=8&starts=4"
@@ -108,6 +109,12 @@ def test_live_sizes_count_steps_but_not_under_a_reach(open_view):
     sweeps = [ticket.request for ticket in card.tickets if isinstance(ticket.request, SweepRequest)]
     assert [request.swept for request in sweeps] == [(), ()]
     assert not card.plots and "no steps under a reach" in card.words().warning
+
+
+def test_the_trials_of_a_live_size_are_not_claimed_for_the_stored_ones(open_view):
+    view = open_view(f"{LIVE}&sizes=40&seed=3&show=critical-dt")
+    assert disagreements(view) == [] and "formulas" not in view.text(view.card("critical-dt"))
+    assert words(view, "critical-dt").note.endswith("live, 32 trials a point. Live: seed 3.")
 
 
 def test_the_caption_leaves_out_a_live_size_that_was_stopped(open_view, gate):

@@ -79,8 +79,8 @@ class Sigmoids(OneIntegratorCard):
             )
         if any(point.is_censored for sweep in sweeps for point in sweep.points):
             sentences.append("Points at which a tenth or more ran out of steps are left out.")
-        unfitted = next((sweep for sweep in sweeps if not sweep.fit), None)
-        warning = unfitted and f"N = {unfitted.setup.problem.n:,}: {unfitted.why_no_fit}"
+        reasons = (f"N = {s.setup.problem.n:,}: {s.why_no_fit}" for s in sweeps if not s.fit)
+        warning = next(reasons, None)
         return Words(note=" ".join([*sentences, trial_counts(results)]), warning=warning)
 
     def why_empty(self, selection: Selection) -> str:

@@ -134,11 +134,12 @@ class Phase(OneIntegratorCard):
         if not results:
             return Words(note="No phase diagram was computed with these settings.")
         setup = results[0].cell.setup
+        label = label_of(setup.machine.tableau or self.integrator_name)
         return Words(
             note=f"Precomputed, {counted(setup.sampling.trials, 'trial')} a cell. ×: a tenth or "
             "more ran out of steps, so the share may be higher.",
             click_hint="" if setup.machine.is_users else "Click a cell to open it in Explore.",
-            title=f"{label_of(setup.machine.integrator)}, N = {setup.problem.n:,}",
+            title=f"{label}, N = {setup.problem.n:,}",
         )
 
     def table(self, selection: Selection) -> Rows:

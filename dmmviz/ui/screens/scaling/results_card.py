@@ -14,11 +14,12 @@ from dmmviz.experiments.studies.spec import Cell
 from dmmviz.experiments.sweeps.job import SweepRequest
 from dmmviz.fits.sigmoid import NoFitError
 from dmmviz.runtime.requests import Progress
-from dmmviz.trials.setup import CONSTANTS, Setup
+from dmmviz.trials.setup import CONSTANTS, SETTINGS, Setup
 from dmmviz.ui.framework.cards.card import Card, Words
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.needs import Follows, Needs, NeedsEach
 from dmmviz.ui.framework.state.stored import SHIPPED_ORIGIN, Stored
+from dmmviz.ui.framework.text.wording import word_settings
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.scaling.fit_requests import Fit, StoredFitsRequest, fit_sigmoid
 from dmmviz.ui.screens.scaling.selection import Selection, chosen_setup, is_typed
@@ -154,6 +155,10 @@ class ResultsCard(Card):
         words = self.describe(self.selection)
         if not self.selection.has_stored_results:
             return words
+        if live := [result.cell.setup for result in self.selection.results if result.is_live]:
+            own = {name: live[0].values[name] for name in ("max_steps", "early_stop", "seed")}
+            if changed := {name: x for name, x in own.items() if x != SETTINGS[name].default}:
+                words = words._replace(note=f"{words.note} Live: {word_settings(changed)}.")
         if name := self.stored.study_name:
             return words._replace(origin=f"From the study {name}.")
         return words._replace(origin=SHIPPED_ORIGIN if self.place.host.study else "")
@@ -187,7 +192,9 @@ class ResultsCard(Card):
         if "sizes" in values:
             live = [result.cell.setup for result in self.selection.results if result.is_live]
             values["sizes"] = sorted({each.problem.n for each in live})
+            # Stored results have trials of their own, and then the note speaks of the live ones.
+            alone = [] if self.selection.has_stored_results else live
             for name in values.keys() & set(LIVE_TRIALS):
-                own = {each.values[name] for each in live}
+                own = {each.values[name] for each in alone}
                 values[name] = own.pop() if len(own) == 1 else None
         return values
