@@ -32,7 +32,8 @@ def test_each_control_changes_the_plotted_data(server, open_tab):
     tab.changes("plateau_curves", "ys", tab.button("Trapezoid").click)
     pressed = tab.page.get_by_role("button", pressed=True)
     expect(pressed).to_have_text(["Explore", "Trapezoid"])
-    assert set(tab.column("basin_points", "label")) == {"Euler, N = 50", "Trapezoid, N = 50"}
+    names = [label.partition(":")[0] for label in tab.column("basin_legend", "label")]
+    assert names == ["Euler, N = 50", "Trapezoid, N = 50"]
     slider = tab.page.get_by_role("slider", name="Variables N")
     tab.changes("plateau_curves", "ys", lambda: slider.press("ArrowRight"))
     tab.button("More settings").click()
