@@ -120,6 +120,7 @@ def test_the_first_verdict_follows_the_cap(open_view, cap, finding, says):
     ],
     ids=["rule", "tableau"],
 )
+@pytest.mark.slow
 def test_a_users_machine_is_tested_at_a_step_of_its_own(open_view, machine, name):
     view = open_view(f"{TEST}&n=100&{machine}&show=failures-machine")
     trials = view.frame("failures-machine")
@@ -131,6 +132,7 @@ def test_a_users_machine_is_tested_at_a_step_of_its_own(open_view, machine, name
     assert "misses by" in heading(view.set(rule="", tableau=""), "fit-formula")
 
 
+@pytest.mark.slow
 def test_a_machine_that_is_never_absorbed_gets_no_verdict(open_view):
     rule = quote("push = 0*own*a*b\nshort_rate = 0\nlong_rate = 0")
     view = open_view(f"{TEST}&n=100&rule={rule}&show=failures-machine,ramp-machine")
@@ -146,6 +148,7 @@ def test_a_machine_that_is_never_absorbed_gets_no_verdict(open_view):
         ("rk4", "gradually", "does not tell it from percolation"),
     ],
 )
+@pytest.mark.slow
 def test_the_ramps_heading_follows_the_integrator(open_view, integrator, finding, says):
     view = open_view(f"{TEST}&check=jump&integrator={integrator}")
     assert finding in heading(view, "ramp-machine") and "gradually" in heading(view, "ramp-lattice")

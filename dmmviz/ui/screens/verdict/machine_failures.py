@@ -57,7 +57,7 @@ def _judge(traces: Sequence[Trace], setup: Setup) -> tuple[str, str]:
     if not (onset := onset_of(traces)):
         return "Hardly any", "Too few trials are absorbed to compare with percolation."
     if onset.is_sharp:
-        verdict = "The failures share a typical time, but some trials outlast it."
+        verdict = "No deadline here: some trials run on past the usual time of failure."
     elif cap:
         verdict = "With this cap the failures scatter. Whether that is percolation stays open."
     else:
