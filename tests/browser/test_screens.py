@@ -40,8 +40,8 @@ def test_a_live_race_runs_and_stops(server, open_tab):
     tab.sees("15 of 15 formulas")
     tab.until(lambda: tab.page.evaluate(_LIVE_DOTS) == 3)
     assert tab.table("race").count(b",live") == 3
-    tab.type("Variables N", 9000)
-    tab.button("Race at N = 9,000").click()
+    tab.type("Variables N", 4000)
+    tab.button("Race at N = 4,000").click()
     tab.sees("of 7 formulas")  # past any compile, which Stop cannot cut short
     tab.button("Stop").click()
     tab.reaches("stopped")
