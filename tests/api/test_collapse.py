@@ -209,6 +209,9 @@ def test_two_tableaux_of_one_name_are_refused(sweeps):
     ]
     with pytest.raises(ValueError, match="different tableaux have the name mine"):
         collapse(mixed)
+    for trials in (False, True):
+        with pytest.raises(ValueError, match="different tableaux with one name, mine"):
+            collapse(joined(mixed, trials=trials))
 
 
 @pytest.mark.parametrize(
