@@ -75,6 +75,6 @@ class CardView:
         def act(_click: object) -> None:
             card.settings.param.update(**card.actions().get(label, {}))
 
-        button = Button(label=label, margin=(3, 6, 3, 0), stylesheets=sheets)
+        button = Button(label=label, margin=(3, 6, 3, 0), stylesheets=sheets, syncable=False)
         button.on_click(card.place.handler(act))
         return button

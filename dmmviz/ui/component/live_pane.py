@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Protocol
 import param
 from bokeh.document import Document
 from bokeh.model import Model
-from bokeh.models import Button, Column, InlineStyleSheet, InputWidget, LayoutDOM, Plot
+from bokeh.models import Column, InlineStyleSheet, InputWidget, LayoutDOM, Plot
 from panel.io.notebook import push
 from panel.models import HTML
 from panel.pane import Pane
@@ -103,7 +103,7 @@ class _Drawing:
         self.frame.children = parts
         # Notebooks that use ipywidgets would send each change back, late, over a newer one.
         for model in self.frame.references():
-            model.syncable = isinstance(model, InputWidget | Button)
+            model.syncable = isinstance(model, InputWidget)
 
     def _answer(self, greeting: list[Any]) -> None:
         if not greeting:

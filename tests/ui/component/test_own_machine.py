@@ -68,9 +68,10 @@ def test_it_can_force_the_early_stop_and_says_so():
     machine = {"rule": leaky, "leak": 0, "early_stop": "always"}
     explorer = dmmviz.Explorer(**SMALL, **machine)
     assert result_of(explorer).setup == dmmviz.sweep(**SMALL, **machine).setup
-    for plot in ("plateau", "basin"):
-        root = getattr(explorer, plot).get_root(Document())
-        assert "early stop always" in root.select_one({"name": f"{plot}_caption"}).text
+    wait_until_done(explorer)
+    root = explorer.__panel__().get_root(Document())
+    assert "early stop always" in root.select_one({"name": "plateau_caption"}).text
+    assert ["early stop always" in name for name in legend(root)] == [False, True]
     pn.widgets.Select.from_param(explorer.param.early_stop).value = False
     assert result_of(explorer).setup.sampling.early_stop is False
     with pytest.raises(ValueError, match="early_stop"):
