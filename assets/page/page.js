@@ -40,6 +40,7 @@ dmmviz.connected = () => {
 
 dmmviz.pageChanged = (page) => {
   dmmviz.showLink(page)
+  dmmviz.showTourFindings()
   dmmviz.clearZooms()
   dmmviz.describeSoon()
 }

@@ -1,28 +1,68 @@
 // Shows the text of the tour's present step, and moves between steps.
+// The main steps make one part, and so do the extras of each question.
 {
   const element = (id) => document.getElementById(id)
+  const make = (tag, properties) => Object.assign(document.createElement(tag), properties)
   let shownStep = "", wantsFocus = false
 
   const tour = () => dmmviz.model("tour")
-  const endsPart = (index) => index + 1 == tour().main_steps || index + 1 == tour().steps.length
+  const endsPart = (index) => tour().questions[index] != tour().questions[index + 1]
+  const visit = (step) => dmmviz.ask("visit", `${new URLSearchParams({ tour: step })}`)
+
+  const stepsOf = (question) => {
+    const { steps, titles, questions } = tour()
+    return steps.map((name, index) => ({ name, title: titles[index] })).filter((_, index) => questions[index] == question)
+  }
+
+  const showProgress = (question, step) => {
+    const part = stepsOf(question), place = part.findIndex(({ name }) => name == step)
+    element("tour-count").textContent = `${question ? "Extra" : "Step"} ${place + 1} of ${part.length}`
+    const bars = part.map(({ name, title }, index) => {
+      const tip = make("span", { innerHTML: title }).textContent
+      return make("span", { className: index <= place ? "reached" : "", title: tip, onclick: () => visit(name) })
+    })
+    element("tour-progress").replaceChildren(...(question ? [make("p", { textContent: question })] : []), ...bars)
+  }
 
   dmmviz.showTourStep = () => {
-    const { step, steps, main_steps: mainSteps } = tour(), index = steps.indexOf(step)
+    const { step, steps, questions } = tour(), index = steps.indexOf(step)
     if (!step) return void (shownStep = "")
     for (const part of ["title", "text", "task", "outcome"])
       element(`tour-${part}`).innerHTML = tour()[part == "text" ? "story" : part]
-    element("tour-count").textContent =
-      index < mainSteps ? `Step ${index + 1} of ${mainSteps}` : `More: ${index + 1 - mainSteps} of ${steps.length - mainSteps}`
+    showProgress(questions[index], step)
     element("tour-back").toggleAttribute("disabled", index == 0)
     const focused = document.activeElement
-    element("tour-more").hidden = !endsPart(index) || index + 1 == steps.length
+    element("tour-more").hidden = !endsPart(index) || !questions.some(Boolean)
     if (focused.matches("#tour-more[hidden], #tour-back:disabled")) element("tour-next").focus()
-    element("tour-next").textContent = endsPart(index) ? "Finish and explore" : "Next"
+    element("tour-next").textContent = endsPart(index) ? "Finish" : "Next"
     if (step == shownStep) return
     wantsFocus = shownStep == ""
     shownStep = step
     element("tour-outcome").parentElement.removeAttribute("open")
+    dmmviz.showTourFindings()
     scrollTo(0, 0)
+  }
+
+  // The cards keep their findings back until the student has moved a control, or opens the answer.
+  dmmviz.showTourFindings = () => {
+    const hasMoved = [...new URLSearchParams(dmmviz.model("page").query)].length > 1
+    document.documentElement.classList.toggle("untried", !hasMoved && !element("tour-outcome").closest("details").open)
+  }
+
+  dmmviz.showTourContents = () => {
+    const dialog = /** @type {HTMLDialogElement} */ (element("tour-contents"))
+    const parts = [...new Set(tour().questions)].map((question) => {
+      const part = make("section"), list = make(question ? "ul" : "ol")
+      for (const { name, title } of stepsOf(question)) {
+        const button = make("button", { innerHTML: title, onclick: () => (dialog.close(), visit(name)) })
+        if (name == shownStep) button.setAttribute("aria-current", "step")
+        list.appendChild(make("li")).append(button)
+      }
+      part.append(make("h2", { textContent: question || "The tour" }), list)
+      return part
+    })
+    dialog.querySelector("div").replaceChildren(...parts)
+    dialog.showModal()
   }
 
   const position = () => tour().steps.indexOf(new URLSearchParams(dmmviz.awaited("visit") ?? "").get("tour") ?? tour().step)
@@ -30,14 +70,16 @@
   // This never closes the tour: one click too many would leave the lecturer on another page.
   dmmviz.moveInTour = (steps) => {
     const step = tour().steps[position() + steps]
-    if (step) dmmviz.ask("visit", `${new URLSearchParams({ tour: step })}`)
+    if (step) visit(step)
   }
 
   dmmviz.closeTour = () => dmmviz.takeExit() || dmmviz.ask("visit", "")
   dmmviz.goOnInTour = () => (endsPart(position()) ? dmmviz.closeTour() : dmmviz.moveInTour(1))
 
-  // In a low window the answer opens below the edge of its column.
-  dmmviz.revealAnswer = (answer) => answer.open && answer.scrollIntoView({ block: "nearest" })
+  dmmviz.revealAnswer = (answer) => {
+    dmmviz.showTourFindings()
+    if (answer.open) answer.scrollIntoView({ block: "nearest" }) // in a low window it opens below the edge of its column
+  }
 
   const firstAction = (root) => {
     for (const child of root.querySelectorAll("*")) {

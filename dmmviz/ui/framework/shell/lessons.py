@@ -29,6 +29,7 @@ NUMBERED_STEPS = {
     "10": "cure",
 }
 _MORE = "more"
+_ANY_QUESTION = "What else is there?"
 _SECTIONS = ("Try it", "What you should see", "Link")
 _EQUALS = '<span class="unbroken"> = </span>'  # so that no line ends between a name and its value
 _MARKDOWN = MarkdownIt("commonmark", {"html": False})
@@ -49,7 +50,7 @@ class Lesson:
     outcome: str
     link: Link
     handout_values: dict[str, list[Any]]  # by setting; others get a default list
-    is_optional: bool  # whether it comes after the tour's end, from the folder "more"
+    question: str  # under which an extra, from the folder "more", is listed; "" for a main step
 
 
 def _text_of(path: Path) -> str:
@@ -86,14 +87,22 @@ def read_lesson(path: Path) -> Lesson:
     )
     title, story, task, outcome = (subscripts(text).replace(" = ", _EQUALS) for text in texts)
     name = re.sub(r"^\d+[-_ ]", "", path.stem)
-    return Lesson(name, title, story, task, outcome, link, values, path.parent.name == _MORE)
+    question = ""
+    if path.parent.name == _MORE:
+        question = " ".join(sections.get("Question", "").split()) or _ANY_QUESTION
+    return Lesson(name, title, story, task, outcome, link, values, question)
 
 
 def read_tour(folder: Path = TOUR) -> list[Lesson]:
-    """All steps in the order of their files' names, with 10 after 9. Optional ones come last."""
+    """Return the main steps, and then the extras of each question.
+
+    Both follow the order of their files' names, with 10 after 9.
+    """
 
     def padded(path: Path) -> str:
         return re.sub(r"\d+", lambda number: number[0].zfill(9), path.name)
 
     folders = folder, folder / _MORE
-    return [read_lesson(path) for f in folders for path in sorted(f.glob("*.md"), key=padded)]
+    lessons = [read_lesson(path) for f in folders for path in sorted(f.glob("*.md"), key=padded)]
+    questions = [lesson.question for lesson in lessons]
+    return sorted(lessons, key=lambda lesson: questions.index(lesson.question))

@@ -31,5 +31,10 @@ class TourPanel:
         self._tab.host.prepare_changed_kernel()  # for the step on the cure
         lessons = self._navigation.lessons
         texts = {key: getattr(lessons[name], key) for key in ("story", "task", "outcome", "title")}
-        main_steps = sum(not lesson.is_optional for lesson in lessons.values())
-        self.message.update(steps=list(lessons), main_steps=main_steps, **texts, step=name)
+        self.message.update(
+            steps=list(lessons),
+            titles=[lesson.title for lesson in lessons.values()],
+            questions=[lesson.question for lesson in lessons.values()],
+            **texts,
+            step=name,  # last, since the browser draws when it changes
+        )

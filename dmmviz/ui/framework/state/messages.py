@@ -42,7 +42,8 @@ class SoloMessage(DataModel):
 class TourMessage(DataModel):
     step = String("", help="The name of the step in view.")
     steps = List(String, default=[], help="The names of all steps, in order.")
-    main_steps = Int(0, help="How many of them make the tour. The others are optional.")
+    titles = List(String, default=[], help="Their titles, as HTML.")
+    questions = List(String, default=[], help="The question of each extra; empty for a main step.")
     title = String("", help="This and the next three are HTML.")
     story = String("")
     task = String("")

@@ -7,6 +7,7 @@ from dmmviz.ui.framework.widgets.factory import more_settings
 from dmmviz.ui.screens.picture.overlap import PictureOverlap
 from dmmviz.ui.screens.picture.star import Star
 from dmmviz.ui.screens.picture.trial import Playback, TrialCard
+from dmmviz.ui.screens.why.load import Load
 
 
 class PictureScreen(Screen):
@@ -15,7 +16,10 @@ class PictureScreen(Screen):
         "of its voltages at once."
     )
     controls = (*TrialCard.controls, more_settings("instance", "start"))
-    layout = (Row([Star, PictureOverlap], css_classes="trajectory with-picture"),)
+    layout = (
+        Row([Star, PictureOverlap], css_classes="trajectory with-picture"),
+        Row([Load], when=lambda settings: False),  # the tour shows it beside the picture
+    )
 
     def header(self) -> list[LayoutDOM]:
         has_trial = any(isinstance(card, TrialCard) for card in self.in_sight)
