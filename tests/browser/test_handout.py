@@ -69,7 +69,8 @@ def test_every_step_and_figure_opens_on_a_phone(whole, open_tab):
     for lesson in read_tour():
         expect(tab.page.locator("#tour-title")).to_have_text(lesson.title)
         arrives_at(lesson.link.plots)
-        tab.page.locator("#tour-more" if lesson.name == "recap" else "#tour-next").click()
+        tab.button("Close the tour").press("PageDown")
+    tab.button("Finish").click()
     arrives_at(["plateau", "basin", "percolation"])
     tab.page.evaluate("dmmviz.openFigure(1)")
     for preset in read_presets():
@@ -89,15 +90,16 @@ def test_the_tour_plays_and_has_the_live_pages_numbers(whole, server, open_tab):
     tab.sees("Clause 3 is false.")
     tab.page.get_by_role("switch").last.click()
     tab.sees("Clauses 9 and 10 are false.")
-    tab.button("Next").click()
-    tab.button("Play").click()
-    tab.sees("Step 29")
-    tab.button("Next").click()
-    tab.sees("How close is the machine to the solution?")
+    tab.button("Contents").click()
+    tab.button("Break the machine").click()
+    tab.sees("It solves the formula at t = 58.6")
+    tab.type("Time step Δt", 0.6)
+    tab.sees("it is stuck")
     tab.button("Play").click()
     tab.button("Next").click()  # while it plays, which must raise nothing
-    tab.sees("Do the trials solve at this Δt?")
-    tab.page.wait_for_timeout(300)
+    tab.sees("How does the machine solve it?")
+    tab.button("Play").click()
+    tab.sees("Step 29")
 
 
 def test_a_plot_of_explore_enlarges_and_a_figure_names_its_settings(whole, open_tab):

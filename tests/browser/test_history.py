@@ -37,9 +37,9 @@ def test_the_figures_outlast_a_reload_and_give_the_page_back(server, open_tab):
 
 
 def test_quick_presses_of_back_after_a_reload_end_on_the_right_step(server, open_tab):
-    tab = open_tab(server, "tour=puzzle")
+    tab = open_tab(server, "tour=picture")
     count = tab.page.locator("#tour-count")
-    for step in ("machine", "lift-off", "plateau", "transition"):
+    for step in ("machine", "transition", "what-breaks", "size"):
         tab.button("Next").click()
         is_at(tab, f"tour={step}")
     # The first press comes before the page has connected, and no press waits for an answer.

@@ -97,12 +97,12 @@ def test_keys_and_buttons_move_between_figures_in_the_enlarged_view(server, open
 
 
 def test_keys_move_between_steps_of_the_tour_and_never_close_it(server, open_tab):
-    steps = [step for step in read_tour() if step.is_optional]
+    steps = [step for step in read_tour() if step.question == read_tour()[-1].question]
     tab = open_tab(server, f"tour={steps[-2].name}")
     count = tab.page.locator("#tour-count")
     for key, back in (("PageDown", 0), ("PageDown", 0), ("PageUp", 1), ("ArrowLeft", 2)):
         tab.button("Close the tour").press(key)
-        expect(count).to_have_text(f"More: {len(steps) - back} of {len(steps)}")
+        expect(count).to_have_text(f"Extra {len(steps) - back} of {len(steps)}")
         shows(tab, steps[-1 - back].link.plots)
     expect(tab.page.locator(".bk-Toolbar").locator("visible=true")).to_have_count(0)
 

@@ -1,7 +1,5 @@
 from playwright.sync_api import expect
 
-from dmmviz.ui.framework.shell.lessons import read_tour
-
 _FOCUSED = """() => {
   let element = document.activeElement
   while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement
@@ -17,12 +15,12 @@ def test_back_and_forward_move_between_screens_and_steps(server, open_tab):
     tab.button("Percolation").click()
     tab.until(lambda: "screen=percolation" in tab.page.url)
     tab.button("New here? Take the 10-minute tour").click()
-    tab.until(lambda: tab.page.url.endswith("?tour=puzzle"))
-    tab.until(lambda: tab.page.evaluate(_FOCUSED).strip().startswith("x"))
+    tab.until(lambda: tab.page.url.endswith("?tour=picture"))
+    expect(tab.page.get_by_role("slider", name="Time step Δt")).to_be_focused()
     tab.button("Next").click()
     tab.until(lambda: tab.page.url.endswith("?tour=machine"))
     tab.page.go_back()
-    expect(heading).to_have_text("The puzzle")
+    expect(heading).to_have_text("Break the machine")
     tab.page.go_back()
     expect(tab.page.locator("[data-plot=cone]")).to_be_visible()
     expect(heading).to_be_hidden()
@@ -30,7 +28,7 @@ def test_back_and_forward_move_between_screens_and_steps(server, open_tab):
     expect(tab.entry("Variables N")).to_have_value("44")
     for _ in range(3):
         tab.page.go_forward()
-    expect(heading).to_have_text("The machine")
+    expect(heading).to_have_text("How it works")
 
 
 def test_a_term_explains_itself_on_hover_focus_and_tap(server, browser):
@@ -53,13 +51,29 @@ def test_the_focus_outlasts_the_button_that_had_it(server, open_tab):
     def focus_is(text):
         tab.until(lambda: tab.page.evaluate(_FOCUSED).strip() == text)
 
-    last = [lesson for lesson in read_tour() if not lesson.is_optional][-1]
     tab = open_tab(server, "screen=why&n=20")
     tab.button("More…").press("Enter")
-    focus_is("Why not higher orders?")
-    for button, focused in ("#tour-more", "Next"), ("#tour-next", "Why"):
-        tab.page.evaluate(f"dmmviz.ask('visit', 'tour={last.name}')")
-        expect(tab.page.locator("#tour-more")).to_be_visible()
-        tab.page.locator(button).press("Enter")
-        tab.page.wait_for_selector("#tour-more", state="hidden")
-        focus_is(focused)
+    focus_is("How wrong is the path?")
+    tab.page.evaluate("dmmviz.ask('visit', 'tour=verdict')")
+    tab.button("More questions").press("Enter")
+    tab.button("Solve the puzzle by hand").press("Enter")
+    tab.page.wait_for_selector("#tour-more", state="hidden")
+    focus_is("Next")
+    tab.button("Close the tour").press("Enter")
+    focus_is("Why")
+
+
+def test_a_card_keeps_its_finding_until_the_student_has_tried(server, open_tab):
+    tab = open_tab(server, "tour=lattice")
+    finding, answer = tab.page.locator(".finding"), tab.page.get_by_text("What you should see")
+    expect(finding).to_contain_text("It ends")
+    expect(tab.page.locator("#tour-progress .reached")).to_have_count(6)
+    expect(finding).to_be_hidden()
+    answer.click()
+    expect(finding).to_be_visible()
+    answer.click()
+    expect(finding).to_be_hidden()
+    tab.page.get_by_role("slider").press("End")
+    expect(finding).to_be_visible()
+    tab.button("Close the tour").click()
+    expect(tab.page.locator("[data-plot=basin] .finding")).to_be_visible()

@@ -23,7 +23,8 @@ RELEASED = json.loads(gzip.decompress(FILE.read_bytes()))
 def test_a_released_step_opens_its_subject(open_view, step):
     view = open_view(f"tour={step}", settle=False)
     assert view.tab.notices.text == "" and view.model("tour").title
-    assert view.tab.solo.plots == RELEASED["tour"][step]
+    # A step keeps its plots, and may have gained the picture beside them.
+    assert [plot for plot in view.tab.solo.plots if plot != "picture"] == RELEASED["tour"][step]
 
 
 @pytest.mark.parametrize("query", RELEASED["compare"])

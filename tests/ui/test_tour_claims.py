@@ -15,13 +15,15 @@ from dmmviz.ui.framework.shell.lessons import read_tour
 LESSONS = {lesson.name: lesson for lesson in read_tour()}
 
 
+def text_of(lesson):
+    return re.sub("<[^>]*>", "", f"{lesson.title} {lesson.story} {lesson.task} {lesson.outcome}")
+
+
 @pytest.fixture
 def step(open_view):
     def open_step(name, *phrases):
         """The phrases tie the checks that follow to the text."""
-        lesson = LESSONS[name]
-        text = re.sub("<[^>]*>", "", lesson.story + lesson.task + lesson.outcome)
-        assert [phrase for phrase in phrases if phrase not in text] == []
+        assert [phrase for phrase in phrases if phrase not in text_of(LESSONS[name])] == []
         return open_view(f"tour={name}")
 
     return open_step
@@ -32,7 +34,7 @@ def table(view):
 
 
 def number(view, pattern):
-    text = view.text(view.card(view.tab.solo.plots[0]))
+    text = view.text(view.card(view.tab.solo.plots[-1]))
     return float(re.search(pattern.replace("#", r"(\d+\.?\d*)"), text)[1])
 
 
@@ -47,8 +49,49 @@ def test_the_tour_asks_for_the_kernel_of_its_cure_as_it_opens(host, open_view, m
     view = open_view("screen=trajectory&detail=puzzle")
     monkeypatch.setattr(host.jobs.pool, "queue", lambda: queue)
     assert not host._has_changed_kernel
-    view.ask("visit", "tour=puzzle").settle().ask("visit", "tour=machine").settle()
+    view.ask("visit", "tour=picture").settle().ask("visit", "tour=machine").settle()
     assert [task.setup.columns()["reach"] for task in submitted] == [1]
+
+
+def test_the_tour_is_short():
+    main = [lesson for lesson in LESSONS.values() if not lesson.question]
+    assert len(main) <= 8 and (main[0].name, main[-1].name) == ("picture", "verdict")
+    assert sum(len(text_of(lesson).split()) for lesson in main) <= 750
+
+
+@pytest.mark.parametrize(
+    "term",
+    ["voltage", "memory", "trial", "absorbed", "load", "overlap", "bond", "cluster", "threshold"],
+)
+def test_a_word_is_taught_in_a_story_before_it_is_used(term):
+    first = next(lesson for lesson in LESSONS.values() if term in text_of(lesson))
+    assert f"<strong>{term}</strong>" in first.story
+
+
+def outcome_of_picture(view):
+    return view.frame("picture_overlap").outcome[0]
+
+
+def test_step_picture(step):
+    view = step("picture", "2,304 unknowns", "Euler's", "still appears at 0.3. At 0.35 orange")
+    assert view.frame("picture_overlap")[["n", "integrator"]].values[0].tolist() == [2304, "euler"]
+    outcomes = [outcome_of_picture(view.set(dt=dt)) for dt in (view.settings.dt, 0.3, 0.35)]
+    assert outcomes == ["solved", "solved", "absorbed"]
+    assert (view.frame("picture").iloc[:, -1] == "thrown").mean() > 0.9
+
+
+def test_step_noisy_star(step):
+    view = step("noisy-star", "Δt = 0.5 is far too large", "At 0.4 the star is wiped", "From 0.5")
+    assert (view.settings.dt, view.settings.start_overlap) == (0.5, 0.4)
+    outcomes = [outcome_of_picture(view.set(start_overlap=m)) for m in (0, 0.4, 0.5, 0.8)]
+    assert outcomes == ["absorbed", "absorbed", "solved", "solved"]
+
+
+def test_step_edge(step):
+    view = step("edge", "from 0.42 to 0.6", "near 0.4 at every size", "about 0.5 at Δt = 0.6")
+    for dt, edge in (0.42, 0.4), (0.6, 0.5):
+        edges = re.findall(r"(0\.\d+) at N", view.set(dt=dt).text(view.card("edge")))
+        assert [*map(float, edges)] == pytest.approx([edge] * 3, abs=0.04)
 
 
 def test_step_puzzle(step):
@@ -58,7 +101,7 @@ def test_step_puzzle(step):
 
 
 def test_step_machine(step):
-    view = step("machine", "clause 5 stays false until its memory is the largest", "Δt = 2")
+    view = step("machine", "Clause 5 stays false until its memory is the largest", "Δt = 2")
     run = run_puzzle(view.settings.puzzle_dt)
     assert table(view).false_clauses.iloc[-1] == 0 and run.long_memories[-1].argmax() == 4
     assert (~run.true_clauses).any(axis=0).sum() >= 3  # they take turns
@@ -74,7 +117,7 @@ def test_step_lift_off(step):
 
 
 def test_step_plateau(step):
-    view = step("plateau", "here are 400", "one of 50", "At 0.2 every trial solves", "levels off")
+    view = step("plateau", "here are 400", "on one of 50", "At 0.2 every trial solves", "levels off")
     solved = number(view, "# of 400")
     assert view.settings.setup().sampling.instances == 50
     assert solved == pytest.approx(200, abs=25)
@@ -84,7 +127,8 @@ def test_step_plateau(step):
 
 
 def test_step_transition(step):
-    view = step("transition", "from 300 to 3,000", "gets steeper", "from 0.42 to about 0.31")
+    view = step("transition", "400 trials", "300 to 3,000", "steeper", "from 0.42 to about 0.31")
+    assert set(table(view).trials) == {400}
     fits = table(view.set(n=3000)).groupby("n").last()
     assert fits.dt_c.tolist() == pytest.approx([0.42, 0.31], abs=0.005)
     assert fits.steepness[3000] > fits.steepness[300]
@@ -95,45 +139,40 @@ def test_the_transition_step_draws_the_first_curve_although_it_was_never_finishe
 
 
 def test_step_what_breaks(step):
-    view = step(
-        "what-breaks", "from 11.3 to 10.3", "from t = 72 to 42", "At 0.2 every trial solves"
-    )
-    level, deadline = number(view, "load of #"), number(view, "before t = #")
-    later_level = number(view.set(dt=0.6), "load of #")
-    assert [level, later_level] == [11.3, 10.3]
-    assert later_level == pytest.approx(level, rel=0.12)
-    assert [deadline, number(view, "before t = #")] == pytest.approx([72, 42], abs=0.6)
-    assert set(table(view.set(dt=0.2)).outcome) == {"solved"}
+    view = step("what-breaks", "near t = 95", "At 0.6", "comes at t = 42", "At 0.2 every trial")
+    for dt, deadline in (view.settings.dt, 95), (0.6, 42):
+        assert round(number(view.set(dt=dt), "before t = #")) == deadline
+        orange = (view.frame("picture").filter(like="t=") == "thrown").mean()
+        turns = float(orange.index[orange > 0.5][0].removeprefix("t="))
+        assert turns == pytest.approx(deadline, rel=0.05)
+    assert set(view.set(dt=0.2).frame("load").outcome) == {"solved"}
+    assert view.model("load_limits").data["text"] == ["breaking load"]
 
 
 def test_step_size(step):
-    view = step("size", "needs longer", "At 0.3 every trial still solves at N = 100, but few do")
-
-    def ends():
-        return table(view).groupby(["n", "instance", "start"]).last()
-
-    assert ends().groupby("n").time.median().is_monotonic_increasing
-    starts = table(view).groupby(["n", "instance", "start"]).overlap.first()
-    assert set(ends().outcome[starts < 0]) == {"solved"}  # they can wander back up
-    times_with_small_steps = ends().time[10_000]
-    view.set(dt=0.3)
-    solved = (ends().outcome == "solved").groupby("n").mean()
+    view = step("size", "wanders less", "At 0.3 all trials solve at N = 100, but few at N = 10,000")
+    small_steps = table(view)
+    wandering = small_steps.query("5 < time < 10").overlap.abs().groupby(small_steps.n).median()
+    times = small_steps.groupby(["n", "instance", "start"]).time.last()
+    assert wandering.is_monotonic_decreasing
+    assert times.groupby("n").median().is_monotonic_increasing
+    ends = table(view.set(dt=0.3)).groupby(["n", "instance", "start"]).last()
+    solved = (ends.outcome == "solved").groupby("n").mean()
     assert solved[100] == 1 and solved[10_000] <= 0.3
-    later = view.model("sizes_deadlines").data["x"]
+    deadline, of_the_largest = view.model("sizes_deadlines").data["x"]
+    assert of_the_largest == pytest.approx(deadline, rel=0.02)
     # Most would have met this deadline, had the larger step not delayed them too.
-    assert (times_with_small_steps < min(later)).mean() > 0.7
-    assert max(view.set(dt=0.45).model("sizes_deadlines").data["x"]) < min(later)
+    assert (times[10_000] < deadline).mean() > 0.7
 
 
-def test_the_tour_is_short():
-    main = [lesson for lesson in LESSONS.values() if not lesson.is_optional]
-    words = sum(len((lesson.story + lesson.task + lesson.outcome).split()) for lesson in main)
-    assert len(main) <= 12 and main[-1].name == "recap"
-    assert words <= 1500  # seven and a half minutes of reading, which leaves time for the tasks
+def test_step_lattice(step):
+    view = step("lattice", "By p = 0.65 this cluster gets through")
+    assert view.model("cluster_closed_bonds").data["x0"].size > 0
+    assert table(view).connected.iloc[-1] == 0 < table(view.set(p=0.65)).connected.iloc[-1]
 
 
 def test_step_cluster(step):
-    view = step("cluster", "p = 0.645, every cluster dies out", "some grow for ever", "straight")
+    view = step("cluster", "1,000 levels", "threshold is p = 0.645", "ten times deeper")
     findings = {0.6: "They die out", 0.645: "at every depth", 0.7: "Some grow for ever"}
     alive = {}
     for p, finding in findings.items():
@@ -153,20 +192,18 @@ def test_step_cone(step):
 
 
 def test_step_verdict(step):
-    view = step("verdict", "Clusters die bit by bit", "trials fail all at once", "have solved by")
+    view = step("verdict", "N = 1,000", "trials fail all at once")
     alive = view.frame("failures-lattice").set_index("level").share_alive
     assert (np.diff(alive[[1, 10, 100, 1000]]) < -0.1).all()
-    for n, integrator in [(300, "euler"), (1000, "euler"), (300, "trapezoid"), (300, "rk4")]:
-        trials = (
-            view.set(n=n, integrator=integrator).frame("failures-machine").groupby("outcome").time
-        )
+    for n in 300, 1000:
+        trials = view.set(n=n).frame("failures-machine").groupby("outcome").time
         assert set(trials.groups) == {"solved", "absorbed"}
         assert trials.max()["absorbed"] < 1.25 * trials.min()["absorbed"]
         assert trials.max()["solved"] < trials.max()["absorbed"]
 
 
 def test_step_jump(step):
-    view = step("jump", "returns the same way", "only at a much smaller Δt", "RK4 has no loop")
+    view = step("jump", "returns the same way", "hysteresis", "only at a much smaller Δt", "RK4 has no loop")
 
     def largest_gap(card, setting, share):
         ways = view.frame(card).pivot(index=setting, columns="way", values=share)

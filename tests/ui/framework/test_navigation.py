@@ -14,7 +14,7 @@ from dmmviz.ui.framework.shell.lessons import (
 )
 from dmmviz.ui.framework.state.settings import Upload
 
-STEP = (TOUR / "04-plateau.md").read_text()
+STEP = (TOUR / "more" / "5-plateau.md").read_text()
 
 
 def test_folded_sections_get_tabs_after_more_or_while_in_view(open_view):
@@ -76,6 +76,16 @@ def test_a_tenth_step_comes_after_the_ninth(tmp_path):
     for number in (10, 9, 1):
         (tmp_path / f"{number}-step{number}.md").write_text(STEP)
     assert [lesson.name for lesson in read_tour(tmp_path)] == ["step1", "step9", "step10"]
+
+
+def test_extras_follow_the_main_steps_and_stand_together_by_question(tmp_path):
+    bare = STEP.partition("## Question")[0]
+    (tmp_path / "more").mkdir()
+    (tmp_path / "9-main.md").write_text(STEP)
+    for name, end in ("1-a", "## Question\nWhy?"), ("2-b", ""), ("3-c", "## Question\n\nWhy?\n"):
+        (tmp_path / "more" / f"{name}.md").write_text(bare + end)
+    listed = [(lesson.name, lesson.question) for lesson in read_tour(tmp_path)]
+    assert listed == [("main", ""), ("a", "Why?"), ("c", "Why?"), ("b", "What else is there?")]
 
 
 @pytest.mark.parametrize(
