@@ -12,6 +12,11 @@ PAPERS = presets("rules")["paper"].text
 EXPLORES_TRIALS = {"n": 100, "instances": 50, "starts": 8}
 
 
+def critical_step(view):
+    """That of the heading: the table holds the paper's machine too."""
+    return float(re.search(r"= (\S+) ±", view.text(view.card("basin")))[1])
+
+
 @pytest.fixture
 def answers(root):
     text = (root / "docs" / "teaching.md").read_text().partition("### Their answers")[2]
@@ -22,7 +27,7 @@ def answers(root):
 def test_the_order_does_not_decide_the_critical_step(open_view, answers):
     for tableau, verb in ("1/2; 0 1", "has Δt_c ="), ("1; 1/2 1/2", "has"):
         view = open_view(urlencode({"n": 100, "tableau": tableau, "show": "basin"}))
-        assert f"`{tableau}`, {verb} {view.frame('basin').dt_c[0]:.2f}" in answers
+        assert f"`{tableau}`, {verb} {critical_step(view):.2f}" in answers
 
 
 @pytest.mark.slow
@@ -41,7 +46,7 @@ def test_the_open_task_can_be_won(open_view, answers):
     def score(rule, dt):
         view = open_view(urlencode({"n": 100, "rule": rule, "dt": dt, "show": "plateau,basin"}))
         cost = re.search(r"costs (\d+) evaluations", view.text(view.card("plateau")))[1]
-        return view.frame("basin").dt_c[0], int(cost)
+        return critical_step(view), int(cost)
 
     dt_c, cost = score("", 0.31)
     assert f"Δt_c = {dt_c:.2f}, and costs {cost} evaluations at Δt = 0.31" in answers

@@ -77,7 +77,7 @@ def test_step_picture(step):
     assert view.frame("picture_overlap")[["n", "integrator"]].values[0].tolist() == [2304, "euler"]
     outcomes = [outcome_of_picture(view.set(dt=dt)) for dt in (view.settings.dt, 0.3, 0.35)]
     assert outcomes == ["solved", "solved", "absorbed"]
-    assert (view.frame("picture").iloc[:, -1] == "thrown").mean() > 0.9
+    assert (view.frame("picture").filter(like="t=").iloc[:, -1] == "thrown").mean() > 0.9
 
 
 def test_step_noisy_star(step):
