@@ -117,7 +117,9 @@ def test_step_lift_off(step):
 
 
 def test_step_plateau(step):
-    view = step("plateau", "here are 400", "on one of 50", "At 0.2 every trial solves", "levels off")
+    view = step(
+        "plateau", "here are 400", "on one of 50", "At 0.2 every trial solves", "levels off"
+    )
     solved = number(view, "# of 400")
     assert view.settings.setup().sampling.instances == 50
     assert solved == pytest.approx(200, abs=25)
@@ -192,7 +194,7 @@ def test_step_cone(step):
 
 
 def test_step_verdict(step):
-    view = step("verdict", "N = 1,000", "trials fail all at once")
+    view = step("verdict", "N = 1,000", "trials fail all at once", "the rest have solved")
     alive = view.frame("failures-lattice").set_index("level").share_alive
     assert (np.diff(alive[[1, 10, 100, 1000]]) < -0.1).all()
     for n in 300, 1000:
@@ -202,8 +204,17 @@ def test_step_verdict(step):
         assert trials.max()["solved"] < trials.max()["absorbed"]
 
 
+def test_step_cap(step):
+    view = step("cap", "100 variables", "At 50 the trials still", "At 25 they", "at 10 none is")
+    assert view.settings.n == 100
+    for cap, finding in (50, "All at one deadline"), (25, "scatter"), (10, "None is absorbed"):
+        assert finding in view.set(long_cap=cap).text(view.card("failures-machine"))
+
+
 def test_step_jump(step):
-    view = step("jump", "returns the same way", "hysteresis", "only at a much smaller Δt", "RK4 has no loop")
+    view = step(
+        "jump", "returns the same way", "hysteresis", "only at a much smaller Δt", "RK4 has no loop"
+    )
 
     def largest_gap(card, setting, share):
         ways = view.frame(card).pivot(index=setting, columns="way", values=share)
