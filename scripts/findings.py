@@ -12,7 +12,7 @@ from dmmviz.api.trajectory import Trajectory
 from dmmviz.experiments.recordings.deadline import level_of, onset_of
 from dmmviz.experiments.recordings.ramp import LONG_CAP, unplanted_instance
 from dmmviz.experiments.recordings.stuck import StuckRequest
-from dmmviz.experiments.recordings.traces import Trace, TraceRequest, traces_of
+from dmmviz.experiments.recordings.traces import Trace, TraceRequest
 from dmmviz.experiments.recordings.watching import STARTS
 from dmmviz.experiments.sweeps.blocking import run_job
 from dmmviz.fits.errors import Estimate, percentile
@@ -27,7 +27,7 @@ DTS = {"euler": (0.35, 0.8), "trapezoid": (0.8,), "rk4": (1.2,)}
 
 def run_traces(dt: float, instances: int, **settings: Any) -> list[Trace]:
     request = TraceRequest(Setup.of(**settings), dt, instances)
-    return traces_of(run_job(request.job(Limits())))
+    return list(request.read(run_job(request.job(Limits()))) or ())
 
 
 def median(values: ArrayLike) -> Estimate:

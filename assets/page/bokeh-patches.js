@@ -90,6 +90,21 @@
     })
   }
 
+  // Plots of one card that share an x axis would each begin where its own labels end.
+  const alignStackedPlots = () =>
+    extend(viewClass("Plot"), "_after_layout", function (finish) {
+      finish()
+      const stack = (this.parent?.element_views ?? []).filter(({ model, layout }) => layout && model.x_range == this.model.x_range)
+      if (stack.length < 2) return
+      const needed = ({ model, layout, bbox }) => [model.min_border_left ?? 0, layout.left_panel.measure({ width: 0, height: bbox.height }).width]
+      const left = Math.max(...stack.flatMap(needed))
+      for (const plot of stack) {
+        if (plot.layout.min_border.left == left) continue
+        plot.layout.min_border.left = left
+        requestAnimationFrame(() => plot.el.isConnected && plot.request_layout(true))
+      }
+    })
+
   // A finger scrolls the page and a mouse zooms, but not in the tour, which has no button to undo it.
   const leaveSwipesToThePage = () => {
     viewClass("Plot").prototype._update_touch_action = function () {
@@ -132,7 +147,7 @@
     zooms.clear()
   }
 
-  const PATCHES = [growMarks, keepLabelsInside, leaveSwipesToThePage, allowSlowClicks, rememberZooms]
+  const PATCHES = [growMarks, keepLabelsInside, alignStackedPlots, leaveSwipesToThePage, allowSlowClicks, rememberZooms]
   const extendBokeh = () => TRIED_VERSIONS.test(Bokeh.version) && PATCHES.forEach((patch) => patch())
   if (window.Bokeh) extendBokeh()
   else addEventListener("DOMContentLoaded", () => window.Bokeh && extendBokeh())

@@ -14,7 +14,8 @@ from dmmviz.formulas.sources import as_cnf
 from dmmviz.machine.presets import presets
 from dmmviz.runtime.requests import Progress
 from dmmviz.settings import SettingError
-from dmmviz.ui.framework.state.settings import CONTROLS, WORK, Settings, Upload
+from dmmviz.ui.framework.state.controls import CONTROLS, WORK
+from dmmviz.ui.framework.state.settings import Settings, Upload
 from dmmviz.ui.framework.state.views import SECTION_SETTINGS
 from dmmviz.ui.framework.text.links import encode_query
 from dmmviz.ui.framework.text.repeat import command_parts

@@ -16,7 +16,8 @@ from hypothesis import strategies as st
 from dmmviz.formulas.dimacs import read_dimacs
 from dmmviz.machine.presets import presets
 from dmmviz.trials.setup import CONSTANTS
-from dmmviz.ui.framework.state.settings import CONTROLS, Upload
+from dmmviz.ui.framework.state.controls import CONTROLS
+from dmmviz.ui.framework.state.settings import Upload
 from dmmviz.ui.framework.state.views import SCREENS
 from dmmviz.ui.framework.text.links import encode_query
 

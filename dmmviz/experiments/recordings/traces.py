@@ -150,7 +150,8 @@ class TraceRequest(Request[tuple[Trace, ...]]):
 
     def read(self, job: Job) -> tuple[Trace, ...] | None:
         """Return the traces so far, those of running trials included."""
-        return tuple(traces_of(job)) or None
+        groups = job.reports | job.results
+        return tuple(trace for index in sorted(groups) for trace in groups[index]) or None
 
     def counts(self, result: tuple[Trace, ...]) -> dict[str, Any]:
         return {"instances": len({trace.instance for trace in result})}
@@ -159,10 +160,3 @@ class TraceRequest(Request[tuple[Trace, ...]]):
         works = [_InstanceWork(self.setup, self.dt, instance) for instance in range(self.instances)]
         limits.admit(self.setup, trials=STARTS * len(works), dt=self.dt, memory=works[0].memory)
         return Job(works, 2 * len(works) * costs.batch_seconds(self.setup, (self.dt,), STARTS))
-
-
-def traces_of(job: Job) -> list[Trace]:
-    """Return the traces of a `TraceRequest`'s job, those of running trials included."""
-    with job.lock:
-        groups = job.reports | job.results
-    return [trace for index in sorted(groups) for trace in groups[index]]

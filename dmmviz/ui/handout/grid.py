@@ -9,7 +9,7 @@ import numpy as np
 from dmmviz.settings import as_text, round_to_digits
 from dmmviz.trials.heuristics import typical_dt_c
 from dmmviz.trials.setup import DT, SETTINGS, Setup
-from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.state.controls import CONTROLS
 
 _P_NEAR_THRESHOLD = (0.58, 0.6, 0.62, 0.635, 0.645, 0.655, 0.67, 0.7, 0.75)
 _DT_FACTORS = (0.5, 0.7, 0.85, 1, 1.2, 1.5, 2)  # of the usual critical step

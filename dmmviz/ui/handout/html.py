@@ -11,7 +11,7 @@ from jinja2 import Environment
 from dmmviz.resources import ASSETS, page_file
 from dmmviz.ui.framework.shell.picture import picture_of_default
 from dmmviz.ui.framework.shell.template import TEMPLATE_VARIABLES
-from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.handout.pages import Page
 from dmmviz.ui.handout.recorder import Tree
 from dmmviz.ui.handout.value_table import ValueTable

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dmmviz.experiments.sweeps.plans import forecast_seconds
 from dmmviz.formulas.text_input import MEGABYTE
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.state.controls import WORK
 from dmmviz.ui.framework.state.host import Host
-from dmmviz.ui.framework.state.settings import WORK
 from dmmviz.ui.handout.html import fixed_size, render
 from dmmviz.ui.handout.pages import HandoutError, Page
 from dmmviz.ui.handout.recorder import Forecast, Recorder

@@ -9,7 +9,7 @@ from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.trials.setup import SETTINGS
 from dmmviz.ui.framework.shell.lessons import read_tour
 from dmmviz.ui.framework.shell.presets import read_presets
-from dmmviz.ui.framework.state.settings import CONTROLS, FIRST_VISIT, PLANTING, WORK, curve_values
+from dmmviz.ui.framework.state.controls import CONTROLS, FIRST_VISIT, PLANTING, WORK, curve_values
 from dmmviz.ui.framework.state.views import SECTION_SETTINGS
 from dmmviz.ui.framework.text.links import Link, encode_query
 from dmmviz.ui.handout.grid import default_values, in_order

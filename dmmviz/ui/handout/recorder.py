@@ -10,8 +10,8 @@ from bokeh.document import Document
 from dmmviz.settings import as_text
 from dmmviz.ui.framework.shell.dashboard import Dashboard
 from dmmviz.ui.framework.shell.offline import run_callbacks
+from dmmviz.ui.framework.state.controls import CONTROLS, WORK
 from dmmviz.ui.framework.state.host import Host
-from dmmviz.ui.framework.state.settings import CONTROLS, WORK
 from dmmviz.ui.framework.state.tab import Tab
 from dmmviz.ui.framework.text.links import Link
 from dmmviz.ui.handout.grid import in_order

@@ -8,10 +8,10 @@ from bokeh.models import CustomJS
 
 from dmmviz.runtime.jobs import Job
 from dmmviz.runtime.pool import Pool
+from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.framework.state.host import Host
 from dmmviz.ui.framework.state.job_tracker import describe_failure
 from dmmviz.ui.framework.state.messages import SavingMessage
-from dmmviz.ui.framework.state.settings import CONTROLS
 from dmmviz.ui.framework.state.tab import Tab
 from dmmviz.ui.framework.text.links import Link
 from dmmviz.ui.handout.making import make_handout

@@ -1,6 +1,6 @@
 """The controls of a handout, which move over recorded values. replay.js reads them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from bokeh.model import Model
@@ -17,7 +17,7 @@ from bokeh.models import (
     Toggle,
 )
 
-from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.framework.state.tab import Tab
 from dmmviz.ui.framework.widgets.factory import InUse, WidgetFactory
 
@@ -51,16 +51,8 @@ class RecordedWidgets(WidgetFactory):
             self.needing_server.add(button)
         return button
 
-    def fold(
-        self,
-        label: str,
-        build: Callable[[], list[LayoutDOM]],
-        *,
-        plots: Sequence[str] = (),
-        settings: Sequence[str] = (),
-    ) -> Column:
-        fold = super().fold(label, build, plots=plots, settings=settings)
-        self.needing_server.add(fold.select_one({"type": Toggle}) if plots else fold)
+    def fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
+        self.needing_server.add(fold := super().fold(label, build))
         return fold
 
     def card_fold(self, label: str, cards: LayoutDOM) -> Column:

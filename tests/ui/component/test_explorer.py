@@ -13,8 +13,9 @@ from panel.io.state import set_curdoc
 
 import dmmviz
 from dmmviz.ui.framework.shell.offline import run_callbacks
+from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.framework.state.host import default_host
-from dmmviz.ui.framework.state.settings import CONTROLS, Settings
+from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.screens.explore.ratio import sample_deltas
 
 from ..offline import run_until_idle

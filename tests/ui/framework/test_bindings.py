@@ -8,8 +8,8 @@ from bokeh.models import CheckboxButtonGroup, CheckboxGroup, Slider, TextInput
 
 from dmmviz.trials.limits import Limits
 from dmmviz.ui.framework.shell.offline import run_callbacks
+from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.framework.state.host import Host
-from dmmviz.ui.framework.state.settings import CONTROLS
 from dmmviz.ui.framework.state.tab import Tab
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.framework.widgets.glossary import TERMS, explained

@@ -9,9 +9,10 @@ from bokeh.models import LayoutDOM, Plot
 from dmmviz.trials.setup import CONSTANTS
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.editor.integrator import integrator_choice
+from dmmviz.ui.framework.state.controls import PLANTING
 from dmmviz.ui.framework.state.host import Host
 from dmmviz.ui.framework.state.needs import Follower
-from dmmviz.ui.framework.state.settings import PLANTING, Settings
+from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
 METHOD = ("integrator", "tableau")

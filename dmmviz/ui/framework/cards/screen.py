@@ -7,7 +7,8 @@ from bokeh.models import Column, LayoutDOM
 
 from dmmviz.ui.framework.cards.card import Card, Shared
 from dmmviz.ui.framework.cards.frame import Frame
-from dmmviz.ui.framework.state.settings import PLANTING, Settings
+from dmmviz.ui.framework.state.controls import PLANTING
+from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.framework.widgets.uploads import upload_summary
 
@@ -93,10 +94,6 @@ class Screen:
     @property
     def in_sight(self) -> list[Card]:
         return self.alone or self.on_page
-
-    @property
-    def followers(self) -> list[Any]:
-        return self.in_sight
 
     def _asker(self, name: str) -> Card:
         cards = self.in_sight

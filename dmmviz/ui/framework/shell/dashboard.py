@@ -16,8 +16,8 @@ from dmmviz.ui.framework.shell.section_tabs import SectionTabs
 from dmmviz.ui.framework.shell.solo import SoloPanel
 from dmmviz.ui.framework.shell.tour_panel import TourPanel
 from dmmviz.ui.framework.shell.unseen_settings import UnseenSettings
+from dmmviz.ui.framework.state.controls import CONTROLS, WORK
 from dmmviz.ui.framework.state.messages import PageMessage
-from dmmviz.ui.framework.state.settings import CONTROLS, WORK
 from dmmviz.ui.framework.state.views import SCREENS, SECTION_SETTINGS
 from dmmviz.ui.framework.text.links import Link, parse_link
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
@@ -144,7 +144,7 @@ class Dashboard:
         if screen:
             screen.arrange()
             is_new, self._followed = screen is not self._followed, screen
-            self.tab.tracker.follow(screen.followers, at_once=is_new)
+            self.tab.tracker.follow(screen.in_sight, at_once=is_new)
         elif self._is_started:
             self._followed = None
             self.tab.tracker.await_screen(is_queued=self.tab.host.turn_to_build.locked())

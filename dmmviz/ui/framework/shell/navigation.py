@@ -5,7 +5,8 @@ from typing import Any
 
 from dmmviz.ui.framework.shell.lessons import NUMBERED_STEPS, Lesson, LessonError, read_tour
 from dmmviz.ui.framework.shell.presets import preset_of
-from dmmviz.ui.framework.state.settings import CONTROLS, FIRST_VISIT, Settings, curve_values
+from dmmviz.ui.framework.state.controls import CONTROLS, FIRST_VISIT, curve_values
+from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.framework.state.tab import Tab
 from dmmviz.ui.framework.state.views import SCREENS
 from dmmviz.ui.framework.text.links import Link, encode_query, to_query

@@ -5,7 +5,8 @@ from typing import Any
 
 from dmmviz.ui.framework.cards.card import Card
 from dmmviz.ui.framework.shell.presets import Preset, read_presets
-from dmmviz.ui.framework.state.settings import CONTROLS, Settings
+from dmmviz.ui.framework.state.controls import CONTROLS
+from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.framework.text.wording import word_settings
 
 

@@ -7,8 +7,8 @@ from bokeh.models import CustomJS, LayoutDOM
 from dmmviz.ui.framework.cards.screen import Screen
 from dmmviz.ui.framework.shell.presets import preset_of
 from dmmviz.ui.framework.shell.slide_name import slide_name
+from dmmviz.ui.framework.state.controls import PLANTING
 from dmmviz.ui.framework.state.messages import SoloMessage
-from dmmviz.ui.framework.state.settings import PLANTING
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
 

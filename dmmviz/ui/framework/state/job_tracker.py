@@ -70,11 +70,7 @@ class _Slot:
             has_ended, error = job.ended.is_set(), job.error
             if job.version != self.read_version:
                 self.read_version = job.version
-                new = (
-                    self.request.snapshot(job, self.progress)
-                    if hasattr(self.request, "snapshot")
-                    else None
-                )
+                new = self.request.snapshot(job, self.progress)
                 if not (new and self.snapshot and new.result is self.snapshot.result):
                     self.snapshot = new
         if has_ended:

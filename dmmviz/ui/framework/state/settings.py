@@ -9,16 +9,7 @@ from dmmviz.formulas.cnf import Cnf
 from dmmviz.settings import SettingError
 from dmmviz.trials.setup import Setup
 from dmmviz.trials.typed_rule import is_papers
-from dmmviz.ui.framework.state.controls import (  # noqa: F401
-    CONTROLS,
-    FIRST_VISIT,
-    OF_A_SWEEP,
-    PLANTING,
-    UPLOAD_NUMBER,
-    WORK,
-    curve_text,
-    curve_values,
-)
+from dmmviz.ui.framework.state.controls import CONTROLS, OF_A_SWEEP, curve_text, curve_values
 from dmmviz.ui.framework.state.parameters import add_parameters
 from dmmviz.ui.framework.state.typed_machine import machine_values, rule_of
 from dmmviz.ui.framework.state.views import SCREENS

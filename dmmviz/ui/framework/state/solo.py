@@ -8,12 +8,4 @@ class Solo(param.Parameterized):
     plots = param.List(item_type=str, doc="With none, the whole page is shown.")
     controls = param.List(item_type=str, doc="Unused when enlarged: then the cards choose them.")
     figure = param.Integer(None, doc="The number of the paper's figure that the plots stand for.")
-    unfolded = param.List(item_type=str, doc="The plots inside folds that are open.")
-
-    def names(self, plot: str) -> bool:
-        """Whether this plot was asked for by name, so that it must be built even if folded."""
-        return plot in self.plots
-
-    def is_unfolded(self, plot: str) -> bool:
-        """Whether a plot inside a fold is in sight, so that its work is needed."""
-        return self.names(plot) or (plot in self.unfolded and not self.plots)
+    unfolded = param.List(item_type=str, doc="The labels of the folds of cards that are open.")

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
 from dmmviz.settings import Range, Setting, SettingError, as_text
-from dmmviz.ui.framework.state.settings import CONTROLS, Settings
+from dmmviz.ui.framework.state.controls import CONTROLS
+from dmmviz.ui.framework.state.settings import Settings
 
 # Written even at their defaults, unless unset, so that a link outlives a change of default.
 ALWAYS_WRITTEN = ("screen", "n", "alpha_r", "integrator", "dt", "instances", "starts", "seed")

@@ -6,8 +6,8 @@ from typing import Any
 from dmmviz.machine.integrators import Tableau
 from dmmviz.runtime.quoting import shell_word
 from dmmviz.settings import SettingError, as_text, flag
-from dmmviz.ui.framework.state.controls import CONTROLS, OF_A_SWEEP
-from dmmviz.ui.framework.state.settings import PLANTING, Settings
+from dmmviz.ui.framework.state.controls import CONTROLS, OF_A_SWEEP, PLANTING
+from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.framework.state.typed_machine import machine_values
 from dmmviz.ui.framework.text.links import ALWAYS_WRITTEN
 

@@ -4,7 +4,7 @@ These are Bokeh's own models: a page of them opens several times faster than one
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from html import escape
 from typing import Any
@@ -27,8 +27,8 @@ from bokeh.models import (
 
 from dmmviz.settings import Range, SettingError, as_text, round_to_digits
 from dmmviz.trials.setup import CONSTANTS
+from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.framework.state.parameters import watch
-from dmmviz.ui.framework.state.settings import CONTROLS
 from dmmviz.ui.framework.state.tab import Tab
 from dmmviz.ui.framework.text.typed import parse_typed
 from dmmviz.ui.framework.widgets.glossary import explained
@@ -70,42 +70,14 @@ class WidgetFactory:
             button.on_click(self.tab.handler(lambda _: action()))
         return button
 
-    def fold(
-        self,
-        label: str,
-        build: Callable[[], list[LayoutDOM]],
-        *,
-        plots: Sequence[str] = (),
-        settings: Sequence[str] = (),
-    ) -> Column:
-        """A heading that opens to show what `build` returns, which is built at the first opening.
-
-        It opens by itself when one of the `plots` inside is to be shown alone, or when a link
-        changes one of these `settings`.
-        """
-        body = self.box("stack", visible=False)
-        toggle = self.styled(Toggle, "fold", label=label)
+    def fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
+        """A heading that opens to show what `build` returns, which is built at the first opening."""
+        body, toggle = self.box("stack", visible=False), self.styled(Toggle, "fold", label=label)
 
         def show(is_open: bool) -> None:
             body.update(children=body.children or build(), visible=is_open)
 
-        def follow_click(is_open: bool) -> None:
-            show(is_open)
-            others = [plot for plot in self.tab.solo.unfolded if plot not in plots]
-            self.tab.solo.unfolded = [*others, *plots] if is_open else others
-
-        def open_if_needed() -> None:
-            if any(map(self.tab.solo.names, plots)) or any(map(self.settings.is_changed, settings)):
-                show(True)
-                toggle.active = True
-
-        if plots:
-            watch(self.tab.solo, ["plots"], open_if_needed)
-        if settings:
-            self.tab.watch(settings, open_if_needed)
-        if toggle.active:
-            self.tab.solo.unfolded.extend(plots)  # in place: a builder's thread wakes no watcher
-        self.tab.listen(toggle, "active", follow_click)
+        self.tab.listen(toggle, "active", show)
         return self.box("stack", toggle, body)
 
     def card_fold(self, label: str, cards: LayoutDOM) -> Column:

@@ -82,18 +82,6 @@ def upload_summary(widgets: WidgetFactory) -> LayoutDOM:
     return widgets.box("stack", summary, remove)
 
 
-def problem_controls(widgets: WidgetFactory) -> LayoutDOM:
-    settings = widgets.settings
-    planted = widgets.box("stack", widgets.slider("n"), widgets.control("alpha_r"))
-    own = upload_summary(widgets)
-
-    def show() -> None:
-        planted.visible, own.visible = settings.upload is None, settings.upload is not None
-
-    widgets.tab.watch(["upload"], show)
-    return widgets.box("stack", planted, own)
-
-
 def upload_button(widgets: WidgetFactory) -> LayoutDOM:
     limits = widgets.tab.host.limits
     chooser = f'<input type="file" onchange="dmmviz.upload(this, {limits.upload.bytes})">'

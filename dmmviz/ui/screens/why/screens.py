@@ -42,7 +42,7 @@ class BasinEdge(Screen):
         "lead to the solution are its <b>basin</b>."
     )
     explanation = (
-        "A small head start is soon forgotten, and does not help. Past an edge, nearly every trial "
+        "A small head start soon fades, and helps little. Past an edge, nearly every trial "
         "solves. At α_r = 8, that edge hardly moves with N, and rises with Δt."
     )
     controls = (more_settings(),)

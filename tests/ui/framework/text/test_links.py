@@ -12,7 +12,8 @@ from dmmviz.experiments.sweeps.blocking import run_sweep
 from dmmviz.experiments.sweeps.job import SweepRequest
 from dmmviz.formulas.dimacs import read_dimacs
 from dmmviz.ui.framework.cards.tables import to_csv
-from dmmviz.ui.framework.state.settings import CONTROLS, Settings, Upload
+from dmmviz.ui.framework.state.controls import CONTROLS
+from dmmviz.ui.framework.state.settings import Settings, Upload
 from dmmviz.ui.framework.text.links import parse_link, to_query
 from dmmviz.ui.framework.text.repeat import command_parts, python_parts
 

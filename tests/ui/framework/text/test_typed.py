@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dmmviz.settings import SettingError, as_text
-from dmmviz.ui.framework.state.settings import CONTROLS
+from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.framework.text.typed import parse_typed
 
 
