@@ -39,7 +39,7 @@ def test_a_plot_enlarges_and_its_embed_code_shows_it_alone(server, open_tab):
     shows(figure, ["basin"])
     expect(figure.page.locator("header")).to_be_hidden()
     figure.changes("basin_points", "y", lambda: figure.type("Variables N", 40))
-    assert figure.column("basin_points", "label")[-1] == "RK4, N = 40"
+    assert figure.column("basin_points", "label")[-1].startswith("RK4, N = 40")
 
 
 def test_a_link_chooses_controls_and_wrong_names_stay_text(server, open_tab):

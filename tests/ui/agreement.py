@@ -29,7 +29,8 @@ def _caption_faults(view, card, table):
     own = table[table.source == "live"] if card.key == "basin" else table
     for column, pattern in _NAMED.items():
         named = re.search(pattern, settings)
-        if named and column in own and float(named[1].replace(",", "")) != own[column].max():
+        number = named and float(named[1].replace(",", ""))
+        if named and column in own and not np.isclose(number, own[column].max(), 1e-9, 0):
             yield f"the caption has {named[0]}, but the CSV's {column} is {own[column].max()}"
     ran = re.search(_NAMED["n"], settings)
     is_other = ran and "n" in card.controls and ran[1] != f"{view.settings.n:,}"

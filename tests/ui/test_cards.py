@@ -34,6 +34,10 @@ def caption(view, card):
     return view.text(view.card(card).select_one({"css_classes": ["caption"]}))
 
 
+def curve_names(view):
+    return {label.partition(":")[0] for label in view.model("basin_points").data["label"]}
+
+
 def unseen(view):
     return [part.label for part in view.model("unseen").children if isinstance(part, Button)]
 
@@ -142,14 +146,14 @@ def test_captions_name_the_d_that_is_drawn_and_no_other_curves_seed(open_view):
     assert "seed 3" in caption(view, "basin")
     view.press("Keep this curve").set(n=60).set(seed=4)
     assert "seed" not in caption(view, "basin") and "seed 4" in caption(view, "plateau")
-    labels = set(view.model("basin_points").data["label"])
+    labels = curve_names(view)
     assert labels == {"Euler, N = 50, seed 3", "Euler, N = 60, seed 4"}
 
 
 def test_a_formula_that_is_uploaded_again_takes_its_new_name_everywhere(open_view):
     view = open_view(f"{SMALL}&max_steps=300").set(upload=Upload("old.cnf", FORMULA))
     view.set(integrator="rk4").set(upload=Upload("new.cnf", FORMULA))
-    labels = set(view.model("basin_points").data["label"])
+    labels = curve_names(view)
     assert {"Euler, formula new.cnf", "RK4, formula new.cnf"} <= labels
     assert "old.cnf" not in view.text() + view.table("basin") + str(labels)
     elsewhere = open_view(view.query)

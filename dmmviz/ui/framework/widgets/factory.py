@@ -71,7 +71,7 @@ class WidgetFactory:
         return button
 
     def fold(self, label: str, build: Callable[[], list[LayoutDOM]]) -> Column:
-        """A heading that opens to show what `build` returns, which is built at the first opening."""
+        """A heading that opens to show what `build` returns, built at the first opening."""
         body, toggle = self.box("stack", visible=False), self.styled(Toggle, "fold", label=label)
 
         def show(is_open: bool) -> None:
