@@ -78,10 +78,8 @@ def test_the_dashed_line_meets_the_curve_at_the_threshold_alone(open_view):
     view, ratios = open_view(f"{CLUSTER}&show=survival"), {}
     for p in (0.63, 0.645, 0.66, 0.7, 0.75):
         view.set(p=p)
-        curves = view.model("survival_curves").data
-        curve, dashed = curves["ys"][-2:]
-        assert curves["dash"][-1] == "dashed"
-        ratios[p] = curve[-1] / dashed[-1]
+        law = view.model("survival_curves").data["ys"][-1]
+        ratios[p] = view.model("survival_own").data["share"][-1] / law[-1]
     assert [p for p, ratio in ratios.items() if abs(ratio - 1) < 0.1] == [0.645]
 
 

@@ -129,6 +129,10 @@ class Cluster(Card):
         least = _LEAST_WIDTH * depth if depth > _SINGLE_SITES else depth / 2 + 0.5
         reach = 1.04 * max([least, *map(abs, ends)])
         set_span(self._across, -reach, reach)
+
+    @param.depends("depth", watch=True)
+    def draw_cone(self) -> None:
+        depth = self.depth
         set_span(self._down, depth + 0.5, -0.04 * depth - 0.5)
         self._edges.data = {"x": [-depth / 2, 0, depth / 2], "level": [depth, 0, depth]}
 

@@ -64,7 +64,7 @@ class Counts(OfCones):
     def words(self) -> Words:
         permeable, absorbing = expected_paths(self.levels, self.p)
         return Words(
-            note=f"Level lines: the exact means, (2p)ᵀ = {permeable:,.4g} and {absorbing:,.4g}. So a "
+            note=f"Flat: the exact means, (2p)ᵀ = {permeable:,.4g} and {absorbing:,.4g}. So a "
             f"share of {permeable / (permeable + absorbing):.3f} gets through. {_REAL_CONE}"
         )
 

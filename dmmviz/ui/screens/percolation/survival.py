@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 import param
-from bokeh.models import LayoutDOM, Plot, Range1d
+from bokeh.models import ColumnDataSource, LayoutDOM, Plot, Range1d
 from numpy.typing import ArrayLike
 
 from dmmviz.fits.sigmoid import Floats
@@ -21,6 +21,7 @@ from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.percolation.lattice_controls import fine_p_slider
 
 _OTHER_PS = (0.6, 0.62, 0.635, 0.66, 0.68, 0.72)  # drawn faintly, on both sides of the threshold
+_OWN = Series("your p", theme.GREEN, width=4)
 _TRENDS = {
     Trend.FALLS_OFF: ("They die out", "The curve bends down, so p is below the threshold."),
     Trend.STRAIGHT: (
@@ -86,6 +87,7 @@ def _describe_threshold(survival: Survival) -> str:
 class Survivors(Card):
     key, title = "survival", f"And {SurvivalRequest.clusters:,} others?"
     depends_on = controls = ("p", "known")
+    css_classes = "survival"
     activity = "Growing clusters"
 
     p: Follows[float] = Follows()
@@ -100,23 +102,30 @@ class Survivors(Card):
 
     def build(self) -> Plot:
         plot = survival_figure("Level", self.key)
-        self._series = SeriesLayer(plot, self.key)
-        theme.add_hover(plot, [self._series.curves], {"level": "$snap_x{0}", "share": "$snap_y"})
+        # A source of its own, so that a move of the slider sends nothing else.
+        self._own = ColumnDataSource({"level": [], "share": []}, name="survival_own")
+        own = plot.line("level", "share", source=self._own, color=_OWN.colour, width=_OWN.width)
+        theme.add_hover(plot, [own], {"level": "@level", "share": "@share{0.000}"})
+        self._guides = SeriesLayer(plot, self.key)
         return theme.style(plot)
 
     @param.depends("survival", "p", watch=True)
     def draw(self) -> None:
+        alive = on_log_axis(self.survival.result.share_alive(self.p) if self.survival else [])
+        self._own.data = {"level": LEVELS[: len(alive)], "share": alive}
+
+    @param.depends("survival", watch=True)
+    def draw_guides(self) -> None:
         if not self.survival:
-            self._series.show([])
+            self._guides.show([])
             return
         survival = self.survival.result
-        own = [(LEVELS, on_log_axis(survival.share_alive(self.p)))]
         others = [(LEVELS, on_log_axis(alive)) for alive in _other_curves(survival).values()]
         law = [(LEVELS, _known_law(survival))]
-        self._series.show(
+        self._guides.show(
             [
+                _OWN._replace(curves=[([], [])]),  # for the legend
                 Series("other p", theme.GREY, curves=others, width=1, alpha=0.5),
-                Series("your p", theme.GREEN, curves=own, width=4),
                 Series("the known law at the threshold", theme.PURPLE, curves=law, dash="dashed"),
             ]
         )
