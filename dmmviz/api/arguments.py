@@ -2,6 +2,7 @@
 
 import contextlib
 import inspect
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dmmviz.experiments.sweeps.axis import SWEEPABLE
 from dmmviz.formulas.cnf import Cnf
 from dmmviz.formulas.ensemble import Ensemble, read_formulas
 from dmmviz.formulas.formula import Formula
@@ -45,13 +47,26 @@ def setup_from(
     given = Rule.from_data(rule) if isinstance(rule, Mapping) else rule
     traced = None if given is None else as_rule(given)
     require_known(constants, [*CONSTANTS, *own_settings(traced), *values])
-    setup = Setup.of(None, rule=traced, **values, **constants)  # before a large file is read
+    values = {name: rounded_into_range(name, x) for name, x in dict(**values, **constants).items()}
+    setup = Setup.of(None, rule=traced, **values)  # before a large file is read
     if cnf is None:
         return setup
     for name, setting in declared(Planted).items():
         if values[name] != setting.default:
             raise SettingError(name, "is for planted formulas; leave it out when you give cnf")
     return setup.on(read_given("cnf", cnf))
+
+
+def rounded_into_range(name: object, value: Any) -> Any:
+    """Return the bound that a setting's value misses by rounding alone, as np.arange's last may.
+
+    Any other value comes back as it is.
+    """
+    setting = SWEEPABLE.get(str(name))
+    if not (setting and isinstance(number := python_value(value), float)):
+        return value
+    nearest = float(setting.clamp(number))
+    return nearest if math.isclose(number, nearest, rel_tol=1e-7, abs_tol=1e-12) else value
 
 
 def _warn(message: str) -> None:

@@ -105,7 +105,11 @@ def _held(name: str, value: Any) -> float | None:
 
 
 def collapse(
-    table: Table, over: str = "dt", *, threshold: float | None = None, exponent: float | None = None
+    table: Table,
+    over: str | None = None,
+    *,
+    threshold: float | None = None,
+    exponent: float | None = None,
 ) -> CollapseResult:
     """Fit the share solved at several sizes N by one curve, A = F((x − threshold)·N^exponent).
 
@@ -115,7 +119,8 @@ def collapse(
     - `table` holds three sizes or more of one machine. It is a list of sweeps; a DataFrame with a
       row for each trial, as `load_study` gives; or any DataFrame with the columns `n`, `trials`,
       `solved` and the one that `over` names.
-    - `over` is the name of x, the setting or column that varies at each size.
+    - `over` is the name of x, the setting or column that varies at each size. By default it is
+      what the sweeps swept, and for a DataFrame "dt".
     - `threshold` and `exponent` hold either number, or both, at a known value. The verdict is then
       "no" if other values fit clearly better.
 
@@ -136,4 +141,4 @@ def collapse(
     curves = read_table(table, over)
     for warning in curves.warnings:
         warnings.warn(warning, stacklevel=2)
-    return CollapseResult(over, curves.family.fit(threshold, exponent), curves)
+    return CollapseResult(curves.over, curves.family.fit(threshold, exponent), curves)

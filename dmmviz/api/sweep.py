@@ -13,6 +13,7 @@ from dmmviz.api.arguments import (
     check_plot,
     file_name,
     listed,
+    rounded_into_range,
     setup_from,
 )
 from dmmviz.experiments.sweeps.axis import choose_axis
@@ -225,8 +226,12 @@ def sweep(
     workers = WORKERS.accept(workers)
     if progress and not callable(progress):
         raise SettingError("progress", f"must be a function, not {progress!r:.60}")
+    if {"points", "settings"} <= constants.keys():
+        raise SettingError("points", 'is a result; to repeat a sweep, pass **saved["settings"]')
     setup = setup_from(cnf, rule, constants, integrator=integrator, **problem | sampling)
-    axis, swept = choose_axis(setup, over, listed("dt", dt), listed("values", values))
+    dts = [rounded_into_range("dt", value) for value in listed("dt", dt)]
+    values = [rounded_into_range(over, value) for value in listed("values", values)]
+    axis, swept = choose_axis(setup, over, dts, values)
     if setup.machine.step_function:  # Python runs one thread at a time
         workers = workers or 1
     with jupyter.progress_bar() as bar:

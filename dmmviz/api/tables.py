@@ -31,15 +31,16 @@ _STUDY_COLUMNS = {"kind", "part", "version"}  # in a table of counts, these are 
 class Curves(NamedTuple):
     """A table, read."""
 
+    over: str
     family: CurveFamily
     settings: dict[str, Any]  # those that all of its points share
     notes: list[str]  # on what was left out, or taken as equal
     warnings: list[str]
 
 
-def read_table(table: Table, over: str) -> Curves:
+def read_table(table: Table, over: str | None) -> Curves:
     """Check a table and gather its points by size. Each error says what to change."""
-    if not isinstance(over, str) or over in ("n", *_COUNTS):
+    if not isinstance(over, str | None) or over in ("n", *_COUNTS):
         raise SettingError("over", f"must name what varies at each size, not {over!r:.60}")
     if isinstance(table, Mapping) and any(isinstance(item, Sweep) for item in table.values()):
         table = list(table.values())
@@ -49,7 +50,7 @@ def read_table(table: Table, over: str) -> Curves:
         except ValueError as error:
             raise SettingError("table", f"must have columns of one length: {error}") from None
     if isinstance(table, pd.DataFrame):
-        return _read_frame(table, over)
+        return _read_frame(table, "dt" if over is None else over)
     items = list(table) if isinstance(table, Iterable) and not isinstance(table, str) else [table]
     sweeps = [item for item in items if isinstance(item, Sweep)]
     if others := [item for item in items if not isinstance(item, Sweep)]:
@@ -57,6 +58,9 @@ def read_table(table: Table, over: str) -> Curves:
             raise SettingError("table", "holds several frames; join them with pandas.concat")
         wanted = "a list of sweeps or a DataFrame"
         raise SettingError("table", f"must be {wanted}, but has {reprlib.repr(others[0])}")
+    if over is None:
+        swept = {sweep.over for sweep in sweeps if len(sweep.points) > 1} - {"n"}
+        over = swept.pop() if len(swept) == 1 else "dt"
     return _read_sweeps(sweeps, over)
 
 
@@ -116,7 +120,8 @@ def _read_sweeps(sweeps: list[Sweep], over: str) -> Curves:
     shared, notes = _shared_settings(settings, over, is_frame=False)
     censored = sum(point.is_censored for _, point in points)
     try:
-        return Curves(family_of_sweeps(sweeps, over), shared, notes + _censored_notes(censored), [])
+        family = family_of_sweeps(sweeps, over)
+        return Curves(over, family, shared, notes + _censored_notes(censored), [])
     except NoFitError as error:
         raise _explained(error, censored) from None
 
@@ -210,6 +215,7 @@ def _read_frame(frame: pd.DataFrame, over: str) -> Curves:
         for n, own in rows[~is_censored].groupby("n")
     ]
     try:
-        return Curves(CurveFamily(curves), shared, notes + _censored_notes(censored), warnings)
+        family = CurveFamily(curves)
+        return Curves(over, family, shared, notes + _censored_notes(censored), warnings)
     except NoFitError as error:
         raise _explained(error, censored) from None

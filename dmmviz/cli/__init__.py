@@ -11,6 +11,10 @@ from dmmviz.runtime.shortage import OutOfMemoryError, refusing_without_memory, r
 from dmmviz.settings import SettingError, flag
 
 _COMMANDS = (serve, sweep, solve, generate, study, export, handout, bench)
+_ON_CONSTANTS = (
+    ". A rule's own constant has no flag: set it in the rule's file or in a study's spec, "
+    "or sweep it with --over NAME --values"
+)
 
 
 def build_parser() -> Parser:
@@ -29,7 +33,11 @@ def build_parser() -> Parser:
 
 
 def _run(arguments: Sequence[str] | None) -> int:
-    options = build_parser().parse_args(arguments)
+    parser = build_parser()
+    options, unknown = parser.parse_known_args(arguments)
+    if unknown:
+        hint = _ON_CONSTANTS if getattr(options, "rule", None) else ""
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}{hint}")
     if "NUMBA_DISABLE_JIT" in os.environ and options.run not in (export.run, generate.run):
         from dmmviz.compiling import JitDisabledError, require_jit
 

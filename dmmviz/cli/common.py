@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import re
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
@@ -39,6 +40,9 @@ class Parser(argparse.ArgumentParser):
         return super().parse_known_args(args, namespace)
 
     def error(self, message: str) -> NoReturn:
+        # argparse takes a value such as -0.2,0.5 or -1e-3 for another flag.
+        if bare := re.fullmatch(r"argument (--[\w-]+): expected one argument", message):
+            message += f"; if it begins with a minus, write {bare[1]}=VALUE"
         self.exit(2, f"{self.prog}: {message}\n")
 
 

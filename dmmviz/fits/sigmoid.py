@@ -93,10 +93,20 @@ def logistic_regression(
 
 def _require_bracket(dts: Floats, fractions: Floats) -> None:
     high, low = dts[fractions >= _HIGH], dts[fractions <= _LOW]
-    if len(high) and not len(low):
+    if len(high) == len(dts):
         raise NoFitError(f"No transition up to Δt = {dts.max():g}: trials still solve there.")
-    if len(low) and not len(high):
+    if len(low) == len(dts):
         raise NoFitError(f"No transition from Δt = {dts.min():g} on: many trials already fail.")
+    if len(high) and not len(low):
+        raise NoFitError(
+            f"No fit: the share solved falls only to {fractions.min():.3g}, and a fit needs a "
+            f"point at {_LOW} or below. Try a Δt above {dts.max():g}."
+        )
+    if len(low) and not len(high):
+        raise NoFitError(
+            f"No fit: the share solved is {fractions.max():.3g} at most, and a fit needs a "
+            f"point at {_HIGH} or above. Try a Δt below {dts.min():g}."
+        )
     if not len(high) or high.min() > low.max():
         raise NoFitError("These points do not fall from mostly solved to mostly unsolved.")
     has_point_in_fall = ((fractions >= _FALL[0]) & (fractions <= _FALL[1])).any()

@@ -6,7 +6,7 @@ from typing import Any
 from dmmviz.machine.integrators import INTEGRATORS, Tableau
 from dmmviz.machine.rules.rule import Rule
 from dmmviz.plots.words import counted
-from dmmviz.settings import Setting
+from dmmviz.settings import Setting, round_to_digits
 from dmmviz.trials.setup import DT, SETTINGS, Setup
 
 _OF_TRIALS = SETTINGS | {"dt": DT}
@@ -34,6 +34,8 @@ def _text(value: Any, options: Mapping[str, str] | None = None) -> str:
         return tableau_name(value)
     if isinstance(value, str):
         return (options or {}).get(value, value)
+    if isinstance(value, float):  # further digits are a float32's rounding, as in 0.01999999955
+        value = round_to_digits(value, 7)
     return format(value, ",.10g" if isinstance(value, float) else ",").replace("-", "−")
 
 

@@ -7,6 +7,8 @@ from dmmviz.trials import heuristics
 from dmmviz.trials.setup import Setup
 
 _TASK_OVERHEAD_SECONDS = 1e-3
+# What each use in a rule adds for a clause and a lane. The built-in machine takes about 2 in all.
+_FUNCTION_NANOSECONDS = {"exp": 6, "log": 6, "tanh": 6, "power": 10}
 
 
 def typical_steps(setup: Setup, dt: float) -> float:
@@ -30,6 +32,8 @@ def typical_steps(setup: Setup, dt: float) -> float:
 def step_seconds(setup: Setup) -> float:
     """The time of one step of all lanes, on a modest core."""
     nanoseconds = np.interp(np.log10(setup.problem.n), [3, 4, 5, 6], [1.9, 2.4, 3.8, 5])
+    if rule := setup.machine.rule:
+        nanoseconds += sum(_FUNCTION_NANOSECONDS.get(op[0], 0) for op in rule.program.operations)
     return float(nanoseconds) * 1e-9 * LANES * setup.problem.n_clauses * setup.machine.method.stages
 
 

@@ -12,7 +12,7 @@ from dmmviz.machine.integrators import Vector
 from dmmviz.machine.kernel.batch import Trial
 from dmmviz.machine.outcome import Outcome
 from dmmviz.settings import SettingError
-from dmmviz.trials.step_function import CheckedEquations, StepFunction
+from dmmviz.trials.step_function import CheckedEquations, StepFunction, as_one_array
 
 _SLICE_SECONDS = 0.015
 
@@ -39,7 +39,8 @@ class _Run(CheckedEquations):
             self.absorption_score = min(self.absorption_score + 1, 2 * patience)
         else:
             self.absorption_score = max(self.absorption_score - 2, 0)
-        state = np.asarray(returned := method.function(self, self.state.copy(), self._dt))
+        returned = method.function(self, self.state.copy(), self._dt)
+        state = as_one_array(returned, "integrator", f"{method} must return")
         if state.shape != self.state.shape or state.dtype.kind not in "iuf":
             given = f"{state.dtype} of shape {state.shape}" if state.ndim else f"{returned!r:.60}"
             wanted = f"the next state, an array of {len(self.state):,} real numbers"

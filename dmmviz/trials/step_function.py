@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from dmmviz.machine.equations import Equations
 from dmmviz.machine.integrators import Tableau, Vector
@@ -15,6 +15,15 @@ from dmmviz.settings import LONGEST_NAME, SettingError
 
 # Our changes to the machine that a flow cannot express.
 ACT_ON_THE_STEP = ("reach", "voltage_noise", "memory_noise")
+
+
+def as_one_array(state: Any, setting: str, must: str) -> NDArray[Any]:
+    """Return a user's state as an array. Raise a SettingError if it is still in its parts."""
+    try:
+        return np.asarray(state)
+    except ValueError:
+        problem = f"{must} one array, not parts of unequal length; join them with np.concatenate"
+        raise SettingError(setting, problem) from None
 
 
 class CheckedEquations:
@@ -30,7 +39,8 @@ class CheckedEquations:
         return f"<Equations of {self.n_variables:,} variables and {self.n_clauses:,} clauses{rule}>"
 
     def _checked(self, state: ArrayLike) -> Vector:
-        state, size = np.asarray(state, dtype=np.float64), self.n_variables + 2 * self.n_clauses
+        state = np.asarray(as_one_array(state, "state", "must be"), dtype=np.float64)
+        size = self.n_variables + 2 * self.n_clauses
         if state.shape != (size,):
             wanted = f"{size:,} numbers, as `start` gives them"
             raise SettingError("state", f"must be {wanted}, not of shape {state.shape}")

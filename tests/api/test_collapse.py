@@ -329,3 +329,11 @@ def test_the_printed_figure_keeps_dollars_its_curve_on_top_and_true_type(sweeps,
     hv.save(figure, tmp_path / "collapse.pdf", backend="matplotlib")
     printed = (tmp_path / "collapse.pdf").read_bytes()
     assert b"/FontFile2" in printed and b"/Type3" not in printed
+
+
+def test_sweeps_say_what_they_swept():
+    lean = {"dt": 0.7, "over": "start_overlap", "values": [-0.5, 0, 0.3, 0.6, 0.8, 1]}
+    sweeps = [dmmviz.sweep(n, **lean, instances=6, starts=4) for n in (40, 60, 90)]
+    result = collapse(sweeps, threshold=0.3, exponent=0.3)
+    assert result.over == "start_overlap"
+    assert result.misfit == collapse(sweeps, "start_overlap", threshold=0.3, exponent=0.3).misfit

@@ -81,3 +81,16 @@ def test_lists_join_their_repeats_and_a_value_may_be_said_again(dmmviz):
     assert printed("--dt 0.9 --dt 0.3,0.5 --n 6e1 --json") == printed("--dt 0.3,0.5,0.9")
     over = "--dt 0.5 --over alpha --values"
     assert printed(f"{over} 2 --values 4,6") == printed(f"{over} 2,4,6")
+
+
+@pytest.mark.parametrize(
+    ("flags", "hint"),
+    [
+        ("--rule leak.txt --leak 0.03", "--leak 0.03. A rule's own constant has no flag"),
+        ("--leak 0.03", "unrecognized arguments: --leak 0.03\n"),
+        ("--over start_overlap --values -0.2,0.5", "write --values=VALUE"),
+    ],
+)
+def test_a_flag_that_is_not_understood_gets_a_hint(dmmviz, flags, hint):
+    status, _, err = dmmviz("sweep", *flags.split())
+    assert status == 2 and hint in err

@@ -40,6 +40,8 @@ def test_the_error_of_dt_c_covers_correlated_starts():
     [
         ([1, 1, 0.9, 0.8], "No transition up to Δt = 0.4"),
         ([0.2, 0.1, 0, 0], "No transition from Δt = 0.1 on"),
+        ([1, 0.9, 0.7, 0.45], "falls only to 0.45, .* Try a Δt above 0.4"),
+        ([0.55, 0.3, 0.1, 0], "is 0.55 at most, .* Try a Δt below 0.1"),
         ([1, 1, 0, 0], "between Δt = 0.2 and 0.3"),
         ([0.1, 0.3, 0.7, 0.9], "do not fall"),
         ([0.5, 0.5, 0.5, 0.5], "do not fall"),

@@ -20,6 +20,7 @@ from dmmviz.formulas.text_input import InputError
 from dmmviz.machine.integrators import Tableau
 from dmmviz.machine.rules.rule import Rule
 from dmmviz.machine.rules.text import rule_from_text
+from dmmviz.machine.rules.tracing import is_file_name
 from dmmviz.settings import Range, Setting, SettingError, is_number
 from dmmviz.trials.machine import own_settings
 from dmmviz.trials.setup import ALWAYS, CONSTANTS, DT, SETTINGS, Setup
@@ -211,6 +212,8 @@ def _rule_of(settings: dict[str, Any], given: Rule | None) -> Rule | None:
         return given
     if not (isinstance(text := settings["rule"], str) and "=" in text):
         advice = "A spec never runs code, so pass --rule FILE.py:NAME to the command for a function"
+        if is_file_name(text) and not text.endswith(".py"):
+            advice = f"For a file of equations, pass --rule {text} to the command"
         raise SettingError(
             "rule", f'must be equations between """ marks, not {text!r:.60}. {advice}'
         )

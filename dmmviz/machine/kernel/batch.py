@@ -186,12 +186,15 @@ class Batch:
         values = ", ".join(f"{name} = {x:g}" for name, x in numbers.items())
         problem = f"{rule.name} gave NaN or infinity in step {self.steps[index]:,}, with {values}. "
         if place := where_not_finite(rule.program, numbers):
-            problem += f"So does its {place}. "
+            problem += f"So does its {place if rule.text is None else place.as_typed()}. "
         advice = (
-            "Keep divisors away from 0, what is under a root at 0 or more, and values below 1e30"
+            "Keep divisors away from 0, what is under a root at 0 or more, and values so small "
+            "that their sum over all clauses stays below 3e38"
         )
         if rule.program.uses_functions:
-            advice += ". A log needs more than 0, a real power 0 or more, and exp less than 69"
+            advice += (
+                ". A log needs more than 0, a real power 0 or more, and exp overflows above 88.7"
+            )
         return NotFiniteError("rule", problem + advice)
 
     def follow(self, steps: int) -> None:

@@ -20,8 +20,20 @@ class Place(NamedTuple):
     inputs: tuple[float, ...]
 
     def __str__(self) -> str:
-        values = zip(INPUTS, self.inputs, strict=True)
-        return f"{self.output} at {', '.join(f'{name} = {x:.4g}' for name, x in values)}"
+        return _in_words(self.output, INPUTS, self.inputs)
+
+    def as_typed(self) -> str:
+        """Say the same in the names that equations have as text."""
+        output, inputs = self.output, list(self.inputs)
+        if output.startswith("push"):
+            inputs.insert(0, inputs.pop(OUTPUTS.index(output)))
+            output = "push"
+        return _in_words(output, ("own", "a", "b", "short", "long"), inputs)
+
+
+def _in_words(output: str, names: Sequence[str], inputs: Sequence[float]) -> str:
+    values = zip(names, inputs, strict=True)
+    return f"{output} at {', '.join(f'{name} = {x:.4g}' for name, x in values)}"
 
 
 @cache

@@ -16,6 +16,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from dmmviz.machine.rules.tokens import Span, TextError, Token, tokens_of
 
 MAX_DEPTH = 30
@@ -253,10 +255,12 @@ def _is_inside_number(comma: Span, before: Node, after: Node) -> bool:
 def _no_function(name: Token) -> str:
     if name.word.lower() in FUNCTIONS:
         return f"There is no function {name.span}. Did you mean {name.word.lower()}?"
-    return (
-        f"There is no function {name.span}. To multiply, write {name.span}*(…). "
-        f"The functions are {', '.join(FUNCTIONS)}."
-    )
+    message = f"There is no function {name.span}. The functions are {', '.join(FUNCTIONS)}."
+    if isinstance(
+        vars(np).get(name.word), np.ufunc
+    ):  # such as sinh, which nobody means as a factor
+        return message
+    return f"{message} If you mean a product, write {name.span}*(…)."
 
 
 def parse_expression(tokens: Sequence[Token]) -> Node:

@@ -1,6 +1,8 @@
 """From a user's function to a rule: call it once with symbols, and check what that recorded."""
 
 import inspect
+import os
+import re
 import traceback
 from collections.abc import Callable
 from functools import partial
@@ -83,6 +85,11 @@ def _traced(function: Callable[..., Any]) -> Rule:
     return rule
 
 
+def is_file_name(given: object) -> bool:
+    """Whether this is text such as "leak.txt", where equations were wanted."""
+    return isinstance(given, str) and bool(re.fullmatch(r"[^=\n]{1,250}\.[A-Za-z]\w{0,8}", given))
+
+
 def as_rule(function: Callable[..., Any] | str | Rule) -> Rule:
     """Turn a function of one clause, or equations as text, into a rule.
 
@@ -91,6 +98,9 @@ def as_rule(function: Callable[..., Any] | str | Rule) -> Rule:
     """
     if isinstance(function, Rule):
         return function
+    if isinstance(function, os.PathLike) or is_file_name(function):
+        advice = f"for a file of equations, pass Path({str(function)!r}).read_text()"
+        raise SettingError("rule", f"takes equations or a function, not a file's name; {advice}")
     if isinstance(function, str):
         return rule_from_text(function)
     if not callable(function):

@@ -126,6 +126,9 @@ class Explorer(pn.viewable.Viewer):
             value = _traced(value)
         elif name == "integrator" and isinstance(value, Tableau):
             self._offer(value)
+        elif name == "integrator" and callable(value):
+            advice = "Give a Tableau here, or pass the function to dmmviz.sweep"
+            raise SettingError(name, f"cannot be a step function, which is too slow. {advice}")
         elif not (name.startswith("_") or _is_taken(name)):
             if name in self.constants:
                 name, value = "constants", self.constants | {name: value}

@@ -132,6 +132,7 @@ def test_it_resumes_after_edits_that_change_no_trial(dmmviz, finished):
         (lambda: edit("spec.toml", '"2/3"', "0.6"), "bad tableau: b must sum to 1"),
         (lambda: edit("spec.toml", "name =", "label ="), "a tableau has a, b and perhaps name"),
         (lambda: edit("spec.toml", "n = 50", 'rule = "rules.py:leaky"'), "A spec never runs code"),
+        (lambda: edit("spec.toml", "n = 50", 'rule = "leak.txt"'), "pass --rule leak.txt to"),
     ],
     ids=range(13),
 )

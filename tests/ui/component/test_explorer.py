@@ -227,3 +227,8 @@ pn.panel(dmmviz.Explorer(n=30)).get_root()
 assert state() == before
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_step_function_is_refused_with_the_reason():
+    with pytest.raises(ValueError, match="integrator cannot be a step function"):
+        dmmviz.Explorer(integrator=lambda equations, state, dt: state)
