@@ -134,7 +134,7 @@ def test_it_resumes_after_edits_that_change_no_trial(dmmviz, finished):
         (lambda: edit("spec.toml", "n = 50", 'rule = "rules.py:leaky"'), "A spec never runs code"),
         (lambda: edit("spec.toml", "n = 50", 'rule = "leak.txt"'), "pass --rule leak.txt to"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_another_machine_or_formula_stops_a_resume(dmmviz, finished, change, message):
     change()
