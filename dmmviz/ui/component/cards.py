@@ -40,7 +40,7 @@ class CardView:
     def __init__(self, kind: type[Card], work: Work, watch: Watch) -> None:
         self._work = work
         card = self._card = kind(work.place)
-        card.plots = [card.build()]
+        card.set_up()
         name = card.plots[0].name
         self._heading, self._note = text_block(), text_block(name=f"{name}_note", min_height=18)
         self._caption = text_block("caption", name=f"{name}_caption")

@@ -69,6 +69,7 @@ class Card(Follower):
     controls: ClassVar[Sequence[str]] = ()  # those of them that get a control beside it
     own_controls: ClassVar[Sequence[str]] = ()  # those that get one inside it
     hints: ClassVar[Mapping[str, str]] = {}  # for controls whose usual hint does not suit it
+    spans: ClassVar[Mapping[str, tuple[float, float]]] = {}  # for sliders with ends of their own
     css_classes: ClassVar[str] = ""  # of assets/page/screens/
 
     plots = param.List(item_type=Plot, doc="At first those of `build`. A card may change them.")
@@ -79,8 +80,17 @@ class Card(Follower):
         self.place = place
 
     def build(self) -> Plot | Sequence[Plot]:
-        """Make the empty plot, or several. This runs once, perhaps in a thread."""
-        raise NotImplementedError
+        """Make the empty plot, or several. A card with none shows what `above` makes."""
+        return []
+
+    def set_up(self) -> None:
+        """Build its plots. The framework calls this once, perhaps in a thread."""
+        built = self.build()
+        self.plots = self._built = list(built) if isinstance(built, Sequence) else [built]
+
+    def show_plots_if(self, has_data: object) -> None:
+        """Show the plots of `build`, or leave them out while there is nothing to draw."""
+        self.plots = self._built if has_data else []
 
     def words(self) -> Words:
         return Words()
@@ -96,6 +106,8 @@ class Card(Follower):
     def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
         if name == "integrator":
             return integrator_choice(widgets)
+        if name in self.spans:
+            return widgets.slider(name, span=self.spans[name], hint=self.hints.get(name))
         return widgets.control(name, hint=self.hints.get(name))
 
     def above(self, widgets: WidgetFactory) -> list[LayoutDOM]:

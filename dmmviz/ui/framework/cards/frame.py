@@ -1,6 +1,5 @@
 """What surrounds a card's plot on the page: heading, note, buttons, caption and downloads."""
 
-from collections.abc import Sequence
 from functools import partial
 from html import escape
 
@@ -29,8 +28,7 @@ class Frame:
 
     def __init__(self, widgets: WidgetFactory, card: Card) -> None:
         self._widgets, self._card = widgets, card
-        built = card.build()
-        card.plots = list(built) if isinstance(built, Sequence) else [built]
+        card.set_up()
         self._title = widgets.html("card-title")
         self._note, self._caption = widgets.html("note"), widgets.html("caption")
         # Not a layout, so that a change of text does not lay out every plot on the page again.

@@ -40,17 +40,11 @@ class Screen:
 
     def __init__(self, widgets: WidgetFactory) -> None:
         """This runs in a thread, and so must change nothing outside the screen."""
-        tab = widgets.tab
-        self.widgets, self.settings, self.solo, self.host = (
-            widgets,
-            tab.settings,
-            tab.solo,
-            tab.host,
-        )
-        self._shared: dict[Any, Any] = {}
+        self.widgets, self.settings = widgets, widgets.settings
+        self.solo, self.host = widgets.tab.solo, widgets.tab.host
+        self._parts: dict[Any, Any] = {}
         self.cards = {kind.key: kind(self) for row in self.layout for kind in row.cards}
         self.frames: dict[str, Frame] = {}  # of the cards that have been built
-        self._parts: dict[Any, Any] = {}
         self.sidebar, self.view = widgets.box("stack"), widgets.box("stack fill")
         self.arrange()
 
@@ -58,9 +52,11 @@ class Screen:
         return self.widgets.tab.handler(action)
 
     def shared(self, make: Callable[[], Shared]) -> Shared:
-        if make not in self._shared:
-            self._shared[make] = make()
-        return self._shared[make]
+        return self.part(make, make)
+
+    def built(self, make: Callable[[WidgetFactory], Shared]) -> Shared:
+        """Return the one thing that `make` builds from this screen's widgets."""
+        return self.part(make, lambda: make(self.widgets))
 
     def rows(self) -> list[Row]:
         """Return the rows that the screen has just now."""
@@ -163,13 +159,13 @@ class Screen:
 
     def _sidebar_part(self, item: str | Callable[[WidgetFactory], LayoutDOM]) -> LayoutDOM:
         if callable(item):
-            return self.part(item, lambda: item(self.widgets))
+            return self.built(item)
         return self.part(self.control_key(item), lambda: self.control(item))
 
     def control_key(self, name: str) -> tuple[Any, ...]:
         """Return a key that is equal for cards that want the same control."""
         card = self._asker(name)
-        return name, type(card).control, card.hints.get(name)
+        return name, type(card).control, card.hints.get(name), card.spans.get(name)
 
 
 def _show(box: Column, parts: Sequence[LayoutDOM]) -> None:

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh.core.properties import field
-from bokeh.models import ColumnDataSource, LegendItem
+from bokeh.models import LegendItem
 from numpy.typing import ArrayLike
 
 from dmmviz.experiments.sweeps.point import Point
 from dmmviz.plots import theme
-from dmmviz.ui.framework.cards.tables import rows_to_columns
+from dmmviz.ui.framework.cards.drawing import empty_source, fill
 
 
 class Dot(NamedTuple):
@@ -45,11 +45,6 @@ def share_dot(point: Point, x: float | None = None) -> Dot:
     return Dot(x, point.fraction, *point.interval, point.is_censored, point.tally)
 
 
-_DOT_KEYS = ("x", "y", "low", "high", "fill", "tip", "label", "colour", "marker", "alpha")
-_CURVE_KEYS = ("xs", "ys", "label", "colour", "dash", "width", "alpha")
-_LEGEND_KEYS = ("x", "label", "colour", "marker", "dash", "width", "alpha")
-
-
 class SeriesLayer:
     """Draws series on a plot, from the sources NAME_points and NAME_curves."""
 
@@ -63,8 +58,10 @@ class SeriesLayer:
         size: float = 8,
     ) -> None:
         """`tips` names the two coordinates, and `legend` is the side for a legend."""
-        self._dots = ColumnDataSource(rows_to_columns([], *_DOT_KEYS), name=f"{name}_points")
-        self._curves = ColumnDataSource(rows_to_columns([], *_CURVE_KEYS), name=f"{name}_curves")
+        dots = "x", "y", "low", "high", "fill", "tip", "label", "colour", "marker", "alpha"
+        curves = "xs", "ys", "label", "colour", "dash", "width", "alpha"
+        self._dots = empty_source(*dots, name=f"{name}_points")
+        self._curves = empty_source(*curves, name=f"{name}_curves")
         look = {"color": "colour", "alpha": "alpha"}
         self.curves = plot.multi_line(
             "xs", "ys", source=self._curves, line_dash="dash", line_width="width", **look
@@ -75,12 +72,11 @@ class SeriesLayer:
         )
         place = {tips[0]: "@x{0,0.[0000]}", tips[1]: "@y{0,0.[0000]}"}
         theme.add_hover(plot, [self.dots], {"series": "@label", **place, "": "@tip"})
-        self.legend = None
+        self._legend = None
         if legend:
-            self._legend = ColumnDataSource(
-                rows_to_columns([], *_LEGEND_KEYS), name=f"{name}_legend"
-            )
-            self.legend = theme.add_legend(plot, legend, items=[self._legend_item(plot)])
+            keys = "x", "label", "colour", "marker", "dash", "width", "alpha"
+            self._legend = empty_source(*keys, name=f"{name}_legend")
+            theme.add_legend(plot, legend, items=[self._legend_item(plot)])
 
     def _legend_item(self, plot: Any) -> LegendItem:
         """One item for all series, since each new one would make Bokeh search the document."""
@@ -95,20 +91,20 @@ class SeriesLayer:
             for s in series
             for d in s.dots
         ]
-        self._dots.data = rows_to_columns(dots, *_DOT_KEYS)
+        fill(self._dots, dots)
         curves = [  # single precision is finer than a pixel, and halves what is sent
             (np.asarray(x, np.float32), np.asarray(y, np.float32), s.label, s.colour, *s[-3:])
             for s in series
             for x, y in s.curves
         ]
-        self._curves.data = rows_to_columns(curves, *_CURVE_KEYS)
-        if self.legend:
+        fill(self._curves, curves)
+        if self._legend:
             keys = [
                 (np.nan, s.label, s.colour, s.marker, s.dash, *_legend_look(s))
                 for s in series
                 if s.label and (s.dots or s.curves)
             ]
-            self._legend.data = rows_to_columns(keys, *_LEGEND_KEYS)
+            fill(self._legend, keys)
 
 
 def _legend_look(series: Series) -> tuple[float, float]:

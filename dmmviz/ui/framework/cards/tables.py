@@ -3,9 +3,11 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from dmmviz.experiments.sweeps.point import Point
+from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.runtime.quoting import csv_cell
 
 Rows = Iterable[Mapping[str, Any]]
@@ -31,6 +33,12 @@ def columns_to_rows(shared: Mapping[str, Any], **columns: Iterable[Any]) -> Rows
         {**shared, **dict(zip(columns, row, strict=True))}
         for row in zip(*columns.values(), strict=True)
     )
+
+
+def point_rows(sweep: Sweep) -> Iterator[tuple[Point, dict[str, Any]]]:
+    """Yield each point of a sweep with its row, which names all its settings."""
+    for point, row in zip(sweep.points, sweep.rows(), strict=True):
+        yield point, sweep.setup.columns() | row
 
 
 def rows_to_columns(rows: Sequence[Sequence[Any]], *keys: str) -> dict[str, Any]:

@@ -30,6 +30,7 @@ from dmmviz.trials.setup import CONSTANTS
 from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.framework.state.parameters import watch
 from dmmviz.ui.framework.state.tab import Tab
+from dmmviz.ui.framework.state.typed_machine import PAPERS_CONSTANTS
 from dmmviz.ui.framework.text.typed import parse_typed
 from dmmviz.ui.framework.widgets.glossary import explained
 
@@ -252,26 +253,22 @@ class WidgetFactory:
         self.bind(name, box, "active", lambda is_on: [0] if is_on else [], bool)
         return self.control_of(name, box, self._hint(name))
 
-    def more_settings(self, *names: str) -> Column:
-        def controls() -> list[LayoutDOM]:
-            ours = [name for name in CONSTANTS if CONTROLS[name].ours]
-            papers = [name for name in CONSTANTS if name not in ours]
-            constants = self.box("stack", *map(self.number, papers))
-            self.tab.watch(["rule"], lambda: constants.update(visible=not self.settings.rule))
-            return [
-                self.html("group", "Our changes to the machine, not the paper's"),
-                *map(self.control, ours),
-                self.html("group", "Trials"),
-                *map(self.number, (*names, "start_overlap", "max_steps", "seed")),
-                self.switch("early_stop"),
-                self.html("group", "The paper's constants"),
-                self.number("p0"),
-                constants,
-            ]
-
-        return self.fold("More settings", controls)
-
 
 def more_settings(*names: str) -> Callable[[WidgetFactory], Column]:
     """The fold of the machine's constants and these further settings, for a screen's `controls`."""
-    return lambda widgets: widgets.more_settings(*names)
+
+    def controls(widgets: WidgetFactory) -> list[LayoutDOM]:
+        constants = widgets.box("stack", *map(widgets.number, PAPERS_CONSTANTS))
+        widgets.tab.watch(["rule"], lambda: constants.update(visible=not widgets.settings.rule))
+        return [
+            widgets.html("group", "Our changes to the machine, not the paper's"),
+            *(widgets.control(name) for name, setting in CONSTANTS.items() if setting.ours),
+            widgets.html("group", "Trials"),
+            *map(widgets.number, (*names, "start_overlap", "max_steps", "seed")),
+            widgets.switch("early_stop"),
+            widgets.html("group", "The paper's constants"),
+            widgets.number("p0"),
+            constants,
+        ]
+
+    return lambda widgets: widgets.fold("More settings", partial(controls, widgets))

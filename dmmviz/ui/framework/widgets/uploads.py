@@ -3,14 +3,13 @@
 import base64
 import io
 from collections.abc import Generator
+from functools import partial
 from html import escape
 
-import numpy as np
 from bokeh.models import LayoutDOM
-from numpy.typing import NDArray
 
 from dmmviz.formulas.cnf import Cnf
-from dmmviz.formulas.dimacs import read_dimacs, write_dimacs, write_solution
+from dmmviz.formulas.dimacs import read_dimacs, write_dimacs
 from dmmviz.formulas.text_input import MEGABYTE
 from dmmviz.plots.words import counted
 from dmmviz.settings import as_text
@@ -90,7 +89,8 @@ def upload_button(widgets: WidgetFactory) -> LayoutDOM:
     return widgets.box("control", button, widgets.html("hint", hint))
 
 
-def _instance_text(setup: Setup, instance: int) -> Generator[None, None, str]:
+def _instance_text(setup: Setup, instance: int, limits: Limits) -> Generator[None, None, str]:
+    limits.require("max_n", setup.problem.n)
     named = (f"{key}={as_text(setup.values[key])}" for key in ("n", "alpha_r", "p0", "seed"))
     comment = f"planted 3-SAT from dmmviz: {' '.join(named)} instance={instance}"
     pieces = []
@@ -106,14 +106,10 @@ def instance_button(widgets: WidgetFactory) -> LayoutDOM:
 
     def download() -> None:
         name = f"planted-n{settings.n}-seed{settings.seed}-{settings.instance}.cnf"
-
-        def write() -> Generator[None, None, str]:
-            tab.host.limits.require("max_n", setup.problem.n)
-            return (yield from _instance_text(setup, settings.instance))
-
         setup = settings.single_trial_setup()
+        writing = _instance_text(setup, settings.instance, tab.host.limits)
         memory = costs.batch_bytes(setup, 0)
-        tab.in_background("instance", write(), lambda text: tab.download(name, text), memory=memory)
+        tab.in_background("instance", writing, partial(tab.download, name), memory=memory)
 
     button = widgets.button("", download)
 
@@ -124,9 +120,3 @@ def instance_button(widgets: WidgetFactory) -> LayoutDOM:
 
     tab.watch(["upload", "instance"], show)
     return button
-
-
-def download_solution(widgets: WidgetFactory, solution: NDArray[np.bool_]) -> None:
-    upload = widgets.settings.upload
-    assignment = upload.cnf.assignment_from(solution) if upload else solution
-    widgets.tab.download("solution.txt", write_solution(assignment))

@@ -9,7 +9,7 @@ import numpy as np
 import param
 from bokeh.core.properties import value
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, DataRange1d, LegendItem, Plot, Range1d
+from bokeh.models import DataRange1d, LegendItem, Plot, Range1d
 
 from dmmviz.experiments.studies.prediction import fitted_sweeps
 from dmmviz.experiments.sweeps.point import Point
@@ -20,6 +20,7 @@ from dmmviz.plots import theme
 from dmmviz.settings import round_to_digits
 from dmmviz.trials.setup import DT, Setup
 from dmmviz.ui.framework.cards.card import SWEEP, Actions, Place, Words
+from dmmviz.ui.framework.cards.drawing import empty_source, fill
 from dmmviz.ui.framework.cards.series import Series, SeriesLayer, share_dot
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.needs import Follows
@@ -146,9 +147,9 @@ class Basin(ComparingCard):
         self._anchor = theme.anchor(plot, [0.2, 0.7], [0, 0])
         plot.x_range.renderers = list(plot.renderers)
         self._marker = theme.add_marker(plot)
-        self._shipped = ColumnDataSource({"xs": [], "ys": [], "n": []}, name="basin_shipped")
-        self._undecided = ColumnDataSource(name="basin_undecided")
-        self._model = ColumnDataSource({"dt": [], "a": []}, name="basin_model")
+        self._shipped = empty_source("xs", "ys", "n", name="basin_shipped")
+        self._undecided = empty_source("dt", "solved", "could_be", name="basin_undecided")
+        self._model = empty_source("dt", "a", name="basin_model")
         grey = {"color": theme.GREY, "alpha": 0.45}
         shipped = plot.multi_line("xs", "ys", source=self._shipped, line_width=1.2, **grey)
         undecided = plot.varea("dt", "solved", "could_be", source=self._undecided, **grey)
@@ -201,11 +202,7 @@ class Basin(ComparingCard):
         points = self.present.summary.points if self.present else ()
         points = points if any(point.is_doubtful for point in points) else ()
         self._undecided_entry.visible = bool(points)
-        self._undecided.data = {
-            "dt": [point.dt for point in points],
-            "solved": [point.fraction for point in points],
-            "could_be": [1 - point.absorbed / point.trials for point in points],
-        }
+        fill(self._undecided, [(p.dt, p.fraction, 1 - p.absorbed / p.trials) for p in points])
 
     @param.depends("fitted", "dimension", watch=True)
     def draw_model(self) -> None:

@@ -12,6 +12,7 @@ from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.plots import theme
 from dmmviz.plots.words import counted
 from dmmviz.ui.framework.cards.card import SWEEP, Actions, Place, Words
+from dmmviz.ui.framework.cards.drawing import Label, add_labels, empty_source, fill
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.needs import Follows, Needs
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
@@ -113,8 +114,7 @@ class Plateaus(SweepCard):
         plot.xaxis.ticker = [1, 10, 100]
         self._ends = theme.anchor(plot, [1, 100], [0, 0])
         plot.x_range.renderers = list(plot.renderers)
-        self._band = ColumnDataSource({"xs": [], "ys": []}, name="plateau_band")
-        self._labels = ColumnDataSource({"x": [], "y": [], "text": [], "colour": []})
+        self._band = empty_source("xs", "ys", name="plateau_band")
         plot.patches("xs", "ys", source=self._band, color=theme.BLUE, fill_alpha=0.12, line_alpha=0)
         lines = [
             plot.multi_line("xs", "ys", source=source, color=colour, line_width=width, alpha=alpha)
@@ -124,7 +124,7 @@ class Plateaus(SweepCard):
                 (self._chosen_curve, theme.BLUE, 4, 1),
             )
         ]
-        theme.add_text(plot, self._labels, x_offset=5, text_baseline="middle")
+        self._labels = add_labels(plot, text_baseline="middle")
         tips = {
             "Δt": "@dt{0.[0000]}",
             "step": "$snap_x{0,0}",
@@ -175,16 +175,13 @@ class Plateaus(SweepCard):
         if ends != self._ends.data["x"]:
             self._ends.data = {"x": ends, "y": [0, 0]}
             self.plots[0].xaxis.ticker.ticks = theme.log_ticks([first, max(last, 10)], most=4)
-        labelled: list[Plateau] = []
+        labels: list[Label] = []
         for curve in curves:
-            if all(abs(_percent(curve)[-1] - _percent(c)[-1]) >= _LABEL_GAP for c in labelled):
-                labelled.append(curve)
-        self._labels.data = {
-            "x": [last] * len(labelled),
-            "y": [float(_percent(curve)[-1]) for curve in labelled],
-            "text": [f"Δt = {curve.point.dt:g}" for curve in labelled],
-            "colour": [theme.BLUE if c in self.chosen else theme.GREY for c in labelled],
-        }
+            y = float(_percent(curve)[-1])
+            if all(abs(y - label.y) >= _LABEL_GAP for label in labels):
+                colour = theme.BLUE if curve in self.chosen else theme.GREY
+                labels.append(Label(last, y, f"Δt = {curve.point.dt:g}", colour, shift=5))
+        fill(self._labels, labels)
 
     def words(self) -> Words:
         note = "Blue: your Δt. Grey: other time steps."

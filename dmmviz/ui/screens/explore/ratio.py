@@ -42,6 +42,12 @@ def sample_deltas(D: float) -> Floats:
     return 3 * np.sinh(np.linspace(low, high, 300)) / D
 
 
+def model_curve(D: float) -> dict[str, Floats]:
+    deltas = sample_deltas(D)
+    p = (math.e + deltas) / D
+    return {"p": p, "delta": deltas, "r": permeable_ratio(p, D)}
+
+
 def _frame(D: float, measured: Floats) -> Floats:
     """The ends of the axis, in δ. The step lies within 20/D below 0, and 10/D above."""
     if len(measured):  # the data hold the frame still, while D moves the curve
@@ -77,10 +83,8 @@ class Ratio(ModelCard):
 
     def _model_columns(self) -> dict[str, Floats]:
         """Return the curve of r, with the Δt that the fit gives each p."""
-        deltas = sample_deltas(self.dimension)
-        p = (math.e + deltas) / self.dimension
-        columns = {"p": p, "delta": deltas, "r": permeable_ratio(p, self.dimension)}
-        return columns | ({"dt": self.fitted.fit.dt(deltas)} if self.fitted else {})
+        columns = model_curve(self.dimension)
+        return columns | ({"dt": self.fitted.fit.dt(columns["delta"])} if self.fitted else {})
 
     def _on_axis(self, delta: Any) -> Any:
         if self.fitted and self.axis == "dt":

@@ -2,7 +2,7 @@
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, Plot, Range1d
+from bokeh.models import Plot, Range1d
 
 from dmmviz.experiments.recordings.overlap import NEAR_SOLUTION
 from dmmviz.experiments.recordings.picture import Picture
@@ -10,9 +10,9 @@ from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
 from dmmviz.plots.words import counted
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.drawing import Label, add_labels, fill, set_span
 from dmmviz.ui.framework.cards.series import Dot, Series, SeriesLayer
-from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.screens.picture.trial import DRAWING_IS_OURS, NO_SOLUTION, TrialCard
 
 _NOTE = "The overlap is 0 when half of the pixels are right, as for a guess, and 1 when all are."
@@ -77,22 +77,19 @@ class PictureOverlap(TrialCard):
 
     def build(self) -> Plot:
         self._overlaps = Range1d(_BOTTOM, _TOP)
-        self._plot = plot = self.playback.player.figure(
+        plot = self.playback.player.figure(
             "Time t", "Overlap", y_range=self._overlaps, name="picture_overlap"
         )
         plot.hspan([0, 1], color=theme.GREY, line_dash="dashed", level="overlay")
         self._series = SeriesLayer(plot, self.key, tips=("time", "overlap"), legend=None, size=12)
-        label = rows_to_columns(
-            [(0, 1, "the hidden solution", theme.GREY)], "x", "y", "text", "colour"
-        )
-        theme.add_text(plot, ColumnDataSource(label), x_offset=6, y_offset=-4, level="overlay")
+        fill(add_labels(plot, y_offset=-4, level="overlay"), [Label(0, 1, "the hidden solution")])
         plot.yaxis.ticker = [-1, -0.5, 0, 0.5, 1]
         return theme.style(plot, "width")
 
     @param.depends("picture", watch=True)
     def draw(self) -> None:
         picture = self.picture
-        self.plots = [self._plot] if picture else []
+        self.show_plots_if(picture)
         self._series.show(_series(picture) if picture else [])
         if picture:
             set_span(self._overlaps, min(_BOTTOM, picture.course.overlaps.min() - 0.05), _TOP)

@@ -23,4 +23,4 @@ class PictureScreen(Screen):
 
     def header(self) -> list[LayoutDOM]:
         has_trial = any(isinstance(card, TrialCard) for card in self.in_sight)
-        return [Playback.of(self).player.view] if has_trial and not self.settings.upload else []
+        return [self.built(Playback).player.view] if has_trial and not self.settings.upload else []

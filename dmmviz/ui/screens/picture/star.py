@@ -35,7 +35,7 @@ class Star(TrialCard):
 
     def build(self) -> Plot:
         ranges = {f"{axis}_range": DataRange1d(range_padding=0.01) for axis in "xy"}
-        self._plot = plot = theme.new_figure(None, "", name="picture", match_aspect=True, **ranges)
+        plot = theme.new_figure(None, "", name="picture", match_aspect=True, **ranges)
         canvas = self.playback.canvas
         plot.image_rgba(source=canvas, x=0, y=0, dw="columns", dh="rows", origin="top_left")
         look = {"text_color": theme.GREY, "text_font": value("system-ui, sans-serif")}
@@ -49,7 +49,7 @@ class Star(TrialCard):
 
     @param.depends("picture", watch=True)
     def make_room(self) -> None:
-        self.plots = [self._plot] if self.picture else []
+        self.show_plots_if(self.picture)
         if self.picture:
             rows, columns = grid_shape(self.picture.pixels.shape[1])
             self._corners.data = {"x": [0, columns], "y": [-_LABEL_ROOM * rows, rows]}

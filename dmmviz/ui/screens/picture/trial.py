@@ -4,7 +4,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, LayoutDOM
 from bokeh.palettes import interp_palette
 
 from dmmviz.experiments.recordings.picture import (
@@ -17,8 +16,8 @@ from dmmviz.experiments.recordings.picture import (
 from dmmviz.experiments.recordings.plane import Plane
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import Card, Words
+from dmmviz.ui.framework.cards.drawing import empty_source, fill
 from dmmviz.ui.framework.cards.screen import Screen
-from dmmviz.ui.framework.cards.tables import rows_to_columns
 from dmmviz.ui.framework.state.needs import Follows, Needs
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.trajectory.player import Player
@@ -35,42 +34,33 @@ DRAWING_IS_OURS = (
 )
 # By the value of a pixel: from the night sky to the star, and then the colour of a thrown voltage.
 _PALETTE = [*interp_palette(["#0e2f5e", "#3f8fd2", "#f2f9ff"], SHADES), theme.ABSORBED]
-_CANVAS_KEYS = ("image", "columns", "rows", "label_x", "label")
 
 
 class Playback:
     """Holds the frames. The browser blends them into `canvas`, and plays new ones at once."""
 
     def __init__(self, widgets: WidgetFactory) -> None:
-        self._frames = ColumnDataSource(name="picture_frames")
-        self.canvas = ColumnDataSource(
-            rows_to_columns([], *_CANVAS_KEYS), name="picture_canvas", syncable=False
-        )
+        frames = "pixels", "times", "rows", "columns", "has_ended"
+        canvas = "image", "columns", "rows", "label_x", "label"
+        self._frames = empty_source(*frames, name="picture_frames")
+        self.canvas = empty_source(*canvas, name="picture_canvas", syncable=False)
         self._shown: Picture | None = None
-        self._fill(None)
         parts = {"frames": self._frames, "canvas": self.canvas, "palette": _PALETTE}
         self.player = Player(widgets, "PicturePlayer", **parts)
         self.player.veil.fill_alpha = 1  # the ending is not to be given away
         self._frames.js_on_change("data", self.player.call("begin()"))
 
-    @classmethod
-    def of(cls, screen: Screen) -> "Playback":
-        return screen.part(cls, lambda: cls(screen.widgets))
-
     def show(self, picture: Picture | None) -> None:
-        if picture is not self._shown:
-            self._shown = picture
-            self._fill(picture)
-            if picture and picture.outcome:
-                self.player.span(picture.times[-1])
-
-    def _fill(self, picture: Picture | None) -> None:
-        rows = []
+        if picture is self._shown:
+            return
+        self._shown, rows = picture, []
         if picture:
             shape = grid_shape(picture.pixels.shape[1])
             times = picture.times.astype(np.float32)
             rows.append((picture.pixels.ravel(), times, *shape, bool(picture.outcome)))
-        self._frames.data = rows_to_columns(rows, "pixels", "times", "rows", "columns", "has_ended")
+        fill(self._frames, rows)
+        if picture and picture.outcome:
+            self.player.span(picture.times[-1])
 
 
 class TrialCard(Card):
@@ -83,6 +73,7 @@ class TrialCard(Card):
         "start_overlap": "Raise it to start from a noisy star.",
         "n": f"One for each pixel, up to {MOST_VARIABLES:,}.",
     }
+    spans: ClassVar = {"dt": (0.05, 2), "n": (100, 10_000)}
     place: Screen
 
     @Follows
@@ -106,20 +97,12 @@ class TrialCard(Card):
 
     @property
     def playback(self) -> Playback:
-        return Playback.of(self.place)
+        return self.place.built(Playback)
 
     # Not on `picture` alone: the other card may have shown another while this one was out of sight.
     @param.depends("revision", watch=True)
     def share(self) -> None:
         self.playback.show(self.picture)
-
-    def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
-        hint = self.hints.get(name)
-        if name == "dt":
-            return widgets.slider(name, span=(0.05, 2), hint=hint)
-        if name == "n":
-            return widgets.slider(name, span=(100, 10_000), hint=hint)
-        return super().control(widgets, name)
 
     @property
     def has_partner(self) -> bool:

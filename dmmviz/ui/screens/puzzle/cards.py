@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 import param
-from bokeh.models import Div, InlineStyleSheet, LayoutDOM, Plot
+from bokeh.models import InlineStyleSheet, LayoutDOM
 
 from dmmviz.experiments.recordings.puzzle import (
     ASSIGNMENTS,
@@ -43,13 +43,9 @@ class BoardCard(Card):
     css_classes = "with-board"
     resets = param.Integer(doc="When it grows, the board goes back to its start.")
 
-    def build(self) -> list[Plot]:
-        self._holder = Div(css_classes=["board-holder"], margin=0, disable_math=True)
-        return []
-
     def above(self, widgets: WidgetFactory) -> list[LayoutDOM]:
-        sheet = self.place.shared(_board_stylesheet)
-        self._holder.stylesheets = [widgets.tab.stylesheet, sheet]
+        self._holder = widgets.html("board-holder")
+        self._holder.stylesheets.append(self.place.shared(_board_stylesheet))
         return [self._holder, *super().above(widgets)]
 
     def board(self) -> str:

@@ -13,7 +13,7 @@ from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.plots.sizes import size_look
 from dmmviz.ui.framework.cards.card import Words
 from dmmviz.ui.framework.cards.series import Series, share_dot
-from dmmviz.ui.framework.cards.tables import Rows
+from dmmviz.ui.framework.cards.tables import Rows, point_rows
 from dmmviz.ui.screens.scaling.fit_requests import fit_percolation
 from dmmviz.ui.screens.scaling.log_plot import SHARE, LogPlot
 from dmmviz.ui.screens.scaling.one_integrator import OneIntegratorCard
@@ -66,7 +66,7 @@ class Sigmoids(OneIntegratorCard):
             sizes = sorted({r.cell.setup.problem.n for r in every if not r.is_live})
             sizes = sorted({*sizes, *self.settings.sizes})
             series = [self._series(result, sizes) for result in self.drawn(selection)]
-        self.show_if(self._plot.show(series), self._plot.plot)
+        self.show_plots_if(self._plot.show(series))
 
     def describe(self, selection: Selection) -> Words:
         results = self.drawn(selection)
@@ -91,11 +91,9 @@ class Sigmoids(OneIntegratorCard):
 
     def table(self, selection: Selection) -> Rows:
         for result in self.drawn(selection):
-            setup, sweep = result.cell.setup, result.sweep
-            for point, row in zip(sweep.points, sweep.rows(), strict=True):
+            for point, row in point_rows(result.sweep):
                 if not point.is_censored:
-                    own = {"x": self.x_of(setup.problem.n, point.dt), "source": source_of(result)}
-                    yield setup.columns() | row | own
+                    yield row | {"x": self.x_of(row["n"], point.dt), "source": source_of(result)}
 
 
 class PercolationFits(Sigmoids):

@@ -11,9 +11,9 @@ from dmmviz.fits.collapse_verdict import GOOD_MISFIT, Answer, misfit_text
 from dmmviz.plots import theme
 from dmmviz.plots.sizes import scaled_label, size_look
 from dmmviz.ui.framework.cards.card import Actions, Words
-from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.drawing import set_span
 from dmmviz.ui.framework.cards.series import Dot, Series, SeriesLayer
-from dmmviz.ui.framework.cards.tables import Rows
+from dmmviz.ui.framework.cards.tables import Rows, point_rows
 from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.framework.state.needs import Follows, Needs
 from dmmviz.ui.screens.scaling.fit_requests import CollapseRequest
@@ -90,7 +90,7 @@ class CollapseByHand(ResultsCard):
     def draw(self) -> None:
         self._series.show(self._scaled_series(self.best) if self.best else [])
         is_awaited = not self.fit and self.selection and not self.selection.is_empty
-        self.show_if(bool(self.best or is_awaited), self._plot)
+        self.show_plots_if(self.best or is_awaited)
 
     def _scaled_series(self, best: Collapse) -> list[Series]:
         """Return the sizes and the one curve that suits them best, and fit the axis to them."""
@@ -131,8 +131,8 @@ class CollapseByHand(ResultsCard):
         """
         for integrator in dict.fromkeys([*selection.integrators, *self.settings.integrators]):
             for result in selection.sweeps(integrator):
-                sweep, fit = result.sweep, result.sweep.fit
-                for point, row in zip(sweep.points, sweep.rows(), strict=True):
+                fit = result.sweep.fit
+                for point, row in point_rows(result.sweep):
                     own = {
                         "x": fit and fit.steepness * (point.dt - fit.critical.value),
                         "source": source_of(result),
@@ -140,4 +140,4 @@ class CollapseByHand(ResultsCard):
                         "scaled_dt": float(scaled(point.dt, row["n"], *self.sliders)),
                     }
                     if not point.is_censored:
-                        yield result.cell.setup.columns() | row | own
+                        yield row | own

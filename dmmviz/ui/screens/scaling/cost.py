@@ -6,11 +6,14 @@ from dmmviz.experiments.studies import scaling
 from dmmviz.experiments.studies.scaling import Integrator
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.ui.framework.cards.card import Words
+from dmmviz.ui.framework.cards.integrators import (
+    label_of,
+)
 from dmmviz.ui.framework.cards.series import Dot, Series
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.screens.scaling.fit_requests import find_percentiles, fit_sigmoid
 from dmmviz.ui.screens.scaling.power_laws import ABOUT_SLOPES, PowerLawCard, law_rows, law_series
-from dmmviz.ui.screens.scaling.selection import Selection, label_of
+from dmmviz.ui.screens.scaling.selection import Selection
 from dmmviz.ui.screens.scaling.winner import name_the_winner
 
 _PROTOCOL = "0.6 times the Δt at which the fitted sigmoid reaches 95%"

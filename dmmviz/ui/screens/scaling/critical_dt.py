@@ -10,12 +10,15 @@ from dmmviz.fits.collapse import Collapse
 from dmmviz.fits.collapse_verdict import Answer
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import Words
+from dmmviz.ui.framework.cards.integrators import (
+    label_of,
+)
 from dmmviz.ui.framework.cards.series import Series
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.needs import NeedsEach
 from dmmviz.ui.screens.scaling.fit_requests import CollapseRequest
 from dmmviz.ui.screens.scaling.power_laws import ABOUT_SLOPES, PowerLawCard, law_rows, law_series
-from dmmviz.ui.screens.scaling.selection import Selection, label_of
+from dmmviz.ui.screens.scaling.selection import Selection
 
 _CLEAR_EXCESS = 3  # errors by which a point must lie above a line for us to say so
 

@@ -4,16 +4,19 @@ from html import escape
 from typing import ClassVar
 
 import param
-from bokeh.models import LayoutDOM, Plot
+from bokeh.models import LayoutDOM
 
 from dmmviz.experiments.studies.scaling import PAPER_SIZES, Comparison, compare_exponents
 from dmmviz.ui.framework.cards.card import Words
+from dmmviz.ui.framework.cards.integrators import (
+    label_of,
+)
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.framework.widgets.glossary import subscripts
 from dmmviz.ui.screens.scaling.fit_requests import find_percentiles, fit_percolation
 from dmmviz.ui.screens.scaling.results_card import ResultsCard
-from dmmviz.ui.screens.scaling.selection import Selection, label_of
+from dmmviz.ui.screens.scaling.selection import Selection
 
 _HEADS = ("Quantity", "Integrator", "Our sizes N", "Our exponent")
 _PAPER_HEADS = ("The paper's", "Verdict")
@@ -52,9 +55,6 @@ class ExponentTable(ResultsCard):
     fits = (fit_percolation, find_percentiles)
     counts_steps = True
     is_beside_the_paper: ClassVar[bool] = True
-
-    def build(self) -> list[Plot]:
-        return []
 
     def above(self, widgets: WidgetFactory) -> list[LayoutDOM]:
         self._table = widgets.html("exponents", visible=False)

@@ -50,10 +50,7 @@ class StoredFitsRequest(_FitRequest[Stored]):
 
     stored: Stored
     fits: tuple[Fit, ...]
-
-    @property
-    def result_bytes(self) -> int:
-        return 0
+    result_bytes = 0
 
     def slices(self) -> Generator[None, None, Stored]:
         for result in self.stored.results:

@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import FixedTicker, Range1d
 
 from dmmviz.plots import theme
-from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.drawing import set_span
 from dmmviz.ui.framework.cards.series import Series, SeriesLayer
 
 SHARE = "Share of trials solved"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import param
 from bokeh.events import Tap
-from bokeh.models import ColorBar, ColumnDataSource, FixedTicker, Plot, Range1d
+from bokeh.models import ColorBar, FixedTicker, Plot, Range1d
 from bokeh.palettes import interp_palette
 from bokeh.transform import linear_cmap
 
@@ -17,15 +17,16 @@ from dmmviz.plots import theme
 from dmmviz.plots.words import counted
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.ranges import set_span
-from dmmviz.ui.framework.cards.tables import Rows, rows_to_columns
+from dmmviz.ui.framework.cards.drawing import empty_source, fill, set_span
+from dmmviz.ui.framework.cards.integrators import (
+    label_of,
+)
+from dmmviz.ui.framework.cards.tables import Rows, point_rows
 from dmmviz.ui.screens.scaling.one_integrator import OneIntegratorCard
 from dmmviz.ui.screens.scaling.results_card import MACHINE
-from dmmviz.ui.screens.scaling.selection import Selection, label_of
+from dmmviz.ui.screens.scaling.selection import Selection
 
 _PALETTE = interp_palette([theme.ABSORBED, "#eeeeee", theme.SOLVED], 41)
-_SIDES = ("left", "right", "bottom", "top")
-_KEYS = (*_SIDES, "dt", "alpha_r", "A", "tally", "cross")
 
 
 class _Box(NamedTuple):
@@ -85,7 +86,7 @@ class Phase(OneIntegratorCard):
 
     def build(self) -> Plot:
         self._across, self._up = Range1d(0.1, 1), Range1d(0, 1)
-        self._plot = plot = theme.new_figure(
+        plot = theme.new_figure(
             "Time step Δt",
             "Clauses per variable αᵣ",
             name="phase",
@@ -93,11 +94,10 @@ class Phase(OneIntegratorCard):
             x_range=self._across,
             y_range=self._up,
         )
-        self._cells = ColumnDataSource(rows_to_columns([], *_KEYS), name=f"{self.key}_cells")
+        columns = "left", "right", "bottom", "top", "dt", "alpha_r", "A", "tally", "cross"
+        self._cells = empty_source(*columns, name=f"{self.key}_cells")
         colour = linear_cmap("A", _PALETTE, 0, 1)
-        cells = plot.quad(
-            *_SIDES[:2], "top", "bottom", source=self._cells, fill_color=colour, line_color=None
-        )
+        cells = plot.quad(source=self._cells, fill_color=colour, line_color=None)
         cross = {"marker": "x", "color": "black", "size": 7, "alpha": "cross"}
         plot.scatter("dt", "alpha_r", source=self._cells, **cross)
         tips = {"Δt": "@dt{0.[000]}", "αᵣ": "@alpha_r{0.[00]}", "A": "@A{0.00}", "trials": "@tally"}
@@ -113,12 +113,13 @@ class Phase(OneIntegratorCard):
     @param.depends("selection", watch=True)
     def draw(self) -> None:
         boxes = _boxes(self.drawn(self.selection))
-        self._cells.data = columns = rows_to_columns([*map(_row, boxes)], *_KEYS)
+        fill(self._cells, map(_row, boxes))
         if boxes:
+            columns = self._cells.data
             set_span(self._across, min(columns["left"]), max(columns["right"]))
             set_span(self._up, min(columns["bottom"]), max(columns["top"]))
             self._ticks.ticks = theme.log_ticks(columns["dt"], most=4)
-        self.show_if(bool(boxes), self._plot)
+        self.show_plots_if(boxes)
 
     def _open_cell(self, tap: Tap) -> None:
         """Open a cell in Explore, with its own trials and so its own share."""
@@ -143,6 +144,4 @@ class Phase(OneIntegratorCard):
         )
 
     def table(self, selection: Selection) -> Rows:
-        return [
-            r.cell.setup.columns() | row for r in self.drawn(selection) for row in r.sweep.rows()
-        ]
+        return [row for result in self.drawn(selection) for _, row in point_rows(result.sweep)]

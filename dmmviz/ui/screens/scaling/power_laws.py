@@ -8,13 +8,15 @@ import param
 from bokeh.models import Plot
 
 from dmmviz.experiments.studies import scaling
-from dmmviz.plots import theme
 from dmmviz.plots.words import counted
 from dmmviz.ui.framework.cards.card import Words
+from dmmviz.ui.framework.cards.integrators import (
+    look_of,
+)
 from dmmviz.ui.framework.cards.series import Dot, Series
 from dmmviz.ui.screens.scaling.log_plot import LogPlot
 from dmmviz.ui.screens.scaling.results_card import ResultsCard, source_of, trial_counts
-from dmmviz.ui.screens.scaling.selection import INTEGRATOR_NAMES, Selection, label_of, name_of
+from dmmviz.ui.screens.scaling.selection import Selection
 
 ABOUT_SLOPES = "A slope of 0.5 means √N."
 
@@ -29,12 +31,12 @@ def law_series(measured: scaling.Series, factor: int = 1) -> Series:
         n = result.cell.setup.problem.n
         if value > 0:
             dots.append(Dot(n, value, value - bar, value + bar, result.is_live, tip))
-    label, curves = label_of(measured.integrator), []
-    if law := measured.law:
-        ends = np.array([min(measured.sizes), max(measured.sizes)], dtype=np.float64)
-        label, curves = f"{label}: slope {law.exponent}", [(ends, factor * law(ends))]
-    slot = INTEGRATOR_NAMES.index(name_of(measured.integrator))
-    return Series(label, theme.CATEGORIES[slot], theme.MARKERS[slot], dots, curves)
+    series = look_of(measured.integrator)._replace(dots=dots)
+    if not (law := measured.law):
+        return series
+    ends = np.array([min(measured.sizes), max(measured.sizes)], dtype=np.float64)
+    line = ends, factor * law(ends)
+    return series._replace(label=f"{series.label}: slope {law.exponent}", curves=[line])
 
 
 def law_rows(measured: scaling.Series, quantity: str, factor: int = 1) -> Iterator[dict[str, Any]]:
@@ -58,7 +60,7 @@ class PowerLawCard(ResultsCard):
     @param.depends("selection", "fitted", watch=True)
     def draw(self) -> None:
         series = self.series(self.selection) if self.selection else []
-        self.show_if(self._plot.show(series), self._plot.plot)
+        self.show_plots_if(self._plot.show(series))
 
     def with_counts(
         self, words: Words, selection: Selection, measured: Sequence[scaling.Series]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import ClassVar
 
 import param
 from bokeh.models import LayoutDOM, Plot
@@ -64,6 +65,7 @@ class WhoWins(Card):
     key, title = "race", "Who wins?"
     depends_on = ("alpha_r", "race", "seed")
     controls = ("alpha_r", "n", "race")
+    hints: ClassVar = {"n": "The size that the button below races."}
     activity = "Racing"
 
     alpha_r: Follows[float] = Follows()
@@ -84,8 +86,6 @@ class WhoWins(Card):
     def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
         if name == "alpha_r":
             return ratio_slider(widgets, [result.alpha_r for result in shipped_results()])
-        if name == "n":
-            return widgets.slider(name, hint="The size that the button below races.")
         return self._race_button(widgets) if name == "race" else super().control(widgets, name)
 
     def _race_button(self, widgets: WidgetFactory) -> LayoutDOM:
@@ -124,7 +124,7 @@ class WhoWins(Card):
             bounds = [_dot(result, source) for result, source in results if result.is_bound]
             drawn.append(look._replace(dots=medians, curves=line))
             drawn.append(Series(f"{look.label} gave up", look.colour, "triangle", bounds))
-        self.plots = [self._plot.plot] if self._plot.show(drawn) else []
+        self.show_plots_if(self._plot.show(drawn))
         self._mark_crossover([dot for each in drawn for dot in each.dots])
 
     def _mark_crossover(self, dots: Sequence[Dot]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from bokeh.models import LayoutDOM, Plot
+from bokeh.models import LayoutDOM
 
 from dmmviz.experiments.studies.protocol import protocol_dt
 from dmmviz.experiments.studies.results import CellResult
@@ -60,7 +60,7 @@ class ResultsCard(Card):
     counts_steps: ClassVar[bool] = False  # whether live sizes go on to count their steps
     activity = "Measuring"
 
-    @Follows
+    @property
     def stored(self) -> Stored:
         return self.place.host.stored(in_tour=bool(self.settings.tour))
 
@@ -70,13 +70,13 @@ class ResultsCard(Card):
 
     @NeedsEach
     def live_sweeps(self) -> dict[Setup, SweepRequest]:
-        integrators = self._choose().integrators
+        integrators = self.choose().integrators
         return {s: SweepRequest(s) for each in integrators for s in self._live_setups(each)}
 
     @NeedsEach
     def live_steps(self) -> dict[Setup, SweepRequest]:
         """Count steps at the Δt of the paper's protocol, which is for a constant step alone."""
-        chosen, wanted = self._choose(), {}
+        chosen, wanted = self.choose(), {}
         if not (self.counts_steps and self.fitted) or chosen.setup.machine.constants.reach:
             return {}
         live = {result.cell.setup: result for result in self._finished("sweep")}
@@ -93,7 +93,7 @@ class ResultsCard(Card):
     @Follows
     def selection(self) -> Selection | None:
         """None only if the settings have never described a machine."""
-        chosen = self._choose()
+        chosen = self.choose()
         if self.is_fitting:
             return replace(chosen, results=())
         live = *self._finished("sweep"), *self._finished("steps")
@@ -110,8 +110,7 @@ class ResultsCard(Card):
             return integrator_choice(widgets, name)
         if name != "alpha_r":
             return super().control(widgets, name)
-        choices = self.place.host.stored(in_tour=bool(self.settings.tour)).choices
-        return ratio_slider(widgets, [choice["alpha_r"] for choice in choices])
+        return ratio_slider(widgets, [choice["alpha_r"] for choice in self.stored.choices])
 
     def describe(self, selection: Selection) -> Words:
         raise NotImplementedError
@@ -123,7 +122,8 @@ class ResultsCard(Card):
     def is_fitting(self) -> bool:
         return bool(self.fits) and not self.fitted
 
-    def _choose(self) -> Selection:
+    def choose(self) -> Selection:
+        """Select the stored results, or raise a SettingError."""
         return Selection.of(self.settings, self.stored, self.chosen_integrators())
 
     def _live_setups(self, integrator: Integrator) -> list[Setup]:
@@ -140,9 +140,9 @@ class ResultsCard(Card):
             if snapshot.is_finished
         ]
 
-    def show_if(self, has_data: bool, plot: Plot) -> None:
-        """Leave out a plot with nothing in it, unless it will be filled in a moment."""
-        self.plots = [plot] if has_data or self.is_fitting else []
+    def show_plots_if(self, has_data: object) -> None:
+        """Keep an empty plot that will be filled in a moment."""
+        super().show_plots_if(has_data or self.is_fitting)
 
     def why_empty(self, selection: Selection) -> str:
         if self.progress is Progress.RUNNING:

@@ -10,6 +10,9 @@ from dmmviz.fits.size_curve import FEWEST_SIZES
 from dmmviz.settings import SettingError
 from dmmviz.trials.heuristics import is_papers_model
 from dmmviz.ui.framework.cards.card import Card
+from dmmviz.ui.framework.cards.integrators import (
+    name_of,
+)
 from dmmviz.ui.framework.cards.screen import Row, Screen
 from dmmviz.ui.framework.widgets.factory import more_settings
 from dmmviz.ui.screens.scaling import sidebar
@@ -21,7 +24,8 @@ from dmmviz.ui.screens.scaling.exponents import ExponentTable, OtherExponents
 from dmmviz.ui.screens.scaling.model_numbers import FittedDimension, FittedThreshold
 from dmmviz.ui.screens.scaling.phase import Phase
 from dmmviz.ui.screens.scaling.race import WhoWins
-from dmmviz.ui.screens.scaling.selection import Selection, is_typed, name_of
+from dmmviz.ui.screens.scaling.results_card import ResultsCard
+from dmmviz.ui.screens.scaling.selection import Selection, is_typed
 
 _SIGMOIDS = Sigmoids.for_each_integrator()
 _FITS = PercolationFits.for_each_integrator()
@@ -41,15 +45,14 @@ class _Section(Screen):
         *(sidebar.live_sizes, _MORE),
     )
     fewest_sizes: ClassVar[int | None] = 2  # for a result; None if it takes no live sizes
-
-    def chosen_integrators(self) -> list[str]:
-        return self.settings.integrators
+    selects_like: ClassVar[type[ResultsCard]] = CriticalDt
 
     @property
     def selection(self) -> Selection | None:
-        stored = self.host.stored(in_tour=bool(self.settings.tour))
+        card = self.cards[self.selects_like.key]
+        assert isinstance(card, ResultsCard)
         try:
-            return Selection.of(self.settings, stored, self.chosen_integrators())
+            return card.choose()
         except SettingError:  # the cards report it
             return None
 
@@ -74,14 +77,11 @@ class _Section(Screen):
 class Transition(_Section):
     def rows(self) -> list[Row]:
         first, *others = (_SIGMOIDS[name] for name in self.integrator_names)
-        return _with_fold(Row([first, CriticalDt]), Row(others, "Other integrators"))
+        return _with_others(Row([first, CriticalDt]), others)
 
 
 class OneCurve(_Section):
-    fewest_sizes = FEWEST_SIZES
-
-    def chosen_integrators(self) -> list[str]:
-        return [self.settings.integrator]
+    fewest_sizes, selects_like = FEWEST_SIZES, CollapseByHand
 
     def rows(self) -> list[Row]:
         return [Row([CollapseByHand])]
@@ -108,8 +108,7 @@ class Race(_Section):
 class PercolationFit(_Section):
     def rows(self) -> list[Row]:
         first, *others = (_FITS[name] for name in self.integrator_names)
-        shown = Row([first, FittedThreshold, FittedDimension])
-        return _with_fold(shown, Row(others, "Other integrators"))
+        return _with_others(Row([first, FittedThreshold, FittedDimension]), others)
 
 
 class PhaseDiagram(_Section):
@@ -128,5 +127,5 @@ class Exponents(_Section):
         return rows
 
 
-def _with_fold(shown: Row, folded: Row) -> list[Row]:
-    return [shown, folded] if folded.cards else [shown]
+def _with_others(shown: Row, others: Sequence[type[Card]]) -> list[Row]:
+    return [shown, Row(others, "Other integrators")] if others else [shown]

@@ -6,25 +6,14 @@ from typing import Any
 from dmmviz.experiments.studies import scaling
 from dmmviz.experiments.studies.results import CellResult
 from dmmviz.experiments.studies.scaling import Integrator
-from dmmviz.machine.integrators import INTEGRATORS, Tableau
-from dmmviz.plots.labels import tableau_name
+from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.settings import SettingError
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.cards.integrators import (
+    name_of,
+)
 from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.framework.state.stored import Stored
-
-TABLEAU = "tableau"  # stands for a user's tableau where a card's name has an integrator
-INTEGRATOR_NAMES = (*INTEGRATORS, TABLEAU)
-
-
-def name_of(integrator: Integrator) -> str:
-    return integrator if isinstance(integrator, str) else TABLEAU
-
-
-def label_of(integrator: Integrator) -> str:
-    if isinstance(integrator, Tableau):
-        return tableau_name(integrator)
-    return INTEGRATORS[integrator].label
 
 
 def is_typed(settings: Settings) -> bool:

@@ -3,18 +3,17 @@
 import numpy as np
 import param
 from bokeh.core.properties import value
-from bokeh.models import Button, ColumnDataSource, LegendItem, Plot, Range1d
+from bokeh.models import Button, LegendItem, Plot, Range1d
 
 from dmmviz.experiments.recordings.overlap import LIFT_OFF, NEAR_SOLUTION
 from dmmviz.experiments.recordings.pair import ThinnedTrajectory, TrajectoryPair
+from dmmviz.formulas.dimacs import write_solution
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.ranges import set_span
-from dmmviz.ui.framework.cards.tables import rows_to_columns
+from dmmviz.ui.framework.cards.drawing import Label, add_labels, empty_source, fill, set_span
 from dmmviz.ui.framework.state.needs import Follows
 from dmmviz.ui.framework.state.parameters import watch
-from dmmviz.ui.framework.widgets.uploads import download_solution
 from dmmviz.ui.screens.trajectory.runs import RUN_COLOURS, RUN_NAMES, RunsCard
 
 _PLANTED_NOTE = (
@@ -72,16 +71,14 @@ class Overlap(RunsCard):
 
     def build(self) -> Plot:
         self._overlaps = Range1d(_BOTTOM, _TOP)
-        self._plot = plot = self.playback.player.figure(
+        plot = self.playback.player.figure(
             "Time t", "Overlap", y_range=self._overlaps, name="overlap"
         )
-        self._ends = ColumnDataSource(name="overlap_ends")
-        self._labels = ColumnDataSource(name="overlap_labels")
-        self._mark((), is_planted=True)
+        self._ends = empty_source("t", "overlap", "colour", "marker", name="overlap_ends")
         plot.hspan([0, 1], color=theme.GREY, line_dash="dashed")
         lines = self.add_lines(plot, "overlap", "overlap", width=2.5)
         plot.scatter("t", "overlap", source=self._ends, color="colour", marker="marker", size=11)
-        theme.add_text(plot, self._labels, x_offset="shift", y_offset=-4, text_align="align")
+        self._labels = add_labels(plot, "overlap_labels", y_offset=-4)
         self._legend = [LegendItem(label=value(""), renderers=[line]) for line in lines]
         theme.add_legend(plot, items=self._legend, orientation="horizontal")
         plot.yaxis.ticker = [-1, -0.5, 0, 0.5, 1]
@@ -109,10 +106,10 @@ class Overlap(RunsCard):
 
     @param.depends("pair", "is_planted", watch=True)
     def draw(self) -> None:
-        self.plots = [] if self._has_nothing_to_compare else [self._plot]
+        self.show_plots_if(not self._has_nothing_to_compare)
         for side, item in enumerate(self._legend):
             item.label = value(self._legend_label(side))
-        self._mark(self.runs if self._has_overlaps else (), self.is_planted)
+        self._mark(self.runs if self._has_overlaps else ())
 
     def words(self) -> Words:
         if not self._has_overlaps:
@@ -128,8 +125,10 @@ class Overlap(RunsCard):
         widgets = self.place.widgets
 
         def download() -> None:
-            if self._solution is not None:
-                download_solution(widgets, self._solution)
+            if (solution := self._solution) is not None:
+                upload = self.settings.upload
+                assignment = upload.cnf.assignment_from(solution) if upload else solution
+                widgets.tab.download("solution.txt", write_solution(assignment))
 
         button = widgets.button("Download the solution", download)
         watch(self, ["pair"], lambda: button.update(disabled=self._solution is None))
@@ -142,19 +141,18 @@ class Overlap(RunsCard):
         ending = f": {_ENDINGS[run.outcome]}" if run.outcome else ""
         return f"{RUN_NAMES[side]}, {self.step_label(run)}{ending}"
 
-    def _mark(self, runs: tuple[ThinnedTrajectory, ...], is_planted: bool) -> None:
+    def _mark(self, runs: tuple[ThinnedTrajectory, ...]) -> None:
         ended = [
             (run, colour) for run, colour in zip(runs, RUN_COLOURS, strict=False) if run.outcome
         ]
-        self._ends.data = {
-            "t": [run.frames[-1].time for run, _ in ended],
-            "overlap": [run.frames[-1].overlap for run, _ in ended],
-            "colour": [colour for _, colour in ended],
-            "marker": [theme.MARKERS[run.outcome - 1] for run, _ in ended],
-        }
-        solution = "the hidden solution" if is_planted else "the solution found"
-        labels = [(0.0, 1.0, solution, theme.GREY, 6, "left")]
-        risen = [(run, colour) for run, colour in ended if is_planted and _lifts_off(run)]
+        ends = [
+            (run.frames[-1].time, run.frames[-1].overlap, colour, theme.MARKERS[run.outcome - 1])
+            for run, colour in ended
+        ]
+        fill(self._ends, ends)
+        solution = "the hidden solution" if self.is_planted else "the solution found"
+        labels = [Label(0, 1, solution)]
+        risen = [(run, colour) for run, colour in ended if self.is_planted and _lifts_off(run)]
         if risen:  # the last to rise has room on its right, or else the first on its left
             end = max(run.frames[-1].time for run in runs)
             crossings = [
@@ -164,7 +162,7 @@ class Overlap(RunsCard):
             has_room = max(crossings)[0] < 0.7 * end
             time, colour = max(crossings) if has_room else min(crossings)
             side = (16, "left") if has_room else (-10, "right")
-            labels.append((time, LIFT_OFF, "lift-off", colour, *side))
-        self._labels.data = rows_to_columns(labels, "x", "y", "text", "colour", "shift", "align")
+            labels.append(Label(time, LIFT_OFF, "lift-off", colour, *side))
+        fill(self._labels, labels)
         lowest = min([_BOTTOM, *(run.column("overlap").min() - 0.05 for run in runs)])
         set_span(self._overlaps, lowest, _TOP)

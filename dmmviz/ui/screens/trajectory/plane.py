@@ -97,12 +97,9 @@ class PlaneOfStarts(Card):
             plot.image(layer, color_mapper=mapper, **place)
             for layer, mapper in zip(_LAYERS, mappers, strict=True)
         ]
-        plot.scatter(
-            "x", "y", source=self._ring, size=14, fill_alpha=0, line_color="white", line_width=5
-        )
-        plot.scatter(
-            "x", "y", source=self._ring, size=14, fill_alpha=0, line_color="black", line_width=2
-        )
+        ring = {"source": self._ring, "size": 14, "fill_alpha": 0}
+        plot.scatter("x", "y", line_color="white", line_width=5, **ring)
+        plot.scatter("x", "y", line_color="black", line_width=2, **ring)
         theme.add_hover(
             plot, images[:1], {"start": "$x{0.00}, $y{0.00}", "ended at step": "@steps{0,0}"}
         )
@@ -133,7 +130,7 @@ class PlaneOfStarts(Card):
             return
         axis = plane_axis(len(self.cells.result.outcomes))
         x, y = (float(axis[np.abs(axis - place).argmin()]) for place in (tap.x, tap.y))
-        settings, playback = self.settings, Playback.of(self.place)
+        settings, playback = self.settings, self.place.built(Playback)
         if (settings.x, settings.y, settings.dt_right) == (x, y, settings.dt):
             playback.replay()
         else:

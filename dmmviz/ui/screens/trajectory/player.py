@@ -12,7 +12,7 @@ from bokeh.models import (
 )
 
 from dmmviz.plots import theme
-from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.drawing import set_span
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
 _SPEEDS = {"¼×": 0.25, "1×": 1, "4×": 4}

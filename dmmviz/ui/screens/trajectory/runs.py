@@ -4,14 +4,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, GlyphRenderer, LayoutDOM, Range1d
+from bokeh.models import GlyphRenderer, Range1d
 
 from dmmviz.experiments.recordings.pair import PairRequest, ThinnedTrajectory, TrajectoryPair
 from dmmviz.experiments.recordings.plane import Plane
 from dmmviz.plots import theme
 from dmmviz.runtime.requests import Snapshot
 from dmmviz.ui.framework.cards.card import TRIAL, Card
-from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.drawing import empty_source, set_span
 from dmmviz.ui.framework.cards.screen import Screen
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.messages import PlayerMessage
@@ -24,6 +24,7 @@ RUN_NAMES, RUN_COLOURS = ("first run", "second run"), theme.CATEGORIES[:2]
 ONE_START = ("upload", *TRIAL, "instance", "start")
 PROBLEM_CONTROLS = ("n", "alpha_r", "integrator")
 _QUANTITIES = ("step", "unsatisfied", "overlap", "short_memory", "long_memory", "distance")
+_COLUMNS = ("t", "dt", "v1", *_QUANTITIES)
 
 
 def chosen_plane(settings: Settings) -> Plane:
@@ -51,7 +52,7 @@ class Playback:
     """The data of both runs, sent once for all plots. When they change, their end is shown."""
 
     def __init__(self, widgets: WidgetFactory) -> None:
-        self.series = [ColumnDataSource(name=f"run_{side}") for side in range(2)]
+        self.series = [empty_source(*_COLUMNS, name=f"run_{side}") for side in range(2)]
         self.readouts = [widgets.html("readout", syncable=False) for _ in range(2)]
         self.false_clauses = Range1d(0, 1)
         self.plays_when_ready = False
@@ -63,11 +64,6 @@ class Playback:
         for source in self.series:
             source.js_on_change("data", show_end)
         self._message.js_on_change("replays", self.player.call("replay()"))
-        self._fill(())
-
-    @classmethod
-    def of(cls, screen: Screen) -> "Playback":
-        return screen.part(cls, lambda: cls(screen.widgets))
 
     def replay(self) -> None:
         self.plays_when_ready = False
@@ -83,8 +79,7 @@ class Playback:
 
     def _fill(self, runs: tuple[ThinnedTrajectory, ...]) -> None:
         for side, source in enumerate(self.series):
-            empty: dict[str, Any] = {key: [] for key in ("t", "dt", "v1", *_QUANTITIES)}
-            source.data = _series(runs[side]) if runs else empty
+            source.data = _series(runs[side]) if runs else {key: [] for key in _COLUMNS}
         if runs:
             self.player.span(max(run.times[-1] for run in runs))
             most = max(1, *(run.column("unsatisfied").max() for run in runs))
@@ -97,6 +92,7 @@ class RunsCard(Card):
     depends_on = ("dt_left", "dt_right", *ONE_START, "x", "y")
     controls = ("dt_left", "dt_right", *PROBLEM_CONTROLS)
     hints: ClassVar = {"dt_right": "At the far right, we look for one that gets stuck."}
+    spans: ClassVar = {"dt_right": (0.05, 3)}
     place: Screen
 
     @Needs
@@ -109,7 +105,7 @@ class RunsCard(Card):
 
     @property
     def playback(self) -> Playback:
-        return Playback.of(self.place)
+        return self.place.built(Playback)
 
     @property
     def runs(self) -> tuple[ThinnedTrajectory, ...]:
@@ -119,11 +115,6 @@ class RunsCard(Card):
     @param.depends("revision", watch=True)
     def share(self) -> None:
         self.playback.show(self.pair)
-
-    def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
-        if name == "dt_right":
-            return widgets.slider(name, span=(0.05, 3), hint=self.hints[name])
-        return super().control(widgets, name)
 
     def add_lines(self, plot: Any, key: str, label: str, width: float = 2) -> list[GlyphRenderer]:
         """Draw one quantity of both runs."""

@@ -60,4 +60,4 @@ class TrajectoryScreen(Screen):
 
     def header(self) -> list[LayoutDOM]:
         has_runs = any(isinstance(card, RunsCard) for card in self.in_sight)
-        return [Playback.of(self).player.view] if has_runs else []
+        return [self.built(Playback).player.view] if has_runs else []

@@ -5,15 +5,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, LayoutDOM, LinearColorMapper, Plot, Range1d
+from bokeh.models import LayoutDOM, LinearColorMapper, Plot, Range1d
 
 from dmmviz.experiments.recordings.ordering import settling_order
 from dmmviz.experiments.recordings.pair import ThinnedTrajectory
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.ranges import set_span
-from dmmviz.ui.framework.cards.tables import Rows, rows_to_columns
+from dmmviz.ui.framework.cards.drawing import empty_source, fill, set_span
+from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.needs import Follows
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.trajectory.runs import RUN_COLOURS, RUN_NAMES, RunsCard
@@ -46,7 +46,7 @@ class _OneRun(RunsCard):
         return [self.playback.readouts[self.side]]
 
     def build(self) -> Plot:
-        self._image = ColumnDataSource(name=f"run_image_{self.side}")
+        self._image = empty_source("image", "x", "dw", "dh", name=f"run_image_{self.side}")
         self._variables = Range1d(0.5, 1.5)
         playback = self.playback
         plot = playback.player.figure(
@@ -79,7 +79,7 @@ class _OneRun(RunsCard):
             order = settling_order(leader.column("voltages"))
             set_span(self._variables, 0.5, len(order) + 0.5)
             images.append(_image(runs[self.side], order))
-        self._image.data = rows_to_columns(images, "image", "x", "dw", "dh")
+        fill(self._image, images)
         false_clauses = self.plots[-1]
         self.plots = [self._map, false_clauses] if self.has_map else [false_clauses]
 

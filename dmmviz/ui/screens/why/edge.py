@@ -13,8 +13,9 @@ from dmmviz.experiments.sweeps.sweep import Sweep
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import TRIAL, Card, Words, without
 from dmmviz.ui.framework.cards.series import Series, SeriesLayer, share_dot
-from dmmviz.ui.framework.cards.tables import Rows
+from dmmviz.ui.framework.cards.tables import Rows, point_rows
 from dmmviz.ui.framework.state.needs import NeedsEach
+from dmmviz.ui.screens.why.share_and_cost import about_hollow_dots
 
 _INSTANCES_BY_SIZE = {300: 8, 1000: 4, 3000: 2}
 _STARTS = 8
@@ -90,13 +91,11 @@ class Edge(Card):
         self._series.show(series)
 
     def words(self) -> Words:
-        note = _NOTE
-        if any(point.is_censored for sweep in self._results.values() for point in sweep.points):
-            note += " Hollow: a tenth or more were still searching when we stopped."
+        note = _NOTE + about_hollow_dots(self._results.values())
         is_over = self.sweeps and self.is_finished
         return Words(note=note, result=describe(self._results) if is_over else "")
 
     def rows(self) -> Rows:
         for sweep in self._results.values():
-            for point, row in zip(sweep.points, sweep.rows(), strict=True):
-                yield sweep.setup.columns() | {"instances": len(point.outcomes)} | row
+            for point, row in point_rows(sweep):
+                yield row | {"instances": len(point.outcomes)}

@@ -2,14 +2,15 @@
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, Plot, Range1d, Span
+from bokeh.models import Plot, Range1d, Span
 
 from dmmviz.machine.ghosts import WINDOW, drift, ghosts
 from dmmviz.plots import theme
 from dmmviz.plots.words import counted
 from dmmviz.ui.framework.cards.card import Card, Words
+from dmmviz.ui.framework.cards.drawing import empty_source, fill
 from dmmviz.ui.framework.cards.series import SeriesLayer
-from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.needs import Follows
 from dmmviz.ui.screens.why.integrators import looks_of, methods_of
 
@@ -33,7 +34,7 @@ class Ghosts(Card):
         plot = theme.new_figure("State y", "Move in one step, over Δt", name="ghosts", **ranges)
         plot.add_layout(Span(location=0, dimension="width", styles=theme.INK))
         self._drifts = SeriesLayer(plot, "drift")
-        self._ghosts = ColumnDataSource({"y": [], "colour": []}, name="ghost_points")
+        self._ghosts = empty_source("y", "colour", name="ghost_points")
         plot.scatter([0, 1], [0, 0], size=11, color=theme.GREY)
         plot.scatter(
             "y", 0, source=self._ghosts, size=16, line_color="colour", line_width=3, fill_alpha=0
@@ -57,7 +58,7 @@ class Ghosts(Card):
             for name, method in self.methods.items()
             for y in ghosts(method, self.toy_dt)
         ]
-        self._ghosts.data = rows_to_columns(found, "y", "colour")
+        fill(self._ghosts, found)
 
     def words(self) -> Words:
         count = len(self._ghosts.data["y"])

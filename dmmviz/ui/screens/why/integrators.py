@@ -2,9 +2,8 @@
 
 from dmmviz.experiments.recordings.accuracy import compared
 from dmmviz.machine.integrators import INTEGRATORS, Tableau
-from dmmviz.plots import theme
-from dmmviz.plots.labels import tableau_name
 from dmmviz.trials.setup import Setup
+from dmmviz.ui.framework.cards.integrators import look_of
 from dmmviz.ui.framework.cards.series import Series
 from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.framework.state.typed_machine import tableau_of
@@ -16,13 +15,7 @@ def methods_of(settings: Settings) -> dict[str, Tableau]:
 
 def looks_of(methods: dict[str, Tableau]) -> dict[str, Series]:
     """Return an empty series with each method's label, colour and marker."""
-    labels = {
-        name: method.label if name in INTEGRATORS else tableau_name(method)
-        for name, method in methods.items()
-    }
-    return dict(
-        zip(labels, map(Series, labels.values(), theme.CATEGORIES, theme.MARKERS), strict=True)
-    )
+    return {name: look_of(name if name in INTEGRATORS else own) for name, own in methods.items()}
 
 
 def plain_setup(settings: Settings, most_variables: int) -> Setup:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, Plot, Range1d
+from bokeh.models import Plot, Range1d
 
 from dmmviz.experiments.recordings.deadline import (
     Threshold,
@@ -20,8 +20,8 @@ from dmmviz.plots.words import counted
 from dmmviz.trials.heuristics import is_papers_model
 from dmmviz.trials.machine import Machine
 from dmmviz.ui.framework.cards.card import TRIAL, Card, Words
-from dmmviz.ui.framework.cards.ranges import set_span
-from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.framework.cards.drawing import Label, empty_source, fill, set_span
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.needs import Follows, Needs
 from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
 
@@ -120,8 +120,7 @@ class Load(Card):
             "Time t", "Load = Δt × mean memory", name="load", x_range=self._time, y_range=self._load
         )
         self._lines = TraceLines(plot, "load", marker_size=11, tips={"load": "@value{0.0}"})
-        self._limits = ColumnDataSource(name="load_limits")
-        self._draw_limits([], 0, 0)
+        self._limits = empty_source("x0", "y0", "x1", "y1", *Label._fields, name="load_limits")
         dashes = {"color": "colour", "line_width": 2, "line_dash": "dashed"}
         plot.segment("x0", "y0", "x1", "y1", source=self._limits, **dashes)
         theme.add_text(plot, self._limits, x_offset="shift", y_offset=-4, text_align="align")
@@ -151,14 +150,13 @@ class Load(Card):
             # Each label goes to the side that the lines leave free.
             is_early = max(line.times[-1] for line in map(_line, traces)) < 0.6 * right
             on_left, on_right = (6, "left"), (-6, "right")
-            place = (right, y, *on_right) if is_early else (0, y, *on_left)
-            rows.append((0, y, right, y, *place, "breaking load"))
+            x, side = (right, on_right) if is_early else (0, on_left)
+            rows.append((0, y, right, y, *Label(x, y, "breaking load", theme.ABSORBED, *side)))
             if deadline:
                 x = deadline.mean
                 side = on_left if x < 0.75 * right else on_right
-                rows.append((x, 0, x, top, x, 0, *side, "deadline"))
-        columns = rows_to_columns(rows, "x0", "y0", "x1", "y1", "x", "y", "shift", "align", "text")
-        self._limits.data = columns | {"colour": [theme.ABSORBED] * len(rows)}
+                rows.append((x, 0, x, top, *Label(x, 0, "deadline", theme.ABSORBED, *side)))
+        fill(self._limits, rows)
 
     def words(self) -> Words:
         if not (self.traces and self.traces.is_finished):

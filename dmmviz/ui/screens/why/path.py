@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 import param
-from bokeh.models import BoxAnnotation, ColumnDataSource, Plot, Range1d
+from bokeh.models import BoxAnnotation, Plot, Range1d
 
 from dmmviz.experiments.recordings.accuracy import PathRequest, Paths
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import OUR_CHANGES, TRIAL, Card, Words, without
-from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.drawing import Label, add_labels, fill, set_span
 from dmmviz.ui.framework.cards.series import Dot, Series, SeriesLayer
-from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.needs import Needs
 from dmmviz.ui.screens.why.integrators import looks_of, plain_setup
 
@@ -87,8 +87,7 @@ class PathError(Card):
         self._unknown = BoxAnnotation(fill_color=theme.GREY, fill_alpha=0.12, line_alpha=0)
         plot.add_layout(self._unknown)
         self._series = SeriesLayer(plot, "path", tips=("time", "distance"))
-        self._label = ColumnDataSource(rows_to_columns([], "x", "y", "text", "colour"))
-        theme.add_text(plot, self._label, x_offset=6, text_baseline="bottom")
+        self._label = add_labels(plot, text_baseline="bottom")
         plot.xaxis.ticker = [10.0**power for power in range(-1, 5)]
         return theme.style(plot)
 
@@ -101,10 +100,10 @@ class PathError(Card):
             ends = [run.end_time for run in paths.runs.values() if run.outcome]
             set_span(self._time, 0.8 * self.paths.request.dt, 1.4 * max([40, *ends]))
             if self.is_finished and paths.times:
-                labels = [(paths.holds_until, 0.1, "no reference\nfrom here on", theme.GREY)]
+                labels = [Label(paths.holds_until, 0.1, "no reference\nfrom here on")]
         self._series.show(series)
-        self._unknown.update(left=labels[0][0] if labels else 1, visible=bool(labels))
-        self._label.data = rows_to_columns(labels, "x", "y", "text", "colour")
+        self._unknown.update(left=labels[0].x if labels else 1, visible=bool(labels))
+        fill(self._label, labels)
 
     def words(self) -> Words:
         if self.paths and self.is_finished:

@@ -1,7 +1,7 @@
 """What the cards on cures share: the share solved above its cost, for a few sweeps."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar
 
 import param
@@ -14,7 +14,7 @@ from dmmviz.plots import theme
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.framework.cards.card import OUR_CHANGES, SWEEP, Card, Words, without
 from dmmviz.ui.framework.cards.series import Series, SeriesLayer, share_dot
-from dmmviz.ui.framework.cards.tables import Rows
+from dmmviz.ui.framework.cards.tables import Rows, point_rows
 from dmmviz.ui.framework.state.needs import Follows, NeedsEach
 
 _MOST_VARIABLES = 3000
@@ -24,6 +24,12 @@ def median_evaluations(sweep: Sweep, point: Point) -> float:
     """Return the evaluations until half of all trials are solved, or NaN if they never are."""
     steps = point.steps_percentile(50).value
     return steps * sweep.setup.machine.method.stages if 0 < steps < math.inf else math.nan
+
+
+def about_hollow_dots(sweeps: Iterable[Sweep]) -> str:
+    if any(point.is_censored for sweep in sweeps for point in sweep.points):
+        return " Hollow: a tenth or more were still searching when we stopped."
+    return ""
 
 
 class ShareAndCost(Card):
@@ -101,13 +107,10 @@ class ShareAndCost(Card):
 
     def words(self) -> Words:
         note = "The lower plot is the cost of solving half of the trials, where that many solve."
-        if any(point.is_censored for sweep in self.results.values() for point in sweep.points):
-            note += " Hollow: a tenth or more were still searching when we stopped."
-        return Words(note=note)
+        return Words(note=note + about_hollow_dots(self.results.values()))
 
     def rows(self) -> Rows:
         for sweep in self.results.values():
-            for point, row in zip(sweep.points, sweep.rows(), strict=True):
-                cost = {"median_evaluations": median_evaluations(sweep, point)}
-                counts = {"instances": len(point.outcomes)}
-                yield sweep.setup.columns() | counts | row | cost
+            for point, row in point_rows(sweep):
+                cost = median_evaluations(sweep, point)
+                yield row | {"instances": len(point.outcomes), "median_evaluations": cost}

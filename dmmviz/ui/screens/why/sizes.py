@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, Plot, Range1d
+from bokeh.models import Plot, Range1d
 
 from dmmviz.experiments.recordings.deadline import deadline_of
 from dmmviz.experiments.recordings.overlap import NEAR_SOLUTION
@@ -14,8 +14,8 @@ from dmmviz.experiments.recordings.watching import STARTS
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import TRIAL, Card, Words, without
-from dmmviz.ui.framework.cards.ranges import set_span
-from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.framework.cards.drawing import Label, add_labels, empty_source, fill, set_span
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.needs import Follows, NeedsEach
 from dmmviz.ui.screens.why.solve_times import solve_times
 from dmmviz.ui.screens.why.trace_lines import Line, TraceLines
@@ -92,18 +92,12 @@ class Sizes(Card):
 
     def build(self) -> Plot:
         self._time = Range1d(0, 100)
-        labels = ("x", "y", "shift", "align", "text", "colour")
-        self._headings = ColumnDataSource(rows_to_columns([], *labels), name="sizes_headings")
-        self._deadlines = ColumnDataSource(
-            rows_to_columns([], *labels, "bottom"), name="sizes_deadlines"
-        )
         rows = Range1d(_ROW_BOTTOM, _ROW_BOTTOM + len(_ZEROS) * _ROW_HEIGHT)
         y_label = "Overlap with the hidden solution"
         plot = theme.new_figure("Time t", y_label, name="sizes", x_range=self._time, y_range=rows)
         self._lines = TraceLines(plot, "sizes", marker_size=8, tips={})
-        theme.add_text(
-            plot, self._headings, x_offset="shift", text_align="align", text_font_style="bold"
-        )
+        self._headings = add_labels(plot, "sizes_headings", text_font_style="bold")
+        self._deadlines = empty_source(*Label._fields, "bottom", name="sizes_deadlines")
         dashes = {"color": theme.ABSORBED, "line_width": 2, "line_dash": "dashed"}
         plot.segment("x", "bottom", "x", "y", source=self._deadlines, **dashes)
         theme.add_text(
@@ -115,7 +109,7 @@ class Sizes(Card):
 
     @param.depends("sizes", "traces", watch=True)
     def draw(self) -> None:
-        sizes, by_size = self.sizes, self._by_size
+        by_size = self._by_size
         lines = [
             Line(trace.outcome, trace.times, trace.overlaps + zero, trace.outcome_time)
             for traces, zero in zip(by_size.values(), _ZEROS, strict=True)
@@ -126,14 +120,12 @@ class Sizes(Card):
         if not self.is_finished:  # or the axis would shrink and grow again at each change
             right = max(right, float(self._time.reset_end or 100))
         set_span(self._time, 0, right)
-        self._headings.data = {
-            "x": [0, right] * len(sizes),
-            "y": [zero + _HEADING for zero in _ZEROS for _ in range(2)],
-            "shift": [6, -6] * len(sizes),
-            "align": ["left", "right"] * len(sizes),
-            "text": [text for n in sizes for text in (f"N = {n:,}", _tally(by_size[n]))],
-            "colour": [theme.GREY, theme.SOLVED] * len(sizes),
-        }
+        headings = []
+        for (n, traces), zero in zip(by_size.items(), _ZEROS, strict=True):
+            y = zero + _HEADING
+            headings.append(Label(0, y, f"N = {n:,}"))
+            headings.append(Label(right, y, _tally(traces), theme.SOLVED, -6, "right"))
+        fill(self._headings, headings)
         self._draw_deadlines(by_size, right)
 
     def _draw_deadlines(self, by_size: Mapping[int, Sequence[Trace]], right: float) -> None:
@@ -143,21 +135,16 @@ class Sizes(Card):
             if traces and self.traces[n].is_finished and (deadline := deadline_of(traces))
         }
         has_room = max(times.values(), default=0) < 0.7 * right
-        self._deadlines.data = {
-            "shift": [6 if has_room else -6] * len(times),
-            "align": ["left" if has_room else "right"] * len(times),
-            "x": list(times.values()),
-            "bottom": [zero + _ROW_BOTTOM / 2 for zero in times],
-            "y": [zero + 0.9 for zero in times],
-            "text": ["deadline"] * len(times),
-            "colour": [theme.ABSORBED] * len(times),
-        }
+        side = (6, "left") if has_room else (-6, "right")
+        rows = [
+            (*Label(time, zero + 0.9, "deadline", theme.ABSORBED, *side), zero + _ROW_BOTTOM / 2)
+            for zero, time in times.items()
+        ]
+        fill(self._deadlines, rows)
 
     def words(self) -> Words:
-        return Words(
-            note=_KEY,
-            result=describe(self._by_size) if self.traces and self.is_finished else "",
-        )
+        is_over = self.traces and self.is_finished
+        return Words(note=_KEY, result=describe(self._by_size) if is_over else "")
 
     def rows(self) -> Rows:
         for snapshot in self.traces.values():

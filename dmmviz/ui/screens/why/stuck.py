@@ -4,19 +4,18 @@ from typing import ClassVar
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, Plot, Range1d
+from bokeh.models import Plot, Range1d
 
 from dmmviz.experiments.recordings.accuracy import compared, with_method
 from dmmviz.experiments.recordings.stuck import StuckRequest
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import OUR_CHANGES, TRIAL, Card, Words, without
-from dmmviz.ui.framework.cards.ranges import set_span
-from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows, rows_to_columns
+from dmmviz.ui.framework.cards.drawing import empty_source, fill, set_span
+from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.needs import Follows, NeedsEach
 from dmmviz.ui.screens.why.integrators import looks_of, methods_of, plain_setup
 
 _MOST_VARIABLES = 3000
-_BAR_KEYS = ("x", "mean", "low", "y", "text", "colour")
 
 
 class StuckVoltages(Card):
@@ -37,7 +36,7 @@ class StuckVoltages(Card):
     def build(self) -> Plot:
         ranges = {"x_range": Range1d(), "y_range": Range1d(0, 1)}
         plot = theme.new_figure(None, "Share of voltages stuck", name="stuck", **ranges)
-        self._bars = ColumnDataSource(rows_to_columns([], *_BAR_KEYS), name="stuck_bars")
+        self._bars = empty_source("x", "mean", "low", "y", "text", "colour", name="stuck_bars")
         plot.vbar("x", 0.6, "mean", source=self._bars, color="colour", fill_alpha=0.75)
         plot.segment("x", "low", "x", "y", source=self._bars, color="colour", line_width=3)
         theme.add_text(plot, self._bars, text_align="center", y_offset=-6)
@@ -59,7 +58,7 @@ class StuckVoltages(Card):
             text = f"{np.mean(shares):.0%}" if stuck.result.shares else "none absorbed"
             x, colour = list(self.looks).index(name), self.looks[name].colour
             bars.append((x, np.mean(shares), min(shares), max(shares), text, colour))
-        self._bars.data = rows_to_columns(bars, *_BAR_KEYS)
+        fill(self._bars, bars)
 
     def words(self) -> Words:
         return Words(

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh.core.properties import field
-from bokeh.models import ColumnDataSource, LegendItem
+from bokeh.models import LegendItem
 from numpy.typing import NDArray
 
 from dmmviz.machine.outcome import Outcome
 from dmmviz.plots import theme
+from dmmviz.ui.framework.cards.drawing import empty_source
 
 _COLOURS = {Outcome.SOLVED: theme.SOLVED, Outcome.ABSORBED: theme.ABSORBED}
 _MOST_POINTS = 150
@@ -29,9 +30,8 @@ def _thinned(values: NDArray[np.float64]) -> NDArray[np.float32]:
 
 class TraceLines:
     def __init__(self, plot: Any, name: str, *, marker_size: int, tips: dict[str, str]) -> None:
-        self._lines = ColumnDataSource(name=f"{name}_lines")
-        self._ends = ColumnDataSource(name=f"{name}_ends")
-        self.show([])
+        self._lines = empty_source("xs", "ys", "colour", name=f"{name}_lines")
+        self._ends = empty_source("t", "value", "colour", "marker", "label", name=f"{name}_ends")
         plot.multi_line("xs", "ys", source=self._lines, color="colour", line_width=1.5, alpha=0.6)
         look = {"color": "colour", "marker": "marker", "size": marker_size, "alpha": 0.8}
         ends = plot.scatter("t", "value", source=self._ends, **look)
