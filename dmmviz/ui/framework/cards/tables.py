@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from dmmviz.experiments.sweeps.point import Point
@@ -39,8 +39,3 @@ def point_rows(sweep: Sweep) -> Iterator[tuple[Point, dict[str, Any]]]:
     """Yield each point of a sweep with its row, which names all its settings."""
     for point, row in zip(sweep.points, sweep.rows(), strict=True):
         yield point, sweep.setup.columns() | row
-
-
-def rows_to_columns(rows: Sequence[Sequence[Any]], *keys: str) -> dict[str, Any]:
-    """Turn rows into the data of a Bokeh source, which needs every column even with no rows."""
-    return {key: [row[index] for row in rows] for index, key in enumerate(keys)}

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, LayoutDOM, LinearColorMapper, Plot, Range1d
+from bokeh.models import LayoutDOM, LinearColorMapper, Plot, Range1d
 from numpy.typing import NDArray
 
 from dmmviz.percolation.cluster import SHOWCASE, ClusterRequest, bond_numbers
 from dmmviz.percolation.cone import Bonds, bond_ends, bonds_to_apex, existing_bonds, site_position
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import Card, Words
-from dmmviz.ui.framework.cards.ranges import set_span
-from dmmviz.ui.framework.cards.tables import Rows, rows_to_columns
+from dmmviz.ui.framework.cards.drawing import empty_source, fill, set_span
+from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.needs import Follows, Needs
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.screens.percolation.lattice_controls import fine_p_slider, next_lattice_button
@@ -33,8 +33,11 @@ _BOND_LOOKS: dict[str, dict[str, Any]] = {
 _bond_numbers = lru_cache(maxsize=64)(bond_numbers)
 
 
-def _image(connected: NDArray[np.bool_]) -> dict[str, list[Any]]:
-    """Bin the sites into pixels, each as dark as the share of its sites that are connected."""
+def _image(connected: NDArray[np.bool_]) -> tuple[Any, float, float, float]:
+    """Bin the sites into pixels, each as dark as the share of its sites that are connected.
+
+    Return the image, its left edge, its width and its height.
+    """
     depth = len(connected) - 1
     levels, sites = np.nonzero(connected)
     halves = 2 * sites - levels  # twice the distance from the middle
@@ -46,16 +49,8 @@ def _image(connected: NDArray[np.bool_]) -> dict[str, list[Any]]:
     rows, columns = levels // tall, halves // wide
     height, width = rows.max() + 1, np.ptp(columns) + 1
     counts = np.bincount(rows * width + columns - columns.min(), minlength=height * width)
-    return {
-        "image": [(counts * _SHADES // full).astype(np.uint8).reshape(height, width)],
-        "x": [columns.min() * wide / 2],
-        "dw": [width * wide / 2],
-        "dh": [height * tall],
-    }
-
-
-def _no_image() -> dict[str, list[Any]]:
-    return rows_to_columns([], "image", "x", "dw", "dh")
+    image = (counts * _SHADES // full).astype(np.uint8).reshape(height, width)
+    return image, columns.min() * wide / 2, width * wide / 2, height * tall
 
 
 def _bonds_by_look(is_open: Bonds) -> dict[str, Bonds]:
@@ -86,18 +81,18 @@ class Cluster(Card):
         plot = theme.new_figure(
             None, "Level", name="cluster", x_range=self._across, y_range=self._down
         )
-        self._edges = ColumnDataSource({"x": [], "level": []})
+        self._edges = empty_source("x", "level")
         plot.patch("x", "level", source=self._edges, color=theme.GREY, fill_alpha=0.1, line_alpha=0)
-        self._pixels = ColumnDataSource(_no_image(), name="cluster_pixels")
+        self._pixels = empty_source("image", "x", "dw", "dh", name="cluster_pixels")
         shades = LinearColorMapper(palette=_PALETTE, low=-0.5, high=_SHADES + 0.5)
         plot.image(source=self._pixels, x="x", y=-0.5, dw="dw", dh="dh", color_mapper=shades)
 
         self._bonds, self._small_lattice = {}, []
         for kind, look in _BOND_LOOKS.items():
-            empty = rows_to_columns([], "x0", "y0", "x1", "y1")
-            source = self._bonds[kind] = ColumnDataSource(empty, name=f"cluster_{kind}_bonds")
+            source = empty_source("x0", "y0", "x1", "y1", name=f"cluster_{kind}_bonds")
+            self._bonds[kind] = source
             self._small_lattice.append(plot.segment("x0", "y0", "x1", "y1", source=source, **look))
-        self._sites = ColumnDataSource(rows_to_columns([], "x", "level", "colour", "size"))
+        self._sites = empty_source("x", "level", "colour", "size")
         sites = plot.scatter("x", "level", source=self._sites, color="colour", size="size")
         self._small_lattice.append(sites)
 
@@ -122,10 +117,10 @@ class Cluster(Card):
             renderer.visible = has_bonds
         if has_bonds:
             self._draw_bonds()
-        pixels = _no_image() if connected is None or has_bonds else _image(connected)
-        self._pixels.data = pixels
+        images = [] if connected is None or has_bonds else [_image(connected)]
+        fill(self._pixels, images)
         # The frame widens to hold the cluster.
-        ends = [end for x, dw in zip(pixels["x"], pixels["dw"], strict=True) for end in (x, x + dw)]
+        ends = [end for _, left, width, _ in images for end in (left, left + width)]
         least = _LEAST_WIDTH * depth if depth > _SINGLE_SITES else depth / 2 + 0.5
         reach = 1.04 * max([least, *map(abs, ends)])
         set_span(self._across, -reach, reach)

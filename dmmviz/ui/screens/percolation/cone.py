@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import param
-from bokeh.models import ColumnDataSource, Label, LayoutDOM, Plot, Range1d
+from bokeh.models import Label, LayoutDOM, Plot, Range1d
 
 from dmmviz.percolation.cone import (
     Bonds,
@@ -19,6 +19,7 @@ from dmmviz.percolation.cone import (
 from dmmviz.plots import theme
 from dmmviz.plots.words import counted
 from dmmviz.ui.framework.cards.card import Card, Words
+from dmmviz.ui.framework.cards.drawing import empty_source
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
 from dmmviz.ui.framework.state.needs import Follows
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
@@ -70,15 +71,13 @@ class Cone(OfCones):
         plot.extra_x_ranges["cone"], plot.extra_y_ranges["cone"] = self._ranges
         theme.add_legend(plot, ncols=3)
         self._bonds = {
-            kind: ColumnDataSource(
-                {key: [] for key in ("x0", "y0", "x1", "y1")}, name=f"bonds {kind}"
-            )
+            kind: empty_source("x0", "y0", "x1", "y1", name=f"bonds {kind}")
             for kind in _BOND_STYLES
         }
-        self._sites = ColumnDataSource({"x": [], "level": [], "paths": []})
-        self._starts = ColumnDataSource({"x": [], "level": []}, name="cone_starts")
-        self._dead_ends = ColumnDataSource({"x": [], "level": []})
-        self._path = ColumnDataSource({"x": [], "level": []}, name="cone_path")
+        self._sites = empty_source("x", "level", "paths")
+        self._starts = empty_source("x", "level", name="cone_starts")
+        self._dead_ends = empty_source("x", "level")
+        self._path = empty_source("x", "level", name="cone_path")
 
         look: dict[str, Any] = {"line_width": 15, "line_alpha": 0.4, "line_join": "round"}
         look |= {"color": theme.AMBER, "line_cap": "round"}

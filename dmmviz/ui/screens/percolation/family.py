@@ -1,17 +1,14 @@
 """What if D is large? The paper's r against p for several D, and a close-up against δ."""
 
-import math
 from functools import cache
 
 from bokeh.models import Plot, Range1d
 
-from dmmviz.fits.sigmoid import Floats
-from dmmviz.percolation.permeability import permeable_ratio
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import Card, Words
 from dmmviz.ui.framework.cards.series import Series, SeriesLayer
 from dmmviz.ui.framework.cards.tables import Rows, columns_to_rows
-from dmmviz.ui.screens.explore.ratio import sample_deltas
+from dmmviz.ui.screens.explore.ratio import model_curve
 
 _DIMENSIONS = (10, 30, 100, 300, 1000)
 _NOTE = (
@@ -19,13 +16,7 @@ _NOTE = (
     "p = e/D, where e = 2.718… It takes the cone to be about D levels deep. Each curve starts "
     "where the estimate holds."
 )
-
-
-@cache
-def _columns(D: int) -> dict[str, Floats]:
-    deltas = sample_deltas(D)
-    p = (math.e + deltas) / D
-    return {"p": p, "delta": deltas, "r": permeable_ratio(p, D)}
+_columns = cache(model_curve)
 
 
 def _series(across: str) -> list[Series]:

@@ -17,7 +17,7 @@ from dmmviz.plots.sizes import size_look
 from dmmviz.trials import heuristics
 from dmmviz.ui.framework.cards.card import Card, Words
 from dmmviz.ui.framework.cards.series import Dot, Series, SeriesLayer
-from dmmviz.ui.framework.cards.tables import Rows
+from dmmviz.ui.framework.cards.tables import Rows, point_rows
 from dmmviz.ui.framework.state.needs import Follows
 from dmmviz.ui.framework.state.stored import SHIPPED_ORIGIN
 from dmmviz.ui.screens.verdict.machine_test import ALPHA_R, MACHINE, machine_setup
@@ -80,11 +80,10 @@ class _FitCard(Card):
         )
         upper.xaxis.visible, lower.yaxis.ticker = False, [-0.05, 0, 0.05]
         lower.css_classes = ["misses"]
-        self._both = [upper, lower]
-        for plot in self._both:
+        for plot in (upper, lower):
             theme.style(plot, "width").update(toolbar_location=None, min_border_left=78)
             plot.toolbar.active_drag = None
-        return self._both
+        return [upper, lower]
 
     @param.depends("sweeps", watch=True)
     def draw(self) -> None:
@@ -97,7 +96,7 @@ class _FitCard(Card):
             misses.append(look._replace(dots=fit.misses()))
         self._shares.show(shares)
         self._misses.show(misses)
-        self.plots = self._both if fits else []
+        self.show_plots_if(fits)
 
     def verdict(self, misses: dict[str, float]) -> str:
         raise NotImplementedError
@@ -117,11 +116,11 @@ class _FitCard(Card):
 
     def rows(self) -> Rows:
         for sweep, curve in _fit_both(self.sweeps)[self.key]:
-            for point, row in zip(sweep.points, sweep.rows(), strict=True):
+            for point, row in point_rows(sweep):
                 if not point.is_censored:
                     fitted = float(curve(point.dt))
                     own = {"fitted": fitted, "miss": point.fraction - fitted}
-                    yield sweep.setup.columns() | row | own | {"source": "precomputed"}
+                    yield row | own | {"source": "precomputed"}
 
 
 class FormulaFit(_FitCard):

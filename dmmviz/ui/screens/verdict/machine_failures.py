@@ -19,7 +19,7 @@ from dmmviz.settings import round_to_digits
 from dmmviz.trials import heuristics
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.drawing import set_span
 from dmmviz.ui.framework.cards.series import Series, SeriesLayer
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.needs import Needs
@@ -69,7 +69,7 @@ class MachineFailures(MachineTest):
     key, title = "failures-machine", "When do trials fail?"
     depends_on = (*MachineTest.depends_on, "long_cap")
     controls = (*MachineTest.controls, "long_cap")
-    hints: ClassVar = {"long_cap": "Lower it slowly: does the deadline last?"}
+    hints: ClassVar = {**MachineTest.hints, "long_cap": "Lower it slowly: does the deadline last?"}
 
     @Needs
     def traces(self) -> TraceRequest | None:

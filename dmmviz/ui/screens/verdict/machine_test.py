@@ -4,8 +4,6 @@ import itertools
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from bokeh.models import LayoutDOM
-
 from dmmviz.experiments.recordings.watching import STARTS
 from dmmviz.experiments.sweeps.job import SweepRequest
 from dmmviz.experiments.sweeps.point import Point
@@ -17,7 +15,6 @@ from dmmviz.ui.framework.state.controls import CONTROLS, OF_A_SWEEP
 from dmmviz.ui.framework.state.needs import Follows, Needs
 from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.framework.state.typed_machine import PAPERS_CONSTANTS
-from dmmviz.ui.framework.widgets.factory import WidgetFactory
 
 ALPHA_R = 8.0
 INSTANCES = 8
@@ -52,6 +49,8 @@ class MachineTest(Card):
 
     depends_on: ClassVar[Sequence[str]] = ("n", *MACHINE, "seed")
     controls: ClassVar[Sequence[str]] = ("n", "integrator")
+    hints: ClassVar = {"n": f"These tests run from {SIZES.low:,} to {SIZES.high:,}."}
+    spans: ClassVar = {"n": SIZES[:2]}
 
     @Needs
     def own_sweep(self) -> SweepRequest | None:
@@ -62,12 +61,6 @@ class MachineTest(Card):
     def own_critical_dt(self) -> float | None:
         sweep = self.own_sweep
         return half_absorbed(sweep.result.sweep.points) if sweep and sweep.is_finished else None
-
-    def control(self, widgets: WidgetFactory, name: str) -> LayoutDOM:
-        if name == "n":
-            hint = f"These tests run from {SIZES.low:,} to {SIZES.high:,}."
-            return widgets.slider(name, span=SIZES[:2], hint=hint)
-        return super().control(widgets, name)
 
     def words_before_the_test(self) -> Words:
         if not self.own_sweep or self.own_critical_dt:

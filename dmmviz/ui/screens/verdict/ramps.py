@@ -11,7 +11,7 @@ from dmmviz.percolation.ring import LatticeRampRequest
 from dmmviz.plots import theme
 from dmmviz.trials import heuristics
 from dmmviz.ui.framework.cards.card import Card, Words
-from dmmviz.ui.framework.cards.ranges import set_span
+from dmmviz.ui.framework.cards.drawing import set_span
 from dmmviz.ui.framework.cards.series import Dot, Series, SeriesLayer
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.needs import Needs
