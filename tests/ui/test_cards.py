@@ -226,7 +226,7 @@ def test_the_second_command_repeats_the_plateau_whose_counts_are_its_own(dmmviz,
 
 def test_a_redraw_that_fails_is_reported_and_can_be_tried_again(open_view, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("dmmviz.ui.screens.why.load.describe", lambda traces: 1 / 0)
+        patch.setattr("dmmviz.ui.screens.why.load.describe", lambda *_: 1 / 0)
         view = open_view("screen=why&n=30")
     assert view.tab.tracker.status == "Something went wrong: division by zero."
     assert view.press("Run").settle().tab.tracker.status == "Done."

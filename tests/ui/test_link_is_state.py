@@ -113,9 +113,9 @@ def reopened(open_view, view):
 def stop_at_the_last_instance(view, gate, seed):
     """Start a sweep that nobody has run, and stop it when it has points, but not all its trials."""
     with gate.holding(seed, from_instance=39):
-        view.ask("visit", f"n=40&instances=40&starts=4&fit=1&seed={seed}&show=basin")
+        view.ask("visit", f"n=40&instances=40&starts=4&fit=1&seed={seed}&enlarge=basin")
         run_until(view.document, lambda: "±" in view.text(view.card("basin")))
-        return view.press("Stop").ask("enlarge", "").settle()
+        return view.press("Stop").settle()
 
 
 def machine_for(open_view, gate):
@@ -240,14 +240,22 @@ def test_the_comparison_sees_a_colour_that_depends_on_the_way_there(open_view):
     assert drawn(view)["basin"] != drawn(reopened(open_view, view))["basin"]
 
 
-def test_a_stopped_sweep_says_how_far_it_got_and_stays_stopped(open_view, gate):
+def test_a_stopped_sweep_says_how_far_it_got(open_view, gate):
     view = stop_at_the_last_instance(open_view(FIRST), gate, seed=699)
     words, table = view.text(view.card("basin")), view.frame("basin").query("source == 'live'")
     assert "Stopped before the end." in words and table.unfinished.all()
     assert f"{table.instances.max():.0f} formulas" in words and table.instances.max() < 40
-    assert view.ask("enlarge", "basin").settle().tab.tracker.state == "stopped"
     assert disagreements(view) == []
     assert "40 formulas" in view.press("Run").settle().text(view.card("basin"))
+
+
+def test_stopped_work_stays_so_when_a_plot_is_enlarged_and_left(open_view, gate):
+    with gate.holding(seed=698):
+        view = open_view(f"{FIRST}&seed=698", settle=False)
+        run_until(view.document, lambda: view.tab.tracker.can_stop)
+        view.press("Stop")
+        states = [view.ask("enlarge", plot).tab.tracker.state for plot in ("basin", "")]
+    assert states == ["stopped", "stopped"]
 
 
 def overwrite_column(card):
