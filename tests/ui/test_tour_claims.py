@@ -168,7 +168,7 @@ def test_step_size(step):
 
 
 def test_step_lattice(step):
-    view = step("lattice", "By p = 0.65 this cluster gets through")
+    view = step("lattice", "by p = 0.65 this cluster gets through")
     assert view.model("cluster_closed_bonds").data["x0"].size > 0
     assert table(view).connected.iloc[-1] == 0 < table(view.set(p=0.65)).connected.iloc[-1]
 
@@ -253,7 +253,7 @@ def test_step_model(step):
     assert 2.5 < 0.004 * 640 < 3 and (1 - np.e / 640) ** 640 < 0.1  # few sites lack a route
     assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
     dots = dict(view.model("ratio_points").data)
-    assert dots["x"] == pytest.approx(view.model("basin_points").data["x"])
+    assert dots["x"] == pytest.approx([point.dt for point in dmmviz.sweep(300).points])
 
     def at_dots():
         curve = pd.DataFrame(view.model("ratio_curve").data).dropna().sort_values("x")
