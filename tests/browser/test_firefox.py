@@ -48,7 +48,7 @@ def draws_and_follows_a_click(firefox, address):
     until("return document.body.classList.contains('ready')")
     until(f"{LABELS}.includes('Euler, N = 50')")
     until(RK4).click()
-    until(f"{LABELS}.includes('RK4, N = 50')")
+    until(f"{LABELS}.some((label) => label.startsWith('RK4, N = 50'))")
     until(IS_PAINTED)
 
 

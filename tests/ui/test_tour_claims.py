@@ -253,7 +253,7 @@ def test_step_model(step):
     assert 2.5 < 0.004 * 640 < 3 and (1 - np.e / 640) ** 640 < 0.1  # few sites lack a route
     assert table(view).fitted_D[0] == pytest.approx(640, abs=10)
     dots = dict(view.model("ratio_points").data)
-    assert dots["x"] == pytest.approx([point.dt for point in dmmviz.sweep(300).points])
+    assert dots["x"] == pytest.approx(table(step("transition")).dt.tolist())
 
     def at_dots():
         curve = pd.DataFrame(view.model("ratio_curve").data).dropna().sort_values("x")
