@@ -57,6 +57,10 @@ def test_explore_moves_over_the_shipped_trials(whole, open_tab):
     tab.sees("dmmviz serve")
 
 
+def test_the_whole_handout_is_small_enough_to_mail(whole):
+    assert whole.stat().st_size < 5_000_000
+
+
 def test_every_step_and_figure_opens_on_a_phone(whole, open_tab):
     tab = open_tab(whole, width=390)
     tab.button("New here? Take the tour").click()
