@@ -114,7 +114,7 @@ def stop_at_the_last_instance(view, gate, seed):
     """Start a sweep that nobody has run, and stop it when it has points, but not all its trials."""
     with gate.holding(seed, from_instance=39):
         view.ask("visit", f"n=40&instances=40&starts=4&fit=1&seed={seed}&enlarge=basin")
-        run_until(view.document, lambda: "±" in view.text(view.card("basin")))
+        run_until(view.document, lambda: "Δtc =" in view.text(view.card("basin")))
         return view.press("Stop").settle()
 
 
