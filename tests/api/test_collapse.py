@@ -274,8 +274,9 @@ def test_sweeps_over_another_setting_collapse_over_it(sweeps):
 
     moved = list(map(over_zeta, sweeps))
     assert agree(collapse(moved, over="zeta"), collapse(sweeps))
+    assert collapse(moved).over == "zeta" and agree(collapse(moved), collapse(sweeps))
     with pytest.raises(ValueError, match="pass over='zeta'"):
-        collapse(moved)
+        collapse(moved, over="dt")
 
 
 @pytest.mark.parametrize(
@@ -304,7 +305,7 @@ def test_a_bad_table_gets_a_message_that_names_the_cause(counts, spoil, message)
         collapse(spoil(counts))
 
 
-@pytest.mark.parametrize("over", ["n", "p", "reach", 3, None])
+@pytest.mark.parametrize("over", ["n", "p", "reach", 3, ""])
 def test_a_bad_over_is_named(sweeps, over):
     with pytest.raises(ValueError, match=r"^over "):
         collapse(sweeps, over)
@@ -329,11 +330,3 @@ def test_the_printed_figure_keeps_dollars_its_curve_on_top_and_true_type(sweeps,
     hv.save(figure, tmp_path / "collapse.pdf", backend="matplotlib")
     printed = (tmp_path / "collapse.pdf").read_bytes()
     assert b"/FontFile2" in printed and b"/Type3" not in printed
-
-
-def test_sweeps_say_what_they_swept():
-    lean = {"dt": 0.7, "over": "start_overlap", "values": [-0.5, 0, 0.3, 0.6, 0.8, 1]}
-    sweeps = [dmmviz.sweep(n, **lean, instances=6, starts=4) for n in (40, 60, 90)]
-    result = collapse(sweeps, threshold=0.3, exponent=0.3)
-    assert result.over == "start_overlap"
-    assert result.misfit == collapse(sweeps, "start_overlap", threshold=0.3, exponent=0.3).misfit

@@ -122,6 +122,7 @@ def _program(definitions: Definitions, constants: tuple[str, ...]) -> Program:
         outputs = i["push"], j["push"], k["push"], i["short_rate"], i["long_rate"]
         return program_of(constants, outputs)
     except NotAllowedError as error:
+        error.__traceback__ = None  # 500 calls deep, and Dask's tblib would pickle them all
         longest = max(order, key=lambda definition: len(str(definition.value.span)))
         message = f"The text {error}. What push uses counts once for each of the three literals."
         raise longest.span.error(message) from None
