@@ -9,6 +9,9 @@
   const endsPart = (index) => tour().questions[index] != tour().questions[index + 1]
   const visit = (step) => dmmviz.ask("visit", `${new URLSearchParams({ tour: step })}`)
 
+  const answer = () => element("tour-outcome").closest("details")
+  const awaitsVerdict = () => endsPart(position()) && !tour().questions[position()] && !answer().open
+
   const stepsOf = (question) => {
     const { steps, titles, questions } = tour()
     return steps.map((name, index) => ({ name, title: titles[index] })).filter((_, index) => questions[index] == question)
@@ -34,11 +37,11 @@
     const focused = document.activeElement
     element("tour-more").hidden = !endsPart(index) || !questions.some(Boolean)
     if (focused.matches("#tour-more[hidden], #tour-back:disabled")) element("tour-next").focus()
-    element("tour-next").textContent = endsPart(index) ? "Finish" : "Next"
+    document.documentElement.classList.toggle("main-step", !questions[index])
     if (step == shownStep) return
     wantsFocus = shownStep == ""
     shownStep = step
-    element("tour-outcome").parentElement.removeAttribute("open")
+    answer().open = false
     dmmviz.showTourFindings()
     scrollTo(0, 0)
   }
@@ -46,7 +49,9 @@
   // The cards keep their findings back until the student has moved a control, or opens the answer.
   dmmviz.showTourFindings = () => {
     const hasMoved = [...new URLSearchParams(dmmviz.model("page").query)].length > 1
-    document.documentElement.classList.toggle("untried", !hasMoved && !element("tour-outcome").closest("details").open)
+    document.documentElement.classList.toggle("untried", !hasMoved && !answer().open)
+    const isLast = endsPart(tour().steps.indexOf(tour().step))
+    element("tour-next").textContent = awaitsVerdict() ? "Show the verdict" : isLast ? "Finish" : "Next"
   }
 
   dmmviz.showTourContents = () => {
@@ -74,7 +79,11 @@
   }
 
   dmmviz.closeTour = () => dmmviz.takeExit() || dmmviz.ask("visit", "")
-  dmmviz.goOnInTour = () => (endsPart(position()) ? dmmviz.closeTour() : dmmviz.moveInTour(1))
+  dmmviz.goOnInTour = () => {
+    if (awaitsVerdict()) answer().open = true
+    else if (endsPart(position())) dmmviz.closeTour()
+    else dmmviz.moveInTour(1)
+  }
 
   dmmviz.revealAnswer = (answer) => {
     dmmviz.showTourFindings()

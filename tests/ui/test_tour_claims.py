@@ -73,9 +73,9 @@ def outcome_of_picture(view):
 
 
 def test_step_picture(step):
-    view = step("picture", "2,304 unknowns", "Euler's", "still appears at 0.3. At 0.35 orange")
+    view = step("picture", "2,304 unknowns", "to 0.4", "Orange spreads")
     assert view.frame("picture_overlap")[["n", "integrator"]].values[0].tolist() == [2304, "euler"]
-    outcomes = [outcome_of_picture(view.set(dt=dt)) for dt in (view.settings.dt, 0.3, 0.35)]
+    outcomes = [outcome_of_picture(view.set(dt=dt)) for dt in (view.settings.dt, 0.3, 0.4)]
     assert outcomes == ["solved", "solved", "absorbed"]
     assert (view.frame("picture").filter(like="t=").iloc[:, -1] == "thrown").mean() > 0.9
 
@@ -101,12 +101,10 @@ def test_step_puzzle(step):
 
 
 def test_step_machine(step):
-    view = step("machine", "Clause 5 stays false until its memory is the largest", "Δt = 2")
+    view = step("machine", "Clause 5 stays false until its memory is the largest")
     run = run_puzzle(view.settings.puzzle_dt)
     assert table(view).false_clauses.iloc[-1] == 0 and run.long_memories[-1].argmax() == 4
     assert (~run.true_clauses).any(axis=0).sum() >= 3  # they take turns
-    assert table(view.set(puzzle_dt=2)).false_clauses.min() > 0
-    assert np.abs(np.diff(run_puzzle(2).voltages[-10:], axis=0)).max(axis=1).min() == 2
 
 
 def test_step_lift_off(step):
@@ -129,8 +127,7 @@ def test_step_plateau(step):
 
 
 def test_step_transition(step):
-    view = step("transition", "400 trials", "300 to 3,000", "steeper", "from 0.42 to about 0.31")
-    assert set(table(view).trials) == {400}
+    view = step("transition", "300 to 3,000", "from 0.42 to about 0.31")
     fits = table(view.set(n=3000)).groupby("n").last()
     assert fits.dt_c.tolist() == pytest.approx([0.42, 0.31], abs=0.005)
     assert fits.steepness[3000] > fits.steepness[300]
@@ -141,9 +138,10 @@ def test_the_transition_step_draws_the_first_curve_although_it_was_never_finishe
 
 
 def test_step_what_breaks(step):
-    view = step("what-breaks", "near t = 95", "At 0.6", "comes at t = 42", "At 0.2 every trial")
+    view = step("what-breaks", "a load of 10 to 12", "to 0.6", "from near t = 95 to t = 42")
     for dt, deadline in (view.settings.dt, 95), (0.6, 42):
         assert round(number(view.set(dt=dt), "before t = #")) == deadline
+        assert 10 <= round(number(view, "a load of #")) <= 12
         orange = (view.frame("picture").filter(like="t=") == "thrown").mean()
         turns = float(orange.index[orange > 0.5][0].removeprefix("t="))
         assert turns == pytest.approx(deadline, rel=0.05)
@@ -152,7 +150,7 @@ def test_step_what_breaks(step):
 
 
 def test_step_size(step):
-    view = step("size", "wanders less", "At 0.3 all trials solve at N = 100, but few at N = 10,000")
+    view = step("size", "wanders less", "to 0.3", "The largest", "the same deadline")
     small_steps = table(view)
     wandering = small_steps.query("5 < time < 10").overlap.abs().groupby(small_steps.n).median()
     times = small_steps.groupby(["n", "instance", "start"]).time.last()
@@ -168,13 +166,13 @@ def test_step_size(step):
 
 
 def test_step_lattice(step):
-    view = step("lattice", "by p = 0.65 this cluster gets through")
+    view = step("lattice", "By p = 0.65 this cluster gets through")
     assert view.model("cluster_closed_bonds").data["x0"].size > 0
     assert table(view).connected.iloc[-1] == 0 < table(view.set(p=0.65)).connected.iloc[-1]
 
 
 def test_step_cluster(step):
-    view = step("cluster", "1,000 levels", "threshold is p = 0.645", "ten times deeper")
+    view = step("cluster", "1,000 levels", "threshold is p = 0.645", "at every level")
     findings = {0.6: "They die out", 0.645: "at every depth", 0.7: "Some grow for ever"}
     alive = {}
     for p, finding in findings.items():
@@ -194,7 +192,7 @@ def test_step_cone(step):
 
 
 def test_step_verdict(step):
-    view = step("verdict", "N = 1,000", "trials fail all at once", "the rest have solved")
+    view = step("verdict", "do so all at once", "the rest have solved")
     alive = view.frame("failures-lattice").set_index("level").share_alive
     assert (np.diff(alive[[1, 10, 100, 1000]]) < -0.1).all()
     for n in 300, 1000:

@@ -97,7 +97,7 @@ def test_explore_links_to_the_verdict(open_view):
 @pytest.mark.parametrize(
     ("cap", "finding", "says"),
     [
-        ("", "All at one deadline", "while its memory may grow freely"),
+        ("", "All at one deadline", "as long as its memory may grow freely"),
         ("&long_cap=100", "All at one deadline", "with this cap the machine has a typical time"),
         ("&long_cap=25", "Between t =", "stays open"),
         ("&long_cap=10", "None is absorbed", "has no deadline"),

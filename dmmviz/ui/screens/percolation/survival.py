@@ -126,7 +126,9 @@ class Survivors(Card):
             [
                 _OWN._replace(curves=[([], [])]),  # for the legend
                 Series("other p", theme.GREY, curves=others, width=1, alpha=0.5),
-                Series("the known law at the threshold", theme.PURPLE, curves=law, dash="dashed"),
+                Series(
+                    "the known power law at the threshold", theme.PURPLE, curves=law, dash="dashed"
+                ),
             ]
         )
 

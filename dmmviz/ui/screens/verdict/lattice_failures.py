@@ -23,14 +23,14 @@ def describe(survival: Survival) -> Words:
     if late <= _WIDE * early:
         return Words(f"Between levels {early} and {late}", note)
     result = (
-        f"Percolation has no typical time of failure: half of the deaths come by level {half}, "
-        f"but a tenth after level {late}."
+        f"Percolation has no typical time of failure: of the clusters that die here, half do "
+        f"so by level {half}, but a tenth after level {late}."
     )
     return Words("At every depth", note, result=result)
 
 
 class LatticeFailures(Card):
-    key, title = "failures-lattice", "When do clusters die?"
+    key, title = "failures-lattice", "When do percolation's clusters die?"
     activity = "Growing clusters"
 
     @Needs

@@ -49,7 +49,7 @@ def _judge(traces: Sequence[Trace], setup: Setup) -> tuple[str, str]:
     if deadline := deadline_of(traces):
         verdict = f"Unlike percolation, {machine} has a typical time of failure"
         if not (cap or setup.machine.is_users):
-            verdict += ", while its memory may grow freely"
+            verdict += ", as long as its memory may grow freely"
         return f"All at one deadline, t = {deadline}", f"{verdict}."
     if not onsets:
         verdict = f"Here {machine} has no deadline, and no failures to compare with percolation's."
@@ -66,7 +66,7 @@ def _judge(traces: Sequence[Trace], setup: Setup) -> tuple[str, str]:
 
 
 class MachineFailures(MachineTest):
-    key, title = "failures-machine", "When do trials fail?"
+    key, title = "failures-machine", "When do the machine's trials fail?"
     depends_on = (*MachineTest.depends_on, "long_cap")
     controls = (*MachineTest.controls, "long_cap")
     hints: ClassVar = {**MachineTest.hints, "long_cap": "Lower it slowly: does the deadline last?"}
@@ -113,7 +113,7 @@ class MachineFailures(MachineTest):
             return self.words_before_the_test()
         setup = self.traces.request.setup
         finding, verdict = _judge(self._ended, setup)
-        step = "Δt is the critical step"
+        step = "Δt is near the critical step"
         if self.own_sweep:
             step = "Δt is where half were absorbed in this machine's sweep"
         swept = self.own_sweep.request.setup if self.own_sweep else setup.without_changes()
