@@ -166,13 +166,13 @@ def test_step_size(step):
 
 
 def test_step_lattice(step):
-    view = step("lattice", "By p = 0.65 this cluster gets through")
+    view = step("lattice", "to 0.65", "The cluster gets through")
     assert view.model("cluster_closed_bonds").data["x0"].size > 0
     assert table(view).connected.iloc[-1] == 0 < table(view.set(p=0.65)).connected.iloc[-1]
 
 
 def test_step_cluster(step):
-    view = step("cluster", "1,000 levels", "threshold is p = 0.645", "at every level")
+    view = step("cluster", "1,000 levels", "0.645, the threshold", "at every level")
     findings = {0.6: "They die out", 0.645: "at every depth", 0.7: "Some grow for ever"}
     alive = {}
     for p, finding in findings.items():

@@ -96,7 +96,7 @@ class Cluster(Card):
         sites = plot.scatter("x", "level", source=self._sites, color="colour", size="size")
         self._small_lattice.append(sites)
 
-        plot.scatter([0], [0], marker="star", size=18, color=theme.GREEN)
+        plot.scatter([0], [0], size=13, color=theme.GREEN)
         words = {"text_color": theme.GREY, "text_font_size": "13px", "text_baseline": "middle"}
         plot.text([0], [0], ["the tip"], x_offset=20, **words)
         plot.xaxis.visible = plot.grid.visible = False

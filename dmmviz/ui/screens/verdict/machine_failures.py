@@ -19,7 +19,7 @@ from dmmviz.settings import round_to_digits
 from dmmviz.trials import heuristics
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.drawing import set_span
+from dmmviz.ui.framework.cards.drawing import Label, add_labels, fill, set_span
 from dmmviz.ui.framework.cards.series import Series, SeriesLayer
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.needs import Needs
@@ -86,6 +86,7 @@ class MachineFailures(MachineTest):
         plot = survival_figure("Time t", self.key)
         self._time = plot.x_range
         self._series = SeriesLayer(plot, self.key, legend=None)
+        self._tail = add_labels(plot, y_offset=-6)
         theme.add_hover(plot, [self._series.curves], {"t": "$snap_x{0.0}", "share": "$snap_y"})
         return theme.style(plot)
 
@@ -96,7 +97,7 @@ class MachineFailures(MachineTest):
 
     @param.depends("traces", watch=True)
     def draw(self) -> None:
-        traces, curves, end = self._ended, [], float(DEPTH)
+        traces, curves, labels, end = self._ended, [], [], float(DEPTH)
         if traces:
             onsets = _onsets(traces)
             end = max([end, *onsets])
@@ -105,6 +106,9 @@ class MachineFailures(MachineTest):
             last = max([min([end, *stops]), *onsets])
             shares = on_log_axis(1 - np.arange(len(onsets) + 1) / len(traces))
             curves.append(([1, *np.repeat(onsets, 2), last], np.repeat(shares, 2)))
+            if onsets and not stops and len(onsets) < len(traces):
+                labels.append(Label(last, shares[-1], "these\nsolved", theme.SOLVED, 0, "right"))
+        fill(self._tail, labels)
         set_span(self._time, 1, 1.15 * end)
         self._series.show([Series(colour=theme.BLUE, curves=curves, width=4)])
 
