@@ -39,7 +39,7 @@ def test_the_figures_outlast_a_reload_and_give_the_page_back(server, open_tab):
 def test_quick_presses_of_back_after_a_reload_end_on_the_right_step(server, open_tab):
     tab = open_tab(server, "tour=picture")
     count = tab.page.locator("#tour-count")
-    for step in ("machine", "transition", "what-breaks", "size"):
+    for step in ("transition", "what-breaks", "size", "lattice"):
         tab.button("Next").click()
         is_at(tab, f"tour={step}")
     # The first press comes before the page has connected, and no press waits for an answer.
@@ -50,7 +50,7 @@ def test_quick_presses_of_back_after_a_reload_end_on_the_right_step(server, open
         await new Promise((done) => ((onpopstate = done), history.back()))
     }""")
     expect(count).to_contain_text("Step 2 of")
-    tab.sees("How does the machine solve it?")
+    tab.sees("Where does it stop solving?")
     for step in (3, 4, 5):
         tab.page.go_forward()
         expect(count).to_contain_text(f"Step {step} of")

@@ -1,5 +1,6 @@
 import codecs
 import gzip
+import re
 import signal
 
 import pytest
@@ -52,8 +53,8 @@ def test_uploads_are_used_limited_private_and_shown_as_text(host, open_tab):
     tab.sees("no clauses are false")
     assert tab.page.locator("img[src=x]").count() == 0
 
-    tab.until(lambda: "upload=1" in tab.page.url)
-    other = open_tab(host, SMALL + "&upload=1")
+    tab.until(lambda: "upload=" in tab.page.url)
+    other = open_tab(host, f"{SMALL}&{re.search(r'upload=[0-9]+', tab.page.url)[0]}")
     other.sees("A link cannot hold an uploaded formula")
     other.reaches("done")
     assert set(other.column("basin_points", "label")) == {"Euler, N = 50"}

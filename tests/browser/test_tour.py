@@ -18,7 +18,7 @@ def test_back_and_forward_move_between_screens_and_steps(server, open_tab):
     tab.until(lambda: tab.page.url.endswith("?tour=picture"))
     expect(tab.page.get_by_role("slider", name="Time step Δt")).to_be_focused()
     tab.button("Next").click()
-    tab.until(lambda: tab.page.url.endswith("?tour=machine"))
+    tab.until(lambda: tab.page.url.endswith("?tour=transition"))
     tab.page.go_back()
     expect(heading).to_have_text("Break the machine")
     tab.page.go_back()
@@ -28,7 +28,7 @@ def test_back_and_forward_move_between_screens_and_steps(server, open_tab):
     expect(tab.entry("Variables N")).to_have_value("44")
     for _ in range(3):
         tab.page.go_forward()
-    expect(heading).to_have_text("How it works")
+    expect(heading).to_have_text("Many trials")
 
 
 def test_a_term_explains_itself_on_hover_focus_and_tap(server, browser):
@@ -70,7 +70,7 @@ def test_a_card_keeps_its_finding_until_the_student_has_tried(server, open_tab):
     tab = open_tab(server, "tour=lattice")
     finding, answer = tab.page.locator(".finding"), tab.page.get_by_text("What you should see")
     expect(finding).to_contain_text("It ends")
-    expect(tab.page.locator("#tour-progress .reached")).to_have_count(6)
+    expect(tab.page.locator("#tour-progress .reached")).to_have_count(5)
     expect(finding).to_be_hidden()
     answer.click()
     expect(finding).to_be_visible()

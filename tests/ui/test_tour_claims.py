@@ -61,7 +61,7 @@ def test_the_tour_is_short():
 
 @pytest.mark.parametrize(
     "term",
-    ["voltage", "memory", "trial", "absorbed", "load", "overlap", "bond", "cluster", "threshold"],
+    ["memory", "trial", "absorbed", "load", "overlap", "bond", "cluster", "threshold"],
 )
 def test_a_word_is_taught_in_a_story_before_it_is_used(term):
     first = next(lesson for lesson in LESSONS.values() if term in text_of(lesson))
@@ -101,7 +101,7 @@ def test_step_puzzle(step):
 
 
 def test_step_machine(step):
-    view = step("machine", "Clause 5 stays false until its memory is the largest")
+    view = step("machine", "stays so until its memory is the largest")
     run = run_puzzle(view.settings.puzzle_dt)
     assert table(view).false_clauses.iloc[-1] == 0 and run.long_memories[-1].argmax() == 4
     assert (~run.true_clauses).any(axis=0).sum() >= 3  # they take turns
@@ -150,7 +150,7 @@ def test_step_what_breaks(step):
 
 
 def test_step_size(step):
-    view = step("size", "wanders less", "to 0.3", "The largest", "the same deadline")
+    view = step("size", "wanders less", "to 0.3", "The largest", "the same deadline", "rise sooner")
     small_steps = table(view)
     wandering = small_steps.query("5 < time < 10").overlap.abs().groupby(small_steps.n).median()
     times = small_steps.groupby(["n", "instance", "start"]).time.last()
@@ -172,7 +172,7 @@ def test_step_lattice(step):
 
 
 def test_step_cluster(step):
-    view = step("cluster", "1,000 levels", "0.645, the threshold", "at every level")
+    view = step("cluster", "1,000 levels", "0.645, the threshold", "ten times deeper")
     findings = {0.6: "They die out", 0.645: "at every depth", 0.7: "Some grow for ever"}
     alive = {}
     for p, finding in findings.items():
