@@ -39,6 +39,16 @@ def open_without_notice(open_tab, server, query):
     return tab
 
 
+def with_corrected_outcomes(table, new):
+    """Read a released table. A run that it called out of steps may now be seen to be absorbed."""
+    old = pd.read_csv(io.StringIO(table))
+    if "outcome" in old:
+        corrected = old.replace({"outcome": {"out of steps": "absorbed"}})
+        is_missing = [bool(missing_rows(old.iloc[[row]], new)) for row in range(len(old))]
+        old.loc[is_missing, "outcome"] = corrected.outcome
+    return old
+
+
 @pytest.mark.parametrize("query", VIEWS, ids=lambda query: next(iter(VIEWS[query])))
 def test_a_released_view_opens_and_its_cards_hold_their_data(server, open_tab, query):
     open_without_notice(open_tab, server, query)
@@ -48,7 +58,7 @@ def test_a_released_view_opens_and_its_cards_hold_their_data(server, open_tab, q
         new = pd.read_csv(io.BytesIO(tab.table(card)))
         assert len(new) > 3
         if table:
-            assert missing_rows(pd.read_csv(io.StringIO(table)), new) == [], card
+            assert missing_rows(with_corrected_outcomes(table, new), new) == [], card
     assert tab.page.locator(".notice").count() == 0
 
 

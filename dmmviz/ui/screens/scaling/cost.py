@@ -16,7 +16,7 @@ from dmmviz.ui.screens.scaling.power_laws import ABOUT_SLOPES, PowerLawCard, law
 from dmmviz.ui.screens.scaling.selection import Selection
 from dmmviz.ui.screens.scaling.winner import name_the_winner
 
-_PROTOCOL = "0.6 times the Δt at which the fitted sigmoid reaches 95%"
+_PROTOCOL = "0.6 times the sigmoid's Δt for 95%"
 _NOT_UNDER_A_REACH = (
     "Live sizes count no steps under a reach. Δt is then only the largest step, and the paper's "
     "way of choosing it is for a constant one."

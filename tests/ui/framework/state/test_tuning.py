@@ -17,7 +17,7 @@ names = [s.screen_class for screen in views.SCREENS.values() for s in screen.sec
 for kind in 2 * [pkgutil.resolve_name(f"dmmviz.ui.screens.{n}") for n in dict.fromkeys(names)]:
     document = Document()
     screen = kind(WidgetFactory(tab.Tab(host.default_host(), document)))
-    document.add_root(screen.controls)
+    document.add_root(screen.sidebar)
     document.add_root(screen.view)
     screen.view.tags.append("a change in place, which no other model may see")
     print(hashlib.sha256(serialize_json(document.to_json(deferred=False)).encode()).hexdigest())
