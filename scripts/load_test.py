@@ -37,7 +37,7 @@ const timer = setInterval(() => {
   readyAt ??= performance.getEntriesByName("dmmviz-ready")[0].startTime
   const has = (name) => Bokeh.documents[0].get_model_by_name(name)?.data.ys.length > 0
   const now = (performance.now() - readyAt) / 1000
-  if (["plateau_curves", "plateau_family", "survival_others"].some(has)) seen.first ??= now
+  if (["plateau_curves", "plateau_family", "survival_curves"].some(has)) seen.first ??= now
   if (has("basin_curves")) seen.fit ??= now
   if (seen.first && seen.fit) clearInterval(timer)
 }, 20)"""
