@@ -184,15 +184,20 @@ class JobTracker(param.Parameterized):
             if has_ended := job.ended.is_set():
                 del self._one_offs[purpose]
             react(has_ended)
-        if self._start_at is not None and time.monotonic() >= self._start_at:
+        before = [slot.snapshot for slot in self._wanted]
+        is_due = self._start_at is not None and time.monotonic() >= self._start_at
+        if is_due:
             self._start()
         ended = [s for s in self._wanted if s.is_following and s.job and s.read(s.job)]
         for slot in ended:
             self._release(slot)
-        if not ended:
-            self._update()
-        elif self._ask():  # one result may call for more work, as step counts follow sweeps
-            self._start()
+        if ended:
+            if self._ask():  # one result may call for more work, as step counts follow sweeps
+                self._start()
+        elif is_due or any(
+            s.snapshot is not old for s, old in zip(self._wanted, before, strict=True)
+        ):
+            self._update()  # on a busy server, most ticks bring nothing new
         self._report()
         return self._is_busy or bool(self._one_offs)
 
