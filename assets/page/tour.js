@@ -101,6 +101,7 @@
 
   // Once the opening step's picture and controls are in place.
   dmmviz.focusTourAction = (views) => {
+    if (document.activeElement.closest("#tour-end, dialog")) wantsFocus = false // the student was quicker
     if (!wantsFocus) return
     const action = views.map((view) => firstAction(view.shadow_el)).find(Boolean)
     action?.focus({ preventScroll: true })

@@ -96,11 +96,14 @@ def test_the_tour_plays_and_has_the_live_pages_numbers(whole, server, open_tab):
     tab.sees("Clauses 9 and 10 are false.")
     tab.button("Contents").click()
     tab.button("Break the machine").click()
-    tab.sees("It solves the formula at t = 58.6")
+    note = tab.card("picture_overlap").locator(".note")  # a main step keeps it out of sight
+    expect(note).to_contain_text("It solves the formula at t = 58.6")
     tab.type("Time step Δt", 0.6)
-    tab.sees("it is stuck")
+    expect(note).to_contain_text("it is stuck")
     tab.button("Play").click()
     tab.button("Next").click()  # while it plays, which must raise nothing
+    tab.sees("Many trials")
+    tab = open_tab(whole, "tour=machine")
     tab.sees("How does the machine solve it?")
     tab.button("Play").click()
     tab.sees("Step 29")

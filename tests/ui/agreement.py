@@ -30,8 +30,12 @@ def _caption_faults(view, card, table):
     for column, pattern in _NAMED.items():
         named = re.search(pattern, settings)
         number = named and float(named[1].replace(",", ""))
-        if named and column in own and not np.isclose(number, own[column].max(), 1e-9, 0):
-            yield f"the caption has {named[0]}, but the CSV's {column} is {own[column].max()}"
+        if not named or column not in own:
+            continue
+        value = own[column].max()
+        printed = float(f"{value:.7g}") if column == "alpha_r" else value  # a caption has 7 digits
+        if not np.isclose(number, printed, 1e-9, 0):
+            yield f"the caption has {named[0]}, but the CSV's {column} is {value}"
     ran = re.search(_NAMED["n"], settings)
     is_other = ran and "n" in card.controls and ran[1] != f"{view.settings.n:,}"
     if is_other and f"to N = {view.settings.n:,}" not in caption:

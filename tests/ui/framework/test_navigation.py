@@ -14,7 +14,7 @@ from dmmviz.ui.framework.shell.lessons import (
 )
 from dmmviz.ui.framework.state.settings import Upload
 
-STEP = (TOUR / "more" / "5-plateau.md").read_text()
+STEP = (TOUR / "more" / "6-plateau.md").read_text()
 
 
 def test_folded_sections_get_tabs_after_more_or_while_in_view(open_view):
