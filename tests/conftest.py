@@ -5,11 +5,15 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from hypothesis.internal.conjecture import providers
 
 from .gate import Gate
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# Hypothesis would also draw the numbers and strings in whichever of our modules are imported, so a
+# test's cases would depend on the tests before it. It has no option for this.
+providers._get_local_constants = providers.Constants
 
 
 @pytest.fixture(scope="session")

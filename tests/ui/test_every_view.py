@@ -39,6 +39,7 @@ CHOSEN_BY_VIEW = {
 HIGHEST = {"n": 120, "race": 40, "sizes": 60, "instances": 4, "starts": 4, "max_steps": 600}
 ALWAYS_DRAWN = ("n", "instances", "starts", "max_steps")
 TEXTS = {"rule": "rules", "tableau": "tableaux"}
+NO_SOLUTION = "“Start overlap m₀” must be 0 for a formula with no known solution"
 EXAMPLES = int(os.environ.get("DMMVIZ_EXAMPLES", 2))
 
 
@@ -151,7 +152,9 @@ def check(view):
     text = " ".join([view.text(), *words_on_plots(view.document)])
     assert view.dashboard.screen and "went wrong" not in text, view.tab.tracker.status
     assert not re.findall(r".{0,40}\b(?:nan|NaN|inf|None(?! [a-z]))\b", text)
-    assert view.tab.tracker.state == "done" or "This server allows" in view.tab.tracker.status
+    status = view.tab.tracker.status
+    is_refused = view.settings.upload and view.settings.start_overlap and NO_SOLUTION in status
+    assert view.tab.tracker.state == "done" or "This server allows" in status or is_refused
     for source in view.document.select({"type": ColumnDataSource}):
         assert min(source.data.get("t", ()), default=0) >= 0
     assert disagreements(view) == []
@@ -194,3 +197,12 @@ def test_a_formula_that_most_trials_always_solve_has_no_transition(open_view):
     view.settings.upload = upload_of([[1, 2, 3], [-1, 2, 4], [-2, 3, 5], [1, -4, -5], [-3, 4, 5]])
     check(view.settle())
     assert "Δtc" not in view.text(view.card("basin"))
+
+
+def test_an_upload_is_refused_a_start_overlap_until_that_is_undone(open_view):
+    view = open_view("screen=why&start_overlap=0.2&max_steps=300", settle=False)
+    view.settings.upload = upload_of([[5, -1, 2, 3], [2, 5, -3]])
+    check(view.settle())
+    assert NO_SOLUTION in view.tab.tracker.status
+    check(view.press("start overlap m₀ = 0.2 ×").settle())
+    assert view.tab.tracker.state == "done"

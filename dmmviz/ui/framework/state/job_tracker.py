@@ -16,6 +16,7 @@ from dmmviz.runtime.pool import Pool
 from dmmviz.runtime.requests import Progress, Request, Snapshot
 from dmmviz.settings import SettingError
 from dmmviz.trials.limits import LimitError
+from dmmviz.ui.framework.state.controls import CONTROLS
 from dmmviz.ui.framework.state.needs import Follower
 
 # New work waits this long for a slider to come to rest.
@@ -38,6 +39,13 @@ def describe_failure(error: BaseException) -> str:
         return f"The {error}." if isinstance(error, NotFiniteError) else str(error)
     log.error("work failed", exc_info=error)
     return f"Something went wrong: {str(error) or type(error).__name__}."
+
+
+def describe_refusal(error: SettingError) -> str:
+    """Describe a bad value in a sentence. A setting is called by its control's label."""
+    if setting := CONTROLS.get(error.setting):
+        return f"The setting “{setting.label}” {error.problem}."
+    return f"{str(error)[0].upper()}{str(error)[1:]}."
 
 
 def duration(seconds: float) -> str:
@@ -225,7 +233,7 @@ class JobTracker(param.Parameterized):
             try:
                 follower.update(ask)
             except SettingError as error:
-                self._problem = f"{str(error)[0].upper()}{str(error)[1:]}."
+                self._problem = describe_refusal(error)
             except Exception as error:  # in drawing; Run tries again
                 self._problem = self._problem or describe_failure(error)
 
