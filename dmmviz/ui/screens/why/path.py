@@ -18,7 +18,8 @@ from dmmviz.ui.screens.why.integrators import looks_of, plain_setup
 
 _MOST_VARIABLES = 1000
 _LOST = 0.4  # the distance from which a path has little to do with the reference
-_TOP = 1.3  # two unrelated sets of voltages are about 1.2 apart
+_TOP = 1.3  # of the axis, at least: two unrelated sets of voltages are about 1.2 apart
+_FARTHEST = 2  # opposite corners
 _ENDINGS = {
     Outcome.SOLVED: "solves",
     Outcome.ABSORBED: "is absorbed",
@@ -56,7 +57,7 @@ def _series(paths: Paths, looks: dict[str, Series]) -> Iterator[Series]:
         if len(times) == 1:  # which makes no line
             yield look._replace(label="", dots=[Dot(times[0], run.distances[0])])
         if run.outcome:
-            end = ([run.end_time] * 2, [0, _TOP])
+            end = ([run.end_time] * 2, [0, _FARTHEST])
             yield look._replace(label="", curves=[end], dash="dotted")
     errors = (paths.times, paths.reference_errors)
     yield Series("the reference's own error", theme.GREY, curves=[errors], width=3)
@@ -75,14 +76,14 @@ class PathError(Card):
         return PathRequest(plain_setup(self.settings, _MOST_VARIABLES), self.settings.path_dt)
 
     def build(self) -> Plot:
-        self._time = Range1d(0.1, 100)
+        self._time, self._distance = Range1d(0.1, 100), Range1d(0, _TOP)
         plot = theme.new_figure(
             "Time t (logarithmic)",
             "Distance from the true path",
             name="path",
             x_axis_type="log",
             x_range=self._time,
-            y_range=Range1d(0, _TOP),
+            y_range=self._distance,
         )
         self._unknown = BoxAnnotation(fill_color=theme.GREY, fill_alpha=0.12, line_alpha=0)
         plot.add_layout(self._unknown)
@@ -99,6 +100,8 @@ class PathError(Card):
             series = [*_series(paths, looks_of(self.paths.request.methods))]
             ends = [run.end_time for run in paths.runs.values() if run.outcome]
             set_span(self._time, 0.8 * self.paths.request.dt, 1.4 * max([40, *ends]))
+            farthest = max(max(run.distances, default=0) for run in paths.runs.values())
+            set_span(self._distance, 0, max(_TOP, 1.05 * farthest))
             if self.is_finished and paths.times:
                 labels = [Label(paths.holds_until, 0.1, "no reference\nfrom here on")]
         self._series.show(series)
