@@ -18,7 +18,7 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
-_machine_code_lock = threading.Lock()
+machine_code_lock = threading.RLock()
 
 
 class JitDisabledError(ValueError):
@@ -135,7 +135,7 @@ class MachineCode:
     """
 
     def __init__(self, function: ir.Function) -> None:
-        with _machine_code_lock:
+        with machine_code_lock:
             machine = _shared_target_machine()
             function.module.triple = machine.triple
             function.module.data_layout = str(machine.target_data)
@@ -170,7 +170,7 @@ _import_what_numba_would_import_late()
 
 # A fork waits for a running compile, or the child would inherit a lock that nobody releases.
 if hasattr(os, "register_at_fork"):
-    for _lock in (global_compiler_lock._lock, _machine_code_lock):
+    for _lock in (global_compiler_lock._lock, machine_code_lock):
         os.register_at_fork(
             before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
         )

@@ -1,4 +1,4 @@
-// The only script that replaces private parts of BokehJS. Each patch gives every plot something that
+// The only script that replaces private parts of BokehJS. Each patch gives the page something that
 // Bokeh has no option for, and says why. On a version that they were not tried with, none is applied:
 // the plots then work as Bokeh draws them.
 {
@@ -119,6 +119,45 @@
   // After 0.3 s Bokeh takes a held button for a long press, and drops the click or drag that follows.
   const allowSlowClicks = () => (Bokeh.require("core/ui_gestures").UIGestures.press_threshold = HOUR_MS)
 
+  // For each new text, Bokeh would parse the block's stylesheets again and measure the whole page.
+  // It learns of a new size anyway, from its ResizeObserver.
+  const replaceTextInPlace = () => {
+    const shown = new WeakMap()
+    extend(viewClass("Div"), "render", function (render) {
+      render()
+      shown.set(this, this.model.text)
+    })
+    extend(viewClass("Div"), "rerender", function (rerender) {
+      const { text, disable_math, render_as_text } = this.model
+      if (!shown.has(this) || !disable_math || render_as_text) return rerender()
+      if (text != shown.get(this)) this.markup_el.innerHTML = text
+      shown.set(this, text)
+    })
+  }
+
+  // For each control that one message shows or hides, Bokeh would lay out the whole page again.
+  const layOutOnce = () => {
+    const waiting = new WeakSet()
+    extend(viewClass("Column"), "invalidate_layout", function (layOut) {
+      if (!this.is_layout_root || !this._layout_computed) return layOut()
+      if (waiting.has(this)) return
+      waiting.add(this)
+      queueMicrotask(() => (waiting.delete(this), layOut()))
+    })
+  }
+
+  // Bokeh 3.9 asks the browser for a colour or a size each time it uses one, which is half of a paint.
+  const readEachStyleOnce = () => {
+    const known = new Map() // by element, and then by property, until the present script ends
+    extend(Bokeh.require("core/visuals/visual").VisualProperties, "_get_css_value", function (read, name) {
+      const { el } = this.obj, property = this.css_prefix + name
+      if (!el.isConnected) return read(name)
+      if (!known.size) queueMicrotask(() => known.clear())
+      if (!known.has(el)) known.set(el, {})
+      return (known.get(el)[property] ??= read(name))
+    })
+  }
+
   const zooms = new Map() // by range: the limits that a tool last gave it
   const isFixed = (range) => range.type == "Range1d"
   const isZoomed = (range) => zooms.get(range)?.start == range.start && zooms.get(range)?.end == range.end
@@ -147,7 +186,10 @@
     zooms.clear()
   }
 
-  const PATCHES = [growMarks, keepLabelsInside, alignStackedPlots, leaveSwipesToThePage, allowSlowClicks, rememberZooms]
+  const PATCHES = [
+    growMarks, keepLabelsInside, alignStackedPlots, leaveSwipesToThePage, allowSlowClicks,
+    replaceTextInPlace, layOutOnce, readEachStyleOnce, rememberZooms,
+  ]
   const extendBokeh = () => TRIED_VERSIONS.test(Bokeh.version) && PATCHES.forEach((patch) => patch())
   if (window.Bokeh) extendBokeh()
   else addEventListener("DOMContentLoaded", () => window.Bokeh && extendBokeh())

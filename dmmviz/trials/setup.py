@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -168,6 +169,10 @@ class Setup:
     @property
     def values(self) -> dict[str, Any]:
         """Each setting by name, as `of` takes it. A rule adds `rule` and its own constants."""
+        return dict(self._values)
+
+    @cached_property
+    def _values(self) -> dict[str, Any]:
         values = {"n": self.problem.n, "alpha_r": self.problem.alpha_r}
         for part in (self.problem, self.machine, self.sampling, self.machine.constants):
             values |= values_of(part)
@@ -191,7 +196,7 @@ class Setup:
             del data["n"], data["alpha_r"]
         return data | machine.to_data()
 
-    @property
+    @cached_property
     def curve_settings(self) -> dict[str, Any]:
         """What must be equal for results to belong on one curve.
 

@@ -27,7 +27,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from dmmviz.compiling import MachineCode
+from dmmviz.compiling import MachineCode, machine_code_lock
 from dmmviz.machine.kernel.emitting import Emitter, call_intrinsic
 from dmmviz.machine.kernel.passes import L1_DISTANCE, L2_DISTANCE, LONG_CAP
 from dmmviz.machine.kernel.vector import emit_clip_positive, emit_prefetch, repeated
@@ -257,7 +257,8 @@ def compile_loops(
 ) -> list[MachineCode]:
     """Return the loop for each stage. Whoever calls their addresses must hold them meanwhile."""
     ending = None if in_halves else stages - 1
-    return [
-        _compiled(program, Variant(width, prefetch_level, stage == 0, stage == ending))
-        for stage in range(stages)
-    ]
+    with machine_code_lock:  # or every thread that meets a new rule would compile it
+        return [
+            _compiled(program, Variant(width, prefetch_level, stage == 0, stage == ending))
+            for stage in range(stages)
+        ]

@@ -15,7 +15,8 @@ def settings_in_words(card: Card) -> str:
 
 def caveats(card: Card) -> str:
     """Say so if the plot is unfinished, or did not run at the value that a control shows."""
-    values, chosen = card.values(), card.settings.values
+    values = card.values()
+    chosen = {name: getattr(card.settings, name) for name in card.controls}
     replaced = {
         name: values[name]
         for name in card.controls

@@ -1,6 +1,7 @@
 """A tab's value of every setting, as typed parameters, and the trials that they describe."""
 
 import math
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import param
@@ -28,6 +29,16 @@ _COUNTS = {
 }
 
 
+def _setup_of(**given: Any) -> Setup:
+    values = machine_values(given)
+    n = values["formula"].n_variables if values["formula"] else values["n"]
+    has_counts = values["instances"] or values["starts"]
+    counts = next(c for most, c in _COUNTS.items() if n <= most or has_counts)
+    for name, count in zip(("instances", "starts"), counts, strict=True):
+        values[name] = values[name] or count
+    return Setup.of(**values)
+
+
 class Upload(NamedTuple):
     name: str
     cnf: Cnf
@@ -49,6 +60,11 @@ class Settings(param.Parameterized):
         def __getattr__(self, name: str) -> Any: ...
         def __setattr__(self, name: str, value: Any) -> None: ...
 
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        # Cards ask for the same few setups at every redraw, and checking one is slow.
+        self._setup_of = lru_cache(maxsize=12, typed=True)(_setup_of)
+
     @param.depends("upload", watch=True, on_init=True)
     def _keep_upload(self) -> None:
         """Add the formula to `uploads`, under its latest name, and drop the oldest unused one."""
@@ -67,6 +83,10 @@ class Settings(param.Parameterized):
     def values(self) -> dict[str, Any]:
         """All that it takes to make these settings again."""
         return {name: getattr(self, name) for name in (*CONTROLS, "upload", "uploads")}
+
+    @property
+    def of_the_sweep(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in OF_A_SWEEP}
 
     def is_changed(self, name: str) -> bool:
         return getattr(self, name) != CONTROLS[name].default
@@ -94,7 +114,7 @@ class Settings(param.Parameterized):
     @property
     def curve(self) -> str:
         """The present sweep, as an entry of `compare`."""
-        return curve_text(self.values | {"upload": self.upload_number})
+        return curve_text(self.of_the_sweep | {"upload": self.upload_number})
 
     def curve_of(self, text: str, **changes: Any) -> tuple[Setup, str | None]:
         """Return the setup of an entry of `compare`, and the name of its formula's file."""
@@ -115,16 +135,10 @@ class Settings(param.Parameterized):
     def setup(self, **changes: Any) -> Setup:
         """The setup that the settings describe. Raises SettingError if they describe none."""
         formula = self.upload.cnf.formula if self.upload else None
-        values: dict[str, Any] = {name: getattr(self, name) for name in OF_A_SWEEP}
+        values = self.of_the_sweep
         if "integrator" in changes:
             values["tableau"] = ""
-        values = machine_values(values | {"formula": formula} | changes)
-        n = values["formula"].n_variables if values["formula"] else values["n"]
-        has_counts = values["instances"] or values["starts"]
-        counts = next(c for most, c in _COUNTS.items() if n <= most or has_counts)
-        for name, count in zip(("instances", "starts"), counts, strict=True):
-            values[name] = values[name] or count
-        return Setup.of(**values)
+        return self._setup_of(**values | {"formula": formula} | changes)
 
     def plateau_setup(self) -> Setup:
         """The trials at the chosen Δt. Counts left unset are chosen to fill the kernel's lanes."""

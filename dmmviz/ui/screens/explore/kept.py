@@ -70,7 +70,7 @@ def kept_curves(settings: Settings) -> list[Kept]:
 def papers_curve(settings: Settings) -> Kept | None:
     """Return the paper's machine at the present settings, unless it is the present one."""
     entry = curve_text(
-        settings.values | {"upload": settings.upload_number, "rule": "", "tableau": ""}
+        settings.of_the_sweep | {"upload": settings.upload_number, "rule": "", "tableau": ""}
     )
     if entry == settings.curve:
         return None
