@@ -38,7 +38,8 @@ def step_seconds(setup: Setup) -> float:
 
 
 def batch_seconds(setup: Setup, dts: tuple[float, ...], starts: int) -> float:
-    steps = [typical_steps(setup, dt) for dt in dts]
+    by_dt = {dt: typical_steps(setup, dt) for dt in set(dts)}
+    steps = [by_dt[dt] for dt in dts]
     # Lanes idle while the slowest trial ends.
     lane_steps = sum(steps) * starts / LANES + 0.6 * max(steps)
     return lane_steps * step_seconds(setup) + _TASK_OVERHEAD_SECONDS

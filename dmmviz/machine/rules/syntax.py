@@ -12,8 +12,9 @@ A definition runs on over several lines, until a line begins with `name =`.
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -268,7 +269,8 @@ def parse_expression(tokens: Sequence[Token]) -> Node:
     return _Parser([*tokens, Token("end", "", tokens[-1].span, True)]).whole_expression()
 
 
-def parse_definitions(text: str) -> dict[str, Definition]:
+@lru_cache(maxsize=4)  # an edit is checked, traced and typeset, one after the other
+def parse_definitions(text: str) -> Mapping[str, Definition]:
     """Parse equations, and return them by name in the order in which they were written."""
     definitions: dict[str, Definition] = {}
     for definition in _Parser(list(tokens_of("rule", text))).definitions():
