@@ -39,7 +39,7 @@ def _image(connected: NDArray[np.bool_]) -> tuple[Any, float, float, float]:
     Return the image, its left edge, its width and its height.
     """
     depth = len(connected) - 1
-    levels, sites = np.nonzero(connected)
+    levels, sites = np.divmod(np.flatnonzero(connected), depth + 1)  # quicker than `nonzero`
     halves = 2 * sites - levels  # twice the distance from the middle
     tall = math.ceil(depth / _MOST_ROWS)
     if depth <= _SINGLE_SITES:  # a site is two pixels wide, so that levels are set off by half
