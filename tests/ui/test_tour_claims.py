@@ -75,6 +75,7 @@ def outcome_of_picture(view):
 def test_step_picture(step):
     view = step("picture", "2,304 unknowns", "to 0.4", "Orange spreads")
     assert view.frame("picture_overlap")[["n", "integrator"]].values[0].tolist() == [2304, "euler"]
+    assert 0.95 < view.frame("picture_overlap").overlap.iloc[-1] < 1  # the stray pixels
     outcomes = [outcome_of_picture(view.set(dt=dt)) for dt in (view.settings.dt, 0.3, 0.4)]
     assert outcomes == ["solved", "solved", "absorbed"]
     assert (view.frame("picture").filter(like="t=").iloc[:, -1] == "thrown").mean() > 0.9
@@ -139,8 +140,10 @@ def test_the_transition_step_draws_the_first_curve_although_it_was_never_finishe
 
 def test_step_what_breaks(step):
     view = step("what-breaks", "a load of 10 to 12", "to 0.6", "from near t = 95 to t = 42")
-    for dt, deadline in (view.settings.dt, 95), (0.6, 42):
-        assert round(number(view.set(dt=dt), "before t = #")) == deadline
+    assert view.frame("picture").outcome[0] == "solved"
+    assert set(view.set(dt=0.6).frame("load").outcome) == {"absorbed"}
+    for dt, start, deadline in (0.35, 0, 95), (0.6, view.settings.start, 42):
+        assert round(number(view.set(dt=dt, start=start), "before t = #")) == deadline
         assert 10 <= round(number(view, "a load of #")) <= 12
         orange = (view.frame("picture").filter(like="t=") == "thrown").mean()
         turns = float(orange.index[orange > 0.5][0].removeprefix("t="))

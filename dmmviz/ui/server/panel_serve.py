@@ -11,11 +11,7 @@ from bokeh.settings import settings
 from bokeh.util.token import generate_jwt_token, get_session_id, get_token_payload
 from tornado.httputil import HTTPServerRequest
 
-from dmmviz.ui.bokeh_patches import (
-    UntriedVersionError,
-    compress_websockets,
-    guard_every_server,
-)
+from dmmviz.ui.bokeh_patches import UntriedVersionError, compress_websockets, guard_every_server
 from dmmviz.ui.server.compression import WEBSOCKET_LEVEL, WEBSOCKET_MEM_LEVEL, compress
 from dmmviz.ui.server.origins import admit_loopback, refuse_other_pages
 from dmmviz.ui.server.server import USED_HEADERS

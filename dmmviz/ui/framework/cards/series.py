@@ -12,6 +12,9 @@ from dmmviz.experiments.sweeps.point import Point
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.drawing import empty_source, fill
 
+# In a column, Bokeh would draw these names as much finer patterns than it does elsewhere.
+_DASHES = {"dashed": "6 6", "dotted": "2 4"}
+
 
 class Dot(NamedTuple):
     x: float
@@ -86,6 +89,7 @@ class SeriesLayer:
         return LegendItem(label=field("label"), renderers=[line, dot])
 
     def show(self, series: Sequence[Series]) -> None:
+        series = [s._replace(dash=_DASHES.get(s.dash, s.dash)) for s in series]
         dots = [
             (*d[:4], 0 if d.is_hollow else s.alpha, d.tip, s.label, s.colour, s.marker, s.alpha)
             for s in series

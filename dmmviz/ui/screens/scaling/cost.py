@@ -6,9 +6,7 @@ from dmmviz.experiments.studies import scaling
 from dmmviz.experiments.studies.scaling import Integrator
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.integrators import (
-    label_of,
-)
+from dmmviz.ui.framework.cards.integrators import label_of
 from dmmviz.ui.framework.cards.series import Dot, Series
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.screens.scaling.fit_requests import find_percentiles, fit_sigmoid

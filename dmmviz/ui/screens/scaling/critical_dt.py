@@ -10,9 +10,7 @@ from dmmviz.fits.collapse import Collapse
 from dmmviz.fits.collapse_verdict import Answer
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.integrators import (
-    label_of,
-)
+from dmmviz.ui.framework.cards.integrators import label_of
 from dmmviz.ui.framework.cards.series import Series
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.state.needs import NeedsEach

@@ -8,9 +8,7 @@ from bokeh.models import LayoutDOM
 
 from dmmviz.experiments.studies.scaling import PAPER_SIZES, Comparison, compare_exponents
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.integrators import (
-    label_of,
-)
+from dmmviz.ui.framework.cards.integrators import label_of
 from dmmviz.ui.framework.cards.tables import Rows
 from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.framework.widgets.glossary import subscripts

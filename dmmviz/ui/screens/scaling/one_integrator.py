@@ -5,12 +5,7 @@ from typing import ClassVar, Self
 from dmmviz.experiments.studies.results import CellResult
 from dmmviz.experiments.studies.scaling import Integrator
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.integrators import (
-    INTEGRATOR_NAMES,
-    TABLEAU,
-    label_of,
-    name_of,
-)
+from dmmviz.ui.framework.cards.integrators import INTEGRATOR_NAMES, TABLEAU, label_of, name_of
 from dmmviz.ui.screens.scaling.results_card import ResultsCard
 from dmmviz.ui.screens.scaling.selection import Selection
 

@@ -18,9 +18,7 @@ from dmmviz.plots.words import counted
 from dmmviz.trials.setup import Setup
 from dmmviz.ui.framework.cards.card import Words
 from dmmviz.ui.framework.cards.drawing import empty_source, fill, set_span
-from dmmviz.ui.framework.cards.integrators import (
-    label_of,
-)
+from dmmviz.ui.framework.cards.integrators import label_of
 from dmmviz.ui.framework.cards.tables import Rows, point_rows
 from dmmviz.ui.screens.scaling.one_integrator import OneIntegratorCard
 from dmmviz.ui.screens.scaling.results_card import MACHINE

@@ -10,9 +10,7 @@ from bokeh.models import Plot
 from dmmviz.experiments.studies import scaling
 from dmmviz.plots.words import counted
 from dmmviz.ui.framework.cards.card import Words
-from dmmviz.ui.framework.cards.integrators import (
-    look_of,
-)
+from dmmviz.ui.framework.cards.integrators import look_of
 from dmmviz.ui.framework.cards.series import Dot, Series
 from dmmviz.ui.screens.scaling.log_plot import LogPlot
 from dmmviz.ui.screens.scaling.results_card import ResultsCard, source_of, trial_counts

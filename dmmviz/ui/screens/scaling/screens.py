@@ -10,9 +10,7 @@ from dmmviz.fits.size_curve import FEWEST_SIZES
 from dmmviz.settings import SettingError
 from dmmviz.trials.heuristics import is_papers_model
 from dmmviz.ui.framework.cards.card import Card
-from dmmviz.ui.framework.cards.integrators import (
-    name_of,
-)
+from dmmviz.ui.framework.cards.integrators import name_of
 from dmmviz.ui.framework.cards.screen import Row, Screen
 from dmmviz.ui.framework.widgets.factory import more_settings
 from dmmviz.ui.screens.scaling import sidebar

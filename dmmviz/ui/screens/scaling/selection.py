@@ -9,9 +9,7 @@ from dmmviz.experiments.studies.scaling import Integrator
 from dmmviz.machine.integrators import INTEGRATORS
 from dmmviz.settings import SettingError
 from dmmviz.trials.setup import Setup
-from dmmviz.ui.framework.cards.integrators import (
-    name_of,
-)
+from dmmviz.ui.framework.cards.integrators import name_of
 from dmmviz.ui.framework.state.settings import Settings
 from dmmviz.ui.framework.state.stored import Stored
 

@@ -2,14 +2,7 @@
 
 from typing import Any
 
-from bokeh.models import (
-    BoxAnnotation,
-    Button,
-    CustomJS,
-    RadioButtonGroup,
-    Range1d,
-    Slider,
-)
+from bokeh.models import BoxAnnotation, Button, CustomJS, RadioButtonGroup, Range1d, Slider
 
 from dmmviz.plots import theme
 from dmmviz.ui.framework.cards.drawing import set_span
