@@ -139,8 +139,10 @@ def test_the_transition_step_draws_the_first_curve_although_it_was_never_finishe
 
 
 def test_step_what_breaks(step):
-    view = step("what-breaks", "a load of 10 to 12", "to 0.6", "from near t = 95 to t = 42")
-    assert view.frame("picture").outcome[0] == "solved"
+    view = step("what-breaks", "a load of 10 to 12", "24 trials", "to 0.6", "t = 95 to t = 42")
+    trials = view.frame("load").groupby(["instance", "start"]).outcome.last()
+    assert len(trials) == 24
+    assert trials[0, view.settings.start] == view.frame("picture").outcome[0] == "solved"
     assert set(view.set(dt=0.6).frame("load").outcome) == {"absorbed"}
     for dt, start, deadline in (0.35, 0, 95), (0.6, view.settings.start, 42):
         assert round(number(view.set(dt=dt, start=start), "before t = #")) == deadline
