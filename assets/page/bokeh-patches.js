@@ -108,7 +108,8 @@
   // A finger scrolls the page and a mouse zooms, but not in the tour, which has no button to undo it.
   const leaveSwipesToThePage = () => {
     viewClass("Plot").prototype._update_touch_action = function () {
-      this.canvas.touch_action.replace(".bk-events { touch-action: manipulation; }")
+      const ringForKeysAlone = ".bk-events:focus:not(:focus-visible) { outline: none; }"
+      this.canvas.touch_action.replace(`.bk-events { touch-action: manipulation; } ${ringForKeysAlone}`)
     }
     const isZoom = (event) => event.native.pointerType != "touch" && !document.documentElement.classList.contains("tour")
     for (const tool of ["BoxZoomTool", "PanTool"])
@@ -187,8 +188,8 @@
   }
 
   const PATCHES = [
-    growMarks, keepLabelsInside, alignStackedPlots, leaveSwipesToThePage, allowSlowClicks,
-    replaceTextInPlace, layOutOnce, readEachStyleOnce, rememberZooms,
+    growMarks, keepLabelsInside, alignStackedPlots, leaveSwipesToThePage,
+    allowSlowClicks, replaceTextInPlace, layOutOnce, readEachStyleOnce, rememberZooms,
   ]
   const extendBokeh = () => TRIED_VERSIONS.test(Bokeh.version) && PATCHES.forEach((patch) => patch())
   if (window.Bokeh) extendBokeh()

@@ -114,6 +114,13 @@ def test_a_typed_number_is_read_or_refused(apps, visit):
     expect(page.get_by_role("alert").get_by_text("must be")).to_have_count(0)
 
 
+def test_its_buttons_keep_a_curve_and_let_it_go(apps, visit):
+    is_done(page := visit(apps, "themed"))
+    page.get_by_role("button", name="Keep this curve").click()
+    page.get_by_role("button", name="Stop keeping this curve").click()
+    page.get_by_role("button", name="Keep this curve").wait_for()
+
+
 def test_its_text_follows_a_dark_host_and_a_change_of_theme(apps, visit):
     is_done(page := visit(apps, "themed?theme=dark"))
     assert len(page.evaluate(LIGHTNESS)) > 15

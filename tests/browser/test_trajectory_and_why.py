@@ -42,6 +42,17 @@ def test_two_runs_play_and_a_start_is_chosen_in_the_plane(server, open_tab):
     assert tab.column("run_1", "step")[-1] == tab.column("plane_cells", "steps")[0][30 * 41 + 10]
 
 
+def test_a_click_leaves_the_plane_in_place(server, open_tab):
+    tab = open_tab(server, "screen=trajectory&detail=plane&n=20&alpha_r=4.3")
+    tab.sees("1,681 of 1,681")
+    tab.reaches("done")
+    box = tab.on_plot("plane", "plot.el.getBoundingClientRect().toJSON()")
+    tab.page.mouse.click(box["x"] + 0.35 * box["width"], box["y"] + 0.3 * box["height"])
+    tab.sees("Δt = 0.42: solved")
+    tab.reaches("done")
+    assert tab.on_plot("plane", "plot.el.getBoundingClientRect().toJSON()") == box
+
+
 def test_an_absorbed_start_is_rescued(server, open_tab):
     tab = open_tab(server, "screen=trajectory&detail=inside")
     tab.sees("Δt = 0.59: stuck")

@@ -3,6 +3,7 @@ import io
 import pandas as pd
 import pytest
 from bokeh.events import Tap
+from bokeh.models import Slider
 
 import dmmviz
 from dmmviz.formulas.sources import as_cnf
@@ -97,3 +98,9 @@ def test_a_click_picks_a_start_inside_the_plane_alone_and_moves_nothing(open_vie
     assert (view.settings.x, view.settings.y) == (-0.5, 0.5)
     assert view.settle().model("player").replays == 1
     assert "start moved" not in str([c.label for c in view.model("unseen").children[1:]])
+
+
+def test_the_legend_does_not_refer_to_the_player(open_view):
+    """Bokeh would make it anew, and blank, for each frame."""
+    plot = open_view("screen=trajectory&n=20").model("overlap")
+    assert list(plot.select({"type": Slider})) and not list(plot.legend[0].select({"type": Slider}))

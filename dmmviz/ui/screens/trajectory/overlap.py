@@ -76,10 +76,12 @@ class Overlap(RunsCard):
         )
         self._ends = empty_source("t", "overlap", "colour", "marker", name="overlap_ends")
         plot.hspan([0, 1], color=theme.GREY, line_dash="dashed")
-        lines = self.add_lines(plot, "overlap", "overlap", width=2.5)
+        self.add_lines(plot, "overlap", "overlap", width=2.5)
         plot.scatter("t", "overlap", source=self._ends, color="colour", marker="marker", size=11)
         self._labels = add_labels(plot, "overlap_labels", y_offset=-4)
-        self._legend = [LegendItem(label=value(""), renderers=[line]) for line in lines]
+        # The runs' own lines refer to the player, whose every frame would blank the legend.
+        keys = [plot.line([np.nan], [np.nan], color=colour, width=2.5) for colour in RUN_COLOURS]
+        self._legend = [LegendItem(label=value(""), renderers=[key]) for key in keys]
         theme.add_legend(plot, items=self._legend, orientation="horizontal")
         plot.yaxis.ticker = [-1, -0.5, 0, 0.5, 1]
         return theme.style(plot, "width")

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import param
-from bokeh.models import GlyphRenderer, Range1d
+from bokeh.models import Range1d
 
 from dmmviz.experiments.recordings.pair import PairRequest, ThinnedTrajectory, TrajectoryPair
 from dmmviz.experiments.recordings.plane import Plane
@@ -116,7 +116,7 @@ class RunsCard(Card):
     def share(self) -> None:
         self.playback.show(self.pair)
 
-    def add_lines(self, plot: Any, key: str, label: str, width: float = 2) -> list[GlyphRenderer]:
+    def add_lines(self, plot: Any, key: str, label: str, width: float = 2) -> None:
         """Draw one quantity of both runs."""
         lines = [
             plot.line("t", key, source=source, color=colour, line_width=width)
@@ -125,7 +125,6 @@ class RunsCard(Card):
         theme.add_hover(
             plot, lines, {"Δt": "@dt{0.[000]}", "step": "@step{0,0}", label: f"@{key}{{0,0.[000]}}"}
         )
-        return lines
 
     def step_label(self, run: ThinnedTrajectory) -> str:
         """Name a run's time step, which with a reach is only its longest."""
