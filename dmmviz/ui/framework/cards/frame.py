@@ -13,6 +13,7 @@ from dmmviz.ui.framework.widgets.factory import WidgetFactory
 from dmmviz.ui.framework.widgets.glossary import explained, subscripts
 
 _BOM = "\ufeff"  # without it, Excel does not read the file as UTF-8
+_USUAL_ACTIONS = 2
 
 
 def _span(kind: str, text: str | None) -> str:
@@ -33,7 +34,9 @@ class Frame:
         self._note, self._caption = widgets.html("note"), widgets.html("caption")
         # Not a layout, so that a change of text does not lay out every plot on the page again.
         self._plots = Pane(css_classes=["frame"], stylesheets=[widgets.tab.stylesheet])
-        self._buttons: list[Button] = []  # for its actions, reused since a new one is slow to add
+        # Made now and reused, since Bokeh searches the whole page for each model that comes later.
+        has_actions = type(card).actions is not Card.actions
+        self._buttons = [*map(self._action_button, range(_USUAL_ACTIONS if has_actions else 0))]
         self._size = ""
 
         name = {"name": card.key}
@@ -45,7 +48,7 @@ class Frame:
         enlarge.html_attributes = {"title": "Enlarge or embed"}
         head = widgets.box("card-head", self._title, data, self._picture, enlarge)
         self._below = card.below(widgets)
-        self._foot = widgets.box("card-foot", self._note, *self._below)
+        self._foot = widgets.box("card-foot", self._note, *self._buttons, *self._below)
         parts = head, *card.above(widgets), self._plots, self._foot, self._caption
         self.view = widgets.box("card", *parts, name=f"card_{card.key}")
         self.view.html_attributes = {"data-plot": card.key}
@@ -87,12 +90,14 @@ class Frame:
             escape(origin),
         )
 
+    def _action_button(self, index: int) -> Button:
+        button = self._widgets.button("", partial(self._act, index), "quiet strong not-in-tour")
+        button.visible = False
+        return button
+
     def _offer(self, labels: list[str]) -> None:
         if missing := range(len(self._buttons), len(labels)):
-            look = "quiet strong not-in-tour"
-            self._buttons += [
-                self._widgets.button("", partial(self._act, i), look) for i in missing
-            ]
+            self._buttons += map(self._action_button, missing)
             self._foot.children = [self._note, *self._buttons, *self._below]
         for button, label in zip(self._buttons, labels, strict=False):
             button.update(label=label, visible=True)
