@@ -88,7 +88,7 @@ def test_lists_join_their_repeats_and_a_value_may_be_said_again(dmmviz):
     [
         ("--rule leak.txt --leak 0.03", "--leak 0.03. A rule's own constant has no flag"),
         ("--leak 0.03", "unrecognized arguments: --leak 0.03\n"),
-        ("--over start_overlap --values -0.2,0.5", "write --values=VALUE"),
+        ("--over start_overlap --values -inf,0.5", "write --values=VALUE"),
     ],
 )
 def test_a_flag_that_is_not_understood_gets_a_hint(dmmviz, flags, hint):
