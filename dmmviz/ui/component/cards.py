@@ -4,7 +4,7 @@ import contextlib
 from dataclasses import dataclass
 from html import escape
 
-from bokeh.models import Button, LayoutDOM, Row
+from bokeh.models import Button, Pane, Row, UIElement
 
 from dmmviz.runtime.requests import Progress, Request, Snapshot
 from dmmviz.settings import SettingError
@@ -45,9 +45,11 @@ class CardView:
         self._heading, self._note = text_block(), text_block(name=f"{name}_note", min_height=18)
         self._caption = text_block("caption", name=f"{name}_caption")
         self._buttons = Row(css_classes=["controls"], sizing_mode="stretch_width")
-        self.parts: list[LayoutDOM] = [
+        # Not a layout, or under Bokeh 3.10 a change of text paints the plot amid an update.
+        plots = Pane(elements=list(card.plots), css_classes=["plots"])
+        self.parts: list[UIElement] = [
             self._heading,
-            *card.plots,
+            plots,
             self._note,
             self._buttons,
             self._caption,

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Protocol
 import param
 from bokeh.document import Document
 from bokeh.model import Model
-from bokeh.models import Column, InlineStyleSheet, InputWidget, LayoutDOM, Plot
+from bokeh.models import Column, InlineStyleSheet, InputWidget, LayoutDOM, UIElement
 from panel.io.notebook import push
 from panel.models import HTML
 from panel.pane import Pane
@@ -19,7 +19,7 @@ from dmmviz.resources import page_files
 from dmmviz.ui.component.audience import Audience
 from dmmviz.ui.framework.state.parameters import Watch
 
-Build = Callable[[Watch], list[LayoutDOM]]
+Build = Callable[[Watch], list[UIElement]]
 # A message to a notebook goes out in several parts, which those of another thread must not split.
 # Under ipykernel 7, cells run in one thread and the events of widgets in another.
 _SENDING = threading.RLock()
@@ -98,7 +98,8 @@ class _Drawing:
         self.stop_watching()
         parts = self._build(self._watch)
         for part in parts:
-            for model in [] if isinstance(part, Plot) else part.select({"type": LayoutDOM}):
+            models = part.select({"type": LayoutDOM}) if isinstance(part, LayoutDOM) else [part]
+            for model in models:
                 model.stylesheets = [self._sheet]
         self.frame.children = parts
         # Notebooks that use ipywidgets would send each change back, late, over a newer one.
